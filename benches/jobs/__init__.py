@@ -1,0 +1,1 @@
+"""One module an area. Each has `jobs() -> list[Job]`."""

@@ -1,0 +1,1 @@
+//! Whole analyses: evaluation, sgFC, coupling, phenotypes and the demo cohort.

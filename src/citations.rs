@@ -1,0 +1,25 @@
+//! The references that reports and help pages cite.
+
+/// The Riemannian model.
+pub const BENKARIM_2022: &str = "Benkarim O, et al. (2022). A Riemannian approach to predicting brain function \
+    from the structural connectome. NeuroImage 257, 119299.";
+
+/// Spectral mapping.
+pub const BECKER_2018: &str = "Becker CO, et al. (2018). Spectral mapping of brain functional connectivity from \
+    diffusion imaging. Scientific Reports 8, 1411.";
+
+/// The general eigenmode form, and the group mean as its ceiling.
+pub const DESLAURIERS_GAUTHIER_2020: &str = "Deslauriers-Gauthier S, et al. (2020). A unified framework for \
+    multimodal structure-function mapping based on eigenmodes. Medical Image Analysis 66, 101799.";
+
+/// Structure- and geometry-informed FC.
+pub const LIU_2022: &str = "Liu Z-Q, Betzel RF, Misic B (2022). Benchmarking functional connectivity by the \
+    structure and geometry of the human brain. Network Neuroscience 6(4), 937–949.";
+
+/// Connectome embedding.
+pub const LEVAKOV_2021: &str = "Levakov G, Faskowitz J, Avidan G, Sporns O (2021). Mapping individual differences \
+    across brain network structure to function and behavior with connectome embedding. NeuroImage 242, 118469.";
+
+/// The t-test for overlapping training sets.
+pub const NADEAU_2003: &str =
+    "Nadeau C, Bengio Y (2003). Inference for the generalization error. Machine Learning 52, 239–281.";

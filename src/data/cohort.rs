@@ -1,0 +1,311 @@
+//! A group of people measured on one atlas.
+
+use std::collections::{HashMap, HashSet};
+use std::fmt;
+use std::sync::Arc;
+
+use ndarray::Array2;
+
+use super::connectivity::require_indices;
+use super::{Atlas, Column, Fc, FcScale, Sc, Scan, Table};
+use crate::error::ensure;
+use crate::stats::{label_codes, mean};
+use crate::{Error, Result};
+
+/// One or more scans on one atlas, with a row of `participants` for each. Every matrix has the atlas's
+/// regions, every FC the same scale, and no two scans the same ID and session.
+#[derive(Debug, Clone)]
+pub struct Cohort {
+    scans: Arc<[Scan]>,
+    /// The same people's further sessions, which only [`Cohort::session`] brings out.
+    reserve: Arc<[Scan]>,
+    atlas: Atlas,
+    participants: Table,
+    name: Option<Arc<str>>,
+    synthetic: bool,
+}
+
+impl Cohort {
+    /// A cohort whose table of participants has only the scans' IDs and sessions.
+    pub fn new(scans: Vec<Scan>, atlas: Atlas) -> Result<Self> {
+        let participants = identified(&Table::default(), &scans)?;
+        Self {
+            scans: scans.into(),
+            reserve: Arc::default(),
+            atlas,
+            participants,
+            name: None,
+            synthetic: false,
+        }
+        .checked()
+    }
+
+    /// This cohort with a table that has a row for each scan, in their order.
+    pub fn with_participants(self, table: &Table) -> Result<Self> {
+        let (rows, scans) = (table.len(), self.len());
+        ensure!(rows == scans, data, "the table of participants has {rows} rows for {scans} scans");
+        Ok(Self { participants: identified(table, &self.scans)?, ..self })
+    }
+
+    /// This cohort with further sessions of its people, kept out of sight until [`Cohort::session`] asks for them.
+    pub fn with_reserve_sessions(self, scans: Vec<Scan>) -> Result<Self> {
+        Self { reserve: scans.into(), ..self }.checked()
+    }
+
+    /// This cohort on another atlas of as many regions.
+    pub fn with_atlas(self, atlas: Atlas) -> Result<Self> {
+        Self { atlas, ..self }.checked()
+    }
+
+    /// This cohort under a name, which reports show.
+    pub fn named(self, name: &str) -> Self {
+        Self { name: Some(name.into()), ..self }
+    }
+
+    /// Marks the cohort as simulated, so that it is called synthetic wherever it shows.
+    pub fn synthetic(self) -> Self {
+        Self { synthetic: true, ..self }
+    }
+
+    /// The cohort's name.
+    pub fn name(&self) -> Option<&str> {
+        self.name.as_deref()
+    }
+
+    /// Whether the data are simulated.
+    pub fn is_synthetic(&self) -> bool {
+        self.synthetic
+    }
+
+    /// The number of scans, which is never 0.
+    #[expect(clippy::len_without_is_empty)]
+    pub fn len(&self) -> usize {
+        self.scans.len()
+    }
+
+    /// The number of regions.
+    pub fn n_regions(&self) -> usize {
+        self.atlas.len()
+    }
+
+    /// The scans.
+    pub fn scans(&self) -> &[Scan] {
+        &self.scans
+    }
+
+    /// The scan at `index`.
+    pub fn scan(&self, index: usize) -> Result<&Scan> {
+        require_indices(&[index], self.len(), "subject")?;
+        Ok(&self.scans[index])
+    }
+
+    /// Each scan's person.
+    pub fn ids(&self) -> Vec<&str> {
+        self.scans.iter().map(|scan| scan.id.as_str()).collect()
+    }
+
+    /// Each scan's person as a number from 0: the groups that any fold must keep together.
+    pub fn people(&self) -> Vec<usize> {
+        label_codes(self.ids())
+    }
+
+    /// The index of a person's first scan.
+    pub fn index_of(&self, id: &str) -> Result<usize> {
+        self.scans
+            .iter()
+            .position(|scan| scan.id == id)
+            .ok_or_else(|| Error::unknown("subject", id, self.ids()))
+    }
+
+    /// The regions.
+    pub fn atlas(&self) -> &Atlas {
+        &self.atlas
+    }
+
+    /// A row for each scan, beginning with `participant_id`.
+    pub fn participants(&self) -> &Table {
+        &self.participants
+    }
+
+    /// The SC of the scan at `index`.
+    pub fn sc(&self, index: usize) -> Result<&Sc> {
+        self.scan(index)?.sc()
+    }
+
+    /// The FC of the scan at `index`.
+    pub fn fc(&self, index: usize) -> Result<&Fc> {
+        self.scan(index)?.fc()
+    }
+
+    /// Every scan's SC.
+    pub fn scs(&self) -> Result<Vec<&Sc>> {
+        self.scans.iter().map(Scan::sc).collect()
+    }
+
+    /// Every scan's FC.
+    pub fn fcs(&self) -> Result<Vec<&Fc>> {
+        self.scans.iter().map(Scan::fc).collect()
+    }
+
+    /// The scale that all FCs share.
+    pub fn fc_scale(&self) -> Result<FcScale> {
+        Ok(self.fc(0)?.scale())
+    }
+
+    /// The mean FC, on the cohort's own scale.
+    pub fn mean_fc(&self) -> Result<Fc> {
+        let n = self.n_regions();
+        let sum = self.fcs()?.iter().fold(Array2::zeros((n, n)), |sum, fc| sum + fc.matrix());
+        Fc::new(sum / self.len() as f64, self.fc_scale()?)
+    }
+
+    /// The scans at `indices`, in that order.
+    pub fn select(&self, indices: &[usize]) -> Result<Self> {
+        require_indices(indices, self.len(), "subject")?;
+        let scans: Arc<[Scan]> = indices.iter().map(|&index| self.scans[index].clone()).collect();
+        let ids: HashSet<&str> = scans.iter().map(|scan| scan.id.as_str()).collect();
+        let reserve = self.reserve.iter().filter(|scan| ids.contains(scan.id.as_str())).cloned().collect();
+        Self { scans, reserve, participants: self.participants.take(indices)?, ..self.clone() }.checked()
+    }
+
+    /// Every scan of the people with these IDs.
+    pub fn select_ids(&self, ids: &[impl AsRef<str>]) -> Result<Self> {
+        let mut indices = Vec::new();
+        for id in ids.iter().map(AsRef::as_ref) {
+            indices.extend((self.index_of(id)?..self.len()).filter(|&index| self.scans[index].id == id));
+        }
+        self.select(&indices)
+    }
+
+    /// The cohort on the regions at `indices`, in that order.
+    pub fn select_regions(&self, indices: &[usize]) -> Result<Self> {
+        let atlas = self.atlas.select_regions(indices)?;
+        Self { atlas, ..self.clone() }.map_scans(|scan| scan.select_regions(indices))
+    }
+
+    /// The names of all sessions, in order of first appearance.
+    pub fn sessions(&self) -> Vec<&str> {
+        let mut seen = HashSet::new();
+        self.all_scans()
+            .filter_map(|scan| scan.session.as_deref())
+            .filter(|name| seen.insert(*name))
+            .collect()
+    }
+
+    /// The scans of one session. The people's other sessions stay within reach of this method.
+    pub fn session(&self, name: &str) -> Result<Self> {
+        let (scans, reserve): (Vec<Scan>, Vec<Scan>) =
+            self.all_scans().cloned().partition(|scan| scan.session.as_deref() == Some(name));
+        if scans.is_empty() {
+            return Err(Error::unknown("session", name, self.sessions()));
+        }
+        // A scan keeps its own row. One from the reserve takes its person's.
+        let mut rows = HashMap::new();
+        for (row, scan) in self.scans.iter().enumerate() {
+            if scan.session.as_deref() == Some(name) || !rows.contains_key(&scan.id) {
+                rows.insert(&scan.id, row);
+            }
+        }
+        let scans: Vec<Scan> = scans.into_iter().filter(|scan| rows.contains_key(&scan.id)).collect();
+        let rows: Vec<usize> = scans.iter().map(|scan| rows[&scan.id]).collect();
+        let participants = identified(&self.participants.take(&rows)?, &scans)?;
+        Self { scans: scans.into(), reserve: reserve.into(), participants, ..self.clone() }.checked()
+    }
+
+    /// Replaces the measurements of every scan, in every session, on the calling thread. IDs and sessions stay.
+    pub fn map_scans(&self, mut f: impl FnMut(&Scan) -> Result<Scan>) -> Result<Self> {
+        let mut apply = |scan: &Scan| match f(scan) {
+            Ok(new) => Ok(Scan { id: scan.id.clone(), session: scan.session.clone(), ..new }),
+            Err(error) if error.message().starts_with(&scan.label()) => Err(error),
+            Err(error) => Err(error.about(scan.label())),
+        };
+        let scans = self.scans.iter().map(&mut apply).collect::<Result<_>>()?;
+        let reserve = self.reserve.iter().map(&mut apply).collect::<Result<_>>()?;
+        Self { scans, reserve, ..self.clone() }.checked()
+    }
+
+    /// Replaces every SC.
+    pub fn map_sc(&self, mut f: impl FnMut(&Sc) -> Result<Sc>) -> Result<Self> {
+        self.map_scans(|scan| Ok(Scan { sc: Some(f(scan.sc()?)?), ..scan.clone() }))
+    }
+
+    /// Replaces every FC.
+    pub fn map_fc(&self, mut f: impl FnMut(&Fc) -> Result<Fc>) -> Result<Self> {
+        self.map_scans(|scan| Ok(Scan { fc: Some(f(scan.fc()?)?), ..scan.clone() }))
+    }
+
+    fn all_scans(&self) -> impl Iterator<Item = &Scan> {
+        self.scans.iter().chain(self.reserve.iter())
+    }
+
+    fn checked(self) -> Result<Self> {
+        ensure!(!self.scans.is_empty(), data, "the cohort has no subjects");
+        let n = self.n_regions();
+        let scale = self.all_scans().find_map(|scan| scan.fc.as_ref().map(Fc::scale));
+        let mut seen = HashSet::new();
+        for scan in self.all_scans() {
+            ensure!(seen.insert((&scan.id, &scan.session)), data, "{} appears twice", scan.label());
+            for (what, size) in scan.sizes() {
+                ensure!(
+                    size == n,
+                    data,
+                    "{} has {size} regions in its {what}; the atlas has {n}",
+                    scan.label()
+                );
+            }
+            let same_scale = scan.fc.as_ref().is_none_or(|fc| Some(fc.scale()) == scale);
+            ensure!(
+                same_scale,
+                data,
+                "the FC of {} is on another scale (r or z) than the first",
+                scan.label()
+            );
+        }
+        Ok(self)
+    }
+}
+
+/// `table` behind the columns that identify each scan.
+fn identified(table: &Table, scans: &[Scan]) -> Result<Table> {
+    let mut columns = vec![("participant_id", scans.iter().map(|scan| scan.id.as_str()).collect::<Column>())];
+    if scans.iter().any(|scan| scan.session.is_some()) {
+        columns.push(("session", scans.iter().map(|scan| scan.session.clone()).collect()));
+    }
+    for name in table.columns().into_iter().filter(|name| !["participant_id", "session"].contains(name)) {
+        columns.push((name, table.column(name)?));
+    }
+    Table::new(columns)
+}
+
+impl fmt::Display for Cohort {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let people = self.ids().into_iter().collect::<HashSet<_>>().len();
+        let kind = if self.synthetic { "Synthetic cohort" } else { "Cohort" };
+        write!(f, "{kind}: {people} subject{}", if people == 1 { "" } else { "s" })?;
+        if people < self.len() {
+            write!(f, " ({} scans)", self.len())?;
+        }
+        write!(f, " × {} regions", self.n_regions())?;
+        if let Ok(scs) = self.scs() {
+            write!(
+                f,
+                " · SC {:.0}% dense",
+                100.0 * mean(&Vec::from_iter(scs.iter().map(|sc| sc.density())))
+            )?;
+        }
+        if let Ok(scale) = self.fc_scale() {
+            write!(f, " · FC as {}", scale.label())?;
+        }
+        let first = &self.scans[0];
+        if first.lengths.is_some() {
+            f.write_str(" · lengths")?;
+        }
+        if first.timeseries.is_some() {
+            f.write_str(" · time series")?;
+        }
+        match &self.participants.columns()[1..] {
+            [] => Ok(()),
+            columns => write!(f, " · participants: {}", columns.join(", ")),
+        }
+    }
+}

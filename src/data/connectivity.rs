@@ -1,0 +1,228 @@
+//! Structural and functional connectivity matrices.
+
+use std::fmt;
+use std::sync::{Arc, OnceLock};
+
+use ndarray::{Array1, Array2, ArrayView2, Axis};
+
+use crate::error::ensure;
+use crate::linalg::{Eigen, eigh, pair_count, pairs, symmetrise, upper_triangle};
+use crate::options::choices;
+use crate::{Error, Result};
+
+/// The most regions that a matrix may have.
+pub const MAX_REGIONS: usize = 4096;
+
+/// Asymmetry up to this share of the largest entry is rounding, and is averaged away.
+const ROUNDING: f64 = 1e-5;
+
+/// A structural connectome: square, symmetric, finite and non-negative, with a zero diagonal.
+///
+/// Clones share the matrix and its decompositions, so a subject is decomposed once for all models and folds.
+#[derive(Debug, Clone)]
+pub struct Sc(Arc<Structure>);
+
+#[derive(Debug)]
+struct Structure {
+    weights: Array2<f64>,
+    spectrum: OnceLock<Result<Eigen>>,
+    normalised_spectrum: OnceLock<Result<Eigen>>,
+}
+
+impl Sc {
+    /// Checks a matrix of weights. Its diagonal is ignored.
+    pub fn new(weights: Array2<f64>) -> Result<Self> {
+        let weights = undirected(weights, "SC")?;
+        if let Some(((i, j), weight)) = weights.indexed_iter().find(|(_, weight)| **weight < 0.0) {
+            return Err(Error::data(format!(
+                "SC has a negative weight, {weight}, between regions {i} and {j}"
+            )));
+        }
+        Ok(Self(Arc::new(Structure {
+            weights,
+            spectrum: OnceLock::new(),
+            normalised_spectrum: OnceLock::new(),
+        })))
+    }
+
+    /// The weights.
+    pub fn matrix(&self) -> ArrayView2<'_, f64> {
+        self.0.weights.view()
+    }
+
+    /// The number of regions.
+    pub fn n_regions(&self) -> usize {
+        self.0.weights.nrows()
+    }
+
+    /// The weights above the diagonal, row by row.
+    pub fn edges(&self) -> Array1<f64> {
+        upper_triangle(self.matrix())
+    }
+
+    /// Each region's summed weight.
+    pub fn strength(&self) -> Array1<f64> {
+        self.0.weights.sum_axis(Axis(1))
+    }
+
+    /// Each region's number of connections.
+    pub fn degree(&self) -> Array1<f64> {
+        self.0.weights.map_axis(Axis(1), |row| row.iter().filter(|&&weight| weight > 0.0).count() as f64)
+    }
+
+    /// The share of pairs that are connected.
+    pub fn density(&self) -> f64 {
+        self.degree().sum() / (2 * pair_count(self.n_regions())) as f64
+    }
+
+    /// Sᵢⱼ / √(qᵢ qⱼ), with q the strength. An isolated region's row is zero.
+    pub fn normalised(&self) -> Array2<f64> {
+        let scale = self.strength().mapv(|q| if q > 0.0 { q.sqrt().recip() } else { 0.0 });
+        &self.0.weights * &scale * scale.view().insert_axis(Axis(1))
+    }
+
+    /// The eigendecomposition of the weights, computed once.
+    pub fn spectrum(&self) -> Result<&Eigen> {
+        self.0.spectrum.get_or_init(|| eigh(self.matrix())).as_ref().map_err(Error::clone)
+    }
+
+    /// The eigendecomposition of [`Sc::normalised`], computed once. The symmetric normalised Laplacian has
+    /// the same eigenvectors, with the eigenvalues 1 − λ.
+    pub fn normalised_spectrum(&self) -> Result<&Eigen> {
+        self.0
+            .normalised_spectrum
+            .get_or_init(|| eigh(self.normalised().view()))
+            .as_ref()
+            .map_err(Error::clone)
+    }
+
+    /// The connectome among the regions at `indices`.
+    pub fn select_regions(&self, indices: &[usize]) -> Result<Self> {
+        Self::new(submatrix(self.matrix(), indices)?)
+    }
+}
+
+impl PartialEq for Sc {
+    fn eq(&self, other: &Self) -> bool {
+        self.0.weights == other.0.weights
+    }
+}
+
+impl fmt::Display for Sc {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "SC: {} regions · {:.0}% dense", self.n_regions(), 100.0 * self.density())
+    }
+}
+
+choices! {
+    /// The unit of an FC.
+    pub enum FcScale {
+        /// Pearson's r.
+        R,
+        /// Fisher's z = artanh r.
+        Z,
+    }
+}
+
+impl FcScale {
+    /// The unit's name for labels and summaries.
+    pub fn label(self) -> &'static str {
+        match self {
+            Self::R => "r",
+            Self::Z => "Fisher z",
+        }
+    }
+}
+
+/// A functional connectome, measured or predicted: square, symmetric and finite, with a zero diagonal.
+/// A predicted r may pass ±1, so the range is not checked.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Fc {
+    values: Arc<Array2<f64>>,
+    scale: FcScale,
+}
+
+impl Fc {
+    /// Checks a matrix of values on the given scale. Its diagonal is ignored.
+    pub fn new(values: Array2<f64>, scale: FcScale) -> Result<Self> {
+        Ok(Self { values: Arc::new(undirected(values, "FC")?), scale })
+    }
+
+    /// The values.
+    pub fn matrix(&self) -> ArrayView2<'_, f64> {
+        self.values.view()
+    }
+
+    /// The values with ones on the diagonal, as the spectral methods take them.
+    pub fn with_unit_diagonal(&self) -> Array2<f64> {
+        let mut values = self.matrix().to_owned();
+        values.diag_mut().fill(1.0);
+        values
+    }
+
+    /// The unit.
+    pub fn scale(&self) -> FcScale {
+        self.scale
+    }
+
+    /// The number of regions.
+    pub fn n_regions(&self) -> usize {
+        self.values.nrows()
+    }
+
+    /// The values above the diagonal, row by row.
+    pub fn edges(&self) -> Array1<f64> {
+        upper_triangle(self.matrix())
+    }
+
+    /// The connectome among the regions at `indices`.
+    pub fn select_regions(&self, indices: &[usize]) -> Result<Self> {
+        Self::new(submatrix(self.matrix(), indices)?, self.scale)
+    }
+}
+
+impl fmt::Display for Fc {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mean = crate::stats::mean(&self.edges());
+        write!(f, "FC: {} regions · as {} · mean {mean:.3}", self.n_regions(), self.scale.label())
+    }
+}
+
+/// Checks that a matrix is square, finite and symmetric, and clears its diagonal.
+fn undirected(matrix: Array2<f64>, what: &str) -> Result<Array2<f64>> {
+    let (n, columns) = matrix.dim();
+    ensure!(n == columns, data, "{what} is {n} × {columns}, and must be square");
+    ensure!(n >= 2, data, "{what} needs at least 2 regions, and has {n}");
+    ensure!(n <= MAX_REGIONS, limit, "{what} has {n} regions; the limit is {MAX_REGIONS}");
+    let mut matrix =
+        if matrix.is_standard_layout() { matrix } else { matrix.as_standard_layout().into_owned() };
+    matrix.diag_mut().fill(0.0);
+    if let Some(at) = matrix.iter().position(|x| !x.is_finite()) {
+        let (i, j) = (at / n, at % n);
+        return Err(Error::data(format!("{what} has {} between regions {i} and {j}", matrix[[i, j]])));
+    }
+    let tolerance = ROUNDING * matrix.fold(0.0, |peak: f64, x| peak.max(x.abs()));
+    if let Some((i, j)) = pairs(n).find(|&(i, j)| (matrix[[i, j]] - matrix[[j, i]]).abs() > tolerance) {
+        let (forth, back) = (matrix[[i, j]], matrix[[j, i]]);
+        return Err(Error::data(format!(
+            "{what} is not symmetric: [{i}][{j}] is {forth}, and [{j}][{i}] is {back}"
+        )));
+    }
+    symmetrise(&mut matrix);
+    Ok(matrix)
+}
+
+fn submatrix(matrix: ArrayView2<f64>, indices: &[usize]) -> Result<Array2<f64>> {
+    require_indices(indices, matrix.nrows(), "region")?;
+    Ok(Array2::from_shape_fn((indices.len(), indices.len()), |(i, j)| matrix[[indices[i], indices[j]]]))
+}
+
+/// Checks indices into `len` things called `what`.
+pub(super) fn require_indices(indices: &[usize], len: usize, what: &str) -> Result<()> {
+    match indices.iter().find(|&&index| index >= len) {
+        Some(index) => {
+            Err(Error::argument(format!("there is no {what} {index}: there are {len}, counted from 0")))
+        }
+        None => Ok(()),
+    }
+}

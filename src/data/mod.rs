@@ -1,0 +1,16 @@
+//! The values that everything else works on. Each constructor checks what its type promises, and every
+//! value is cheap to clone.
+
+mod atlas;
+mod cohort;
+mod connectivity;
+mod scan;
+mod surface;
+mod table;
+
+pub use atlas::{Atlas, Hemisphere};
+pub use cohort::Cohort;
+pub use connectivity::{Fc, FcScale, MAX_REGIONS, Sc};
+pub use scan::{Scan, TimeSeries};
+pub use surface::{ParcellatedSurface, Surface};
+pub use table::{Column, Table};

@@ -1,0 +1,135 @@
+//! What was measured of one person in one session.
+
+use std::sync::Arc;
+
+use ndarray::{Array2, ArrayView2, Axis};
+
+use super::connectivity::require_indices;
+use super::{Fc, Sc};
+use crate::error::ensure;
+use crate::{Error, Result};
+
+/// Regional signals, volumes × regions, all finite.
+#[derive(Debug, Clone, PartialEq)]
+pub struct TimeSeries {
+    values: Arc<Array2<f64>>,
+    tr: Option<f64>,
+}
+
+impl TimeSeries {
+    /// Checks the signals, and the repetition time in seconds if it is known.
+    pub fn new(values: Array2<f64>, tr: Option<f64>) -> Result<Self> {
+        ensure!(
+            values.nrows() >= 3,
+            data,
+            "a time series needs at least 3 volumes, and has {}",
+            values.nrows()
+        );
+        ensure!(
+            tr.is_none_or(|tr| tr > 0.0 && tr.is_finite()),
+            argument,
+            "`tr` must be a positive number of seconds"
+        );
+        if let Some(((volume, region), value)) = values.indexed_iter().find(|(_, x)| !x.is_finite()) {
+            return Err(Error::data(format!(
+                "the time series of region {region} has {value} at volume {volume}"
+            )));
+        }
+        Ok(Self { values: Arc::new(values), tr })
+    }
+
+    /// The signals, volumes × regions.
+    pub fn matrix(&self) -> ArrayView2<'_, f64> {
+        self.values.view()
+    }
+
+    /// The seconds between volumes.
+    pub fn tr(&self) -> Option<f64> {
+        self.tr
+    }
+
+    /// The number of regions.
+    pub fn n_regions(&self) -> usize {
+        self.values.ncols()
+    }
+
+    /// The signals of the regions at `indices`.
+    pub fn select_regions(&self, indices: &[usize]) -> Result<Self> {
+        require_indices(indices, self.n_regions(), "region")?;
+        Self::new(self.values.select(Axis(1), indices), self.tr)
+    }
+}
+
+/// One person in one session. Any measurement may be absent until something needs it.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Scan {
+    /// The person's ID.
+    pub id: String,
+    /// The session, where a person has several.
+    pub session: Option<String>,
+    /// Structural connectivity.
+    pub sc: Option<Sc>,
+    /// Functional connectivity.
+    pub fc: Option<Fc>,
+    /// Mean fibre lengths in millimetres, zero where there is no connection.
+    pub lengths: Option<Sc>,
+    /// Regional signals.
+    pub timeseries: Option<TimeSeries>,
+}
+
+impl Scan {
+    /// The ID, with the session if there is one, for messages.
+    pub fn label(&self) -> String {
+        match &self.session {
+            Some(session) => format!("{} (session {session})", self.id),
+            None => self.id.clone(),
+        }
+    }
+
+    /// The SC, or an error that names the subject.
+    pub fn sc(&self) -> Result<&Sc> {
+        self.sc.as_ref().ok_or_else(|| self.lacks("SC", "sc"))
+    }
+
+    /// The FC, or an error that names the subject.
+    pub fn fc(&self) -> Result<&Fc> {
+        self.fc.as_ref().ok_or_else(|| self.lacks("FC", "fc"))
+    }
+
+    /// The fibre lengths, or an error that names the subject.
+    pub fn lengths(&self) -> Result<&Sc> {
+        self.lengths.as_ref().ok_or_else(|| self.lacks("fibre lengths", "lengths"))
+    }
+
+    /// The time series, or an error that names the subject.
+    pub fn timeseries(&self) -> Result<&TimeSeries> {
+        self.timeseries.as_ref().ok_or_else(|| self.lacks("time series", "timeseries"))
+    }
+
+    /// Every measurement among the regions at `indices`.
+    pub fn select_regions(&self, indices: &[usize]) -> Result<Self> {
+        Ok(Self {
+            sc: self.sc.as_ref().map(|sc| sc.select_regions(indices)).transpose()?,
+            fc: self.fc.as_ref().map(|fc| fc.select_regions(indices)).transpose()?,
+            lengths: self.lengths.as_ref().map(|lengths| lengths.select_regions(indices)).transpose()?,
+            timeseries: self.timeseries.as_ref().map(|series| series.select_regions(indices)).transpose()?,
+            ..self.clone()
+        })
+    }
+
+    /// The name and the number of regions of each measurement that is present.
+    pub(super) fn sizes(&self) -> impl Iterator<Item = (&'static str, usize)> {
+        let sizes = [
+            ("SC", self.sc.as_ref().map(Sc::n_regions)),
+            ("FC", self.fc.as_ref().map(Fc::n_regions)),
+            ("fibre lengths", self.lengths.as_ref().map(Sc::n_regions)),
+            ("time series", self.timeseries.as_ref().map(TimeSeries::n_regions)),
+        ];
+        sizes.into_iter().filter_map(|(what, size)| Some((what, size?)))
+    }
+
+    fn lacks(&self, what: &str, key: &str) -> Error {
+        Error::data(format!("{} has no {what}", self.label()))
+            .with_help(format!("add `{key}` to the cohort's folder, or give it as an option of `cohort`"))
+    }
+}

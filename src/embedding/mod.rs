@@ -1,0 +1,1 @@
+//! Low-dimensional descriptions of regions: diffusion maps, gradients and node embeddings.

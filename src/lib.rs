@@ -1,0 +1,29 @@
+//! A laboratory for one question: how much of a brain's functional connectivity (FC) follows from its
+//! structural connectivity (SC)?
+
+pub mod analysis;
+pub mod citations;
+pub mod data;
+pub mod embedding;
+mod error;
+#[cfg(feature = "frontend")]
+pub mod frontend;
+pub mod graph;
+pub mod io;
+pub mod linalg;
+pub mod models;
+pub mod nulls;
+pub mod optim;
+mod options;
+pub mod plot;
+pub mod progress;
+pub mod report;
+pub mod rng;
+pub mod script;
+pub mod signal;
+pub mod stats;
+
+pub use error::{Error, ErrorKind, Result};
+pub use ndarray;
+pub use options::Options;
+pub use progress::Progress;

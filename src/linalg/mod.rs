@@ -1,0 +1,164 @@
+//! Dense linear algebra on `ndarray` arrays. This is the only module that names a back end: faer by default,
+//! or the system's LAPACK with the `lapack` feature. Everything here runs on the calling thread.
+
+#[cfg(not(feature = "lapack"))]
+#[path = "faer.rs"]
+mod backend;
+#[cfg(feature = "lapack")]
+#[path = "lapack.rs"]
+mod backend;
+mod product;
+mod triangle;
+
+use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis};
+
+pub use self::product::{Real, matmul, matmul_into};
+pub use self::triangle::{from_upper_triangle, pair_count, pairs, symmetrise, upper_triangle};
+use crate::Result;
+use crate::error::ensure;
+
+/// The name of the back end in use.
+pub const BACKEND: &str = backend::NAME;
+
+/// The widest vector instructions that this machine has, and that the kernels therefore use.
+pub fn instruction_set() -> String {
+    let name = format!("{:?}", pulp::Arch::new());
+    match name.split(['(', ' ']).next().unwrap_or_default() {
+        "V4" => "avx512".to_owned(),
+        "V3" => "avx2".to_owned(),
+        other => other.to_lowercase(),
+    }
+}
+
+/// The eigendecomposition A = V diag(λ) Vᵀ of a symmetric matrix.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Eigen {
+    /// λ, from the largest to the smallest.
+    pub values: Array1<f64>,
+    /// V, an eigenvector a column. Each one's entry of largest magnitude is positive.
+    pub vectors: Array2<f64>,
+}
+
+impl Eigen {
+    /// V diag(weights) Vᵀ.
+    pub fn compose(&self, weights: ArrayView1<f64>) -> Array2<f64> {
+        matmul((&self.vectors * &weights).view(), self.vectors.t())
+    }
+
+    /// The matrix function V diag(f(λ)) Vᵀ.
+    pub fn map(&self, f: impl Fn(f64) -> f64) -> Array2<f64> {
+        self.compose(self.values.mapv(f).view())
+    }
+
+    /// The eigenpairs at `indices`, in that order.
+    pub fn select(&self, indices: &[usize]) -> Self {
+        Self { values: self.values.select(Axis(0), indices), vectors: self.vectors.select(Axis(1), indices) }
+    }
+}
+
+/// The thin singular value decomposition A = U diag(σ) Vᵀ.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Svd {
+    /// U, a left singular vector a column.
+    pub u: Array2<f64>,
+    /// σ, from the largest to the smallest.
+    pub values: Array1<f64>,
+    /// V, a right singular vector a column.
+    pub v: Array2<f64>,
+}
+
+/// Decomposes a symmetric matrix.
+pub fn eigh(matrix: ArrayView2<f64>) -> Result<Eigen> {
+    require_square(matrix)?;
+    let (mut values, mut vectors) = backend::eigh_ascending(matrix)?;
+    values.invert_axis(Axis(0));
+    vectors.invert_axis(Axis(1));
+    for mut vector in vectors.columns_mut() {
+        if vector.fold(0.0, |peak: f64, &x| if x.abs() > peak.abs() { x } else { peak }) < 0.0 {
+            vector.mapv_inplace(|x| -x);
+        }
+    }
+    Ok(Eigen { values: values.iter().copied().collect(), vectors: vectors.as_standard_layout().into_owned() })
+}
+
+/// Decomposes any matrix.
+pub fn svd(matrix: ArrayView2<f64>) -> Result<Svd> {
+    require_finite(matrix)?;
+    backend::svd(matrix)
+}
+
+/// The orthonormal factor Q of the thin QR decomposition whose R has no negative diagonal entry.
+pub fn orthonormalise(matrix: ArrayView2<f64>) -> Result<Array2<f64>> {
+    require_finite(matrix)?;
+    let (q, r_diagonal) = backend::qr(matrix)?;
+    Ok(q * r_diagonal.mapv(f64::signum))
+}
+
+/// Solves A X = B for a square, invertible A.
+pub fn solve(a: ArrayView2<f64>, b: ArrayView2<f64>) -> Result<Array2<f64>> {
+    require_system(a, b)?;
+    let x = backend::solve(a, b)?;
+    ensure!(x.iter().all(|x| x.is_finite()), numerical, "the matrix is singular");
+    Ok(x)
+}
+
+/// Solves A X = B for a symmetric positive definite A, by Cholesky's factorisation.
+pub fn solve_positive(a: ArrayView2<f64>, b: ArrayView2<f64>) -> Result<Array2<f64>> {
+    require_system(a, b)?;
+    backend::solve_positive(a, b)
+}
+
+/// The Moore–Penrose pseudo-inverse. Singular values at rounding level count as zero.
+pub fn pinv(matrix: ArrayView2<f64>) -> Result<Array2<f64>> {
+    let Svd { u, values, v } = svd(matrix)?;
+    let floor = values[0] * f64::EPSILON * matrix.nrows().max(matrix.ncols()) as f64;
+    let inverse = values.mapv(|s| if s > floor { s.recip() } else { 0.0 });
+    Ok(matmul((v * inverse).view(), u.t()))
+}
+
+/// The X of smallest norm among those that minimise ‖A X − B‖.
+pub fn lstsq(a: ArrayView2<f64>, b: ArrayView2<f64>) -> Result<Array2<f64>> {
+    require_rows(a, b)?;
+    Ok(matmul(pinv(a)?.view(), b))
+}
+
+/// The sign of the determinant of a square matrix: −1, 0 or 1.
+pub fn determinant_sign(matrix: ArrayView2<f64>) -> Result<f64> {
+    require_square(matrix)?;
+    let determinant = backend::determinant(matrix)?;
+    Ok(if determinant == 0.0 { 0.0 } else { determinant.signum() })
+}
+
+/// Squared Euclidean distances between the rows of `points`.
+pub fn squared_distances(points: ArrayView2<f64>) -> Array2<f64> {
+    let gram = matmul(points, points.t());
+    Array2::from_shape_fn(gram.dim(), |(i, j)| (gram[[i, i]] + gram[[j, j]] - 2.0 * gram[[i, j]]).max(0.0))
+}
+
+/// Subtracts the row and column means: H A H, with H = I − 11ᵀ/n.
+pub fn double_centre(matrix: ArrayView2<f64>) -> Array2<f64> {
+    let rows = &matrix - &(matrix.sum_axis(Axis(1)) / matrix.ncols() as f64).insert_axis(Axis(1));
+    &rows - &(rows.sum_axis(Axis(0)) / matrix.nrows() as f64)
+}
+
+fn require_finite(matrix: ArrayView2<f64>) -> Result<()> {
+    ensure!(!matrix.is_empty(), numerical, "the matrix is empty");
+    ensure!(matrix.iter().all(|x| x.is_finite()), numerical, "the matrix has missing or infinite values");
+    Ok(())
+}
+
+fn require_square(matrix: ArrayView2<f64>) -> Result<()> {
+    let (rows, columns) = matrix.dim();
+    ensure!(rows == columns, argument, "the matrix is {rows} × {columns}, and must be square");
+    require_finite(matrix)
+}
+
+fn require_rows(a: ArrayView2<f64>, b: ArrayView2<f64>) -> Result<()> {
+    ensure!(a.nrows() == b.nrows(), argument, "the two sides have {} and {} rows", a.nrows(), b.nrows());
+    Ok(())
+}
+
+fn require_system(a: ArrayView2<f64>, b: ArrayView2<f64>) -> Result<()> {
+    require_square(a)?;
+    require_rows(a, b)
+}

@@ -1,0 +1,45 @@
+//! The strict upper triangle of a symmetric matrix as a vector, row by row.
+
+use ndarray::{Array1, Array2, ArrayView1, ArrayView2, s};
+
+/// The number of pairs among `n` things.
+pub fn pair_count(n: usize) -> usize {
+    n * n.saturating_sub(1) / 2
+}
+
+/// The pairs i < j, in the order of [`upper_triangle`].
+pub fn pairs(n: usize) -> impl Iterator<Item = (usize, usize)> + Clone {
+    (0..n).flat_map(move |i| (i + 1..n).map(move |j| (i, j)))
+}
+
+/// The entries above the diagonal of a square matrix.
+pub fn upper_triangle(matrix: ArrayView2<f64>) -> Array1<f64> {
+    let mut values = Vec::with_capacity(pair_count(matrix.nrows()));
+    for (i, row) in matrix.rows().into_iter().enumerate() {
+        let tail = row.slice_move(s![i + 1..]);
+        match tail.as_slice() {
+            Some(contiguous) => values.extend_from_slice(contiguous),
+            None => values.extend(tail),
+        }
+    }
+    values.into()
+}
+
+/// The symmetric `n` × `n` matrix with these entries above a zero diagonal.
+pub fn from_upper_triangle(n: usize, values: ArrayView1<f64>) -> Array2<f64> {
+    let mut matrix = Array2::zeros((n, n));
+    for ((i, j), &value) in pairs(n).zip(values) {
+        matrix[[i, j]] = value;
+        matrix[[j, i]] = value;
+    }
+    matrix
+}
+
+/// Replaces a square A by (A + Aᵀ) / 2.
+pub fn symmetrise(matrix: &mut Array2<f64>) {
+    for (i, j) in pairs(matrix.nrows()) {
+        let mean = matrix[[i, j]].midpoint(matrix[[j, i]]);
+        matrix[[i, j]] = mean;
+        matrix[[j, i]] = mean;
+    }
+}

@@ -1,0 +1,150 @@
+//! The interface of a fitted model.
+
+use std::any::Any;
+use std::fmt;
+use std::ops::Deref;
+use std::sync::Arc;
+
+use ndarray::Array2;
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use crate::Result;
+use crate::data::{Cohort, Fc, FcScale, Sc};
+use crate::error::ensure;
+use crate::io::Archive;
+use crate::linalg::symmetrise;
+
+/// What a model learned: a function from SC to FC.
+pub trait Mapping: Any + fmt::Debug + Send + Sync {
+    /// The predicted matrix for an SC of the right size. Its diagonal is ignored, and it is symmetrised.
+    /// Callers use [`Fitted::predict`].
+    fn apply(&self, sc: &Sc) -> Result<Array2<f64>>;
+
+    /// Puts what was learned into `archive`, and returns the [`Restore::KIND`] that reads it back.
+    fn store(&self, archive: &mut Archive) -> Result<&'static str>;
+
+    /// A few words on what was learned, for the fit's one-line summary.
+    fn summary(&self) -> Option<String> {
+        None
+    }
+}
+
+/// A [`Mapping`] that can be read back from a saved model.
+pub trait Restore: Mapping + Sized {
+    /// The name of the stored layout.
+    const KIND: &'static str;
+
+    /// Undoes [`Mapping::store`]. It checks every shape against `regions`, since the file may be damaged.
+    fn restore(archive: &Archive, regions: usize) -> Result<Self>;
+}
+
+/// Where a fitted model comes from.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Provenance {
+    /// The model's name.
+    pub model: String,
+    /// Its label in results.
+    pub label: String,
+    /// Its options.
+    pub options: Value,
+    /// The names of the regions.
+    pub regions: Vec<String>,
+    /// The scale of the training FC, and so of predictions.
+    pub scale: FcScale,
+    /// The number of training scans.
+    pub subjects: usize,
+    /// Whether they were simulated.
+    pub synthetic: bool,
+}
+
+impl Provenance {
+    pub(super) fn new(model: String, options: Value, training: &Cohort) -> Result<Self> {
+        Ok(Self {
+            label: model.clone(),
+            model,
+            options,
+            regions: training.atlas().names().to_vec(),
+            scale: training.fc_scale()?,
+            subjects: training.len(),
+            synthetic: training.is_synthetic(),
+        })
+    }
+}
+
+/// A fitted model. It dereferences to its mapping, whose fields show what was learned.
+#[derive(Debug)]
+pub struct Fitted<M: ?Sized = dyn Mapping> {
+    provenance: Arc<Provenance>,
+    mapping: Arc<M>,
+}
+
+impl<M: Mapping> Fitted<M> {
+    pub(super) fn new(provenance: Provenance, mapping: M) -> Self {
+        Self { provenance: Arc::new(provenance), mapping: Arc::new(mapping) }
+    }
+
+    /// The same fit without its type, as lists of different fits need.
+    pub fn erased(self) -> Fitted {
+        Fitted { provenance: self.provenance, mapping: self.mapping }
+    }
+}
+
+impl Fitted {
+    /// The mapping, if it is an `M`.
+    pub fn downcast<M: Mapping>(&self) -> Option<&M> {
+        (&*self.mapping as &dyn Any).downcast_ref()
+    }
+}
+
+impl<M: Mapping + ?Sized> Fitted<M> {
+    /// Predicts the FC of a person with this SC.
+    pub fn predict(&self, sc: &Sc) -> Result<Fc> {
+        let (found, fitted) = (sc.n_regions(), self.provenance.regions.len());
+        ensure!(found == fitted, data, "the SC has {found} regions; the model was fitted to {fitted}");
+        let mut prediction = self.mapping.apply(sc)?;
+        let (rows, columns) = prediction.dim();
+        ensure!(
+            (rows, columns) == (found, found),
+            data,
+            "the prediction is {rows} × {columns} for {found} regions"
+        );
+        symmetrise(&mut prediction);
+        Fc::new(prediction, self.provenance.scale).map_err(|error| error.about("the prediction"))
+    }
+
+    /// The model, options and data behind the fit.
+    pub fn provenance(&self) -> &Provenance {
+        &self.provenance
+    }
+
+    /// This fit under another label.
+    pub fn named(mut self, label: &str) -> Self {
+        label.clone_into(&mut Arc::make_mut(&mut self.provenance).label);
+        self
+    }
+}
+
+impl<M: ?Sized> Clone for Fitted<M> {
+    fn clone(&self) -> Self {
+        Self { provenance: Arc::clone(&self.provenance), mapping: Arc::clone(&self.mapping) }
+    }
+}
+
+impl<M: ?Sized> Deref for Fitted<M> {
+    type Target = M;
+
+    fn deref(&self) -> &M {
+        &self.mapping
+    }
+}
+
+impl<M: Mapping + ?Sized> fmt::Display for Fitted<M> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Provenance { label, subjects, regions, synthetic, .. } = &*self.provenance;
+        let kind = if *synthetic { "synthetic " } else { "" };
+        write!(f, "Fitted {label}: {subjects} {kind}subjects × {} regions", regions.len())?;
+        self.mapping.summary().map_or(Ok(()), |summary| write!(f, " · {summary}"))
+    }
+}

@@ -1,0 +1,168 @@
+//! The interface of an unfitted model.
+
+use std::fmt;
+use std::sync::Arc;
+
+use serde::Serialize;
+use serde_json::Value;
+
+use super::{Fitted, Mapping, Provenance};
+use crate::data::Cohort;
+use crate::{Progress, Result};
+
+/// A way to learn a [`Mapping`] from SC to FC. It serialises as its options.
+pub trait Model: Serialize + Send + Sync + 'static {
+    /// What fitting produces.
+    type Fit: Mapping;
+
+    /// The model's name in scripts and results.
+    fn name(&self) -> String;
+
+    /// One sentence for a methods section, with the options that matter.
+    fn description(&self) -> String;
+
+    /// The full references for [`Model::description`].
+    fn citations(&self) -> Vec<&'static str> {
+        Vec::new()
+    }
+
+    /// Checks the options, before any data are read.
+    fn check(&self) -> Result<()> {
+        Ok(())
+    }
+
+    /// About how many bytes a fit needs beyond the cohort's own matrices, cached decompositions included.
+    fn memory(&self, _subjects: usize, regions: usize) -> u64 {
+        (32 * regions * regions) as u64
+    }
+
+    /// Learns from `training` alone, with checked options. Callers use [`Model::fit`].
+    fn train(&self, training: &Cohort, progress: &Progress) -> Result<Self::Fit>;
+
+    /// Fits the model to a cohort.
+    fn fit(&self, training: &Cohort, progress: &Progress) -> Result<Fitted<Self::Fit>> {
+        self.check()?;
+        progress.check()?;
+        let provenance = Provenance::new(self.name(), options_of(self), training)?;
+        Ok(Fitted::new(provenance, self.train(training, progress)?))
+    }
+
+    /// This model under another label, to tell two settings apart in one evaluation.
+    fn named(self, label: &str) -> AnyModel
+    where
+        Self: Sized,
+    {
+        AnyModel::from(self).named(label)
+    }
+}
+
+fn options_of(model: &(impl Serialize + ?Sized)) -> Value {
+    serde_json::to_value(model).unwrap_or_default()
+}
+
+/// Any [`Model`], with a label: what lists of different models hold.
+#[derive(Clone)]
+pub struct AnyModel {
+    label: String,
+    model: Arc<dyn Erased>,
+}
+
+/// The part of [`Model`] that does not depend on the type of its fit.
+trait Erased: Send + Sync {
+    fn options(&self) -> Value;
+    fn name(&self) -> String;
+    fn description(&self) -> String;
+    fn citations(&self) -> Vec<&'static str>;
+    fn check(&self) -> Result<()>;
+    fn memory(&self, subjects: usize, regions: usize) -> u64;
+    fn fit(&self, training: &Cohort, progress: &Progress) -> Result<Fitted>;
+}
+
+impl<M: Model> Erased for M {
+    fn options(&self) -> Value {
+        options_of(self)
+    }
+    fn name(&self) -> String {
+        Model::name(self)
+    }
+    fn description(&self) -> String {
+        Model::description(self)
+    }
+    fn citations(&self) -> Vec<&'static str> {
+        Model::citations(self)
+    }
+    fn check(&self) -> Result<()> {
+        Model::check(self)
+    }
+    fn memory(&self, subjects: usize, regions: usize) -> u64 {
+        Model::memory(self, subjects, regions)
+    }
+    fn fit(&self, training: &Cohort, progress: &Progress) -> Result<Fitted> {
+        Model::fit(self, training, progress).map(Fitted::erased)
+    }
+}
+
+impl<M: Model> From<M> for AnyModel {
+    fn from(model: M) -> Self {
+        Self { label: Model::name(&model), model: Arc::new(model) }
+    }
+}
+
+impl AnyModel {
+    /// This model under another label.
+    pub fn named(self, label: &str) -> Self {
+        Self { label: label.to_owned(), ..self }
+    }
+
+    /// The label in results: the model's name, unless it was [`named`](AnyModel::named).
+    pub fn label(&self) -> &str {
+        &self.label
+    }
+
+    /// See [`Model::name`].
+    pub fn name(&self) -> String {
+        self.model.name()
+    }
+
+    /// The options, as JSON.
+    pub fn options(&self) -> Value {
+        self.model.options()
+    }
+
+    /// See [`Model::description`].
+    pub fn description(&self) -> String {
+        self.model.description()
+    }
+
+    /// See [`Model::citations`].
+    pub fn citations(&self) -> Vec<&'static str> {
+        self.model.citations()
+    }
+
+    /// See [`Model::check`].
+    pub fn check(&self) -> Result<()> {
+        self.model.check()
+    }
+
+    /// See [`Model::memory`].
+    pub fn memory(&self, subjects: usize, regions: usize) -> u64 {
+        self.model.memory(subjects, regions)
+    }
+
+    /// See [`Model::fit`].
+    pub fn fit(&self, training: &Cohort, progress: &Progress) -> Result<Fitted> {
+        Ok(self.model.fit(training, progress)?.named(&self.label))
+    }
+}
+
+impl fmt::Debug for AnyModel {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} {}", self.label, self.options())
+    }
+}
+
+impl fmt::Display for AnyModel {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Model {}: {}", self.label, self.description())
+    }
+}

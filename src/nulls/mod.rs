@@ -1,0 +1,1 @@
+//! Null networks and null maps.

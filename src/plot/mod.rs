@@ -1,0 +1,1 @@
+//! Figures from plain data, as SVG, PNG and PDF.

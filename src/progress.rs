@@ -1,0 +1,122 @@
+//! Progress, notes and cancellation, with no terminal code: a front end supplies an [`Observer`].
+
+use std::fmt;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+
+use crate::{Error, Result};
+
+/// Something that long work has to tell.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Event<'a> {
+    /// A task began.
+    Started {
+        /// Identifies the task in later events.
+        task: u64,
+        /// What it does.
+        label: &'a str,
+        /// How many steps it has.
+        total: u64,
+    },
+    /// A task made a step.
+    Advanced {
+        /// The task.
+        task: u64,
+        /// Its steps so far.
+        done: u64,
+    },
+    /// A task ended, well or not.
+    Finished {
+        /// The task.
+        task: u64,
+    },
+    /// One line that the user should read: something was changed, dropped or assumed.
+    Note(&'a str),
+}
+
+/// Receives [`Event`]s, from any thread.
+pub type Observer = dyn Fn(Event<'_>) + Send + Sync;
+
+/// The handle through which long work reports, and learns that it should stop. The default is silent.
+#[derive(Clone, Default)]
+pub struct Progress {
+    observer: Option<Arc<Observer>>,
+    cancelled: Arc<AtomicBool>,
+    tasks: Arc<AtomicU64>,
+    hides_tasks: bool,
+}
+
+impl Progress {
+    /// Reports to `observer`.
+    pub fn new(observer: impl Fn(Event<'_>) + Send + Sync + 'static) -> Self {
+        Self { observer: Some(Arc::new(observer)), ..Self::default() }
+    }
+
+    /// The handle for the steps of a task: it shares cancellation and notes, and shows no tasks of its own.
+    pub fn nested(&self) -> Self {
+        Self { hides_tasks: true, ..self.clone() }
+    }
+
+    /// Asks all work that holds this handle, or a clone, to stop.
+    pub fn cancel(&self) {
+        self.cancelled.store(true, Relaxed);
+    }
+
+    /// Clears a cancellation, ready for new work.
+    pub fn resume(&self) {
+        self.cancelled.store(false, Relaxed);
+    }
+
+    /// Fails once the work is cancelled. Long loops call this several times a second.
+    pub fn check(&self) -> Result<()> {
+        if self.cancelled.load(Relaxed) { Err(Error::cancelled()) } else { Ok(()) }
+    }
+
+    /// Tells the user one line.
+    pub fn note(&self, line: impl AsRef<str>) {
+        if let Some(observer) = &self.observer {
+            observer(Event::Note(line.as_ref()));
+        }
+    }
+
+    /// Begins a task of `total` steps, which ends when the value is dropped.
+    pub fn task(&self, label: &str, total: usize) -> Task<'_> {
+        let task = Task { progress: self, id: self.tasks.fetch_add(1, Relaxed), done: AtomicU64::new(0) };
+        task.emit(Event::Started { task: task.id, label, total: total as u64 });
+        task
+    }
+}
+
+impl fmt::Debug for Progress {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Progress").field("cancelled", &self.cancelled).finish_non_exhaustive()
+    }
+}
+
+/// A running task. Threads may share it.
+#[derive(Debug)]
+pub struct Task<'a> {
+    progress: &'a Progress,
+    id: u64,
+    done: AtomicU64,
+}
+
+impl Task<'_> {
+    /// Counts one step, and fails if the work is cancelled.
+    pub fn step(&self) -> Result<()> {
+        self.emit(Event::Advanced { task: self.id, done: self.done.fetch_add(1, Relaxed) + 1 });
+        self.progress.check()
+    }
+
+    fn emit(&self, event: Event<'_>) {
+        if let (Some(observer), false) = (&self.progress.observer, self.progress.hides_tasks) {
+            observer(event);
+        }
+    }
+}
+
+impl Drop for Task<'_> {
+    fn drop(&mut self) {
+        self.emit(Event::Finished { task: self.id });
+    }
+}

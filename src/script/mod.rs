@@ -1,0 +1,1 @@
+//! The Rhai language: [`Session`], bindings and help. No other module names Rhai.

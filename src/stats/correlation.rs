@@ -1,0 +1,58 @@
+//! Pearson's and Spearman's correlation.
+
+use ndarray::{Array1, Array2, ArrayView1, ArrayView2, AsArray};
+
+use crate::linalg::matmul;
+
+/// Pearson's r over the pairs in which neither value is missing. NaN if either side is constant.
+pub fn pearson<'a, 'b>(x: impl AsArray<'a, f64>, y: impl AsArray<'b, f64>) -> f64 {
+    let (x, y) = complete_pairs(x.into(), y.into());
+    if x.is_empty() { f64::NAN } else { unit_deviations(&x).dot(&unit_deviations(&y)).clamp(-1.0, 1.0) }
+}
+
+/// Spearman's ρ over the pairs in which neither value is missing.
+pub fn spearman<'a, 'b>(x: impl AsArray<'a, f64>, y: impl AsArray<'b, f64>) -> f64 {
+    let (x, y) = complete_pairs(x.into(), y.into());
+    pearson(&ranks(&x), &ranks(&y))
+}
+
+/// Ranks from 1. Ties share their mean rank, and missing values stay missing.
+pub fn ranks<'a>(values: impl AsArray<'a, f64>) -> Array1<f64> {
+    let values = values.into();
+    let mut sorted: Vec<(f64, usize)> =
+        values.iter().copied().zip(0..).filter(|(x, _)| !x.is_nan()).collect();
+    sorted.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+    let mut ranks = Array1::from_elem(values.len(), f64::NAN);
+    let mut before = 0;
+    for tie in sorted.chunk_by(|a, b| a.0 == b.0) {
+        for &(_, index) in tie {
+            ranks[index] = before as f64 + (tie.len() + 1) as f64 / 2.0;
+        }
+        before += tie.len();
+    }
+    ranks
+}
+
+/// Deviations from the mean, scaled to length 1, so that the dot product of two is their r.
+/// All NaN for values that are constant up to rounding.
+pub fn unit_deviations<'a>(values: impl AsArray<'a, f64>) -> Array1<f64> {
+    let values = values.into();
+    let centre = values.mean().unwrap_or(0.0);
+    let deviations = &values - centre;
+    let length = deviations.dot(&deviations).sqrt();
+    let rounding = 1e-13 * centre.abs() * (values.len() as f64).sqrt();
+    deviations * if length > rounding { length.recip() } else { f64::NAN }
+}
+
+/// Pearson's r between every two columns. A constant column gives NaN.
+pub fn correlation_matrix(columns: ArrayView2<f64>) -> Array2<f64> {
+    let mut unit = Array2::zeros((columns.ncols(), columns.nrows()));
+    for (mut row, column) in unit.rows_mut().into_iter().zip(columns.columns()) {
+        row.assign(&unit_deviations(column));
+    }
+    matmul(unit.view(), unit.t()).mapv_into(|r| r.clamp(-1.0, 1.0))
+}
+
+pub(super) fn complete_pairs(x: ArrayView1<f64>, y: ArrayView1<f64>) -> (Vec<f64>, Vec<f64>) {
+    x.iter().zip(y).filter(|(x, y)| !x.is_nan() && !y.is_nan()).unzip()
+}

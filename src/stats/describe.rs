@@ -1,0 +1,43 @@
+//! Summaries of a sample. Each leaves out missing values, and is NaN where too few remain.
+
+use ndarray::{ArrayView1, AsArray};
+
+fn present<'a>(values: ArrayView1<'a, f64>) -> impl Iterator<Item = f64> + 'a {
+    values.into_iter().copied().filter(|x| !x.is_nan())
+}
+
+/// The arithmetic mean.
+pub fn mean<'a>(values: impl AsArray<'a, f64>) -> f64 {
+    let (sum, count) = present(values.into()).fold((0.0, 0.0), |(sum, count), x| (sum + x, count + 1.0));
+    sum / count
+}
+
+/// The sample variance, with n − 1 in the denominator.
+pub fn variance<'a>(values: impl AsArray<'a, f64>) -> f64 {
+    let values = values.into();
+    let centre = mean(values);
+    let (sum, count) = present(values).fold((0.0, 0.0), |(sum, n), x| (sum + (x - centre).powi(2), n + 1.0));
+    if count < 2.0 { f64::NAN } else { sum / (count - 1.0) }
+}
+
+/// The sample standard deviation.
+pub fn sd<'a>(values: impl AsArray<'a, f64>) -> f64 {
+    variance(values).sqrt()
+}
+
+/// The `q`-quantile, for `q` from 0 to 1, interpolated linearly as NumPy does.
+pub fn quantile<'a>(values: impl AsArray<'a, f64>, q: f64) -> f64 {
+    let mut sorted: Vec<f64> = present(values.into()).collect();
+    if sorted.is_empty() || !(0.0..=1.0).contains(&q) {
+        return f64::NAN;
+    }
+    sorted.sort_unstable_by(f64::total_cmp);
+    let position = q * (sorted.len() - 1) as f64;
+    let (below, above) = (sorted[position.floor() as usize], sorted[position.ceil() as usize]);
+    if below == above { below } else { below + position.fract() * (above - below) }
+}
+
+/// The median.
+pub fn median<'a>(values: impl AsArray<'a, f64>) -> f64 {
+    quantile(values, 0.5)
+}

@@ -1,0 +1,13 @@
+//! Statistics with no neuroscience in them. A value that is undefined or missing is NaN.
+
+mod correlation;
+mod describe;
+mod folds;
+mod inference;
+mod regression;
+
+pub use correlation::{correlation_matrix, pearson, ranks, spearman, unit_deviations};
+pub use describe::{mean, median, quantile, sd, variance};
+pub use folds::{Split, k_folds, label_codes};
+pub use inference::{TTest, Tail, bonferroni, fdr, holm, permutation_p};
+pub use regression::{Line, LinearFit};
