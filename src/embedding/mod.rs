@@ -1,1 +1,7 @@
 //! Low-dimensional descriptions of regions: diffusion maps, gradients and node embeddings.
+
+mod affinity;
+mod gradients;
+
+pub use affinity::Affinity;
+pub use gradients::{GradientMethod, GradientOptions, Gradients, align_gradients, gradients};

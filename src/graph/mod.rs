@@ -1,1 +1,18 @@
 //! Network measures.
+
+mod components;
+mod consensus;
+mod measure;
+mod navigation;
+mod paths;
+mod walks;
+
+pub(crate) use components::component_count;
+pub use consensus::{Consensus, ConsensusOptions};
+pub use measure::Measure;
+pub use navigation::{Navigation, navigation};
+pub(crate) use navigation::{Nearest, require_distances};
+pub use paths::{
+    LengthTransform, PathOptions, connection_lengths, path_transitivity, search_information, shortest_paths,
+};
+pub use walks::{FlowOptions, communicability, flow_graph, matching_index, mean_first_passage_time};

@@ -1,1 +1,5 @@
 //! Optimisers that know no neuroscience.
+
+mod assignment;
+
+pub use assignment::cheapest_assignment;

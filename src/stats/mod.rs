@@ -4,10 +4,12 @@ mod correlation;
 mod describe;
 mod folds;
 mod inference;
+mod method;
 mod regression;
 
 pub use correlation::{correlation_matrix, pearson, ranks, spearman, unit_deviations};
 pub use describe::{mean, median, quantile, sd, variance};
 pub use folds::{Split, k_folds, label_codes};
 pub use inference::{TTest, Tail, bonferroni, fdr, holm, permutation_p};
+pub use method::Correlation;
 pub use regression::{Line, LinearFit};

@@ -1,0 +1,224 @@
+//! Gradients: the few axes along which the regions' connectivity profiles differ most.
+
+use std::fmt;
+
+use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis, s};
+
+use super::affinity::{Affinity, strongest_per_row};
+use crate::data::{Column, Fc, Table};
+use crate::error::ensure;
+use crate::graph::component_count;
+use crate::linalg::{Eigen, eigh, matmul, pairs, svd};
+use crate::options::{choices, options};
+use crate::stats::pearson;
+use crate::{Error, Progress, Result};
+
+choices! {
+    /// How an affinity matrix becomes gradients.
+    pub enum GradientMethod {
+        /// Diffusion maps (Coifman and Lafon, 2006).
+        Diffusion,
+        /// Laplacian eigenmaps (Belkin and Niyogi, 2003).
+        Laplacian,
+        /// Principal components.
+        Pca,
+    }
+}
+
+options! {
+    /// Options of [`gradients`].
+    pub struct GradientOptions {
+        /// "diffusion", "laplacian" or "pca".
+        pub method: GradientMethod = GradientMethod::Diffusion,
+        /// The affinity: "normalised_angle", "cosine", "pearson", "spearman", "gaussian" or "none".
+        pub kernel: Affinity = Affinity::NormalisedAngle,
+        /// The most gradients to return.
+        pub components: usize = 10,
+        /// The share of each row that is kept, from its largest value down.
+        pub keep: f64 = 0.1,
+        /// How far a diffusion map corrects for the density of regions, from 0 to 1.
+        pub alpha: f64 = 0.5,
+        /// The steps of a diffusion map. 0 sums over all of them.
+        pub time: u16 = 0,
+        /// γ of the Gaussian kernel. Unset, it is 1 / regions.
+        pub gamma: Option<f64> = None,
+    }
+}
+
+/// The gradients of one matrix.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Gradients {
+    /// Regions × components, each signed so that its longer tail is positive. A region whose row of the matrix is
+    /// zero is missing.
+    pub maps: Array2<f64>,
+    /// Each component's eigenvalue: λ / (1 − λ) or λᵗ for a diffusion map, that of the normalised Laplacian, or
+    /// the variance of a principal component.
+    pub values: Array1<f64>,
+    /// Each component's share of the whole spectrum.
+    pub explained: Array1<f64>,
+    /// The method.
+    pub method: GradientMethod,
+}
+
+/// The gradients of an FC.
+pub fn gradients(fc: &Fc, options: &GradientOptions, progress: &Progress) -> Result<Gradients> {
+    let GradientOptions { method, kernel, components, keep, alpha, time, gamma } = *options;
+    ensure!(components > 0, argument, "`components` must be at least 1");
+    ensure!(keep > 0.0 && keep <= 1.0, argument, "`keep` is a share above 0 and up to 1, not {keep}");
+    ensure!((0.0..=1.0).contains(&alpha), argument, "`alpha` runs from 0 to 1, and is {alpha}");
+    ensure!(gamma.is_none_or(|gamma| gamma > 0.0 && gamma.is_finite()), argument, "`gamma` must be positive");
+
+    let all = fc.n_regions();
+    let present: Vec<usize> = (0..all).filter(|&i| fc.matrix().row(i).iter().any(|&x| x != 0.0)).collect();
+    let n = present.len();
+    ensure!(n >= 3, data, "gradients need at least 3 regions with any FC, and there are {n}");
+    if n < all {
+        progress.note(format!("{} regions have no FC, and so no gradients", all - n));
+    }
+    let kept = ((keep * n as f64).round() as usize).clamp(2, n - 1);
+    let profiles = strongest_per_row(fc.select_regions(&present)?.matrix(), kept);
+    if let Some(empty) = profiles.rows().into_iter().position(|row| row.iter().all(|&x| x == 0.0)) {
+        return Err(Error::data(format!("the {kept} largest values of region {} are all 0", present[empty])));
+    }
+    let affinity = kernel.between(profiles, gamma.unwrap_or(1.0 / n as f64));
+    progress.check()?;
+
+    let (spectrum, shares) = match method {
+        GradientMethod::Diffusion => diffusion_map(affinity, alpha, time)?,
+        GradientMethod::Laplacian => laplacian_eigenmap(affinity)?,
+        GradientMethod::Pca => principal_components(affinity)?,
+    };
+    let count = components.min(n - 1);
+    let mut maps = Array2::from_elem((all, count), f64::NAN);
+    for (mut map, vector) in maps.columns_mut().into_iter().zip(spectrum.vectors.columns()) {
+        let centre = vector.sum() / n as f64;
+        let skew: f64 = vector.iter().map(|x| (x - centre).powi(3)).sum();
+        present.iter().zip(vector).for_each(|(&region, x)| map[region] = x * skew.signum());
+    }
+    let shares = shares.mapv(|share| share.max(0.0));
+    let explained = &shares.slice(s![..count]) / shares.sum().max(f64::MIN_POSITIVE);
+    Ok(Gradients { maps, values: spectrum.values.slice(s![..count]).to_owned(), explained, method })
+}
+
+/// The components of a method, and what each adds to the whole.
+type Components = (Eigen, Array1<f64>);
+
+fn diffusion_map(affinity: Array2<f64>, alpha: f64, time: u16) -> Result<Components> {
+    require_connected(&affinity)?;
+    let Eigen { values, vectors } = random_walk_modes(scaled_by_degree(affinity, alpha))?;
+    let values = values.mapv(|value| if time == 0 { value / (1.0 - value) } else { value.powi(time.into()) });
+    let rms = vectors.map_axis(Axis(0), |vector| (vector.dot(&vector) / vector.len() as f64).sqrt());
+    Ok((Eigen { vectors: vectors * (&values / rms), values: values.clone() }, values))
+}
+
+fn laplacian_eigenmap(mut affinity: Array2<f64>) -> Result<Components> {
+    require_connected(&affinity)?;
+    affinity.diag_mut().fill(0.0);
+    let Eigen { values, vectors } = random_walk_modes(affinity)?;
+    Ok((Eigen { values: 1.0 - &values, vectors }, values))
+}
+
+fn principal_components(affinity: Array2<f64>) -> Result<Components> {
+    let n = affinity.nrows() as f64;
+    let centred = &affinity - affinity.sum_axis(Axis(0)) / n;
+    let Eigen { values, vectors } = eigh(matmul(centred.view(), centred.t()).view())?;
+    let variances = values.mapv(|value| value.max(0.0) / (n - 1.0));
+    let vectors = vectors * values.mapv(|value| value.max(0.0).sqrt());
+    Ok((Eigen { values: variances.clone(), vectors }, variances))
+}
+
+/// Aᵢⱼ / (dᵢ dⱼ)^power, with d the row sums.
+fn scaled_by_degree(affinity: Array2<f64>, power: f64) -> Array2<f64> {
+    let scale = affinity.sum_axis(Axis(1)).mapv(|degree| degree.powf(-power));
+    affinity * &scale * scale.view().insert_axis(Axis(1))
+}
+
+/// The right eigenvectors of D⁻¹A but the constant one, by way of the symmetric D^−½ A D^−½.
+fn random_walk_modes(affinity: Array2<f64>) -> Result<Eigen> {
+    let root = affinity.sum_axis(Axis(1)).mapv(f64::sqrt);
+    let Eigen { values, vectors } = eigh(scaled_by_degree(affinity, 0.5).view())?;
+    ensure!(
+        values[1] < 1.0 - 1e-12,
+        numerical,
+        "the affinity is all but disconnected; raise `keep` or lower `gamma`"
+    );
+    Ok(Eigen {
+        values: values.slice(s![1..]).to_owned(),
+        vectors: &vectors.slice(s![.., 1..]) / &root.insert_axis(Axis(1)),
+    })
+}
+
+fn require_connected(affinity: &Array2<f64>) -> Result<()> {
+    let n = affinity.nrows();
+    match component_count(n, pairs(n).filter(|&(i, j)| affinity[[i, j]] > 0.0)) {
+        1 => Ok(()),
+        pieces => {
+            Err(Error::data(format!("the affinity falls into {pieces} pieces, which no gradient can span"))
+                .with_help("raise `keep`, or use the kernel \"normalised_angle\""))
+        }
+    }
+}
+
+impl Gradients {
+    /// The first gradient.
+    pub fn principal(&self) -> Array1<f64> {
+        self.maps.column(0).to_owned()
+    }
+
+    /// A row a component: `component` (from 0), `value` and `explained`.
+    pub fn summary(&self) -> Result<Table> {
+        Table::new([
+            ("component", (0..self.values.len()).collect::<Column>()),
+            ("value", self.values.clone().into()),
+            ("explained", self.explained.clone().into()),
+        ])
+    }
+
+    /// These gradients, each with the sign that correlates positively with `reference`.
+    pub fn towards(&self, reference: ArrayView1<f64>) -> Result<Self> {
+        let (found, regions) = (reference.len(), self.maps.nrows());
+        ensure!(found == regions, data, "the reference has {found} values, for {regions} regions");
+        let signs = self.maps.map_axis(Axis(0), |map| if pearson(map, reference) < 0.0 { -1.0 } else { 1.0 });
+        Ok(Self { maps: &self.maps * &signs, ..self.clone() })
+    }
+
+    /// These gradients, turned and mirrored to lie closest to `reference` (orthogonal Procrustes). That mixes the
+    /// components, so `values` and `explained` still describe the unaligned ones.
+    pub fn align(&self, reference: ArrayView2<f64>) -> Result<Self> {
+        let (ours, theirs) = (self.maps.dim(), reference.dim());
+        ensure!(ours == theirs, data, "the gradients have the shape {ours:?}, and the reference {theirs:?}");
+        let [maps, reference] =
+            [self.maps.view(), reference.view()].map(|m| m.mapv(|x| if x.is_nan() { 0.0 } else { x }));
+        let overlap = svd(matmul(maps.t(), reference.view()).view())?;
+        let turn = matmul(overlap.u.view(), overlap.v.t());
+        Ok(Self { maps: matmul(self.maps.view(), turn.view()), ..self.clone() })
+    }
+}
+
+/// Aligns several sets of gradients to their common mean (generalised Procrustes), starting from the first.
+pub fn align_gradients(sets: &[Gradients]) -> Result<Vec<Gradients>> {
+    const ROUNDS: usize = 10;
+    ensure!(!sets.is_empty(), argument, "there are no gradients to align");
+    let mut reference = sets[0].maps.clone();
+    let mut aligned = Vec::new();
+    for _ in 0..ROUNDS {
+        aligned = sets.iter().map(|set| set.align(reference.view())).collect::<Result<_>>()?;
+        reference = aligned.iter().fold(Array2::zeros(reference.dim()), |sum, set| sum + &set.maps)
+            / sets.len() as f64;
+    }
+    Ok(aligned)
+}
+
+impl fmt::Display for Gradients {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (regions, components) = self.maps.dim();
+        let shares =
+            Vec::from_iter(self.explained.iter().take(3).map(|share| format!("{:.0}%", 100.0 * share)));
+        let method = self.method;
+        write!(
+            f,
+            "Gradients ({method}): {regions} regions × {components} · the first explain {}",
+            shares.join(", ")
+        )
+    }
+}

@@ -1,0 +1,55 @@
+//! Permutes a graph's weights until its nodes have given strengths (Milisav et al., 2025).
+
+use ndarray::ArrayView1;
+use rand::RngExt;
+
+use super::swaps::{FastRng, two_indices};
+use crate::{Progress, Result};
+
+const STAGES: usize = 100;
+/// The first and last temperature, in units of the weights' variance, so that their scale does not matter.
+const HOT: f64 = 10.0;
+const COLD: f64 = 1e-6;
+/// A rise of this many temperatures has a chance of 2 × 10⁻⁹, and is refused without a draw.
+const HOPELESS: f64 = 20.0;
+
+/// Lowers Σ (strength − target)² by simulated annealing. A step proposes to exchange two edges' weights.
+pub(super) fn anneal(
+    ends: &[[u16; 2]],
+    weights: &mut [f64],
+    target: ArrayView1<f64>,
+    steps: usize,
+    rng: &mut FastRng,
+    progress: &Progress,
+) -> Result<()> {
+    let mut excess: Vec<f64> = target.iter().map(|strength| -strength).collect();
+    for (ends, weight) in ends.iter().zip(&*weights) {
+        ends.iter().for_each(|&node| excess[usize::from(node)] += weight);
+    }
+    let variance = crate::stats::variance(&*weights);
+    for stage in 0..STAGES {
+        progress.check()?;
+        let temperature = variance * HOT * (COLD / HOT).powf(stage as f64 / (STAGES - 1) as f64);
+        for _ in 0..(steps + stage) / STAGES {
+            let (first, second, _) = two_indices(rng, ends.len());
+            let ([a, b], [c, d]) = (ends[first].map(usize::from), ends[second].map(usize::from));
+            let gain = weights[second] - weights[first];
+            // A node on both edges keeps its strength.
+            let changed = if (a == c) | (a == d) | (b == c) | (b == d) { 2.0 } else { 4.0 };
+            let rise = gain * (2.0 * (excess[a] + excess[b] - excess[c] - excess[d]) + changed * gain);
+            if rise < HOPELESS * temperature && (rise <= 0.0 || accepts(rise / temperature, rng.random())) {
+                weights.swap(first, second);
+                for (node, change) in [(a, gain), (b, gain), (c, -gain), (d, -gain)] {
+                    excess[node] += change;
+                }
+            }
+        }
+    }
+    Ok(())
+}
+
+/// Whether `uniform` < exp(−x). The bound exp(−x) ≤ 1 / (1 + x + x²/2) settles most draws.
+#[inline(always)]
+fn accepts(x: f64, uniform: f64) -> bool {
+    uniform * (1.0 + x + 0.5 * x * x) < 1.0 && uniform < (-x).exp()
+}

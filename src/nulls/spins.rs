@@ -1,0 +1,194 @@
+//! Null maps by turning the cortex on its sphere (Alexander-Bloch et al., 2018).
+
+use ndarray::{Array2, ArrayView2, arr2};
+use rayon::prelude::*;
+
+use super::maps::{Generator, NullMaps};
+use crate::data::{Atlas, Hemisphere};
+use crate::error::ensure;
+use crate::graph::Nearest;
+use crate::optim::cheapest_assignment;
+use crate::options::{choices, options};
+use crate::rng::{self, Rng};
+use crate::{Error, Progress, Result};
+
+choices! {
+    /// How regions take their values from the turned regions.
+    pub enum SpinMethod {
+        /// From the nearest, so some values repeat and others drop out (Vázquez-Rodríguez et al., 2019).
+        Nearest,
+        /// One to one, the region with the farthest nearest match choosing first (Váša et al., 2018).
+        Vasa,
+        /// One to one, with the smallest total distance.
+        Hungarian,
+    }
+}
+
+options! {
+    /// Options of [`spins`].
+    pub struct SpinOptions {
+        /// The number of null maps.
+        pub n: usize = 1000,
+        /// "nearest", "vasa" or "hungarian". The last two use every value once.
+        pub method: SpinMethod = SpinMethod::Nearest,
+        /// The random seed.
+        pub seed: u64 = 0,
+    }
+}
+
+/// Random rotations of the atlas's sphere, mirrored between the hemispheres. Regions off the cortex are left out.
+pub fn spins(atlas: &Atlas, options: &SpinOptions, progress: &Progress) -> Result<NullMaps> {
+    let SpinOptions { n, method, seed } = *options;
+    let sphere = Sphere::of(atlas)?;
+    match atlas.len() - sphere.0.iter().map(|half| half.regions.len()).sum::<usize>() {
+        0 => {}
+        off => progress.note(format!("spins leave out {off} regions that are not on the cortical sphere")),
+    }
+    NullMaps::new(atlas, n, |members| {
+        let task = progress.task("spins", members.len());
+        let spin = |&index: &usize| {
+            let rotation = random_rotation(&mut rng::stream(seed, "spins", index));
+            let sources = sphere.sources(atlas.len(), rotation.view(), method)?;
+            task.step().map(|()| sources)
+        };
+        let sources = members.par_iter().map(spin).collect::<Result<_>>()?;
+        Ok(Generator::Reordering { name: format!("{method} spins"), sources })
+    })
+}
+
+/// The region whose value each region takes under one rotation, or none off the cortex. The left hemisphere's
+/// centroids, as rows, are multiplied by the 3 × 3 `rotation`, and the right's by its mirror image.
+pub fn rotate_regions(
+    atlas: &Atlas,
+    rotation: ArrayView2<f64>,
+    method: SpinMethod,
+) -> Result<Vec<Option<usize>>> {
+    let valid = rotation.dim() == (3, 3) && rotation.iter().all(|x| x.abs() <= 1.0 + 1e-9);
+    ensure!(valid, argument, "a rotation is an orthogonal 3 × 3 matrix");
+    let sources = Sphere::of(atlas)?.sources(atlas.len(), rotation, method)?;
+    Ok(sources.into_iter().map(|source| source.map(usize::from)).collect())
+}
+
+/// A uniformly distributed rotation, from a random unit quaternion.
+fn random_rotation(rng: &mut Rng) -> Array2<f64> {
+    let [w, x, y, z] = [(); 4].map(|()| rng::normal(rng));
+    let s = 2.0 / (w * w + x * x + y * y + z * z);
+    arr2(&[
+        [1.0 - s * (y * y + z * z), s * (x * y - z * w), s * (x * z + y * w)],
+        [s * (x * y + z * w), 1.0 - s * (x * x + z * z), s * (y * z - x * w)],
+        [s * (x * z - y * w), s * (y * z + x * w), 1.0 - s * (x * x + y * y)],
+    ])
+}
+
+/// The two hemispheres, the right one mirrored so that one rotation serves both.
+struct Sphere([Half; 2]);
+
+#[derive(Default)]
+struct Half {
+    regions: Vec<usize>,
+    /// The unit centroids' x, y and z.
+    axes: [Vec<f64>; 3],
+}
+
+impl Sphere {
+    fn of(atlas: &Atlas) -> Result<Self> {
+        let mut halves = [Half::default(), Half::default()];
+        let points = atlas.sphere().unwrap_or_default();
+        for (region, (point, side)) in points.rows().into_iter().zip(atlas.hemispheres()).enumerate() {
+            let length = point.dot(&point).sqrt();
+            if !length.is_normal() {
+                continue;
+            }
+            let name = &atlas.names()[region];
+            let side =
+                side.ok_or_else(|| Error::data(format!("spins need the hemisphere of `{name}`, L or R")))?;
+            let right = side == Hemisphere::Right;
+            let half = &mut halves[usize::from(right)];
+            half.regions.push(region);
+            let mirrored = [if right { -point[0] } else { point[0] }, point[1], point[2]];
+            half.axes.iter_mut().zip(mirrored).for_each(|(axis, value)| axis.push(value / length));
+        }
+        if halves.iter().all(|half| half.regions.is_empty()) {
+            return Err(Error::data("spins need the regions' places on a sphere, which this atlas lacks")
+                .with_help("use `moran` or `variogram`, which need only coordinates, or a named atlas"));
+        }
+        Ok(Self(halves))
+    }
+
+    fn sources(
+        &self,
+        regions: usize,
+        rotation: ArrayView2<f64>,
+        method: SpinMethod,
+    ) -> Result<Vec<Option<u16>>> {
+        let mut sources = vec![None; regions];
+        for half in &self.0 {
+            let [x, y, z] = &half.axes;
+            let turn = |i: usize| {
+                [0, 1, 2].map(|k| x[i] * rotation[[0, k]] + y[i] * rotation[[1, k]] + z[i] * rotation[[2, k]])
+            };
+            let turned: Vec<[f64; 3]> = (0..x.len()).map(turn).collect();
+            let matches = match method {
+                SpinMethod::Nearest => half.nearest(&turned),
+                SpinMethod::Vasa => half.farthest_first(&turned),
+                SpinMethod::Hungarian => {
+                    let chord =
+                        |(i, j): (usize, usize)| (2.0 + 2.0 * half.remoteness(i, turned[j])).max(0.0).sqrt();
+                    cheapest_assignment(Array2::from_shape_fn((x.len(), x.len()), chord).view())?
+                }
+            };
+            for (&region, source) in half.regions.iter().zip(matches) {
+                sources[region] = Some(half.regions[source] as u16);
+            }
+        }
+        Ok(sources)
+    }
+}
+
+impl Half {
+    /// Minus the cosine of the angle between a region and a point, which orders them as their distance does.
+    #[inline(always)]
+    fn remoteness(&self, region: usize, [a, b, c]: [f64; 3]) -> f64 {
+        -(self.axes[0][region] * a + self.axes[1][region] * b + self.axes[2][region] * c)
+    }
+
+    fn nearest(&self, turned: &[[f64; 3]]) -> Vec<usize> {
+        let [x, y, z] = &self.axes;
+        let mut nearest = Nearest::new(turned.len(), 0);
+        pulp::Arch::new().dispatch(
+            #[inline(always)]
+            || {
+                for (source, &[a, b, c]) in turned.iter().enumerate() {
+                    nearest.offer(source, x.iter().zip(y).zip(z).map(|((x, y), z)| -(x * a + y * b + z * c)));
+                }
+            },
+        );
+        nearest.indices
+    }
+
+    /// Only the regions whose nearest point was just taken look for another.
+    fn farthest_first(&self, turned: &[[f64; 3]]) -> Vec<usize> {
+        let mut matches = self.nearest(turned);
+        let mut waiting =
+            Vec::from_iter((0..turned.len()).map(|i| (i, self.remoteness(i, turned[matches[i]]))));
+        let mut free: Vec<(usize, [f64; 3])> = turned.iter().copied().enumerate().collect();
+        while !waiting.is_empty() {
+            let place = first_minimum(waiting.iter().map(|&(_, remoteness)| -remoteness)).0;
+            let taken = matches[waiting.remove(place).0];
+            free.retain(|&(source, _)| source != taken);
+            for (region, remoteness) in &mut waiting {
+                if matches[*region] == taken {
+                    let (place, least) =
+                        first_minimum(free.iter().map(|&(_, point)| self.remoteness(*region, point)));
+                    (matches[*region], *remoteness) = (free[place].0, least);
+                }
+            }
+        }
+        matches
+    }
+}
+
+#[inline(always)]
+fn first_minimum(values: impl Iterator<Item = f64>) -> (usize, f64) {
+    values.enumerate().fold((0, f64::INFINITY), |best, next| if next.1 < best.1 { next } else { best })
+}
