@@ -11,6 +11,7 @@ pub mod frontend;
 pub mod graph;
 pub mod io;
 pub mod linalg;
+pub mod memory;
 pub mod models;
 pub mod nulls;
 pub mod optim;

@@ -2,6 +2,7 @@
 //! value is cheap to clone.
 
 mod atlas;
+mod checksum;
 mod cohort;
 mod connectivity;
 mod scan;
@@ -9,6 +10,7 @@ mod surface;
 mod table;
 
 pub use atlas::{Atlas, Hemisphere};
+pub use checksum::checksum;
 pub use cohort::Cohort;
 pub use connectivity::{Fc, FcScale, MAX_REGIONS, Sc};
 pub use scan::{Scan, TimeSeries};

@@ -1,0 +1,15 @@
+//! Checksums of values, which tell whether two runs had the same inputs whatever files those came from.
+
+use ndarray::ArrayView2;
+use sha2::{Digest, Sha256};
+
+use crate::linalg::upper_triangle;
+
+/// The SHA-256, in hexadecimal, of the upper triangles of symmetric matrices as little-endian doubles.
+pub fn checksum<'a>(matrices: impl IntoIterator<Item = ArrayView2<'a, f64>>) -> String {
+    let mut hasher = Sha256::new();
+    for matrix in matrices {
+        hasher.update(Vec::from_iter(upper_triangle(matrix).iter().flat_map(|x| x.to_le_bytes())));
+    }
+    format!("{:x}", hasher.finalize())
+}
