@@ -23,6 +23,7 @@ pub mod rng;
 pub mod script;
 pub mod signal;
 pub mod stats;
+mod text;
 
 pub use error::{Error, ErrorKind, Result};
 pub use ndarray;

@@ -8,6 +8,7 @@ mod connectivity;
 mod scan;
 mod surface;
 mod table;
+mod table_display;
 
 pub use atlas::{Atlas, Hemisphere};
 pub use checksum::checksum;

@@ -1,1 +1,29 @@
-//! Figures from plain data, as SVG, PNG and PDF.
+//! Figures from plain data. They are drawn with plotters as SVG, need no system font and no display, and
+//! are the same bytes on every run.
+//!
+//! A figure is one journal column wide (89 mm) with 7-point text unless its options say otherwise. Legends
+//! and annotations sit above the axes, so they never hide data. Missing values are left out.
+
+mod canvas;
+mod categories;
+mod chart;
+mod colour;
+mod colour_bar;
+mod export;
+mod figure;
+mod font;
+mod heatmap;
+mod histogram;
+mod line;
+mod raster;
+mod scale;
+mod scatter;
+mod sheet;
+
+pub use categories::{BarOptions, BoxOptions, Estimates, bar, boxplot, intervals};
+pub use colour::Palette;
+pub use figure::{Figure, GridOptions, grid};
+pub use heatmap::{HeatmapOptions, heatmap, triangles};
+pub use histogram::{HistogramOptions, histogram};
+pub use line::{LineOptions, Series, line};
+pub use scatter::{ScatterOptions, scatter};

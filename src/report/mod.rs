@@ -1,1 +1,5 @@
 //! What each result shows and writes.
+
+mod page;
+
+pub use page::Page;

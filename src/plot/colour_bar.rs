@@ -1,0 +1,48 @@
+//! The key to a colour scale. A pointed end says that some values lie beyond it.
+
+use super::canvas::{Align, Area, Canvas, Label};
+use super::chart::{TICK, TICK_GAP};
+use super::colour::{ColourScale, INK};
+use super::font::{self, BODY, LINE};
+use super::raster::Raster;
+
+const THICKNESS: f64 = 6.0;
+const TIP: f64 = 5.0;
+const STEPS: usize = 256;
+
+impl ColourScale {
+    /// The width that an upright bar of this length takes, with its labels.
+    pub(super) fn upright_room(&self, label: &str, length: f64) -> f64 {
+        let ticks = font::widest(self.scale.upright_ticks(length).iter().map(|tick| &tick.label));
+        THICKNESS + TICK_GAP + ticks + 3.0 + font::wrap(label, BODY, length, 2).len() as f64 * LINE
+    }
+
+    /// Draws an upright bar from `left` and `top`.
+    pub(super) fn draw_upright(
+        &self,
+        canvas: &mut Canvas,
+        label: &str,
+        (left, top): (f64, f64),
+        length: f64,
+    ) {
+        let [below, above] = self.overflows.map(|overflows| if overflows { TIP } else { 0.0 });
+        let bar = Area { left, top: top + above, width: THICKNESS, height: length - above - below };
+        let ramp = Raster::from_fn(2, STEPS, |_, row| self.at(1.0 - row as f64 / (STEPS - 1) as f64));
+        canvas.mosaic(ramp, bar);
+        canvas.outline(bar, INK, 0.4);
+        for (share, edge, tip) in [(0.0, bar.bottom(), below), (1.0, bar.top, -above)] {
+            let corners = [(left, edge), (bar.right(), edge), (bar.centre().0, edge + tip)];
+            canvas.polygon(corners, self.at(share), 1.0);
+        }
+        for tick in self.scale.upright_ticks(length) {
+            let y = bar.bottom() - tick.share * bar.height;
+            canvas.line([(bar.right(), y), (bar.right() + TICK, y)], INK, 0.6);
+            canvas.text(Label::new(tick.label, (bar.right() + TICK_GAP, y - 0.5), Align::Start));
+        }
+        let right = left + self.upright_room(label, length);
+        for (row, line) in font::wrap(label, BODY, length, 2).iter().rev().enumerate() {
+            let at = (right - (row as f64 + 0.5) * LINE, top + length / 2.0);
+            canvas.text(Label::new(line, at, Align::Middle).upright());
+        }
+    }
+}

@@ -1,0 +1,157 @@
+//! Finished figures, and grids of them.
+
+use std::fmt;
+use std::sync::Arc;
+
+use super::canvas::{Align, Label, units};
+use super::font;
+use super::sheet::{MARGIN, MM, Sheet};
+use crate::Result;
+use crate::error::ensure;
+use crate::options::options;
+use crate::text::{escape_markup, printable};
+
+/// CSS pixels that a point takes on a screen, where the printed size would be hard to read.
+const SCREEN_ZOOM: f64 = 1.9;
+const NAMESPACES: &str = r#"xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink""#;
+
+/// A finished figure. Clones share the drawing.
+#[derive(Clone, PartialEq)]
+pub struct Figure {
+    kind: &'static str,
+    title: Arc<str>,
+    /// In points.
+    pub(super) size: (f64, f64),
+    elements: Arc<str>,
+}
+
+impl Figure {
+    pub(super) fn new(kind: &'static str, title: &str, size: (f64, f64), elements: String) -> Self {
+        Self { kind, title: printable(title).into(), size, elements: elements.into() }
+    }
+
+    /// The title, which may be empty.
+    pub fn title(&self) -> &str {
+        &self.title
+    }
+
+    /// The width and the height in millimetres.
+    pub fn size(&self) -> (f64, f64) {
+        (self.size.0 / MM, self.size.1 / MM)
+    }
+
+    /// An SVG document at the printed size, with its text as text. It has no ids, scripts or links.
+    pub fn svg(&self) -> String {
+        self.document(&format!(r#"{NAMESPACES} width="{:.1}pt" height="{:.1}pt""#, self.size.0, self.size.1))
+    }
+
+    /// The same document, enlarged for a screen.
+    pub fn screen_svg(&self) -> String {
+        let (width, height) = self.screen_size();
+        self.document(&format!(r#"{NAMESPACES} width="{width:.0}" height="{height:.0}""#))
+    }
+
+    /// The figure as an element of an HTML page, which shrinks with the page.
+    pub fn html(&self) -> String {
+        let (width, height) = self.screen_size();
+        self.document(&format!(
+            r#"width="{width:.0}" height="{height:.0}" style="max-width:100%;height:auto""#
+        ))
+    }
+
+    /// The width and the height on a screen, in CSS pixels.
+    pub(crate) fn screen_size(&self) -> (f64, f64) {
+        (self.size.0 * SCREEN_ZOOM, self.size.1 * SCREEN_ZOOM)
+    }
+
+    /// Shows the figure in a Rust notebook.
+    pub fn evcxr_display(&self) {
+        println!("EVCXR_BEGIN_CONTENT image/svg+xml\n{}EVCXR_END_CONTENT", self.screen_svg());
+    }
+
+    fn document(&self, attributes: &str) -> String {
+        let (width, height) = (units(self.size.0), units(self.size.1));
+        let name = escape_markup(if self.title.is_empty() { self.kind } else { &self.title });
+        format!(
+            "<svg {attributes} viewBox=\"0 0 {width} {height}\" role=\"img\" aria-label=\"{name}\" stroke-linejoin=\"round\" \
+             font-family=\"{}, Verdana, Arial, sans-serif\">\n\
+             <rect width=\"{width}\" height=\"{height}\" fill=\"#FFFFFF\"/>\n{}</svg>\n",
+            font::FAMILY,
+            self.elements
+        )
+    }
+}
+
+impl fmt::Display for Figure {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Figure: {}", self.kind)?;
+        if !self.title.is_empty() {
+            write!(f, " “{}”", self.title)?;
+        }
+        write!(f, " · {:.0} × {:.0} mm", self.size().0, self.size().1)
+    }
+}
+
+impl fmt::Debug for Figure {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+options! {
+    /// Options of [`grid`].
+    pub struct GridOptions {
+        /// The number of panels in a row. Without it, as many as fit two journal columns.
+        pub columns: Option<usize> = None,
+        /// Whether the panels are lettered a, b, c…
+        pub letters: bool = true,
+        /// The title.
+        pub title: String = String::new(),
+        /// A small note in the lower corner, such as "synthetic data".
+        pub note: String = String::new(),
+    }
+}
+
+/// Sets figures side by side, row by row, each at its own size.
+pub fn grid(panels: &[Figure], options: &GridOptions) -> Result<Figure> {
+    const TWO_COLUMNS: f64 = 215.0 * MM;
+    const LARGEST: f64 = 2000.0 * MM;
+    ensure!((1..=52).contains(&panels.len()), argument, "a grid takes 1 to 52 figures, not {}", panels.len());
+    ensure!(options.columns != Some(0), argument, "`columns` must be at least 1");
+    let bytes: usize = panels.iter().map(|panel| panel.elements.len()).sum();
+    ensure!(bytes <= 1 << 27, limit, "the panels hold more than 128 MiB of drawing");
+    let gutter = if options.letters { 9.0 } else { 0.0 };
+    let mut rows: Vec<Vec<&Figure>> = Vec::new();
+    let row_width = |row: &[&Figure]| row.iter().map(|panel| gutter + panel.size.0).sum::<f64>();
+    for panel in panels {
+        let has_room = |row: &[&Figure]| match options.columns {
+            Some(columns) => row.len() < columns,
+            None => row_width(row) + gutter + panel.size.0 <= TWO_COLUMNS,
+        };
+        match rows.last_mut() {
+            Some(row) if has_room(row) => row.push(panel),
+            _ => rows.push(vec![panel]),
+        }
+    }
+
+    let mut sheet = Sheet::new(&options.title, &options.note, None, None)?;
+    sheet.width = rows.iter().map(|row| row_width(row)).fold(0.0, f64::max);
+    let mut top = if options.title.is_empty() { 0.0 } else { sheet.heading() };
+    let mut letters = ('a'..='z').chain('A'..='Z').filter(|_| options.letters);
+    for row in rows {
+        let mut left = 0.0;
+        for panel in &row {
+            sheet.canvas.insert(&panel.elements, (left + gutter, top));
+            if let Some(letter) = letters.next() {
+                let bold = sheet.canvas.embolden();
+                let at = (left + 6.5, top + MARGIN + 4.2);
+                sheet.canvas.text(Label::new(letter.to_string(), at, Align::Middle).size(9.5));
+                sheet.canvas.end_group(bold);
+            }
+            left += gutter + panel.size.0;
+        }
+        top += row.iter().map(|panel| panel.size.1).fold(0.0, f64::max);
+    }
+    ensure!(sheet.width.max(top) <= LARGEST, limit, "the grid would be more than 2 metres long");
+    sheet.finish("grid", top - MARGIN)
+}

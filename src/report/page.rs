@@ -1,0 +1,227 @@
+//! One self-contained HTML page of text, tables and figures.
+
+use std::collections::HashSet;
+use std::fmt;
+use std::io::Write;
+use std::path::Path;
+
+use rayon::prelude::*;
+
+use crate::data::Table;
+use crate::io::write_atomically;
+use crate::plot::Figure;
+use crate::text::{counted, escape_markup, printable};
+use crate::{Error, Result};
+
+/// A longer table shows only its first and last rows on the page. Its file has them all.
+const TABLE_ROWS: usize = 450;
+
+/// A page, built from top to bottom. All text is plain text: markup in it is shown, never obeyed.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Page {
+    title: String,
+    subtitle: String,
+    verdict: String,
+    blocks: Vec<Block>,
+    references: Vec<String>,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+enum Block {
+    Heading(String),
+    Paragraph(String),
+    Note(String),
+    /// Without a caption, the table is only a file.
+    Table {
+        name: String,
+        table: Table,
+        caption: Option<String>,
+    },
+    Figure {
+        name: String,
+        figure: Figure,
+        caption: String,
+    },
+}
+
+impl Page {
+    /// An empty page.
+    pub fn new(title: impl Into<String>) -> Self {
+        Self { title: title.into(), ..Self::default() }
+    }
+
+    /// Sets the line below the title, which says what the data are.
+    pub fn subtitle(&mut self, text: impl Into<String>) -> &mut Self {
+        self.subtitle = text.into();
+        self
+    }
+
+    /// Sets the finding that the page opens with, whenever it is called.
+    pub fn verdict(&mut self, text: impl Into<String>) -> &mut Self {
+        self.verdict = text.into();
+        self
+    }
+
+    /// Begins a section.
+    pub fn heading(&mut self, text: impl Into<String>) -> &mut Self {
+        self.add(Block::Heading(text.into()))
+    }
+
+    /// Adds a paragraph.
+    pub fn paragraph(&mut self, text: impl Into<String>) -> &mut Self {
+        self.add(Block::Paragraph(text.into()))
+    }
+
+    /// Adds a highlighted remark, such as what was left out and why.
+    pub fn note(&mut self, text: impl Into<String>) -> &mut Self {
+        self.add(Block::Note(text.into()))
+    }
+
+    /// Adds a numbered table. In a folder it is also `name.tsv`.
+    pub fn table(&mut self, name: &str, table: &Table, caption: impl Into<String>) -> &mut Self {
+        self.add(Block::Table { name: name.to_owned(), table: table.clone(), caption: Some(caption.into()) })
+    }
+
+    /// Adds a table that is not shown, and in a folder is `name.tsv`.
+    pub fn attach(&mut self, name: &str, table: &Table) -> &mut Self {
+        self.add(Block::Table { name: name.to_owned(), table: table.clone(), caption: None })
+    }
+
+    /// Adds a numbered figure. In a folder it is also `figures/name.svg`, `.png` and `.pdf`.
+    pub fn figure(&mut self, name: &str, figure: &Figure, caption: impl Into<String>) -> &mut Self {
+        self.add(Block::Figure { name: name.to_owned(), figure: figure.clone(), caption: caption.into() })
+    }
+
+    /// Adds to the references at the end, unless it is there already.
+    pub fn reference(&mut self, text: impl Into<String>) -> &mut Self {
+        let text = text.into();
+        if !self.references.contains(&text) {
+            self.references.push(text);
+        }
+        self
+    }
+
+    /// The HTML document. It has no scripts and loads nothing.
+    pub fn html(&self) -> String {
+        let element = |tag: &str, class: &str, text: &str| match (text, class) {
+            ("", _) => String::new(),
+            (_, "") => format!("<{tag}>{}</{tag}>\n", escape_markup(text)),
+            _ => format!("<{tag} class=\"{class}\">{}</{tag}>\n", escape_markup(text)),
+        };
+        let mut body = element("h1", "", &self.title)
+            + &element("p", "subtitle", &self.subtitle)
+            + &element("p", "verdict", &self.verdict);
+        let (mut tables, mut figures) = (0, 0);
+        let caption_of = |kind: &str, count: &mut usize, text: &str| {
+            *count += 1;
+            format!("<figcaption><b>{kind} {count}.</b> {}</figcaption>\n", escape_markup(text))
+        };
+        let is_figure = |block: &Block| matches!(block, Block::Figure { .. });
+        // Figures that follow each other stand side by side where there is room.
+        for run in self.blocks.chunk_by(|a, b| is_figure(a) && is_figure(b)) {
+            let html = String::from_iter(run.iter().map(|block| match block {
+                Block::Heading(text) => element("h2", "", text),
+                Block::Paragraph(text) => element("p", "", text),
+                Block::Note(text) => element("p", "note", text),
+                Block::Table { caption: None, .. } => String::new(),
+                Block::Table { table, caption: Some(caption), .. } => format!(
+                    "<figure>\n{}<div class=\"scroll\">{}</div>\n</figure>\n",
+                    caption_of("Table", &mut tables, caption),
+                    table.html_of(TABLE_ROWS)
+                ),
+                Block::Figure { figure, caption, .. } => format!(
+                    "<figure style=\"width:{:.0}px\">\n{}{}</figure>\n",
+                    figure.screen_size().0,
+                    figure.html(),
+                    caption_of("Figure", &mut figures, caption)
+                ),
+            }));
+            body +=
+                &if is_figure(&run[0]) { format!("<div class=\"figures\">\n{html}</div>\n") } else { html };
+        }
+        if !self.references.is_empty() {
+            let items = String::from_iter(self.references.iter().map(|text| element("li", "", text)));
+            body += &format!("<h2>References</h2>\n<ol>\n{items}</ol>\n");
+        }
+        format!(
+            "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
+             <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
+             <title>{}</title>\n<style>\n{}</style>\n</head>\n<body>\n<main>\n{body}\
+             <footer>Made with Connectolab {}</footer>\n</main>\n</body>\n</html>\n",
+            escape_markup(&self.title),
+            include_str!("page.css"),
+            env!("CARGO_PKG_VERSION")
+        )
+    }
+
+    /// Writes the page alone if the path ends in `.html`, and otherwise as [`Page::save_folder`] does.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        let path = path.as_ref();
+        match path.extension().unwrap_or_default().to_string_lossy().to_lowercase().as_str() {
+            "html" | "htm" => write_atomically(path, |file| file.write_all(self.html().as_bytes())),
+            "pdf" | "png" | "svg" | "tsv" | "csv" | "md" | "txt" | "docx" if !path.is_dir() => {
+                Err(Error::argument("a page cannot be saved in this format")
+                    .in_file(path)
+                    .with_help("end the name with .html, or name a folder"))
+            }
+            _ => self.save_folder(path),
+        }
+    }
+
+    /// Writes `report.html`, each table as TSV, and each figure as SVG, PNG and PDF under `figures/`.
+    /// Tables or figures that share a name get `-2`, `-3`… after it.
+    pub fn save_folder(&self, folder: impl AsRef<Path>) -> Result<()> {
+        let folder = folder.as_ref();
+        let (mut table_names, mut figure_names) = (HashSet::new(), HashSet::new());
+        let mut images = Vec::new();
+        for block in &self.blocks {
+            match block {
+                Block::Table { name, table, .. } => {
+                    save_tsv(table, &folder.join(format!("{}.tsv", unused_name(name, &mut table_names))))?;
+                }
+                Block::Figure { name, figure, .. } => {
+                    let name = unused_name(name, &mut figure_names);
+                    let path = |format| folder.join("figures").join(format!("{name}.{format}"));
+                    images.extend(["svg", "png", "pdf"].map(|format| (figure, path(format))));
+                }
+                _ => {}
+            }
+        }
+        let outcomes: Vec<Result<()>> = images.par_iter().map(|(figure, path)| figure.save(path)).collect();
+        outcomes.into_iter().collect::<Result<()>>()?;
+        self.save(folder.join("report.html"))
+    }
+
+    fn add(&mut self, block: Block) -> &mut Self {
+        self.blocks.push(block);
+        self
+    }
+}
+
+fn save_tsv(table: &Table, path: &Path) -> Result<()> {
+    let names = table.columns();
+    let columns = names.iter().map(|name| table.text(name)).collect::<Result<Vec<_>>>()?;
+    write_atomically(path, |file| {
+        writeln!(file, "{}", names.join("\t"))?;
+        (0..table.len()).try_for_each(|row| {
+            let cells = columns.iter().map(|column| printable(column[row].as_deref().unwrap_or("n/a")));
+            writeln!(file, "{}", Vec::from_iter(cells).join("\t"))
+        })
+    })
+}
+
+/// A file name that differs from those `used`, even where letter case is ignored.
+fn unused_name(name: &str, used: &mut HashSet<String>) -> String {
+    let stem = name.replace(|c: char| !c.is_ascii_alphanumeric() && c != '-', "_");
+    let mut candidates = (1..).map(|count| if count == 1 { stem.clone() } else { format!("{stem}-{count}") });
+    candidates.find(|candidate| used.insert(candidate.to_lowercase())).unwrap_or_default()
+}
+
+impl fmt::Display for Page {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let count = |test: fn(&&Block) -> bool| self.blocks.iter().filter(test).count();
+        let tables = counted(count(|block| matches!(block, Block::Table { .. })), "table");
+        let figures = counted(count(|block| matches!(block, Block::Figure { .. })), "figure");
+        write!(f, "Page “{}”: {tables} · {figures}", printable(&self.title))
+    }
+}

@@ -1,0 +1,42 @@
+//! Numbers and users' text, made fit to show.
+
+/// A number to four significant digits at most, with an exponent if it is tiny or huge. NaN is `n/a`.
+pub(crate) fn number(x: f64) -> String {
+    match x.abs() {
+        size if size.is_nan() => "n/a".to_owned(),
+        0.0 => "0".to_owned(),
+        size if !(1e-4..1e9).contains(&size) => format!("{x:.1e}"),
+        size => {
+            let digits = if size < 0.01 { 1.0 } else { 3.0 };
+            let spelt = format!("{x:.*}", (digits - size.log10().floor()).clamp(0.0, 5.0) as usize);
+            if spelt.contains('.') {
+                spelt.trim_end_matches('0').trim_end_matches('.').to_owned()
+            } else {
+                spelt
+            }
+        }
+    }
+}
+
+/// "1 row", "2 rows".
+pub(crate) fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// The text on one line, without the characters that steer a terminal, reorder text or break XML.
+pub(crate) fn printable(text: &str) -> String {
+    let steers = |c| matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fffe}' | '\u{ffff}');
+    let replace = |c: char| match c {
+        '\n' | '\r' | '\t' => ' ',
+        c if c.is_control() || steers(c) => char::REPLACEMENT_CHARACTER,
+        c => c,
+    };
+    text.chars().map(replace).collect()
+}
+
+/// The text as it must be written inside an element or a quoted attribute of HTML or SVG.
+pub(crate) fn escape_markup(text: &str) -> String {
+    [("&", "&amp;"), ("<", "&lt;"), (">", "&gt;"), ("\"", "&quot;"), ("'", "&#39;")]
+        .iter()
+        .fold(printable(text), |text, (raw, escaped)| text.replace(raw, escaped))
+}
