@@ -113,7 +113,7 @@ impl Table {
 
 impl fmt::Display for Table {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.to_text(WIDTH))
+        f.write_str(&self.to_text(f.width().unwrap_or(WIDTH)))
     }
 }
 
@@ -137,7 +137,7 @@ fn aligned(columns: &[&Shown]) -> String {
         let cell = |(column, room): (&&Shown, &usize)| {
             let text = &column.lines[index];
             let padding = " ".repeat(room - width(text));
-            if column.is_numeric { padding + text } else { format!("{text}{padding}") }
+            if column.is_numeric { format!("{padding}{text}") } else { format!("{text}{padding}") }
         };
         Vec::from_iter(columns.iter().zip(&widths).map(cell)).join(GAP).trim_end().to_owned()
     };

@@ -108,9 +108,9 @@ impl Page {
             (_, "") => format!("<{tag}>{}</{tag}>\n", escape_markup(text)),
             _ => format!("<{tag} class=\"{class}\">{}</{tag}>\n", escape_markup(text)),
         };
-        let mut body = element("h1", "", &self.title)
-            + &element("p", "subtitle", &self.subtitle)
-            + &element("p", "verdict", &self.verdict);
+        let mut body = element("h1", "", &self.title);
+        body += &element("p", "subtitle", &self.subtitle);
+        body += &element("p", "verdict", &self.verdict);
         let (mut tables, mut figures) = (0, 0);
         let caption_of = |kind: &str, count: &mut usize, text: &str| {
             *count += 1;

@@ -1,1 +1,31 @@
-//! The Rhai language: [`Session`], bindings and help. No other module names Rhai.
+//! The scripting layer, and the only place that names Rhai. A [`Session`] evaluates code, and a front end
+//! renders what it returns.
+
+mod arrays;
+mod bindings;
+mod checks;
+mod closure;
+mod convert;
+mod diagnostic;
+mod dispatch;
+mod engine;
+mod explain;
+mod guards;
+mod habits;
+mod import;
+mod json;
+mod macros;
+#[allow(dead_code)]
+mod option_map;
+#[allow(dead_code)]
+mod registry;
+mod selection;
+mod session;
+pub mod syntax;
+mod value;
+
+pub use convert::{FromScript, IntoScript};
+pub use diagnostic::{Diagnostic, Source};
+pub use engine::Output;
+pub use session::Session;
+pub use value::Value;

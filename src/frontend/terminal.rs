@@ -1,0 +1,140 @@
+//! Progress bars, notes, results and errors on a terminal, or as plain lines where there is none.
+
+use std::collections::HashMap;
+use std::io::{IsTerminal, Write, stderr, stdout};
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::Duration;
+
+use ariadne::{Color, Config, IndexType, Label, Report, ReportKind};
+use indicatif::{MultiProgress, ProgressBar, ProgressStyle};
+use nu_ansi_term::{Color as Ink, Style};
+
+use crate::Progress;
+use crate::progress::Event;
+use crate::script::{Diagnostic, Output, Session, Value};
+
+/// The process's terminal. Make one only: it takes over Ctrl-C.
+#[derive(Clone)]
+pub struct Terminal {
+    bars: MultiProgress,
+    progress: Progress,
+}
+
+impl Default for Terminal {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl Terminal {
+    /// Shows progress on standard error. Ctrl-C cancels the work, and a third one in a row ends the process.
+    pub fn new() -> Self {
+        let bars = MultiProgress::new();
+        let (display, tasks) = (bars.clone(), Mutex::new(HashMap::new()));
+        let progress = Progress::new(move |event| {
+            observe(&display, &mut tasks.lock().unwrap_or_else(PoisonError::into_inner), event);
+        });
+        let (work, mut unheeded) = (progress.clone(), 0);
+        // Without the handler, Ctrl-C still ends the process.
+        let _ = ctrlc::set_handler(move || {
+            unheeded = if work.check().is_err() { unheeded + 1 } else { 0 };
+            if unheeded == 2 {
+                std::process::exit(130);
+            }
+            work.cancel();
+        });
+        Self { bars, progress }
+    }
+
+    /// The handle to give to long work.
+    pub fn progress(&self) -> &Progress {
+        &self.progress
+    }
+
+    /// A session that reports and prints here.
+    pub fn session(&self) -> Session {
+        let mut session = Session::with_progress(self.progress.clone());
+        let terminal = Arc::new(self.clone());
+        session.on_output(move |output| match output {
+            Output::Print(line) => terminal.print(line),
+            Output::Show(value) => terminal.show(value),
+        });
+        session
+    }
+
+    /// Writes a line to standard output, clear of the bars. A closed pipe cancels the work.
+    pub fn print(&self, line: &str) {
+        if self.bars.suspend(|| writeln!(stdout(), "{line}")).is_err() {
+            self.progress.cancel();
+        }
+    }
+
+    /// Displays a value.
+    pub fn show(&self, value: &Value) {
+        self.print(&value.to_string());
+    }
+}
+
+fn observe(bars: &MultiProgress, tasks: &mut HashMap<u64, ProgressBar>, event: Event) {
+    match event {
+        Event::Started { task, label, total } if !bars.is_hidden() => {
+            let style = ProgressStyle::with_template("{msg} {wide_bar} {pos}/{len} · {elapsed}");
+            let style = style.unwrap_or_else(|_| ProgressStyle::default_bar()).progress_chars("━╸ ");
+            let bar = bars.add(ProgressBar::new(total).with_style(style).with_message(label.to_owned()));
+            bar.enable_steady_tick(Duration::from_millis(200));
+            tasks.insert(task, bar);
+        }
+        Event::Started { .. } => {}
+        Event::Advanced { task, done } => tasks.get(&task).into_iter().for_each(|bar| bar.set_position(done)),
+        Event::Finished { task } => {
+            if let Some(bar) = tasks.remove(&task) {
+                bar.finish_and_clear();
+                bars.remove(&bar);
+            }
+        }
+        Event::Note(line) => {
+            let label = style(&stderr(), Ink::Yellow.normal()).paint("note:");
+            let _ = bars.suspend(|| writeln!(stderr(), "{label} {line}"));
+        }
+    }
+}
+
+/// Whether `stream` is a terminal whose user wants colour.
+pub(super) fn has_colour(stream: &impl IsTerminal) -> bool {
+    let unset = |name| std::env::var_os(name).is_none_or(|value| value.is_empty());
+    stream.is_terminal() && unset("NO_COLOR") && std::env::var_os("TERM").is_none_or(|term| term != "dumb")
+}
+
+pub(super) fn style(stream: &impl IsTerminal, wanted: Style) -> Style {
+    if has_colour(stream) { wanted } else { Style::new() }
+}
+
+/// Writes an error to standard error, with the script's line and a caret if it has a place.
+pub fn report(diagnostic: &Diagnostic) {
+    let _ = stderr().write_all(rendered(diagnostic, has_colour(&stderr())).as_bytes());
+}
+
+/// An error as [`report`] writes it.
+pub(super) fn rendered(diagnostic: &Diagnostic, colour: bool) -> String {
+    let error = diagnostic.error();
+    let paint = |ink: Ink, label| if colour { ink.bold() } else { Style::new() }.paint(label);
+    let mut text = format!("{} {}\n", paint(Ink::Red, "error:"), error.message());
+    if let Some((source, span)) = diagnostic.place().filter(|_| error.kind() != crate::ErrorKind::Cancelled) {
+        let span = (&*source.name, span);
+        let config = Config::new().with_color(colour).with_index_type(IndexType::Byte);
+        let label = Label::new(span.clone()).with_color(Color::Red).with_message("here");
+        let report = Report::build(ReportKind::Error, span).with_config(config).with_label(label).finish();
+        let mut excerpt = Vec::new();
+        if report.write((&*source.name, ariadne::Source::from(&*source.text)), &mut excerpt).is_ok() {
+            // The heading is written above, in the form that errors without a place have too.
+            text += String::from_utf8_lossy(&excerpt).split_once('\n').map_or("", |(_, excerpt)| excerpt);
+        }
+    }
+    if let Some(file) = error.file() {
+        text += &format!("  file: {}\n", file.display());
+    }
+    if let Some(help) = error.help() {
+        text += &format!("  {} {}\n", paint(Ink::Cyan, "help:"), help.replace('\n', "\n  "));
+    }
+    text
+}

@@ -1,0 +1,5 @@
+//! The `connectolab` command.
+
+fn main() -> std::process::ExitCode {
+    connectolab::frontend::cli::main()
+}

@@ -1,0 +1,103 @@
+//! The library as scripts see it, one file a topic. `cohort.rs` is the example to copy.
+//!
+//! # Adding a topic
+//!
+//! Write the file, then add its `mod` line and its line in [`TOPICS`].
+//!
+//! ```text
+//! use super::prelude::*;
+//!
+//! script_type!(Gradients, "Gradients", save = |g, path| g.save(path));
+//!
+//! bindings!(
+//!     // Properties come first, an `impl` for each type, with a line of help each.
+//!     impl Gradients {
+//!         /// Regions × components.
+//!         const maps: &Matrix = |g| &g.maps;
+//!     }
+//!
+//!     /// The first paragraph is the summary. Every function has an example, which a test runs.
+//!     ///
+//!     /// ```rhai
+//!     /// let c = demo_cohort(#{ subjects: 12, regions: 30 });
+//!     /// gradients(c.mean_fc(), #{ components: 3 }).maps
+//!     /// ```
+//!     #[cite(citations::MARGULIES_2016)]
+//!     fn gradients(fc: &Fc, options: Options<GradientOptions>, progress: &Progress) -> Result<Gradients> {
+//!         embedding::gradients(fc, &options, progress)
+//!     }
+//! );
+//! ```
+//!
+//! `f(x, y)` is also `x.f(y)`. A binding's name is not a Rust item, so its body can call a library function of
+//! the same name. Items of one name are overloads, within a file or across files. The one that needs the least
+//! conversion is called, and one without a doc comment shares that of the one before it.
+//!
+//! | Parameter | Accepts |
+//! |---|---|
+//! | `f64`, `i64`, `usize`, `u64`, `bool` | An integer for a float and a whole float for an integer; signs are checked |
+//! | `&str`, `String`, `&Path`, `PathBuf` | A string |
+//! | `&T`, `T` for a script type | `&T` costs nothing, and `T` clones |
+//! | `&Vector`, `&Matrix` | These are `Array1<f64>` and `Array2<f64>`. Also arrays; an `Sc`, `Fc` or `TimeSeries` for a matrix |
+//! | `&Sc`, `&Fc`, `&TimeSeries` | Also a matrix |
+//! | `Vec<T>`, `&[T]` | An array; a range or a `Vector` for numbers |
+//! | `Option<T>` | `()`, or nothing at the end of a call |
+//! | `Options<T>` | An optional map for an `options!` struct. It dereferences to `T`, or use `.into_inner()` |
+//! | `Serde<T>`, `Json` | Plain data through serde, such as one of `choices!` |
+//! | `Entries<T>` | A map, as pairs |
+//! | `Value` | Anything; `.get::<T>()` converts it |
+//! | `Closure` | A function. `f.call::<T>((a, b))` works now or later, on any thread |
+//! | `&Progress` | Nothing: the session supplies it |
+//!
+//! Results are the same types, references to them, array views, `()`, and `Result` or `Option` of these.
+//!
+//! | Attribute | Makes |
+//! |---|---|
+//! | `#[name = "+"]` | An operator, or a name that is a keyword of Rust. One operand must be a script type |
+//! | `#[get]` | A property, from a function of one visible parameter |
+//! | `#[index]` | `x[i]`. With a string index, `x.name` works too |
+//! | `#[index_set]` | `x[i] = v`, from `fn set(x, i, v)`, which returns the changed `x` |
+//! | `#[cite(TEXT)]` | A reference in the help |
+//! | `#[extra("test", "Its description.")]` | An option that is not plain data: `options.extra::<Cohort>("test")?` |
+//!
+//! `script_type!(Type, "Name")` needs `Display`, unless its first key is `text = |x, f| write!(f, …)`. Its other keys
+//! are `html = |x| String`, `svg = |x| String`, `save = |x, path| Result<()>`, `items = |x| vec.into_script()` for
+//! `for` loops, and `from = Coercion { … }`. The types that many topics share are in `types.rs`.
+//!
+//! One of Rhai's dependencies makes `a + &b` fail to compile for two `String`s anywhere in the crate: use `+=`.
+
+mod cohort;
+mod language;
+mod types;
+
+use super::registry::Binding;
+
+/// Each topic's heading in the reference manual, and its bindings.
+#[rustfmt::skip]
+pub(super) const TOPICS: &[(&str, &[Binding])] = &[
+    ("Cohorts, atlases and connectomes", cohort::BINDINGS),
+    ("The language", language::BINDINGS),
+];
+
+/// What every file of bindings imports.
+#[allow(unused_imports)]
+mod prelude {
+    pub(super) use std::path::{Path, PathBuf};
+
+    pub(super) use serde_json::Value as Json;
+
+    pub(super) use crate::data::{Atlas, Cohort, Fc, Sc, Table, TimeSeries};
+    pub(super) use crate::models::{AnyModel, Fitted};
+    pub(super) use crate::plot::Figure;
+    pub(super) use crate::script::closure::Closure;
+    pub(super) use crate::script::convert::Entries;
+    pub(super) use crate::script::json::Serde;
+    pub(super) use crate::script::macros::{bindings, script_type};
+    pub(super) use crate::script::option_map::Options;
+    pub(super) use crate::script::value::Coercion;
+    pub(super) use crate::script::{FromScript, IntoScript, Value};
+    pub(super) use crate::{Error, Progress, Result, citations};
+
+    pub(super) type Vector = ndarray::Array1<f64>;
+    pub(super) type Matrix = ndarray::Array2<f64>;
+}

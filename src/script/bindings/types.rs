@@ -1,0 +1,41 @@
+//! The script types that many topics share.
+
+use super::prelude::*;
+use crate::script::arrays::{TO_FC, TO_MATRIX, TO_SC, TO_TIME_SERIES, TO_VECTOR};
+
+script_type!(Vector, "Vector", from = TO_VECTOR, items = |vector| vector.to_vec().into_script());
+
+script_type!(
+    Matrix,
+    "Matrix",
+    from = TO_MATRIX,
+    items = |matrix| Vec::from_iter(matrix.rows()).into_script()
+);
+
+script_type!(Table, "Table", html = Table::to_html);
+
+script_type!(Figure, "Figure", svg = Figure::screen_svg, save = |figure, path| figure.save(path));
+
+script_type!(Sc, "Sc", from = TO_SC);
+
+script_type!(Fc, "Fc", from = TO_FC);
+
+script_type!(
+    TimeSeries,
+    "TimeSeries",
+    text = |series, f| write!(
+        f,
+        "Time series: {} volumes × {} regions",
+        series.matrix().nrows(),
+        series.n_regions()
+    ),
+    from = TO_TIME_SERIES
+);
+
+script_type!(Atlas, "Atlas");
+
+script_type!(Cohort, "Cohort");
+
+script_type!(AnyModel, "Model");
+
+script_type!(Fitted, "Fitted");

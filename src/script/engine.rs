@@ -1,0 +1,227 @@
+//! The Rhai engine as this language has it: its limits, and its guards against silently wrong answers.
+
+use std::cell::Cell;
+use std::collections::{BTreeMap, BTreeSet, HashSet};
+use std::io::Write;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
+
+use rhai::{AST, ASTNode, Dynamic, Engine, Expr, LexError, OptimizationLevel, Stmt, Token};
+
+use super::convert::{Parameter, Special};
+use super::diagnostic::{Diagnostic, Source};
+use super::dispatch::{self, Call, Outcome};
+use super::import::Importer;
+use super::registry::{Kind, Registry};
+use super::value::{Object, Value};
+use crate::error::ensure;
+use crate::{Error, Progress, Result};
+
+/// The most items of an array or a map, nested ones included.
+pub(super) const MAX_ITEMS: usize = 2_000_000;
+pub(super) const MAX_STRING_BYTES: usize = 64 << 20;
+pub(super) const MAX_CALL_DEPTH: usize = 64;
+pub(super) const MAX_NESTING: usize = 128;
+const MAX_CLOSURE_DEPTH: usize = 16;
+
+/// What a script shows while it runs.
+#[derive(Debug, Clone, Copy)]
+pub enum Output<'a> {
+    /// A line from `print`.
+    Print(&'a str),
+    /// A value from `show`, to be displayed as a result is.
+    Show(&'a Value),
+}
+
+pub(super) type Sink = dyn Fn(Output<'_>) + Send + Sync;
+
+/// What the session shares with its engine's callbacks and with stored closures.
+pub(super) struct Runtime {
+    pub registry: Registry,
+    pub progress: Progress,
+    pub engine: Weak<Engine>,
+    state: Mutex<State>,
+}
+
+#[derive(Default)]
+pub(super) struct State {
+    pub sink: Option<Arc<Sink>>,
+    /// Each `--set` value, and whether the script has read it.
+    pub settings: BTreeMap<String, (String, bool)>,
+    /// The text in which each script function and closure was written.
+    pub definitions: BTreeMap<String, Source>,
+    /// The last failure inside a closure, whose place the library's error cannot carry.
+    pub closure_failure: Option<Diagnostic>,
+    /// The name and the receiver of the last method call that failed.
+    pub failed_receiver: Option<(String, Dynamic)>,
+    /// Each imported module, by the path as it was written.
+    pub modules: BTreeMap<String, Arc<rhai::Module>>,
+    /// Whether the session has warned that `1 / 2` is 0.
+    pub told_of_division: bool,
+    /// The variables that some closure assigns to.
+    assigned: HashSet<String>,
+}
+
+impl Runtime {
+    pub fn state(&self) -> MutexGuard<'_, State> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn emit(&self, output: Output<'_>) {
+        let sink = self.state().sink.clone();
+        // A closed pipe is the reader's choice, not a failure of the script.
+        let _ = match (sink, output) {
+            (Some(sink), _) => return sink(output),
+            (None, Output::Print(line)) => writeln!(std::io::stdout(), "{line}"),
+            (None, Output::Show(value)) => writeln!(std::io::stdout(), "{value}"),
+        };
+    }
+
+    /// Compiles `source`, and records where its functions come from and what its closures assign to.
+    pub fn compile(&self, engine: &Engine, source: &Source) -> Outcome<AST> {
+        let mut ast = engine.compile(&*source.text)?;
+        ast.set_source(&*source.name);
+        let mut state = self.state();
+        state
+            .definitions
+            .extend(ast.iter_functions().map(|function| (function.name.to_owned(), source.clone())));
+        let closures = ast.clone_functions_only_filtered(|_, _, _, name, _| name.starts_with("anon$"));
+        closures.walk(&mut |path: &[ASTNode]| {
+            if let Some(ASTNode::Stmt(Stmt::Assignment(assignment))) = path.last() {
+                let mut target = &assignment.1.lhs;
+                while let Expr::Index(chain, ..) | Expr::Dot(chain, ..) = target {
+                    target = &chain.lhs;
+                }
+                if let Expr::Variable(variable, ..) = target {
+                    state.assigned.insert(variable.1.to_string());
+                }
+            }
+            true
+        });
+        Ok(ast)
+    }
+
+    /// The name of every function: the library's, Rhai's and the user's.
+    pub fn function_names(&self) -> BTreeSet<String> {
+        let name = |info: rhai::FuncInfo| Some(info.metadata.name.to_string());
+        let native = self.engine.upgrade().map(|engine| engine.collect_fn_metadata(None, name, true));
+        let names = native
+            .unwrap_or_default()
+            .into_iter()
+            .chain(Vec::from_iter(self.state().definitions.keys().cloned()));
+        names.filter(|name| name.chars().all(super::explain::is_word)).collect()
+    }
+
+    /// Counts a stored closure's call against the thread's stack, which Rhai's own count starts afresh for.
+    pub fn enter_closure(&self) -> Result<impl Drop> {
+        thread_local!(static DEPTH: Cell<usize> = const { Cell::new(0) });
+        struct Nesting;
+        impl Drop for Nesting {
+            fn drop(&mut self) {
+                DEPTH.set(DEPTH.get() - 1);
+            }
+        }
+        // A worker that waits inside a closure takes on other jobs, so its count is no proof of recursion.
+        let most =
+            if rayon::current_thread_index().is_some() { 16 * MAX_CLOSURE_DEPTH } else { MAX_CLOSURE_DEPTH };
+        ensure!(DEPTH.get() < most, limit, "functions passed to the library call each other without end");
+        DEPTH.set(DEPTH.get() + 1);
+        Ok(Nesting)
+    }
+}
+
+impl<'a> Parameter<'a, Special> for &'a Runtime {
+    const KIND: Kind = Kind::SUPPLIED;
+    type Held = Arc<Runtime>;
+
+    fn hold(call: &mut Call) -> Result<Arc<Runtime>> {
+        Ok(Arc::clone(call.runtime))
+    }
+
+    fn lend(held: &'a mut Arc<Runtime>) -> Self {
+        held
+    }
+}
+
+/// Fixes Rhai's hashes. Each cell of a Rust notebook has its own copy of Rhai's statics, and would otherwise
+/// find none of the functions that an earlier cell registered.
+pub(super) fn fix_hashes() {
+    let _ =
+        rhai::config::hashing::set_hashing_seed(Some([0x636f_6e6e, 0x6563_746f, 0x6c61_6221, 0x7268_6169]));
+}
+
+pub(super) fn new(progress: Progress) -> (Arc<Engine>, Arc<Runtime>) {
+    fix_hashes();
+    let mut shared = None;
+    let engine = Arc::new_cyclic(|engine| {
+        let runtime =
+            Runtime { registry: Registry::new(), progress, engine: engine.clone(), state: Mutex::default() };
+        configured(shared.insert(Arc::new(runtime)))
+    });
+    (engine, shared.expect("the closure has run"))
+}
+
+fn configured(runtime: &Arc<Runtime>) -> Engine {
+    let mut engine = Engine::new();
+    engine
+        .set_fail_on_invalid_map_property(true)
+        .set_optimization_level(OptimizationLevel::None)
+        .set_fast_operators(false)
+        .set_max_array_size(MAX_ITEMS)
+        .set_max_map_size(MAX_ITEMS)
+        .set_max_string_size(MAX_STRING_BYTES)
+        .set_max_call_levels(MAX_CALL_DEPTH)
+        .set_max_expr_depths(MAX_NESTING, MAX_NESTING / 2)
+        .set_module_resolver(Importer::new(runtime))
+        .register_type_with_name::<Object>("value");
+    dispatch::register(&mut engine, runtime);
+    for name in ["print", "debug", "to_string", "to_debug"] {
+        engine.register_fn(name, |object: Object| Value(Dynamic::from(object)).to_string());
+    }
+
+    let shared = Arc::clone(runtime);
+    engine.on_print(move |line| shared.emit(Output::Print(line)));
+    let shared = Arc::clone(runtime);
+    engine.on_debug(move |line, _, _| shared.emit(Output::Print(line)));
+    let progress = runtime.progress.clone();
+    engine.on_progress(move |_| progress.check().err().map(|_| Dynamic::UNIT));
+    hook_internals(&mut engine, runtime);
+    super::guards::install(&mut engine, runtime);
+    engine
+}
+
+#[expect(deprecated, reason = "Rhai marks its unstable interfaces so")]
+fn hook_internals(engine: &mut Engine, runtime: &Arc<Runtime>) {
+    let shared = Arc::clone(runtime);
+    engine.on_missing_function(move |name, arguments, is_method, _| -> Outcome<Option<Dynamic>> {
+        // Rhai's error, which follows, has the call's place but not the receiver's type.
+        let receiver = arguments.first().filter(|first| is_method && first.is::<Object>());
+        shared.state().failed_receiver = receiver.map(|first| (name.to_owned(), first.flatten_clone()));
+        Ok(None)
+    });
+
+    // A closure that only reads a library value captures a copy of the pointer. Shared, the variable would
+    // be locked during `c.map_sc(|s| … c.atlas …)`.
+    let shared = Arc::clone(runtime);
+    engine.on_var(move |name, _, mut context| {
+        let is_captured = |value: &Dynamic| value.is_shared() && !value.is_locked() && value.is::<Object>();
+        if context.scope().get(name).is_some_and(is_captured)
+            && !shared.state().assigned.contains(name)
+            && let Some(value) = context.scope_mut().get_mut(name)
+        {
+            *value = value.flatten_clone();
+        }
+        Ok(None)
+    });
+
+    engine.on_parse_token(|token, _, _| match token {
+        // In Rhai `10 ^ 4` is 14.
+        Token::XOr | Token::XOrAssign => {
+            Token::LexError(LexError::ImproperSymbol("^".into(), "`^` is not a power".into()).into())
+        }
+        // Rhai's own `type_of` sees one type for all of the library's.
+        Token::Reserved(word) if *word == "type_of" => Token::Identifier(Box::new("type_name".into())),
+        token => token,
+    });
+}
+
+super::macros::script_type!(Error, "Error", text = |error, f| f.write_str(error.message()));

@@ -1,0 +1,165 @@
+//! The state of one conversation with the language.
+
+use std::collections::BTreeMap;
+use std::fmt;
+use std::path::Path;
+use std::sync::Arc;
+
+use rhai::{AST, Dynamic, Engine, Expr, Scope, Stmt};
+
+use super::convert::{FromScript, IntoScript};
+use super::diagnostic::{Diagnostic, Source};
+use super::dispatch::Outcome;
+use super::engine::{self, Output, Runtime, fix_hashes};
+use super::explain::{explain, is_word};
+use super::import::AGAIN;
+use super::value::Value;
+use crate::models::AnyModel;
+use crate::{Error, Progress, Result};
+
+/// Evaluates scripts, and keeps their variables, functions and imports from one to the next, also after an error.
+pub struct Session {
+    engine: Arc<Engine>,
+    pub(super) runtime: Arc<Runtime>,
+    pub(super) scope: Scope<'static>,
+    pub(super) functions: AST,
+    /// The path of each imported module, by its alias.
+    imports: BTreeMap<String, String>,
+}
+
+impl Default for Session {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl Session {
+    /// A session that prints to standard output, and tells its notes on standard error.
+    pub fn new() -> Self {
+        Self::with_progress(Progress::new(|event| {
+            if let crate::progress::Event::Note(line) = event {
+                eprintln!("note: {line}");
+            }
+        }))
+    }
+
+    /// A session whose work reports to `progress`, and stops when that is cancelled.
+    pub fn with_progress(progress: Progress) -> Self {
+        let (engine, runtime) = engine::new(progress);
+        Self { engine, runtime, scope: Scope::new(), functions: AST::empty(), imports: BTreeMap::new() }
+    }
+
+    /// The handle through which the session's work reports and is cancelled.
+    pub fn progress(&self) -> &Progress {
+        &self.runtime.progress
+    }
+
+    /// Sends what scripts `print` and `show` to `sink`.
+    pub fn on_output(&mut self, sink: impl Fn(Output<'_>) + Send + Sync + 'static) {
+        self.runtime.state().sink = Some(Arc::new(sink));
+    }
+
+    /// Gives the text that `arg(key, default)` reads.
+    pub fn set_arg(&mut self, key: &str, value: &str) {
+        self.runtime.state().settings.insert(key.to_owned(), (value.to_owned(), false));
+    }
+
+    /// The keys of [`Session::set_arg`] that no script has read, which are probably misspelt.
+    pub fn unread_args(&self) -> Vec<String> {
+        let state = self.runtime.state();
+        state.settings.iter().filter(|(_, (_, read))| !read).map(|(key, _)| key.clone()).collect()
+    }
+
+    /// Runs code, and returns the value of its last statement.
+    pub fn eval(&mut self, code: &str) -> Result<Value, Diagnostic> {
+        self.eval_source(&Source::new("input", code))
+    }
+
+    /// Runs a script file.
+    pub fn eval_file(&mut self, path: impl AsRef<Path>) -> Result<Value, Diagnostic> {
+        self.eval_source(&Source::read(path)?)
+    }
+
+    /// Runs code under a name of its own. Its imports are relative to the folder in that name.
+    pub fn eval_source(&mut self, source: &Source) -> Result<Value, Diagnostic> {
+        self.run(source).map(|(value, _)| value)
+    }
+
+    /// Runs code as a prompt or a notebook cell does, and returns what to show: the last value, or the
+    /// variable just defined, unless the code ends with `;`. That value becomes `ans`.
+    pub fn enter(&mut self, source: &Source) -> Result<Option<Value>, Diagnostic> {
+        let (value, defined) = self.run(source)?;
+        if !value.is_nothing() {
+            self.scope.set_or_push("ans", value.0.clone());
+        }
+        let value = defined.and_then(|name| self.get(&name).ok()).unwrap_or(value);
+        Ok((!value.is_nothing() && !super::syntax::ends_silently(&source.text)).then_some(value))
+    }
+
+    /// The model that a name, such as `riemannian`, or an expression stands for.
+    pub fn model(&mut self, expression: &str) -> Result<AnyModel, Diagnostic> {
+        let expression = expression.trim();
+        let is_name = expression.chars().all(is_word) && !self.scope.contains(expression);
+        let code = if is_name { format!("{expression}()") } else { expression.to_owned() };
+        Ok(self.eval_source(&Source::new("model", &code))?.get().map_err(|error| error.about(expression))?)
+    }
+
+    /// A variable as a Rust type: `session.get::<Cohort>("c")`.
+    pub fn get<T: FromScript>(&self, name: &str) -> Result<T> {
+        let known = || self.scope.iter_raw().map(|entry| entry.0);
+        let value = self.scope.get(name).ok_or_else(|| Error::unknown("variable", name, known()))?;
+        Value(value.flatten_clone()).get().map_err(|error| error.about(format!("`{name}`")))
+    }
+
+    /// Defines a variable.
+    pub fn set(&mut self, name: &str, value: impl IntoScript) -> Result<()> {
+        self.scope.push_dynamic(name, value.into_script()?);
+        Ok(())
+    }
+
+    /// Every variable, in the order of their names.
+    pub fn variables(&self) -> BTreeMap<String, Value> {
+        let values = self.scope.iter().map(|(name, _, value)| (name.to_owned(), Value(value)));
+        values.collect()
+    }
+
+    /// Also returns the name of the variable, if the last statement is a `let`.
+    fn run(&mut self, source: &Source) -> Result<(Value, Option<String>), Diagnostic> {
+        fix_hashes();
+        let outcome = self.compile_and_run(source);
+        // A variable that `let` has shadowed would keep its memory.
+        self.scope = self.scope.clone_visible();
+        outcome.map_err(|failure| explain(&self.runtime, &failure, Some(source), &self.scope))
+    }
+
+    fn compile_and_run(&mut self, source: &Source) -> Outcome<(Value, Option<String>)> {
+        let ast = self.runtime.compile(&self.engine, source)?;
+        let defined = match ast.statements().last() {
+            Some(Stmt::Var(variable, ..)) => Some(variable.0.name.to_string()),
+            _ => None,
+        };
+        let import = |(alias, path): (&String, &String)| {
+            format!("import {} as {alias};", serde_json::Value::from(format!("{AGAIN}{path}")))
+        };
+        let earlier = self.engine.compile(self.imports.iter().map(import).collect::<String>())?;
+        for statement in ast.statements() {
+            if let Stmt::Import(import, _) = statement
+                && let (Expr::StringConstant(path, _), alias) = &**import
+                && !alias.name.is_empty()
+            {
+                self.imports.insert(alias.name.to_string(), path.to_string());
+            }
+        }
+        self.functions.combine(ast.clone_functions_only());
+        let mut program = earlier.merge(&self.functions).merge(&ast);
+        program.set_source(&*source.name);
+        let value: Dynamic = self.engine.eval_ast_with_scope(&mut self.scope, &program)?;
+        Ok((Value(value.flatten()), defined))
+    }
+}
+
+impl fmt::Debug for Session {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_map().entries(self.variables()).finish()
+    }
+}
