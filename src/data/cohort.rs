@@ -93,6 +93,11 @@ impl Cohort {
         &self.scans
     }
 
+    /// The further sessions that only [`Cohort::session`] brings out.
+    pub fn reserve_sessions(&self) -> &[Scan] {
+        &self.reserve
+    }
+
     /// The scan at `index`.
     pub fn scan(&self, index: usize) -> Result<&Scan> {
         require_indices(&[index], self.len(), "subject")?;

@@ -1,7 +1,35 @@
 //! Files: one module a format, cohort discovery and the named data sets.
 
 mod archive;
+mod atlas;
 mod atomic;
+mod bytes;
+mod clean;
+mod cohort;
+mod contents;
+mod formats;
+mod limits;
+mod names;
+mod options;
+mod read;
+mod role;
+mod synonyms;
+mod text;
+mod triangle;
+mod write;
 
 pub use archive::Archive;
+pub use atlas::atlas;
 pub use atomic::write_atomically;
+pub use cohort::{cohort, cohort_with};
+pub use limits::{MAX_COLUMNS, MAX_FILE_BYTES, MAX_ITEMS, MAX_NESTING};
+pub use names::safe_file_name;
+pub use options::{
+    Asymmetry, AxisEnd, CohortOptions, DuplicateIds, InvalidSubjects, MissingValues, NegativeWeights,
+    ReadOptions, TableOptions, TriangleOrder, Unpaired,
+};
+pub use read::{
+    read_fc, read_fc_with, read_matrix, read_matrix_with, read_sc, read_sc_with, read_table, read_table_with,
+    read_timeseries, read_vector, read_vector_with,
+};
+pub use write::{require_not_input, write_matrix, write_stack, write_vector};

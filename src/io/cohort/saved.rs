@@ -1,0 +1,364 @@
+//! The cohort folder that [`Cohort::save`] writes. `cohort.json` describes it, so nothing is guessed on reading.
+//!
+//! A save fills a hidden folder, renames it to [`COMMITTED`], and then moves its members into place. Reading
+//! prefers the members of that folder, so after a kill at any moment it finds the old cohort or the new one.
+
+use std::collections::HashMap;
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use ndarray::{Array2, ArrayView2, Ix1, Ix2};
+use serde::{Deserialize, Serialize};
+
+use super::locate::member;
+use crate::data::{
+    Atlas, Cohort, Fc, FcScale, Hemisphere, ParcellatedSurface, Sc, Scan, Surface, Table, TimeSeries,
+};
+use crate::error::ensure;
+use crate::io::archive::require_version;
+use crate::io::bytes::read_bytes;
+use crate::io::contents::Purpose;
+use crate::io::role::Role;
+use crate::io::{
+    Archive, ReadOptions, TableOptions, formats, read_matrix, read_table_with, safe_file_name,
+    write_atomically, write_matrix, write_stack,
+};
+use crate::{Error, Progress, Result};
+
+const FORMAT: &str = "connectolab cohort";
+const SURFACES_FORMAT: &str = "connectolab surfaces";
+const VERSION: u32 = 1;
+const MANIFEST: &str = "cohort.json";
+const COMMITTED: &str = ".committed";
+
+/// Everything that a save may write. The manifest comes last, and moves last.
+const MEMBERS: [&str; 9] = [
+    "sc.npy",
+    "fc.npy",
+    "lengths.npy",
+    "timeseries",
+    "reserve",
+    "participants.tsv",
+    "regions.tsv",
+    "surfaces.npz",
+    MANIFEST,
+];
+
+#[derive(Serialize, Deserialize)]
+struct Manifest {
+    format: String,
+    version: u32,
+    name: Option<String>,
+    synthetic: bool,
+    fc_scale: Option<FcScale>,
+    atlas: Option<String>,
+    surfaces: bool,
+    /// The columns of the two tables that hold text, however it looks.
+    text_columns: [Vec<String>; 2],
+    scans: Vec<Entry>,
+    /// The scans that only `session` brings out. Their files are in `reserve/`.
+    reserve: Vec<Entry>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Entry {
+    id: String,
+    session: Option<String>,
+    /// The stacks in which the scan has a matrix.
+    stacks: Vec<String>,
+    timeseries: bool,
+    tr: Option<f64>,
+}
+
+impl Entry {
+    fn of(scan: &Scan) -> Self {
+        let stacks = Role::ALL
+            .into_iter()
+            .filter(|&role| matrix_of(scan, role).is_some())
+            .map(|role| role.key().to_owned());
+        Self {
+            id: scan.id.clone(),
+            session: scan.session.clone(),
+            stacks: stacks.collect(),
+            timeseries: scan.timeseries.is_some(),
+            tr: scan.timeseries.as_ref().and_then(TimeSeries::tr),
+        }
+    }
+}
+
+fn matrix_of(scan: &Scan, role: Role) -> Option<ArrayView2<'_, f64>> {
+    match role {
+        Role::Sc => scan.sc.as_ref().map(Sc::matrix),
+        Role::Fc => scan.fc.as_ref().map(Fc::matrix),
+        Role::Lengths => scan.lengths.as_ref().map(Sc::matrix),
+        Role::Timeseries => None,
+    }
+}
+
+/// The names of the scans' time series. A number sets apart those that some file system would take for one.
+fn series_names(entries: &[Entry]) -> Vec<String> {
+    let mut counts = HashMap::new();
+    let name = |entry: &Entry| {
+        let session = entry
+            .session
+            .as_ref()
+            .map(|session| format!("_ses-{}", safe_file_name(session)))
+            .unwrap_or_default();
+        let name = format!("{}{session}", safe_file_name(&entry.id));
+        match *counts.entry(name.to_lowercase()).and_modify(|count| *count += 1).or_insert(1) {
+            1 => format!("{name}.npy"),
+            count => format!("{name}+{count}.npy"),
+        }
+    };
+    entries.iter().map(name).collect()
+}
+
+impl Cohort {
+    /// Writes a cohort folder that [`crate::io::cohort`] reads back whole. It replaces a cohort that was saved
+    /// there before, and refuses a folder with anyone else's.
+    pub fn save(&self, folder: impl AsRef<Path>) -> Result<()> {
+        let folder = folder.as_ref();
+        let failed = |cause| Error::io("write", folder, cause);
+        fs::create_dir_all(folder).map_err(failed)?;
+        if !is_saved(folder) {
+            for name in
+                ["sc", "fc", "lengths", "timeseries", "reserve", "participants", "regions", "surfaces"]
+            {
+                if let Some(path) = member(folder, name)? {
+                    return Err(Error::argument("the folder holds data that were not saved by Connectolab")
+                        .in_file(path)
+                        .with_help("save the cohort in a new folder"));
+                }
+            }
+        }
+        move_into_place(folder).map_err(failed)?;
+        let staging = tempfile::Builder::new().prefix(".partial-").tempdir_in(folder).map_err(failed)?;
+        // A temporary folder is private to its owner, and one made inside it is not.
+        let draft = staging.path().join("cohort");
+        self.write_members(&draft)?;
+        fs::rename(draft, folder.join(COMMITTED)).map_err(failed)?;
+        for name in MEMBERS.into_iter().filter(|name| !folder.join(COMMITTED).join(name).exists()) {
+            remove(&folder.join(name)).map_err(failed)?;
+        }
+        move_into_place(folder).map_err(failed)
+    }
+
+    fn write_members(&self, folder: &Path) -> Result<()> {
+        let (participants, regions) = (self.participants(), self.atlas().regions());
+        let text_columns = |table: &Table| {
+            Vec::from_iter(
+                table.columns().into_iter().filter(|name| table.numbers(name).is_err()).map(str::to_owned),
+            )
+        };
+        let manifest = Manifest {
+            format: FORMAT.to_owned(),
+            version: VERSION,
+            name: self.name().map(str::to_owned),
+            synthetic: self.is_synthetic(),
+            fc_scale: self
+                .scans()
+                .iter()
+                .chain(self.reserve_sessions())
+                .find_map(|scan| scan.fc.as_ref().map(Fc::scale)),
+            atlas: self.atlas().name().map(str::to_owned),
+            surfaces: !self.atlas().surfaces().is_empty(),
+            text_columns: [text_columns(participants), text_columns(regions)],
+            scans: write_scans(folder, self.scans())?,
+            reserve: write_scans(&folder.join("reserve"), self.reserve_sessions())?,
+        };
+        participants.save(folder.join("participants.tsv"))?;
+        regions.save(folder.join("regions.tsv"))?;
+        if manifest.surfaces {
+            write_surfaces(&folder.join("surfaces.npz"), self.atlas().surfaces())?;
+        }
+        write_atomically(folder.join(MANIFEST), |out| Ok(serde_json::to_writer_pretty(out, &manifest)?))
+    }
+}
+
+fn remove(path: &Path) -> std::io::Result<()> {
+    match path.symlink_metadata() {
+        Ok(metadata) if metadata.is_dir() => fs::remove_dir_all(path),
+        Ok(_) => fs::remove_file(path),
+        Err(_) => Ok(()),
+    }
+}
+
+fn move_into_place(folder: &Path) -> std::io::Result<()> {
+    let committed = folder.join(COMMITTED);
+    for name in MEMBERS.into_iter().filter(|name| committed.join(name).exists()) {
+        remove(&folder.join(name))?;
+        fs::rename(committed.join(name), folder.join(name))?;
+    }
+    remove(&committed)
+}
+
+fn write_scans(folder: &Path, scans: &[Scan]) -> Result<Vec<Entry>> {
+    for role in Role::ALL {
+        let matrices: Vec<_> = scans.iter().filter_map(|scan| matrix_of(scan, role)).collect();
+        if !matrices.is_empty() {
+            write_stack(folder.join(format!("{}.npy", role.key())), matrices)?;
+        }
+    }
+    let entries: Vec<Entry> = scans.iter().map(Entry::of).collect();
+    for (scan, name) in scans.iter().zip(series_names(&entries)) {
+        if let Some(series) = &scan.timeseries {
+            write_matrix(folder.join("timeseries").join(name), series.matrix())?;
+        }
+    }
+    Ok(entries)
+}
+
+fn write_surfaces(path: &Path, surfaces: &[ParcellatedSurface]) -> Result<()> {
+    let mut archive = Archive::default();
+    archive.put("parts", Vec::from_iter(surfaces.iter().map(|part| (part.hemisphere, part.subcortical))))?;
+    for (at, ParcellatedSurface { surface, labels, .. }) in surfaces.iter().enumerate() {
+        let labels =
+            ndarray::Array1::from_iter(labels.iter().map(|label| label.map_or(-1.0, |region| region as f64)));
+        archive.put_array(&format!("vertices_{at}"), ndarray::aview2(surface.vertices()));
+        archive.put_array(
+            &format!("triangles_{at}"),
+            ndarray::aview2(surface.triangles()).mapv(|vertex| vertex as f64).view(),
+        );
+        archive.put_array(&format!("labels_{at}"), labels.view());
+    }
+    archive.save(path, SURFACES_FORMAT, VERSION)
+}
+
+fn read_surfaces(path: &Path) -> Result<Vec<ParcellatedSurface>> {
+    let (archive, _) = Archive::load(path, SURFACES_FORMAT, VERSION)?;
+    let part = |(at, (hemisphere, subcortical)): (usize, (Hemisphere, bool))| {
+        let triples = |name: &str| {
+            let rows = archive.array::<Ix2>(&format!("{name}_{at}"))?;
+            ensure!(rows.ncols() == 3, format, "the stored {name} do not have three columns");
+            Ok(Vec::from_iter(rows.rows().into_iter().map(|row| [row[0], row[1], row[2]])))
+        };
+        let triangles =
+            triples("triangles")?.into_iter().map(|corners| corners.map(|vertex| vertex as usize)).collect();
+        let labels = archive.array::<Ix1>(&format!("labels_{at}"))?;
+        let labels = labels.iter().map(|&label| (label >= 0.0).then_some(label as usize)).collect();
+        Ok(ParcellatedSurface {
+            hemisphere,
+            subcortical,
+            surface: Surface::new(triples("vertices")?, triangles)?,
+            labels,
+        })
+    };
+    archive.get::<Vec<_>>("parts")?.into_iter().enumerate().map(part).collect()
+}
+
+/// Where a member is, even after a save that was cut short.
+fn current(folder: &Path, name: &str) -> PathBuf {
+    Some(folder.join(COMMITTED).join(name)).filter(|path| path.exists()).unwrap_or_else(|| folder.join(name))
+}
+
+/// Whether [`Cohort::save`] wrote this folder. Users may have a `cohort.json` of their own.
+pub(super) fn is_saved(folder: &Path) -> bool {
+    let head = crate::io::bytes::read_head(&current(folder, MANIFEST)).unwrap_or_default();
+    String::from_utf8_lossy(&head).contains(FORMAT)
+}
+
+pub(super) fn read(folder: &Path, progress: &Progress) -> Result<Cohort> {
+    let path = current(folder, MANIFEST);
+    let manifest = read_manifest(&path).map_err(|error| error.in_file(&path))?;
+    let table = |name, at: usize| {
+        let options = TableOptions { text: manifest.text_columns[at].clone(), ..TableOptions::default() };
+        read_table_with(current(folder, name), &options, progress)
+    };
+    let mut atlas =
+        Atlas::new(table("regions.tsv", 1)?).map_err(|error| error.in_file(folder.join("regions.tsv")))?;
+    if manifest.surfaces {
+        let path = current(folder, "surfaces.npz");
+        atlas = read_surfaces(&path)
+            .and_then(|surfaces| atlas.with_surfaces(surfaces))
+            .map_err(|error| error.in_file(path))?;
+    }
+    let atlas = manifest.atlas.as_deref().into_iter().fold(atlas, Atlas::named);
+    let scale = manifest.fc_scale.unwrap_or(FcScale::R);
+    let scans = read_scans(&manifest.scans, scale, |name| current(folder, name), progress)?;
+    let reserve =
+        read_scans(&manifest.reserve, scale, |name| current(folder, "reserve").join(name), progress)?;
+    let participants = rows_for(&table("participants.tsv", 0)?, &scans)
+        .map_err(|error| error.in_file(folder.join("participants.tsv")))?;
+    let cohort =
+        Cohort::new(scans, atlas)?.with_participants(&participants)?.with_reserve_sessions(reserve)?;
+    let cohort = manifest.name.as_deref().into_iter().fold(cohort, Cohort::named);
+    Ok(if manifest.synthetic { cohort.synthetic() } else { cohort })
+}
+
+fn read_manifest(path: &Path) -> Result<Manifest> {
+    #[derive(Deserialize)]
+    struct Stamp {
+        format: String,
+        version: u32,
+    }
+    let damaged = |cause| Error::format(format!("the description of the cohort is damaged: {cause}"));
+    let bytes = read_bytes(path)?;
+    let stamp: Stamp = serde_json::from_slice(&bytes).map_err(damaged)?;
+    require_version((&stamp.format, stamp.version), (FORMAT, VERSION))?;
+    serde_json::from_slice(&bytes).map_err(damaged)
+}
+
+/// The row of each scan, in a table that may have been sorted or extended since the save.
+fn rows_for(table: &Table, scans: &[Scan]) -> Result<Table> {
+    let sessions = table.text("session").unwrap_or_else(|_| vec![None; table.len()]);
+    let rows: HashMap<_, usize> = table.text("participant_id")?.into_iter().zip(sessions).zip(0..).collect();
+    let row = |scan: &Scan| {
+        let row = rows.get(&(Some(scan.id.clone()), scan.session.clone()));
+        row.copied().ok_or_else(|| Error::data(format!("{} has no row among the participants", scan.label())))
+    };
+    table.take(&scans.iter().map(row).collect::<Result<Vec<_>>>()?)
+}
+
+fn read_scans(
+    entries: &[Entry],
+    scale: FcScale,
+    place: impl Fn(&str) -> PathBuf,
+    progress: &Progress,
+) -> Result<Vec<Scan>> {
+    let scan =
+        |entry: &Entry| Scan { id: entry.id.clone(), session: entry.session.clone(), ..Scan::default() };
+    let mut scans: Vec<Scan> = entries.iter().map(scan).collect();
+    for role in [Role::Sc, Role::Fc, Role::Lengths] {
+        let owners: Vec<usize> = (0..entries.len())
+            .filter(|&at| entries[at].stacks.iter().any(|name| name == role.key()))
+            .collect();
+        if owners.is_empty() {
+            continue;
+        }
+        let path = place(&format!("{}.npy", role.key()));
+        for (&at, matrix) in
+            owners.iter().zip(read_stack(&path, owners.len()).map_err(|error| error.in_file(&path))?)
+        {
+            progress.check()?;
+            let scan = &mut scans[at];
+            let outcome = match role {
+                Role::Fc => Fc::new(matrix, scale).map(|fc| scan.fc = Some(fc)),
+                Role::Sc => Sc::new(matrix).map(|sc| scan.sc = Some(sc)),
+                _ => Sc::new(matrix).map(|lengths| scan.lengths = Some(lengths)),
+            };
+            outcome.map_err(|error| error.about(scan.label()).in_file(&path))?;
+        }
+    }
+    for ((scan, entry), name) in
+        scans.iter_mut().zip(entries).zip(series_names(entries)).filter(|((_, entry), _)| entry.timeseries)
+    {
+        progress.check()?;
+        let path = place("timeseries").join(name);
+        scan.timeseries =
+            Some(TimeSeries::new(read_matrix(&path)?, entry.tr).map_err(|error| error.in_file(path))?);
+    }
+    Ok(scans)
+}
+
+fn read_stack(path: &Path, count: usize) -> Result<Vec<Array2<f64>>> {
+    let stack =
+        formats::open(path, &ReadOptions::default(), Purpose::Numbers)?.take(None, "variable", |_| true)?;
+    if !matches!(stack.shape[..], [found, _, _] if found == count) {
+        return Err(Error::data(format!(
+            "the stack is {}, and {MANIFEST} lists {count} scans for it",
+            stack.describe()
+        ))
+        .with_help(format!("if you changed the folder, delete {MANIFEST}, and it is read like any other")));
+    }
+    stack.into_slices(0)
+}

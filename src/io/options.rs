@@ -1,0 +1,236 @@
+//! What a user can say about files that do not speak for themselves.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+use crate::data::FcScale;
+use crate::options::{choices, options};
+
+choices! {
+    /// What to do with a matrix that differs from its transpose by more than rounding.
+    pub enum Asymmetry {
+        /// Refuse it.
+        Error,
+        /// Average the two directions.
+        Mean,
+        /// Keep the larger.
+        Max,
+        /// Add them.
+        Sum,
+        /// Keep the upper triangle.
+        Upper,
+        /// Keep the lower triangle.
+        Lower,
+    }
+}
+
+choices! {
+    /// What to do with a negative weight in SC.
+    pub enum NegativeWeights {
+        /// Refuse it.
+        Error,
+        /// Set it to zero.
+        Zero,
+        /// Drop its sign.
+        Abs,
+    }
+}
+
+choices! {
+    /// What to do with NaN or an infinity off the diagonal, and with a flat or incomplete time series.
+    pub enum MissingValues {
+        /// Refuse it.
+        Error,
+        /// Set it to zero.
+        Zero,
+        /// Leave the regions concerned out, for everyone.
+        DropRegions,
+    }
+}
+
+choices! {
+    /// The order of a triangle that is stored as a vector.
+    pub enum TriangleOrder {
+        /// The upper triangle row by row: NumPy's `triu_indices`, `squareform`, MATLAB's `tril` mask.
+        Upper,
+        /// The lower triangle row by row: NumPy's `tril_indices`, nilearn, MATLAB's `triu` mask.
+        Lower,
+    }
+}
+
+choices! {
+    /// One end of an array's axes.
+    pub enum AxisEnd {
+        /// The first axis: a matrix's rows.
+        First,
+        /// The last axis: a matrix's columns.
+        Last,
+    }
+}
+
+choices! {
+    /// What to do with a subject that has some measurements and lacks others.
+    pub enum Unpaired {
+        /// Refuse the cohort.
+        Error,
+        /// Leave the subject out.
+        Drop,
+        /// Keep the subject, until something needs what it lacks.
+        Keep,
+    }
+}
+
+choices! {
+    /// What to do with a subject whose file cannot be used.
+    pub enum InvalidSubjects {
+        /// Refuse the cohort.
+        Error,
+        /// Leave the subject out.
+        Drop,
+    }
+}
+
+choices! {
+    /// What to do when two files or rows have the same ID and session.
+    pub enum DuplicateIds {
+        /// Refuse the cohort.
+        Error,
+        /// Keep the first.
+        First,
+        /// Number them as sessions of one person.
+        Sessions,
+    }
+}
+
+options! {
+    /// How to read a table.
+    pub struct TableOptions {
+        /// The sheet of a workbook that has several.
+        pub sheet: Option<String> = None,
+        /// The character between fields. Detected if absent.
+        pub separator: Option<char> = None,
+        /// The decimal mark, "." or ",". Detected if absent.
+        pub decimal: Option<char> = None,
+        /// Columns to keep as text, even if they look like numbers.
+        pub text: Vec<String> = Vec::new(),
+    }
+}
+
+/// Declares an option struct that ends with the options for reading one matrix, and `reading` to get those.
+macro_rules! with_reading_options {
+    ($(#[$attribute:meta])* pub struct $name:ident { $($own:tt)* }) => {
+        options! {
+            $(#[$attribute])*
+            pub struct $name {
+                $($own)*
+                /// The array to take from a file that holds several: a variable, a struct's `a.b`, a sheet, an
+                /// edge attribute.
+                pub variable: Option<String> = None,
+                /// Whether the first row of a text file holds names. Detected if absent.
+                pub header: Option<bool> = None,
+                /// Whether the first column of a text file holds names. Detected if absent.
+                pub index: Option<bool> = None,
+                /// The character between fields. Detected if absent.
+                pub separator: Option<char> = None,
+                /// The decimal mark, "." or ",". Detected if absent.
+                pub decimal: Option<char> = None,
+                /// Whether a text file lists edges (from, to, weight). Detected if absent.
+                pub edges: Option<bool> = None,
+                /// The order of a vectorised triangle, row by row: "upper" or "lower". Detected where it shows.
+                pub triangle: Option<TriangleOrder> = None,
+                /// Whether a vectorised triangle includes the diagonal. Detected if absent.
+                pub diagonal: Option<bool> = None,
+                /// For real asymmetry: "error", "mean", "max", "sum", "upper" or "lower".
+                pub asymmetry: Asymmetry = Asymmetry::Error,
+                /// For negative SC: "error", "zero" or "abs".
+                pub negative: NegativeWeights = NegativeWeights::Error,
+                /// For NaN off the diagonal or a flat time series: "error", "zero" or "drop_regions".
+                pub missing: MissingValues = MissingValues::Error,
+                /// The unit of FC, "r" or "z". If absent, Fisher z where values pass 1.
+                pub scale: Option<FcScale> = None,
+                /// The axis of a time series along which time runs: "first" (rows) or "last".
+                pub time_axis: Option<AxisEnd> = None,
+                /// The seconds between volumes of a time series.
+                pub tr: Option<f64> = None,
+            }
+        }
+    };
+}
+
+with_reading_options! {
+    /// How to read one matrix.
+    pub struct ReadOptions {}
+}
+
+with_reading_options! {
+    /// Where a cohort's files are, and how to read them.
+    pub struct CohortOptions {
+        /// A cohort folder, a BIDS derivative, one file with the whole cohort, or a data set's name. The other
+        /// paths are looked for in this folder first.
+        pub path: Option<PathBuf> = None,
+        /// The SC: a stack, a folder with a file a subject, or a pattern such as "sub-{id}/dwi/*_relmat.tsv".
+        pub sc: Option<PathBuf> = None,
+        /// The FC, given like `sc`.
+        pub fc: Option<PathBuf> = None,
+        /// The fibre lengths, given like `sc`.
+        pub lengths: Option<PathBuf> = None,
+        /// The time series, given like `sc`.
+        pub timeseries: Option<PathBuf> = None,
+        /// The table of participants.
+        pub participants: Option<PathBuf> = None,
+        /// The table of regions.
+        pub regions: Option<PathBuf> = None,
+        /// An atlas's name or file. Regions are matched to it by name where they have names.
+        pub atlas: Option<PathBuf> = None,
+        /// False takes regions in the order of the files, whatever their names.
+        pub match_names: bool = true,
+        /// The variable that holds SC, where a file has several.
+        pub sc_variable: Option<String> = None,
+        /// The variable that holds FC.
+        pub fc_variable: Option<String> = None,
+        /// The variable that holds fibre lengths.
+        pub lengths_variable: Option<String> = None,
+        /// The variable that holds time series.
+        pub timeseries_variable: Option<String> = None,
+        /// The column of the participants that holds their IDs. Detected if absent.
+        pub id_column: Option<String> = None,
+        /// The axis of a stack along which subjects run: "first" or "last". Detected where the shape shows it.
+        pub subject_axis: Option<AxisEnd> = None,
+        /// BIDS entities that choose among files, such as `#{ atlas: "schaefer200" }`.
+        pub entities: BTreeMap<String, String> = BTreeMap::new(),
+        /// The only session to read.
+        pub session: Option<String> = None,
+        /// IDs to leave out.
+        pub exclude: Vec<String> = Vec::new(),
+        /// For a subject with SC but no FC, or the like: "error", "drop" or "keep".
+        pub unpaired: Unpaired = Unpaired::Error,
+        /// For a subject whose file is damaged or has another number of regions: "error" or "drop".
+        pub invalid: InvalidSubjects = InvalidSubjects::Error,
+        /// For a repeated ID: "error", "first" or "sessions".
+        pub duplicates: DuplicateIds = DuplicateIds::Error,
+        /// True exchanges SC and FC; false keeps them though they look exchanged.
+        pub swapped: Option<bool> = None,
+    }
+}
+
+impl CohortOptions {
+    /// The options for reading one of the cohort's matrices.
+    pub(super) fn reading(&self) -> ReadOptions {
+        ReadOptions {
+            variable: self.variable.clone(),
+            header: self.header,
+            index: self.index,
+            separator: self.separator,
+            decimal: self.decimal,
+            edges: self.edges,
+            triangle: self.triangle,
+            diagonal: self.diagonal,
+            asymmetry: self.asymmetry,
+            negative: self.negative,
+            missing: self.missing,
+            scale: self.scale,
+            time_axis: self.time_axis,
+            tr: self.tr,
+        }
+    }
+}

@@ -1,0 +1,147 @@
+//! Reading one file. The short forms are silent and take the defaults; those ending in `_with` take options and
+//! tell what they changed.
+
+use std::path::Path;
+
+use ndarray::{Array1, Array2};
+
+use super::clean::{Regional, fc_scale, time_axis};
+use super::contents::{Contents, Notes, Purpose, Variable};
+use super::role::Role;
+use super::{AxisEnd, ReadOptions, TableOptions, formats};
+use crate::data::{Fc, Sc, Table, TimeSeries};
+use crate::{Error, Progress, Result};
+
+/// The numbers in a file, as they are: missing values are NaN, and names beside them are left out.
+pub fn read_matrix(path: impl AsRef<Path>) -> Result<Array2<f64>> {
+    read_matrix_with(path, &ReadOptions::default(), &Progress::default())
+}
+
+/// [`read_matrix`] with options and notes.
+pub fn read_matrix_with(
+    path: impl AsRef<Path>,
+    options: &ReadOptions,
+    progress: &Progress,
+) -> Result<Array2<f64>> {
+    read_one(path.as_ref(), None, options, progress, |variable, _| variable.into_matrix())
+}
+
+/// One row or column of numbers.
+pub fn read_vector(path: impl AsRef<Path>) -> Result<Array1<f64>> {
+    read_vector_with(path, &ReadOptions::default(), &Progress::default())
+}
+
+/// [`read_vector`] with options and notes. `variable` picks a column by its name.
+pub fn read_vector_with(
+    path: impl AsRef<Path>,
+    options: &ReadOptions,
+    progress: &Progress,
+) -> Result<Array1<f64>> {
+    read_one(path.as_ref(), None, options, progress, |mut variable, _| {
+        let names = variable.column_names.take().filter(|_| variable.name.is_empty());
+        let matrix = variable.into_matrix()?;
+        match (&options.variable, names, matrix.dim()) {
+            (Some(wanted), Some(names), _) => match names.iter().position(|name| name == wanted) {
+                Some(at) => Ok(matrix.column(at).to_owned()),
+                None => Err(Error::unknown("column", wanted, &names)),
+            },
+            (_, _, (1, _) | (_, 1)) => Ok(matrix.into_iter().collect()),
+            (_, _, (rows, columns)) => Err(Error::data(format!(
+                "the file holds {rows} × {columns} numbers, not one row or column"
+            ))
+            .with_help(
+                "pick a column by name with the option `variable`; for decimal commas, set `decimal: \",\"`",
+            )),
+        }
+    })
+}
+
+/// One structural connectome.
+pub fn read_sc(path: impl AsRef<Path>) -> Result<Sc> {
+    read_sc_with(path, &ReadOptions::default(), &Progress::default())
+}
+
+/// [`read_sc`] with options and notes.
+pub fn read_sc_with(path: impl AsRef<Path>, options: &ReadOptions, progress: &Progress) -> Result<Sc> {
+    read_one(path.as_ref(), Some(Role::Sc), options, progress, |variable, contents| {
+        Regional::connectivity(variable, options, &mut contents.notes)?.into_sc(options, &mut contents.notes)
+    })
+}
+
+/// One functional connectome.
+pub fn read_fc(path: impl AsRef<Path>) -> Result<Fc> {
+    read_fc_with(path, &ReadOptions::default(), &Progress::default())
+}
+
+/// [`read_fc`] with options and notes.
+pub fn read_fc_with(path: impl AsRef<Path>, options: &ReadOptions, progress: &Progress) -> Result<Fc> {
+    read_one(path.as_ref(), Some(Role::Fc), options, progress, |variable, Contents { notes, .. }| {
+        let matrix = Regional::connectivity(variable, options, notes)?;
+        let scale = fc_scale(matrix.peak(), options.scale, notes)?;
+        Fc::new(matrix.into_complete(true, notes), scale)
+    })
+}
+
+/// One subject's regional signals.
+pub fn read_timeseries(
+    path: impl AsRef<Path>,
+    options: &ReadOptions,
+    progress: &Progress,
+) -> Result<TimeSeries> {
+    read_one(path.as_ref(), Some(Role::Timeseries), options, progress, |variable, contents| {
+        let series = series_of(variable, contents, None, options)?;
+        let tr = series.tr;
+        TimeSeries::new(series.into_complete(false, &mut contents.notes), tr)
+    })
+}
+
+/// The signals in a variable, given the number of regions if it is known.
+pub(super) fn series_of(
+    mut variable: Variable,
+    contents: &mut Contents,
+    regions: Option<usize>,
+    options: &ReadOptions,
+) -> Result<Regional> {
+    let names = (variable.row_names.take(), variable.column_names.take());
+    let values = variable.into_matrix()?;
+    let given = options.time_axis.or(contents.tr.map(|_| AxisEnd::First));
+    let axis = time_axis(values.dim(), &names, regions, given, &mut contents.notes)?;
+    let tr = options.tr.or(contents.tr.filter(|&tr| tr > 0.0 && tr.is_finite()));
+    Ok(Regional { tr, ..Regional::series(values, names, axis, options, &mut contents.notes)? })
+}
+
+/// A table with a header: delimited text, or a sheet of a workbook.
+pub fn read_table(path: impl AsRef<Path>) -> Result<Table> {
+    read_table_with(path, &TableOptions::default(), &Progress::default())
+}
+
+/// [`read_table`] with options and notes.
+pub fn read_table_with(path: impl AsRef<Path>, options: &TableOptions, progress: &Progress) -> Result<Table> {
+    let (path, mut notes) = (path.as_ref(), Notes::new());
+    let table = formats::open_table(path, options, &mut notes)?;
+    tell(path, &notes, progress);
+    Ok(table)
+}
+
+fn read_one<T>(
+    path: &Path,
+    role: Option<Role>,
+    options: &ReadOptions,
+    progress: &Progress,
+    finish: impl FnOnce(Variable, &mut Contents) -> Result<T>,
+) -> Result<T> {
+    let mut contents = formats::open(path, options, role.map_or(Purpose::Numbers, Role::purpose))?;
+    let suits = |variable: &Variable| role.is_some_and(|role| role.suits(variable));
+    let value = (contents.take(options.variable.as_deref(), "variable", suits))
+        .and_then(|variable| finish(variable, &mut contents))
+        .map_err(|error| error.in_file(path))?;
+    tell(path, &contents.notes, progress);
+    Ok(value)
+}
+
+/// Passes on the notes about one file.
+pub(super) fn tell(path: &Path, notes: &[String], progress: &Progress) {
+    for note in notes {
+        progress.note(format!("{}: {note}", super::bytes::file_name(path)));
+    }
+}

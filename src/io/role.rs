@@ -1,0 +1,63 @@
+//! The four things measured of a subject, and the names by which files and variables announce them.
+
+use super::contents::{Purpose, Variable};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Role {
+    Sc,
+    Fc,
+    Lengths,
+    Timeseries,
+}
+
+impl Role {
+    pub const ALL: [Self; 4] = [Self::Sc, Self::Fc, Self::Lengths, Self::Timeseries];
+
+    /// The name of its option, and of its file or folder in a cohort folder.
+    pub fn key(self) -> &'static str {
+        ["sc", "fc", "lengths", "timeseries"][self as usize]
+    }
+
+    /// Its name in messages.
+    pub fn label(self) -> &'static str {
+        ["SC", "FC", "fibre lengths", "time series"][self as usize]
+    }
+
+    pub fn purpose(self) -> Purpose {
+        if self == Self::Timeseries { Purpose::Numbers } else { Purpose::Connectivity }
+    }
+
+    /// The role that a name announces, such as `SCifod2act`, `fiber_length` or `data.fc`.
+    pub fn announced_by(name: &str) -> Option<Self> {
+        let has_capitals =
+            |prefix| name.split(|c: char| !c.is_alphanumeric()).any(|word| word.starts_with(prefix));
+        let lower = name.to_lowercase();
+        let has_word =
+            |words: &[&str]| lower.split(|c: char| !c.is_alphabetic()).any(|word| words.contains(&word));
+        let has_part = |parts: &[&str]| parts.iter().any(|part| lower.contains(part));
+        if has_part(&["length"]) || has_word(&["len", "lens"]) {
+            Some(Self::Lengths)
+        } else if has_part(&["timeseries", "time_series", "ptseries"])
+            || has_word(&["ts", "tc", "tcs", "signals"])
+        {
+            Some(Self::Timeseries)
+        } else if has_capitals("FC")
+            || has_part(&["func", "correlation", "pearson", "pconn"])
+            || has_word(&["fc", "fcs", "fs", "rsfc", "corr"]) && !has_capitals("SC")
+        {
+            Some(Self::Fc)
+        } else if has_capitals("SC")
+            || has_part(&["struc", "weight", "streamline", "number_of_fib", "sift"])
+            || has_word(&["sc", "scs", "ss", "dwi", "dti", "count", "counts"])
+        {
+            Some(Self::Sc)
+        } else {
+            None
+        }
+    }
+
+    /// Whether a variable's name announces this role.
+    pub fn suits(self, variable: &Variable) -> bool {
+        variable.shape.iter().product::<usize>() > 1 && Self::announced_by(&variable.name) == Some(self)
+    }
+}

@@ -1,0 +1,63 @@
+//! Finds the character between fields.
+
+use std::collections::HashMap;
+
+use super::number::is_numeric;
+use super::records::{Record, SEPARATORS, fields, filled_fields};
+
+/// The most frequent value, and how often it occurs. The larger wins a tie.
+pub(super) fn mode(values: impl IntoIterator<Item = usize>) -> (usize, usize) {
+    let mut counts = HashMap::new();
+    for value in values {
+        *counts.entry(value).or_insert(0) += 1;
+    }
+    counts.into_iter().max_by_key(|&(value, count)| (count, value)).unwrap_or((0, 0))
+}
+
+/// The separator that divides a sample of the records most evenly, or `' '` for runs of blanks. A file with
+/// one column gets a separator that it does not contain.
+pub(super) fn separator(records: &[Record], decimal: Option<char>) -> char {
+    const SAMPLE: usize = 12;
+    let middle = SAMPLE.min(records.len())..records.len().saturating_sub(SAMPLE);
+    let sample: Vec<&str> = (0..middle.start)
+        .chain(middle.end.max(middle.start)..records.len())
+        .map(|at| records[at].text)
+        .collect();
+    let evenness = |separator: char| {
+        let widths = sample
+            .iter()
+            .map(|text| if text.contains(separator) { fields(text, separator).count() } else { 1 });
+        let divided: Vec<usize> = widths.filter(|&width| width > 1).collect();
+        let last_is_divided = sample.last().is_some_and(|text| fields(text, separator).nth(1).is_some());
+        let enough = 2 * divided.len() > sample.len() || (last_is_divided && divided.len() > 1);
+        if enough { mode(divided).1 } else { 0 }
+    };
+    let candidates = SEPARATORS.into_iter().filter(|&separator| Some(separator) != decimal);
+    let best =
+        candidates.map(|separator| (separator, evenness(separator))).rev().max_by_key(|&(_, even)| even);
+    // The first field may be a name.
+    let numeric_rows = |separator| {
+        let is_numbers = |text: &&&str| {
+            let fields = filled_fields(text, separator);
+            fields.len() > 1 && fields[1..].iter().all(|field| is_numeric(field))
+        };
+        sample.iter().filter(is_numbers).count()
+    };
+    match best {
+        // Decimal commas between blanks divide evenly too, but not into numbers.
+        Some((',', 1..))
+            if numeric_rows(' ') > numeric_rows(',') && !sample.iter().any(|text| text.contains(", ")) =>
+        {
+            ' '
+        }
+        Some((separator, 1..)) => separator,
+        _ if 2 * numeric_rows(' ') >= sample.len() || evenness(' ') == sample.len() => ' ',
+        _ if sample
+            .last()
+            .is_some_and(|text| fields(text, ' ').filter(|field| is_numeric(field)).count() > 1) =>
+        {
+            ' '
+        }
+        _ => '\t',
+    }
+}

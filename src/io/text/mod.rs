@@ -1,0 +1,14 @@
+//! Delimited text, as people, programs and spreadsheets write it.
+
+mod dialect;
+mod edges;
+mod encoding;
+mod grid;
+mod number;
+mod records;
+mod table;
+mod writing;
+
+pub(super) use grid::{is_counting, read_numbers};
+pub(super) use table::read_table;
+pub(super) use writing::{write_matrix, write_table};
