@@ -2,6 +2,7 @@
 //! structural connectivity (SC)?
 
 pub mod analysis;
+pub mod arrays;
 pub mod citations;
 pub mod data;
 pub mod embedding;

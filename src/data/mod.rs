@@ -9,6 +9,8 @@ mod scan;
 mod surface;
 mod table;
 mod table_display;
+mod table_rows;
+mod table_verbs;
 
 pub use atlas::{Atlas, Hemisphere};
 pub use checksum::checksum;
@@ -17,3 +19,5 @@ pub use connectivity::{Fc, FcScale, MAX_REGIONS, Sc};
 pub use scan::{Scan, TimeSeries};
 pub use surface::{ParcellatedSurface, Surface};
 pub use table::{Column, Table};
+pub use table_rows::{Cell, Row};
+pub use table_verbs::{Groups, JoinKind, JoinOptions, SortOptions};

@@ -1,7 +1,7 @@
 //! The key to a colour scale. A pointed end says that some values lie beyond it.
 
 use super::canvas::{Align, Area, Canvas, Label};
-use super::chart::{TICK, TICK_GAP};
+use super::chart::{TICK, TICK_GAP, level_ticks};
 use super::colour::{ColourScale, INK};
 use super::font::{self, BODY, LINE};
 use super::raster::Raster;
@@ -15,6 +15,33 @@ impl ColourScale {
     pub(super) fn upright_room(&self, label: &str, length: f64) -> f64 {
         let ticks = font::widest(self.scale.upright_ticks(length).iter().map(|tick| &tick.label));
         THICKNESS + TICK_GAP + ticks + 3.0 + font::wrap(label, BODY, length, 2).len() as f64 * LINE
+    }
+
+    /// Draws a level bar from `left` and `top`, and returns the lower edge of its labels.
+    pub(super) fn draw_level(
+        &self,
+        canvas: &mut Canvas,
+        label: &str,
+        (left, top): (f64, f64),
+        length: f64,
+    ) -> f64 {
+        let bar = Area { left, top, width: length, height: THICKNESS };
+        canvas
+            .mosaic(Raster::from_fn(STEPS, 2, |column, _| self.at(column as f64 / (STEPS - 1) as f64)), bar);
+        canvas.outline(bar, INK, 0.4);
+        for (end, edge, tip) in
+            [(0, left, -TIP), (1, bar.right(), TIP)].into_iter().filter(|end| self.overflows[end.0])
+        {
+            let corners = [(edge, top), (edge, bar.bottom()), (edge + tip, bar.centre().1)];
+            canvas.polygon(corners, self.at(end as f64), 1.0);
+        }
+        level_ticks(canvas, &self.scale.level_ticks(length), bar);
+        let mut bottom = bar.bottom() + TICK_GAP + LINE;
+        for line in font::wrap(label, BODY, 1.7 * length, 2) {
+            canvas.text(Label::new(line, (bar.centre().0, bottom + 5.0), Align::Middle));
+            bottom += LINE;
+        }
+        bottom
     }
 
     /// Draws an upright bar from `left` and `top`.

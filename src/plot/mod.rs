@@ -4,6 +4,7 @@
 //! A figure is one journal column wide (89 mm) with 7-point text unless its options say otherwise. Legends
 //! and annotations sit above the axes, so they never hide data. Missing values are left out.
 
+mod brain;
 mod canvas;
 mod categories;
 mod chart;
@@ -15,11 +16,15 @@ mod font;
 mod heatmap;
 mod histogram;
 mod line;
+mod mesh;
+mod projections;
 mod raster;
 mod scale;
 mod scatter;
 mod sheet;
+mod tables;
 
+pub use brain::{BrainLayout, BrainOptions, brain};
 pub use categories::{BarOptions, BoxOptions, Estimates, bar, boxplot, intervals};
 pub use colour::Palette;
 pub use figure::{Figure, GridOptions, grid};
@@ -27,3 +32,4 @@ pub use heatmap::{HeatmapOptions, heatmap, triangles};
 pub use histogram::{HistogramOptions, histogram};
 pub use line::{LineOptions, Series, line};
 pub use scatter::{ScatterOptions, scatter};
+pub use tables::Columns;

@@ -8,7 +8,7 @@ use std::path::Path;
 use rayon::prelude::*;
 
 use crate::data::Table;
-use crate::io::write_atomically;
+use crate::io::{safe_file_name, write_atomically};
 use crate::plot::Figure;
 use crate::text::{counted, escape_markup, printable};
 use crate::{Error, Result};
@@ -177,7 +177,7 @@ impl Page {
         for block in &self.blocks {
             match block {
                 Block::Table { name, table, .. } => {
-                    save_tsv(table, &folder.join(format!("{}.tsv", unused_name(name, &mut table_names))))?;
+                    table.save(folder.join(format!("{}.tsv", unused_name(name, &mut table_names))))?;
                 }
                 Block::Figure { name, figure, .. } => {
                     let name = unused_name(name, &mut figure_names);
@@ -198,21 +198,9 @@ impl Page {
     }
 }
 
-fn save_tsv(table: &Table, path: &Path) -> Result<()> {
-    let names = table.columns();
-    let columns = names.iter().map(|name| table.text(name)).collect::<Result<Vec<_>>>()?;
-    write_atomically(path, |file| {
-        writeln!(file, "{}", names.join("\t"))?;
-        (0..table.len()).try_for_each(|row| {
-            let cells = columns.iter().map(|column| printable(column[row].as_deref().unwrap_or("n/a")));
-            writeln!(file, "{}", Vec::from_iter(cells).join("\t"))
-        })
-    })
-}
-
 /// A file name that differs from those `used`, even where letter case is ignored.
 fn unused_name(name: &str, used: &mut HashSet<String>) -> String {
-    let stem = name.replace(|c: char| !c.is_ascii_alphanumeric() && c != '-', "_");
+    let stem = safe_file_name(name);
     let mut candidates = (1..).map(|count| if count == 1 { stem.clone() } else { format!("{stem}-{count}") });
     candidates.find(|candidate| used.insert(candidate.to_lowercase())).unwrap_or_default()
 }

@@ -6,6 +6,7 @@ mod folds;
 mod inference;
 mod method;
 mod regression;
+mod two_sample;
 
 pub use correlation::{correlation_matrix, pearson, ranks, spearman, unit_deviations};
 pub use describe::{mean, median, quantile, sd, variance};

@@ -23,6 +23,8 @@ macro_rules! with {
     ($($json:tt)*) => { &serde_json::from_value(serde_json::json!({ $($json)* })).unwrap() };
 }
 
+pub(crate) use with;
+
 fn ordinary() -> Vec<Figure> {
     let (x, many) = (noise(140, 1), noise(30_000, 2));
     let walks = Array1::range(1.0, 11.0, 1.0);

@@ -1,5 +1,6 @@
 //! Every integration test, in one binary.
 
+mod brain;
 mod figures;
 mod page;
 mod support;
