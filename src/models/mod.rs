@@ -5,8 +5,10 @@ mod baselines;
 mod calibration;
 mod fitted;
 mod model;
+pub mod riemannian;
 
 pub use baselines::{Direct, DirectFit, GroupMean, GroupMeanFit};
 pub use calibration::calibrate;
 pub use fitted::{Fitted, Mapping, Provenance, Restore};
 pub use model::{AnyModel, Model};
+pub use riemannian::{Riemannian, RiemannianFit};

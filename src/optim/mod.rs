@@ -3,3 +3,11 @@
 mod assignment;
 
 pub use assignment::cheapest_assignment;
+
+mod conjugate_gradient;
+mod nnls;
+mod rotations;
+
+pub use conjugate_gradient::{ConjugateGradient, Manifold, Problem, Stop};
+pub use nnls::nnls;
+pub use rotations::{Rotations, geodesic_distance, rotation_between, rotation_log};

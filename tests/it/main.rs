@@ -3,4 +3,5 @@
 mod brain;
 mod figures;
 mod page;
+mod riemannian;
 mod support;

@@ -53,3 +53,9 @@ pub fn assert_all_close<'a>(
         assert!(same, "at {index}, {a} is not within {tolerance} of {b}");
     }
 }
+
+/// Settings for a property test that draws the same cases on every run.
+pub fn seeded(cases: u32) -> proptest::test_runner::Config {
+    let rng_seed = proptest::test_runner::RngSeed::Fixed(0);
+    proptest::test_runner::Config { cases, rng_seed, failure_persistence: None, ..Default::default() }
+}

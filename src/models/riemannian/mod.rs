@@ -1,0 +1,146 @@
+//! The Riemannian model of Benkarim et al.: FC as a sum of kernels on rotated diffusion maps,
+//! (F̂ + 1) / 2 = b + Σₜ αₜ exp(−γ D²(Ωₜ Yₜ)).
+
+mod fit;
+mod kernel;
+mod objective;
+mod passes;
+pub mod plain;
+mod start;
+mod training;
+
+pub use self::fit::RiemannianFit;
+pub use self::objective::Objective;
+use super::{Fitted, Model, Provenance};
+use crate::data::Cohort;
+use crate::error::ensure;
+use crate::options::{choices, options};
+use crate::{Progress, Result, citations};
+
+/// The longest walk allowed. By then every diffusion map has shrunk to a few components.
+const MAX_WALKS: usize = 50;
+
+choices! {
+    /// How many rotations the model learns.
+    pub enum RotationSharing {
+        /// One for each walk length.
+        PerWalk,
+        /// One for all walk lengths: the paper's "SharedRot".
+        Shared,
+    }
+}
+
+choices! {
+    /// Where the rotations begin.
+    pub enum Start {
+        /// Turning the eigenvectors of the mean Y Yᵀ onto those of the double-centred mean FC.
+        Spectral,
+        /// At the identity.
+        Identity,
+    }
+}
+
+options! {
+    /// Predicts FC by kernels on diffusion maps of the SC, each rotated to fit the training subjects' FC.
+    pub struct Riemannian {
+        /// The longest walk. The model has a kernel for each length from 1 to this.
+        pub walks: usize = 4,
+        /// Keep only the kernel of the longest walk: the paper's "SingleLength".
+        pub single_length: bool = false,
+        /// A rotation for each walk length (`"per_walk"`), or one for all (`"shared"`).
+        pub rotations: RotationSharing = RotationSharing::PerWalk,
+        /// How many eigenvectors a diffusion map keeps: those of largest |λ|.
+        pub components: usize = 50,
+        /// The ridge penalty on the weights.
+        pub mu1: f64 = 0.01,
+        /// The penalty on the geodesic distance between the rotations of successive walk lengths.
+        pub mu2: f64 = 0.0,
+        /// The first rotations: `"spectral"` or `"identity"`.
+        pub start: Start = Start::Spectral,
+        /// Fit the walk lengths 1, 2, … in turn, each from the rotations of the shorter fit.
+        pub warm_start: bool = false,
+        /// Choose the number of steps on an inner split of the training subjects, then refit on all of them.
+        pub early_stopping: bool = true,
+        /// The number of conjugate-gradient steps; with early stopping, the most.
+        pub steps: usize = 100,
+        /// The steps between two updates of the weights.
+        pub steps_per_round: usize = 5,
+        /// Early stopping ends after this many steps without a better inner score.
+        pub patience: usize = 3,
+        /// The seed of the inner split.
+        pub seed: u64 = 0,
+    }
+}
+
+impl Riemannian {
+    /// The walk lengths that have a kernel.
+    fn lengths(&self) -> Vec<usize> {
+        Vec::from_iter(if self.single_length { self.walks } else { 1 }..=self.walks)
+    }
+
+    /// The warm-started fits with 1, 2, … `walks` walks, for the price of the last alone.
+    pub fn fit_each_walk(
+        &self,
+        training: &Cohort,
+        progress: &Progress,
+    ) -> Result<Vec<Fitted<RiemannianFit>>> {
+        let warm = Self { warm_start: true, ..self.clone() };
+        warm.check()?;
+        let fitted = |(fit, walks)| {
+            let options = serde_json::to_value(Self { walks, ..warm.clone() }).unwrap_or_default();
+            Ok(Fitted::new(Provenance::new(warm.name(), options, training)?, fit))
+        };
+        training::fit_stages(&warm, training, progress)?.into_iter().zip(1..).map(fitted).collect()
+    }
+}
+
+impl Model for Riemannian {
+    type Fit = RiemannianFit;
+
+    fn name(&self) -> String {
+        "riemannian".into()
+    }
+
+    fn description(&self) -> String {
+        let Self { walks, components, mu1, mu2, steps, .. } = self;
+        let lengths = if self.single_length || *walks == 1 { "length " } else { "lengths 1 to " };
+        let rotations = match self.rotations {
+            RotationSharing::PerWalk => "a rotation each",
+            RotationSharing::Shared => "one shared rotation",
+        };
+        let schedule = match self.early_stopping {
+            true => "stopped early on an inner split of the training subjects".to_owned(),
+            false => format!("for {steps} steps"),
+        };
+        format!(
+            "kernels on diffusion maps ({components} components) of walk {lengths}{walks}, with {rotations}, \
+             fitted by Riemannian conjugate gradient (μ₁ = {mu1}, μ₂ = {mu2}) {schedule} (Benkarim et al., 2022)"
+        )
+    }
+
+    fn citations(&self) -> Vec<&'static str> {
+        vec![citations::BENKARIM_2022]
+    }
+
+    fn check(&self) -> Result<()> {
+        ensure!((1..=MAX_WALKS).contains(&self.walks), argument, "`walks` must be from 1 to {MAX_WALKS}");
+        ensure!(self.components >= 2, argument, "`components` must be at least 2");
+        ensure!(self.steps_per_round >= 1, argument, "`steps_per_round` must be at least 1");
+        ensure!(self.patience >= 1, argument, "`patience` must be at least 1");
+        for (name, penalty) in [("mu1", self.mu1), ("mu2", self.mu2)] {
+            ensure!(penalty.is_finite() && penalty >= 0.0, argument, "`{name}` must be a number from 0 up");
+        }
+        Ok(())
+    }
+
+    fn memory(&self, subjects: usize, regions: usize) -> u64 {
+        // A decomposition and a target for each subject; a gradient for each batch; the optimiser's state.
+        let squares = 11 * subjects + self.walks * (4 * objective::batch_count(subjects) + 80);
+        squares as u64 * (regions * regions) as u64
+    }
+
+    fn train(&self, training: &Cohort, progress: &Progress) -> Result<RiemannianFit> {
+        let fit = training::fit_stages(self, training, progress)?.pop();
+        fit.ok_or_else(|| crate::Error::argument("`walks` must be at least 1"))
+    }
+}

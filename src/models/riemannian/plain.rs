@@ -1,0 +1,65 @@
+//! The model as its formulas read, in f64. The tuned path is tested against it.
+
+use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis};
+
+use crate::Result;
+use crate::data::{Fc, Sc};
+use crate::linalg::{Eigen, from_upper_triangle, matmul, squared_distances, upper_triangle};
+
+/// The `components` eigenpairs of Q^−½ S Q^−½ with the largest |λ|, in that order.
+pub(super) fn leading_modes(sc: &Sc, components: usize) -> Result<Eigen> {
+    let spectrum = sc.normalised_spectrum()?;
+    let mut order = Vec::from_iter(0..spectrum.values.len());
+    order.sort_by(|&a, &b| spectrum.values[b].abs().total_cmp(&spectrum.values[a].abs()));
+    order.truncate(components);
+    Ok(spectrum.select(&order))
+}
+
+/// The diffusion map Yₜ = Ψ Λᵗ of walks of this `length`, regions × components.
+pub fn diffusion_map(sc: &Sc, components: usize, length: usize) -> Result<Array2<f64>> {
+    let Eigen { values, vectors } = leading_modes(sc, components)?;
+    Ok(vectors * values.mapv(|value| value.powi(length as i32)))
+}
+
+/// The squared distances D² of each pair of points, and the bandwidth γ = 1 / sd(D²).
+fn distances(points: ArrayView2<f64>) -> (Array1<f64>, f64) {
+    let distances = upper_triangle(squared_distances(points).view());
+    let sd = distances.std(0.0);
+    (distances, if sd > 0.0 { sd.recip() } else { 0.0 })
+}
+
+/// b + Σₜ αₜ exp(−γ D²(Zₜ)) for each pair of regions. `weights` is α followed by b.
+pub fn fused_kernel(points: &[Array2<f64>], weights: ArrayView1<f64>) -> Array1<f64> {
+    let kernels = points.iter().zip(weights).map(|(points, weight)| {
+        let (distances, gamma) = distances(points.view());
+        distances.mapv(|d| weight * (-gamma * d).exp())
+    });
+    kernels.reduce(|sum, kernel| sum + kernel).unwrap_or_default() + weights[points.len()]
+}
+
+/// One subject's squared error against (F + 1) / 2 over the pairs of regions, and its Euclidean gradient in
+/// each walk's rotation.
+pub fn loss_and_gradients(
+    maps: &[Array2<f64>],
+    rotations: &[ArrayView2<f64>],
+    weights: ArrayView1<f64>,
+    fc: &Fc,
+) -> (f64, Vec<Array2<f64>>) {
+    let points =
+        Vec::from_iter(rotations.iter().zip(maps).map(|(rotation, map)| matmul(rotation.view(), map.view())));
+    let residual = fused_kernel(&points, weights) - (fc.edges() + 1.0) / 2.0;
+
+    let gradient = |((points, map), &weight): ((&Array2<f64>, &Array2<f64>), &f64)| {
+        let (distances, gamma) = distances(points.view());
+        // ∂L/∂D² has a direct part, and one through γ, with ∂γ/∂D² = −γ³ (D² − mean) / pairs.
+        let pull = 2.0 * weight * &residual * distances.mapv(|d| (-gamma * d).exp());
+        let deviations = &distances - distances.sum() / distances.len() as f64;
+        let slopes =
+            -gamma * &pull + gamma.powi(3) * pull.dot(&distances) / distances.len() as f64 * deviations;
+        // With those slopes as the weights of a graph, ∂L/∂Z is twice its Laplacian times Z.
+        let slopes = from_upper_triangle(points.nrows(), slopes.view());
+        let laplacian = Array2::from_diag(&slopes.sum_axis(Axis(1))) - slopes;
+        2.0 * matmul(matmul(laplacian.view(), points.view()).view(), map.t())
+    };
+    (residual.dot(&residual), points.iter().zip(maps).zip(weights).map(gradient).collect())
+}

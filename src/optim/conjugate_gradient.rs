@@ -1,0 +1,119 @@
+//! Riemannian conjugate gradient, one step at a time so that the caller decides when to stop.
+
+use ndarray::{Array3, Zip};
+
+use crate::Result;
+use crate::options::choices;
+
+/// A space whose points are stacks of matrices, and whose tangent vectors are written in a frame that moves
+/// with the point, as on a Lie group. Carrying a vector to another point then leaves its entries as they are.
+pub trait Manifold {
+    /// The point reached from `point` by `step` times `direction`.
+    fn retract(&self, point: &Array3<f64>, direction: &Array3<f64>, step: f64) -> Result<Array3<f64>>;
+}
+
+/// A function to minimise.
+pub trait Problem {
+    /// The cost at `point`, and its Riemannian gradient.
+    fn evaluate(&mut self, point: &Array3<f64>) -> Result<(f64, Array3<f64>)>;
+}
+
+choices! {
+    /// Why an optimisation ended.
+    pub enum Stop {
+        /// It made all the steps that it was allowed.
+        StepLimit,
+        /// The score on held-out data had stopped rising.
+        EarlyStopping,
+        /// The gradient vanished.
+        Converged,
+        /// No step along the gradient lowered the cost.
+        NoDescent,
+    }
+}
+
+/// The share of the predicted decrease that a step must achieve (Armijo's condition).
+const SUFFICIENT_DECREASE: f64 = 1e-4;
+const MAX_TRIALS: usize = 10;
+
+/// The state of a descent with Polak–Ribière directions.
+///
+/// Each trial step yields a gradient too, and the slopes at both ends of one step give the curvature that
+/// sizes the next. So most steps cost a single evaluation.
+#[derive(Debug)]
+pub struct ConjugateGradient<M> {
+    manifold: M,
+    point: Array3<f64>,
+    cost: f64,
+    gradient: Array3<f64>,
+    direction: Array3<f64>,
+    /// The cost's second derivative along the last step, per unit length.
+    curvature: Option<f64>,
+}
+
+impl<M: Manifold> ConjugateGradient<M> {
+    /// Begins at `point`.
+    pub fn new(manifold: M, point: Array3<f64>, problem: &mut impl Problem) -> Result<Self> {
+        let (cost, gradient) = problem.evaluate(&point)?;
+        Ok(Self { manifold, point, cost, direction: -&gradient, gradient, curvature: None })
+    }
+
+    /// The best point so far.
+    pub fn point(&self) -> &Array3<f64> {
+        &self.point
+    }
+
+    /// The cost there.
+    pub fn cost(&self) -> f64 {
+        self.cost
+    }
+
+    /// Forgets the search direction, after the problem has changed.
+    pub fn restart(&mut self, problem: &mut impl Problem) -> Result<()> {
+        (self.cost, self.gradient) = problem.evaluate(&self.point)?;
+        self.direction = -&self.gradient;
+        Ok(())
+    }
+
+    /// Lowers the cost by one step, or says why it cannot.
+    pub fn step(&mut self, problem: &mut impl Problem) -> Result<Option<Stop>> {
+        let steepness = inner(&self.gradient, &self.gradient);
+        if steepness.sqrt() <= 1e-9 * self.cost.abs() {
+            return Ok(Some(Stop::Converged));
+        }
+        if inner(&self.gradient, &self.direction) >= 0.0 {
+            self.direction = -&self.gradient;
+        }
+        let slope = inner(&self.gradient, &self.direction);
+        let length = inner(&self.direction, &self.direction);
+        let mut step =
+            self.curvature.map_or(length.sqrt().recip(), |curvature| -slope / (curvature * length));
+
+        for _ in 0..MAX_TRIALS {
+            let point = self.manifold.retract(&self.point, &self.direction, step)?;
+            let (cost, gradient) = problem.evaluate(&point)?;
+            if cost <= self.cost + SUFFICIENT_DECREASE * step * slope {
+                // Where the cost is nearly straight, or concave, the next step may be three times as long.
+                let bend = (inner(&gradient, &self.direction) - slope).max(-slope / 3.0);
+                self.curvature = Some(bend / (step * length));
+                let beta =
+                    ((inner(&gradient, &gradient) - inner(&gradient, &self.gradient)) / steepness).max(0.0);
+                self.direction
+                    .zip_mut_with(&gradient, |direction, gradient| *direction = beta * *direction - gradient);
+                (self.point, self.cost, self.gradient) = (point, cost, gradient);
+                return Ok(None);
+            }
+            // The minimum of the parabola through both costs and the first slope.
+            let shrink = -slope * step / (2.0 * (cost - self.cost - slope * step));
+            step *= if shrink.is_nan() { 0.1 } else { shrink.clamp(0.1, 0.5) };
+        }
+        Ok(Some(Stop::NoDescent))
+    }
+}
+
+fn inner(a: &Array3<f64>, b: &Array3<f64>) -> f64 {
+    match (a.as_slice(), b.as_slice()) {
+        (Some(a), Some(b)) => ndarray::aview1(a).dot(&ndarray::aview1(b)),
+        _ => Zip::from(a).and(b).fold(0.0, |sum, a, b| sum + a * b),
+    }
+}
