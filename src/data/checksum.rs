@@ -3,6 +3,7 @@
 use ndarray::ArrayView2;
 use sha2::{Digest, Sha256};
 
+use super::Table;
 use crate::linalg::upper_triangle;
 
 /// The SHA-256, in hexadecimal, of the upper triangles of symmetric matrices as little-endian doubles.
@@ -12,4 +13,11 @@ pub fn checksum<'a>(matrices: impl IntoIterator<Item = ArrayView2<'a, f64>>) -> 
         hasher.update(Vec::from_iter(upper_triangle(matrix).iter().flat_map(|x| x.to_le_bytes())));
     }
     format!("{:x}", hasher.finalize())
+}
+
+impl Table {
+    /// The SHA-256, in hexadecimal, of the table as JSON.
+    pub fn checksum(&self) -> String {
+        format!("{:x}", Sha256::digest(serde_json::to_vec(self).unwrap_or_default()))
+    }
 }

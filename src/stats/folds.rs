@@ -10,7 +10,7 @@ use crate::error::ensure;
 use crate::rng::Rng;
 
 /// One division of a sample, as ascending indices.
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub struct Split {
     /// What is learned from.
     pub train: Vec<usize>,

@@ -27,6 +27,8 @@ pub struct TTest {
     pub low: f64,
     /// The interval's upper end.
     pub high: f64,
+    /// The standard error of the estimate.
+    pub standard_error: f64,
     /// The estimate in standard errors.
     pub t: f64,
     /// The degrees of freedom.
@@ -43,7 +45,7 @@ impl TTest {
             Ok(law) if !t.is_nan() => (law.inverse_cdf(0.975) * standard_error, 2.0 * law.sf(t.abs())),
             _ => (f64::NAN, f64::NAN),
         };
-        Self { estimate, low: estimate - margin, high: estimate + margin, t, df, p }
+        Self { estimate, low: estimate - margin, high: estimate + margin, standard_error, t, df, p }
     }
 
     /// The one-sample test of a mean. On differences, it is the paired test.

@@ -181,6 +181,7 @@ fn a_planted_model_is_recovered_on_new_subjects() {
     let fit =
         Riemannian { start: Start::Identity, ..model.clone() }.fit(&training, &Progress::default()).unwrap();
     let new = scan(99);
+    eprintln!("{fit}\n{:.4}\n{:.4}", fit.loss(), fit.validation());
     assert!(pearson(&fit.predict(new.sc().unwrap()).unwrap().edges(), &new.fc().unwrap().edges()) > 0.999);
     assert_all_close([&fit.weights()[0], &fit.intercept()], &[0.4, 0.5], 0.01);
 }

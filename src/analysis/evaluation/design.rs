@@ -1,0 +1,160 @@
+//! Everything about an evaluation that is known before any model is fitted.
+
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use crate::data::{Atlas, Cohort, Fc, FcScale, Sc, Table, checksum};
+use crate::models::AnyModel;
+use crate::stats::Split;
+
+/// How the subjects are divided.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Scheme {
+    /// Cross-validation.
+    Folds {
+        /// The number of folds.
+        folds: usize,
+        /// How often they are drawn.
+        repeats: usize,
+    },
+    /// Each subject or group is held out in turn.
+    LeaveOneOut,
+    /// The first subjects train, and the rest test.
+    FixedSplit,
+    /// One cohort trains, and another tests.
+    SecondCohort,
+}
+
+/// A model as an evaluation records it.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct ModelRecord {
+    /// Its label in the results.
+    pub label: String,
+    /// Its name in scripts.
+    pub name: String,
+    /// Its options.
+    pub options: Value,
+    /// A sentence for a methods section.
+    pub description: String,
+    /// The references for that sentence.
+    pub citations: Vec<String>,
+}
+
+impl From<&AnyModel> for ModelRecord {
+    fn from(model: &AnyModel) -> Self {
+        Self {
+            label: model.label().to_owned(),
+            name: model.name(),
+            options: model.options(),
+            description: model.description(),
+            citations: model.citations().into_iter().map(str::to_owned).collect(),
+        }
+    }
+}
+
+/// The models, subjects and splits of an evaluation. A shard carries it, so merging needs no cohort.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Design {
+    /// The version of Connectolab.
+    pub version: String,
+    /// The models, with the group mean first.
+    pub models: Vec<ModelRecord>,
+    /// The evaluation's options.
+    pub options: Value,
+    /// How the subjects are divided.
+    pub scheme: Scheme,
+    /// The covariates in use.
+    pub covariates: Vec<String>,
+    /// The cohort's name, if it has one.
+    pub cohort: Option<String>,
+    /// Whether any of the data are simulated.
+    pub synthetic: bool,
+    /// The scale of the FC.
+    pub scale: FcScale,
+    /// The regions.
+    pub atlas: Atlas,
+    /// The IDs and sessions of the scans that can be held out.
+    pub(super) scans: Table,
+    /// Each of those scans' group, as a number.
+    pub(super) groups: Vec<usize>,
+    /// Each repeat's splits in turn. With a second cohort, `test` indexes that one.
+    pub(super) splits: Vec<Split>,
+    pub(super) checksums: Value,
+}
+
+impl Design {
+    /// The number of splits in one repeat.
+    pub(super) fn folds(&self) -> usize {
+        match self.scheme {
+            Scheme::Folds { folds, .. } => folds,
+            _ => self.splits.len(),
+        }
+    }
+
+    /// Whether a subject that is tested in one split trains in another.
+    pub(super) fn overlaps(&self) -> bool {
+        matches!(self.scheme, Scheme::Folds { .. } | Scheme::LeaveOneOut)
+    }
+
+    /// The indices of the models that were asked for: all but the group mean and the covariates-only row.
+    pub fn contenders(&self) -> std::ops::Range<usize> {
+        1..self.models.iter().rposition(|model| model.name != super::COVARIATES_ONLY).map_or(1, |last| last + 1)
+    }
+
+    /// Checksums of the inputs' values, which do not depend on the files that held them.
+    pub fn checksums(&self) -> &Value {
+        &self.checksums
+    }
+
+    /// Whether the parts fit together, which a damaged shard's may not.
+    pub(super) fn is_sound(&self) -> bool {
+        let folds = self.folds();
+        if self.models.is_empty() || folds == 0 || self.splits.is_empty() || !self.splits.len().is_multiple_of(folds) {
+            return false;
+        }
+        let held_out = self.held_out();
+        let known = |scan: &usize| *scan < self.groups.len() && held_out.binary_search(scan).is_ok();
+        self.groups.len() == self.scans.len()
+            && self.splits.iter().all(|split| !split.test.is_empty() && split.test.iter().all(known))
+    }
+
+    /// The scans that one repeat holds out, ascending.
+    pub(super) fn held_out(&self) -> Vec<usize> {
+        let mut scans: Vec<usize> = self.splits[..self.folds()].iter().flat_map(|split| split.test.clone()).collect();
+        scans.sort_unstable();
+        scans
+    }
+
+    /// The division of the subjects, in words.
+    pub fn scheme_in_words(&self) -> String {
+        let (train, test) = (self.splits[0].train.len(), self.splits[0].test.len());
+        let (all, unit) = (train + test, if self.repeats_people() { "scans" } else { "subjects" });
+        match self.scheme {
+            Scheme::Folds { folds, repeats: 1 } => format!("{folds}-fold cross-validation of {all} {unit}"),
+            Scheme::Folds { folds, repeats } => {
+                format!("{folds}-fold cross-validation of {all} {unit}, repeated {repeats} times")
+            }
+            Scheme::LeaveOneOut => format!("leave-one-out cross-validation of {all} {unit}"),
+            Scheme::FixedSplit => format!("training on the first {train} {unit} and testing on the other {test}"),
+            Scheme::SecondCohort => format!("training on {train} {unit} and testing on a second cohort of {test}"),
+        }
+    }
+
+    fn repeats_people(&self) -> bool {
+        self.scans.codes("participant_id").is_ok_and(|people| people.iter().enumerate().any(|(row, &id)| row != id))
+    }
+}
+
+/// The SHA-256 of each kind of value in a cohort.
+pub(super) fn checksums(cohort: &Cohort) -> Value {
+    let scans = cohort.scans().iter();
+    let (sc, fc) = rayon::join(
+        || checksum(scans.clone().filter_map(|scan| scan.sc.as_ref().map(Sc::matrix))),
+        || checksum(scans.clone().filter_map(|scan| scan.fc.as_ref().map(Fc::matrix))),
+    );
+    serde_json::json!({ "sc": sc, "fc": fc, "participants": cohort.participants().checksum() })
+}

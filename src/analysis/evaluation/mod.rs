@@ -1,0 +1,43 @@
+//! Held-out evaluation of models, always beside the group mean.
+//!
+//! A [`Plan`] divides the work into tasks, one for each model and split. Each task is scored on its own, here
+//! or on another machine, and an [`Evaluation`] is a pure function of the plan's design and their outcomes.
+
+mod covariates;
+mod design;
+mod individuality;
+mod options;
+mod plan;
+mod result;
+mod scoring;
+mod splits;
+mod summary;
+mod sweep;
+mod tables;
+mod verdict;
+
+pub use self::design::{Design, ModelRecord, Scheme};
+pub use self::options::{EvaluateOptions, TestCohort};
+pub use self::plan::Plan;
+pub use self::result::Evaluation;
+pub use self::scoring::affine_invariant_distance;
+pub use self::sweep::{Sweep, sweep, sweep_walks};
+use crate::data::Cohort;
+use crate::models::AnyModel;
+use crate::{Progress, Result};
+
+/// The label of the baseline that every evaluation has.
+pub const GROUP_MEAN: &str = "group_mean";
+
+/// The label of the row that predicts FC from the covariates, with no SC.
+pub const COVARIATES_ONLY: &str = "covariates_only";
+
+/// Fits each model to training subjects, and scores it on held-out ones.
+pub fn evaluate(
+    models: &[AnyModel],
+    cohort: &Cohort,
+    options: &EvaluateOptions,
+    progress: &Progress,
+) -> Result<Evaluation> {
+    Plan::new(models, cohort, options, progress)?.run(progress)
+}

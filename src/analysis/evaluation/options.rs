@@ -1,0 +1,93 @@
+//! The options of an evaluation.
+
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+use crate::Result;
+use crate::data::Cohort;
+use crate::error::ensure;
+use crate::options::options;
+
+options! {
+    /// How to divide the subjects, and what to measure.
+    pub struct EvaluateOptions {
+        /// The number of cross-validation folds: 5, unless `train`, `test` or `leave_one_out` is given.
+        pub folds: Option<usize> = None,
+        /// How often to repeat the cross-validation with new folds. More repeats sharpen the test of the gain.
+        pub repeats: usize = 1,
+        /// Train on the first so many subjects, and test on the rest.
+        pub train: Option<usize> = None,
+        /// Train on the whole cohort, and test on this other one.
+        pub test: TestCohort = TestCohort::default(),
+        /// Hold out each subject, or each group, in turn. There is then no individual effect.
+        pub leave_one_out: bool = false,
+        /// A column of the participants, such as a family, whose members share a fold and are permuted together.
+        pub groups: Option<String> = None,
+        /// A column of the participants to balance across folds. A number is cut into fifths.
+        pub stratify: Option<String> = None,
+        /// Columns that get a covariates-only row and an adjusted effect: `age` and `sex` where the table has
+        /// them, unless given. `[]` turns both off.
+        pub covariates: Option<Vec<String>> = None,
+        /// Also take the covariates out of every FC before fitting and scoring, with the training subjects'
+        /// coefficients.
+        pub remove_covariates: bool = false,
+        /// Add the affine-invariant distance as a score, which costs four decompositions a prediction.
+        pub affine_invariant: bool = false,
+        /// Keep the held-out predictions of the first repeat. Unless given, they are kept up to 256 MiB.
+        pub predictions: Option<bool> = None,
+        /// The number of permutations behind `effect_p`.
+        pub permutations: usize = 9999,
+        /// The seed of the folds and the permutations.
+        pub seed: u64 = 0,
+    }
+}
+
+impl EvaluateOptions {
+    pub(super) fn check(&self) -> Result<()> {
+        let schemes = [
+            ("`folds`", self.folds.is_some()),
+            ("`train`", self.train.is_some()),
+            ("`test`", self.test.0.is_some()),
+            ("`leave_one_out`", self.leave_one_out),
+        ];
+        let given: Vec<&str> = schemes.iter().filter(|(_, given)| *given).map(|(name, _)| *name).collect();
+        ensure!(given.len() <= 1, argument, "{} each divide the subjects: give only one", given.join(" and "));
+        if let Some(scheme) = given.first().filter(|_| self.folds.is_none()) {
+            ensure!(self.repeats == 1, argument, "`repeats` needs random folds, and {scheme} has none");
+            ensure!(self.stratify.is_none(), argument, "`stratify` needs random folds, and {scheme} has none");
+        }
+        ensure!((1..=1000).contains(&self.repeats), argument, "`repeats` must be from 1 to 1,000");
+        ensure!((1..=1_000_000).contains(&self.permutations), argument, "`permutations` must be from 1 to 1,000,000");
+        Ok(())
+    }
+}
+
+/// A second cohort to test on, or none. In stored options it appears as its description.
+#[derive(Debug, Clone, Default)]
+pub struct TestCohort(pub Option<Cohort>);
+
+impl From<Cohort> for TestCohort {
+    fn from(cohort: Cohort) -> Self {
+        Self(Some(cohort))
+    }
+}
+
+impl PartialEq for TestCohort {
+    fn eq(&self, other: &Self) -> bool {
+        self.0.as_ref().map(Cohort::scans) == other.0.as_ref().map(Cohort::scans)
+    }
+}
+
+impl Serialize for TestCohort {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        self.0.as_ref().map(Cohort::to_string).serialize(serializer)
+    }
+}
+
+impl<'de> Deserialize<'de> for TestCohort {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        match Option::<serde::de::IgnoredAny>::deserialize(deserializer)? {
+            None => Ok(Self(None)),
+            Some(_) => Err(serde::de::Error::custom("expected a cohort")),
+        }
+    }
+}

@@ -1,0 +1,244 @@
+//! An evaluation as a list of tasks, which run here or as shards.
+
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use ndarray::Axis;
+use serde_json::Value;
+
+use super::covariates::{CovariateFit, Covariates};
+use super::design::checksums;
+use super::scoring::{Judge, Outcome};
+use super::{COVARIATES_ONLY, Design, EvaluateOptions, Evaluation, GROUP_MEAN, ModelRecord, splits};
+use crate::data::{Cohort, Table};
+use crate::error::ensure;
+use crate::io::{Shard, ShardFile};
+use crate::linalg::pair_count;
+use crate::models::{AnyModel, Fitted, GroupMean, Riemannian};
+use crate::{Error, Progress, Result, memory, rng};
+
+/// The kind of job in an evaluation's shards.
+pub(super) const SHARD_KIND: &str = "evaluation";
+/// Predictions are kept unasked up to this many bytes.
+const KEPT_PREDICTIONS: usize = 256 << 20;
+/// Tasks run side by side while together they need less than this. Past it, the threads share fewer tasks.
+const CONCURRENT_BYTES: u64 = 2 << 30;
+
+/// What one task fits.
+#[derive(Debug)]
+pub(super) enum Entrant {
+    Model(AnyModel),
+    /// A row for each number of walks, from one warm-started fit.
+    EachWalk(Riemannian),
+    CovariatesOnly,
+}
+
+impl Entrant {
+    fn models(&self) -> Vec<AnyModel> {
+        match self {
+            Self::Model(model) => vec![model.clone()],
+            Self::EachWalk(model) => (1..=model.walks)
+                .map(|walks| Riemannian { walks, warm_start: true, ..model.clone() }.into())
+                .collect(),
+            Self::CovariatesOnly => Vec::new(),
+        }
+    }
+}
+
+/// An evaluation that is checked and ready to run, whole or in shards.
+#[derive(Debug)]
+pub struct Plan {
+    design: Design,
+    entrants: Vec<Entrant>,
+    cohort: Cohort,
+    covariates: Covariates,
+    options: EvaluateOptions,
+}
+
+impl Plan {
+    /// Checks the models, the options and the data, and draws the splits.
+    pub fn new(models: &[AnyModel], cohort: &Cohort, options: &EvaluateOptions, progress: &Progress) -> Result<Self> {
+        let others = models.iter().filter(|model| (model.label(), &*model.name()) != (GROUP_MEAN, GROUP_MEAN));
+        Self::of(others.cloned().map(Entrant::Model).collect(), cohort, options, progress)
+    }
+
+    pub(super) fn of(
+        mut entrants: Vec<Entrant>,
+        cohort: &Cohort,
+        options: &EvaluateOptions,
+        progress: &Progress,
+    ) -> Result<Self> {
+        options.check()?;
+        entrants.insert(0, Entrant::Model(GroupMean {}.into()));
+        let models: Vec<AnyModel> = entrants.iter().flat_map(Entrant::models).collect();
+        models.iter().try_for_each(|model| model.check().map_err(|error| error.about(model.label())))?;
+        let tested = options.test.0.as_ref().unwrap_or(cohort);
+        for cohort in [cohort, tested] {
+            cohort.scs().and(cohort.fcs())?;
+        }
+        ensure!(cohort.n_regions() >= 3, data, "a correlation over pairs of regions needs at least 3 regions");
+
+        let groups = splits::groups(tested, options.groups.as_deref())?;
+        let (scheme, splits) = splits::divide(cohort, &groups, options, progress)?;
+        let covariates = Covariates::new(cohort, options, progress)?;
+        let mut records: Vec<ModelRecord> = models.iter().map(ModelRecord::from).collect();
+        if !covariates.names.is_empty() && !options.remove_covariates {
+            entrants.push(Entrant::CovariatesOnly);
+            records.push(covariates_record(&covariates.names));
+        }
+        let participants = tested.participants();
+        let identity = ["participant_id", "session"].into_iter().filter_map(|n| Some((n, participants.column(n).ok()?)));
+        let design = Design {
+            version: env!("CARGO_PKG_VERSION").to_owned(),
+            models: distinctly_labelled(records)?,
+            options: serde_json::to_value(options).unwrap_or_default(),
+            scheme,
+            covariates: covariates.names.clone(),
+            cohort: cohort.name().map(str::to_owned),
+            synthetic: cohort.is_synthetic() || tested.is_synthetic(),
+            scale: cohort.fc_scale()?,
+            atlas: cohort.atlas().clone(),
+            scans: Table::new(identity)?,
+            groups,
+            splits,
+            checksums: serde_json::json!({ "cohort": checksums(cohort), "test": options.test.0.as_ref().map(checksums) }),
+        };
+        Ok(Self { design, entrants, cohort: cohort.clone(), covariates, options: options.clone() })
+    }
+
+    /// Runs every task.
+    pub fn run(&self, progress: &Progress) -> Result<Evaluation> {
+        Evaluation::new(self.design.clone(), self.run_tasks(Shard::ALL, progress)?.into_iter().flatten().collect())
+    }
+
+    /// Runs one shard's tasks. [`Evaluation::merge`] joins the shards.
+    pub fn run_shard(&self, shard: Shard, progress: &Progress) -> Result<ShardFile> {
+        let parts = |outcomes: Vec<Outcome>| outcomes.into_iter().flat_map(Outcome::into_parts).collect();
+        let results = self.run_tasks(shard, progress)?.into_iter().map(parts).collect();
+        ShardFile::new(SHARD_KIND, self.job(), shard, self.tasks(), results)
+    }
+
+    /// Whether `file` is this very evaluation's `shard`, which then need not run again.
+    pub fn is_done_by(&self, shard: Shard, file: &ShardFile) -> bool {
+        (file.kind(), file.shard(), file.job()) == (SHARD_KIND, shard, &self.job())
+    }
+
+    fn job(&self) -> Value {
+        serde_json::to_value(&self.design).unwrap_or_default()
+    }
+
+    /// Tasks are numbered by model and then by split, so every shard gets a share of each model's.
+    fn tasks(&self) -> usize {
+        self.entrants.len() * self.design.splits.len()
+    }
+
+    fn prediction_bytes(&self) -> usize {
+        let all = 8 * self.design.models.len() * self.design.held_out().len() * pair_count(self.cohort.n_regions());
+        if self.options.predictions.unwrap_or(all <= KEPT_PREDICTIONS) { all } else { 0 }
+    }
+
+    /// How many tasks may run at once. Fails if even one would not fit in memory.
+    fn concurrency(&self) -> Result<usize> {
+        let (split, regions) = (&self.design.splits[0], self.cohort.n_regions());
+        let models = self.entrants.iter().flat_map(Entrant::models);
+        let fit = models.map(|model| model.memory(split.train.len(), regions)).max().unwrap_or(0);
+        let cleaned = if self.options.remove_covariates { split.train.len() + split.test.len() } else { 0 };
+        let scoring = 8 * (split.test.len() * (regions * regions + 4 * split.test.len()) + cleaned * regions * regions);
+        let each = fit + scoring as u64;
+        let concurrency = (CONCURRENT_BYTES / each).clamp(1, rayon::current_num_threads() as u64);
+        let results = self.design.models.len() * self.design.folds() * 32 * pair_count(regions);
+        memory::require(concurrency * each + (self.prediction_bytes() + results) as u64, "this evaluation")?;
+        Ok(concurrency as usize)
+    }
+
+    fn run_tasks(&self, shard: Shard, progress: &Progress) -> Result<Vec<Vec<Outcome>>> {
+        let (tasks, concurrency) = (shard.tasks(self.tasks()), self.concurrency()?);
+        let (bar, nested) = (progress.task("Evaluating", tasks.len()), progress.nested());
+        // A few workers take tasks in turn. A parallel iterator would let a waiting thread begin further tasks,
+        // and so hold any number of fits in memory.
+        let next = AtomicUsize::new(0);
+        let work = || {
+            let mut done = Vec::new();
+            while let Some(&task) = tasks.get(next.fetch_add(1, Relaxed)) {
+                let outcome = self.run_task(task, &nested).and_then(|outcome| bar.step().map(|()| outcome));
+                if outcome.is_err() {
+                    next.store(tasks.len(), Relaxed);
+                }
+                done.push((task, outcome));
+            }
+            done
+        };
+        let mut done = match concurrency.min(tasks.len()) {
+            0 | 1 => work(),
+            workers => {
+                rayon::broadcast(|thread| (thread.index() < workers).then(work)).into_iter().flatten().flatten().collect()
+            }
+        };
+        done.sort_by_key(|(task, _)| *task);
+        done.into_iter().map(|(_, outcome)| outcome).collect()
+    }
+
+    fn run_task(&self, task: usize, progress: &Progress) -> Result<Vec<Outcome>> {
+        let (entrant, index) = (task / self.design.splits.len(), task % self.design.splits.len());
+        let split = &self.design.splits[index];
+        let mut training = self.cohort.select(&split.train)?;
+        let mut held_out = self.options.test.0.as_ref().unwrap_or(&self.cohort).select(&split.test)?;
+        let training_terms = self.covariates.training.select(Axis(0), &split.train);
+        let terms = self.covariates.test.select(Axis(0), &split.test);
+        if self.options.remove_covariates {
+            let fit = CovariateFit::new(&training, training_terms.view())?;
+            (training, held_out) = (fit.remove(&training, training_terms.view())?, fit.remove(&held_out, terms.view())?);
+        }
+        let judge = Judge {
+            held_out: &held_out,
+            groups: split.test.iter().map(|&scan| self.design.groups[scan]).collect(),
+            covariates: terms,
+            first_repeat: index < self.design.folds(),
+            permutations: self.options.permutations,
+            rng: rng::stream(self.options.seed, "pairings", index),
+            affine_invariant: self.options.affine_invariant,
+            keep_predictions: self.prediction_bytes() > 0,
+        };
+        let score = |fitted: Fitted| judge.score(|subject| fitted.predict(held_out.sc(subject)?), progress);
+        match &self.entrants[entrant] {
+            Entrant::Model(model) => {
+                let outcome = model.fit(&training, progress).and_then(score);
+                Ok(vec![outcome.map_err(|error| error.about(model.label()))?])
+            }
+            Entrant::EachWalk(model) => {
+                model.fit_each_walk(&training, progress)?.into_iter().map(|fitted| score(fitted.erased())).collect()
+            }
+            Entrant::CovariatesOnly => {
+                let (mean, fit) = (training.mean_fc()?, CovariateFit::new(&training, training_terms.view())?);
+                Ok(vec![judge.score(|subject| fit.shift(&mean, judge.covariates.row(subject), 1.0), progress)?])
+            }
+        }
+    }
+}
+
+fn covariates_record(names: &[String]) -> ModelRecord {
+    ModelRecord {
+        label: COVARIATES_ONLY.to_owned(),
+        name: COVARIATES_ONLY.to_owned(),
+        options: serde_json::json!({ "covariates": names }),
+        description: format!("each connection's FC regressed on {}, with no SC", super::verdict::listed(names)),
+        citations: Vec::new(),
+    }
+}
+
+/// Tells models of one label apart by the options in which they differ: `riemannian(walks: 2)`.
+fn distinctly_labelled(records: Vec<ModelRecord>) -> Result<Vec<ModelRecord>> {
+    let mut labelled: Vec<ModelRecord> = Vec::new();
+    for record in &records {
+        let twins = || records.iter().filter(|other| other.label == record.label);
+        let options = record.options.as_object().into_iter().flatten();
+        let telling = options.filter(|(key, value)| twins().any(|twin| twin.options[key] != **value));
+        let telling = Vec::from_iter(telling.map(|(key, value)| format!("{key}: {value}").replace('"', "")));
+        let label = if telling.is_empty() { record.label.clone() } else { format!("{}({})", record.label, telling.join(", ")) };
+        if labelled.iter().any(|earlier| earlier.label == label) {
+            return Err(Error::argument(format!("two models are called `{label}`"))
+                .with_help("give one another label, as in `model.named(\"second\")`"));
+        }
+        labelled.push(ModelRecord { label, ..record.clone() });
+    }
+    Ok(labelled)
+}

@@ -1,0 +1,183 @@
+//! The result of an evaluation.
+
+use std::fmt;
+use std::sync::Arc;
+
+use ndarray::{Array1, Array2, ArrayView1, Axis};
+
+use super::plan::SHARD_KIND;
+use super::scoring::{Outcome, Score};
+use super::summary::{self, Outcomes, Row};
+use super::{Design, verdict};
+use crate::data::{Column, Fc, Table};
+use crate::error::ensure;
+use crate::io::ShardFile;
+use crate::linalg::from_upper_triangle;
+use crate::stats::{TTest, mean};
+use crate::{Error, Progress, Result};
+
+/// How well each model predicted held-out subjects. `docs/evaluation.md` defines every column.
+#[derive(Debug, Clone)]
+pub struct Evaluation {
+    /// A row for each model, with the group mean first.
+    pub summary: Table,
+    /// A row for each model, repeat and held-out subject.
+    pub subjects: Table,
+    /// A row for each model and region.
+    pub regions: Table,
+    /// A row for each model and network: the regional error, with its 95% interval over subjects.
+    pub networks: Table,
+    design: Arc<Design>,
+    /// By model, and then by split.
+    outcomes: Arc<[Outcome]>,
+    rows: Arc<[Row]>,
+}
+
+impl Evaluation {
+    pub(super) fn new(design: Design, outcomes: Vec<Outcome>) -> Result<Self> {
+        let models: Vec<_> =
+            outcomes.chunks(design.splits.len()).map(|splits| Outcomes { design: &design, splits }).collect();
+        let rows = summary::rows(&design, &models);
+        let (regions, networks) = super::tables::regions_and_networks(&design, &models)?;
+        Ok(Self {
+            summary: super::tables::summary(&design, &models, &rows)?,
+            subjects: super::tables::subjects(&design, &models)?,
+            regions,
+            networks,
+            rows: rows.into(),
+            outcomes: outcomes.into(),
+            design: Arc::new(design),
+        })
+    }
+
+    /// Joins all the shards of one evaluation. The result is that of one whole run.
+    pub fn merge(shards: Vec<ShardFile>, progress: &Progress) -> Result<Self> {
+        let whole = ShardFile::merge(SHARD_KIND, shards, progress)?;
+        let damaged = || Error::format("the shards are damaged: their results do not fit their design");
+        let design = serde_json::from_value(whole.job().clone()).ok().filter(Design::is_sound).ok_or_else(damaged)?;
+        let mut parts = whole.into_results().into_iter().flatten();
+        let mut outcomes = Vec::new();
+        for (index, split) in design.models.iter().flat_map(|_| design.splits.iter().enumerate()) {
+            let own = Vec::from_iter(parts.by_ref().take(Outcome::PARTS));
+            let outcome = Outcome::from_parts(own.try_into().map_err(|_| damaged())?);
+            if !outcome.fits(split.test.len(), design.atlas.len(), index < design.folds()) {
+                return Err(damaged());
+            }
+            outcomes.push(outcome);
+        }
+        Self::new(design, outcomes)
+    }
+
+    /// The models, subjects and splits.
+    pub fn design(&self) -> &Design {
+        &self.design
+    }
+
+    /// The models' labels, in the order of the summary.
+    pub fn models(&self) -> Vec<&str> {
+        self.rows.iter().map(|row| row.label.as_str()).collect()
+    }
+
+    /// The label of the model with the highest r, among those that were asked for.
+    pub fn best(&self) -> &str {
+        &self.rows[self.design.contenders()].iter().max_by(|a, b| a.r.total_cmp(&b.r)).unwrap_or(&self.rows[0]).label
+    }
+
+    /// One sentence on whether any model beats the group mean, with Holm's correction across models.
+    pub fn verdict(&self) -> String {
+        verdict::accuracy(&self.design, &self.rows)
+    }
+
+    /// One sentence on whether any model's predictions fit their own subjects better than other people.
+    pub fn individuality(&self) -> String {
+        verdict::individuality(&self.design, &self.rows)
+    }
+
+    /// The paired test of one model's r minus another's, made as the test of the gain is.
+    pub fn compare(&self, model: &str, other: &str) -> Result<Table> {
+        let TTest { estimate, low, high, t, df, p, .. } = self.of(model)?.difference(&self.of(other)?);
+        let labels = [("model", model), ("other", other)].map(|(name, label)| (name, Column::from_iter([label])));
+        let numbers = [("difference", estimate), ("low", low), ("high", high), ("t", t), ("df", df), ("p", p)];
+        Table::new(labels.into_iter().chain(numbers.map(|(name, value)| (name, vec![value].into()))))
+    }
+
+    /// The IDs and sessions of the held-out subjects, in the order of the cohort.
+    pub fn held_out(&self) -> Result<Table> {
+        self.design.scans.take(&self.design.held_out())
+    }
+
+    /// A model's r for each [held-out](Evaluation::held_out) subject, averaged over repeats.
+    pub fn scores(&self, model: &str) -> Result<Array1<f64>> {
+        let scores = self.of(model)?.by_subject(|outcome| outcome.score(Score::R).insert_axis(Axis(1)).to_owned());
+        Ok(scores.remove_axis(Axis(1)))
+    }
+
+    /// A model's regional error log(1 − r), [held-out](Evaluation::held_out) subjects × regions.
+    pub fn subject_errors(&self, model: &str) -> Result<Array2<f64>> {
+        Ok(self.of(model)?.regional_errors())
+    }
+
+    /// A model's regional error, averaged over subjects.
+    pub fn regional_error(&self, model: &str) -> Result<Array1<f64>> {
+        Ok(self.subject_errors(model)?.columns().into_iter().map(mean).collect())
+    }
+
+    /// The mean measured FC of the held-out subjects.
+    pub fn mean_measured(&self) -> Result<Fc> {
+        self.mean_edges(super::GROUP_MEAN, 0)
+    }
+
+    /// The mean of a model's held-out predictions.
+    pub fn mean_prediction(&self, model: &str) -> Result<Fc> {
+        self.mean_edges(model, 1)
+    }
+
+    /// The ID, the measured FC and a model's prediction for the first subject of the first fold: someone chosen
+    /// before any score was known.
+    pub fn example(&self, model: &str) -> Result<(String, Fc, Fc)> {
+        let id = self.design.scans.text("participant_id")?.swap_remove(self.design.splits[0].test[0]);
+        let edges = &self.of(model)?.splits[0].edges;
+        Ok((id.unwrap_or_default(), self.fc(edges.row(2))?, self.fc(edges.row(3))?))
+    }
+
+    /// A model's predictions for the [held-out](Evaluation::held_out) subjects, from the first repeat.
+    pub fn predictions(&self, model: &str) -> Result<Vec<Fc>> {
+        let mut predictions = Vec::new();
+        for (split, outcome) in self.design.splits[..self.design.folds()].iter().zip(self.of(model)?.splits) {
+            ensure!(!outcome.predictions.is_empty(), argument, "the predictions were not kept: set `predictions` to true");
+            predictions.extend(split.test.iter().zip(outcome.predictions.rows()));
+        }
+        predictions.sort_by_key(|(scan, _)| **scan);
+        predictions.into_iter().map(|(_, edges)| self.fc(edges)).collect()
+    }
+
+    fn of(&self, model: &str) -> Result<Outcomes<'_>> {
+        let index = self.rows.iter().position(|row| row.label == model);
+        let index = index.ok_or_else(|| Error::unknown("model in this evaluation called", model, self.models()))?;
+        let count = self.design.splits.len();
+        Ok(Outcomes { design: &self.design, splits: &self.outcomes[index * count..][..count] })
+    }
+
+    fn mean_edges(&self, model: &str, row: usize) -> Result<Fc> {
+        let splits = &self.of(model)?.splits[..self.design.folds()];
+        let sum = splits.iter().fold(Array1::zeros(splits[0].edges.ncols()), |sum, split| sum + split.edges.row(row));
+        self.fc((sum / self.design.held_out().len() as f64).view())
+    }
+
+    fn fc(&self, edges: ArrayView1<f64>) -> Result<Fc> {
+        Fc::new(from_upper_triangle(self.design.atlas.len(), edges), self.design.scale)
+    }
+
+    /// The summary's main columns: what is printed.
+    pub fn headline(&self) -> Result<Table> {
+        let names = ["model", "r", "nmse", "gain", "gain_low", "gain_high", "gain_p", "effect", "effect_p"];
+        Table::new(names.into_iter().map(|name| Ok((name, self.summary.column(name)?))).collect::<Result<Vec<_>>>()?)
+    }
+}
+
+impl fmt::Display for Evaluation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let table = self.headline().map_err(|_| fmt::Error)?;
+        write!(f, "{}\n{}\n{}", table.to_string().trim_end(), self.verdict(), self.individuality())
+    }
+}

@@ -1,0 +1,181 @@
+//! Scoring one model's predictions on one split's held-out subjects.
+
+use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis, s, stack};
+use rayon::prelude::*;
+
+use super::individuality::{Standing, effect_and_null};
+use crate::data::{Cohort, Fc, FcScale};
+use crate::error::ensure;
+use crate::linalg::{eigh, matmul, pair_count};
+use crate::models::{Fitted, Mapping};
+use crate::rng::Rng;
+use crate::stats::unit_deviations;
+use crate::{Error, Progress, Result};
+
+/// The share of the identity mixed into an FC to make it positive definite.
+const SHRINKAGE: f64 = 0.1;
+
+/// The columns of [`Outcome::scores`].
+#[derive(Debug, Clone, Copy)]
+pub enum Score {
+    R,
+    Nmse,
+    Effect,
+    Rank,
+    Identified,
+    Candidates,
+    AffineInvariant,
+}
+
+const SCORES: usize = 7;
+
+/// What one model achieved on one split. Only matrices, so that a shard can hold it.
+#[derive(Debug, Clone)]
+pub struct Outcome {
+    /// Held-out subjects × [`Score`].
+    pub scores: Array2<f64>,
+    /// Held-out subjects × regions: the r of each region's row.
+    pub regional: Array2<f64>,
+    /// Two rows of [`effect_and_null`]: plain, and adjusted for the covariates.
+    pub effects: Array2<f64>,
+    /// Four rows of pairs: the sums of measured and of predicted FC, and the first subject's two. Empty after
+    /// the first repeat.
+    pub edges: Array2<f64>,
+    /// Held-out subjects × pairs, or empty.
+    pub predictions: Array2<f64>,
+}
+
+impl Outcome {
+    pub const PARTS: usize = 5;
+
+    pub fn score(&self, score: Score) -> ArrayView1<'_, f64> {
+        self.scores.column(score as usize)
+    }
+
+    pub fn into_parts(self) -> [Array2<f64>; Self::PARTS] {
+        [self.scores, self.regional, self.effects, self.edges, self.predictions]
+    }
+
+    pub fn from_parts([scores, regional, effects, edges, predictions]: [Array2<f64>; Self::PARTS]) -> Self {
+        Self { scores, regional, effects, edges, predictions }
+    }
+
+    /// Whether the shapes are those of a split, which a damaged shard's may not be.
+    pub fn fits(&self, subjects: usize, regions: usize, first_repeat: bool) -> bool {
+        let pairs = pair_count(regions);
+        (self.scores.dim(), self.regional.dim()) == ((subjects, SCORES), (subjects, regions))
+            && self.effects.nrows() == 2
+            && self.effects.ncols() >= 1
+            && (!first_repeat || self.edges.dim() == (4, pairs))
+            && (self.predictions.is_empty() || self.predictions.dim() == (subjects, pairs))
+    }
+}
+
+/// One split's held-out subjects, and what to measure on them.
+pub struct Judge<'a> {
+    pub held_out: &'a Cohort,
+    pub groups: Vec<usize>,
+    pub covariates: Array2<f64>,
+    /// Later repeats add to the scores alone: their subjects are the same, so they are no new samples.
+    pub first_repeat: bool,
+    pub permutations: usize,
+    pub rng: Rng,
+    pub affine_invariant: bool,
+    pub keep_predictions: bool,
+}
+
+impl Judge<'_> {
+    /// Scores `predict`, which maps a held-out subject's index to their predicted FC.
+    pub fn score(&self, predict: impl Fn(usize) -> Result<Fc> + Sync, progress: &Progress) -> Result<Outcome> {
+        let (subjects, regions) = (self.held_out.len(), self.held_out.n_regions());
+        let mut scores = Array2::from_elem((subjects, SCORES), f64::NAN);
+        let mut regional = Array2::zeros((subjects, regions));
+        let mut measured = Array2::zeros((subjects, pair_count(regions)));
+        let mut predicted = Array2::zeros(measured.dim());
+        let rows = scores.outer_iter_mut().zip(regional.outer_iter_mut());
+        let rows = Vec::from_iter(rows.zip(measured.outer_iter_mut().zip(predicted.outer_iter_mut())));
+        let scored = rows.into_par_iter().enumerate().map(|(subject, (mut scores, mut edges))| {
+            progress.check()?;
+            let scan = &self.held_out.scans()[subject];
+            let (fc, prediction) = (scan.fc()?, predict(subject).map_err(|error| error.about(scan.label()))?);
+            edges.0.assign(&fc.edges());
+            edges.1.assign(&prediction.edges());
+            scores.0[Score::Nmse as usize] = (&edges.0 - &edges.1).mapv_into(|x| x * x).sum() / edges.0.dot(&edges.0);
+            if self.affine_invariant {
+                scores.0[Score::AffineInvariant as usize] = affine_invariant_distance(fc, &prediction)?;
+            }
+            scores.1.assign(&row_correlations(fc.matrix(), prediction.matrix()));
+            Ok(())
+        });
+        scored.collect::<Vec<Result<()>>>().into_iter().collect::<Result<()>>()?;
+
+        let mut edges = Array2::default((0, 0));
+        if self.first_repeat {
+            let sums = [measured.sum_axis(Axis(0)), predicted.sum_axis(Axis(0))];
+            edges = stack![Axis(0), sums[0], sums[1], measured.row(0), predicted.row(0)];
+        }
+        let predictions = if self.keep_predictions && self.first_repeat { predicted.clone() } else { Array2::default((0, 0)) };
+
+        let cross = matmul(into_unit_rows(measured).view(), into_unit_rows(predicted).t());
+        let people = self.held_out.people();
+        for (subject, mut scores) in scores.outer_iter_mut().enumerate() {
+            let Standing { effect, rank, identified, candidates } = Standing::of(subject, cross.view(), &people);
+            scores[Score::R as usize] = cross[[subject, subject]].clamp(-1.0, 1.0);
+            scores[Score::Effect as usize] = effect;
+            scores[Score::Rank as usize] = rank;
+            scores[Score::Identified as usize] = identified;
+            scores[Score::Candidates as usize] = candidates;
+        }
+        let permutations = if self.first_repeat { self.permutations } else { 0 };
+        let test = |terms| effect_and_null(cross.view(), terms, &self.groups, permutations, self.rng.clone(), progress);
+        let effects = stack![Axis(0), test(self.covariates.slice(s![.., ..0]))?, test(self.covariates.view())?];
+        Ok(Outcome { scores, regional, effects, edges, predictions })
+    }
+}
+
+/// Rows whose dot products are their correlations. A constant row correlates 0 with everything.
+fn into_unit_rows(mut rows: Array2<f64>) -> Array2<f64> {
+    for mut row in rows.outer_iter_mut() {
+        let unit = unit_deviations(row.view());
+        row.zip_mut_with(&unit, |x, &unit| *x = if unit.is_nan() { 0.0 } else { unit });
+    }
+    rows
+}
+
+/// Each region's r between its rows of two matrices with zero diagonals, the diagonal left out. A constant row,
+/// as an isolated region's prediction may be, has r = 0.
+fn row_correlations(a: ArrayView2<f64>, b: ArrayView2<f64>) -> Array1<f64> {
+    let count = a.ncols() as f64 - 1.0;
+    let correlation = |(a, b): (ArrayView1<f64>, ArrayView1<f64>)| {
+        let (sum_a, sum_b, aa, bb) = (a.sum(), b.sum(), a.dot(&a), b.dot(&b));
+        let (spread_a, spread_b) = (aa - sum_a * sum_a / count, bb - sum_b * sum_b / count);
+        let varies = spread_a > 1e-12 * aa && spread_b > 1e-12 * bb;
+        if varies { ((a.dot(&b) - sum_a * sum_b / count) / (spread_a * spread_b).sqrt()).clamp(-1.0, 1.0) } else { 0.0 }
+    };
+    a.outer_iter().zip(b.outer_iter()).map(correlation).collect()
+}
+
+/// ‖log(A^−½ B A^−½)‖, the natural distance between correlation matrices. Few FCs are positive definite, so each
+/// first has its negative eigenvalues set to zero and is shrunk a tenth of the way to the identity.
+pub fn affine_invariant_distance(a: &Fc, b: &Fc) -> Result<f64> {
+    ensure!(a.n_regions() == b.n_regions(), data, "the FCs have {} and {} regions", a.n_regions(), b.n_regions());
+    let power = |fc: &Fc, exponent: f64| {
+        let mut r = fc.matrix().mapv(|x| if fc.scale() == FcScale::Z { x.tanh() } else { x });
+        r.diag_mut().fill(1.0);
+        Ok::<_, Error>(eigh(r.view())?.map(|value| ((1.0 - SHRINKAGE) * value.max(0.0) + SHRINKAGE).powf(exponent)))
+    };
+    let whitening = power(a, -0.5)?;
+    let relative = matmul(matmul(whitening.view(), power(b, 1.0)?.view()).view(), whitening.view());
+    Ok(eigh(relative.view())?.values.ln().pow2().sum().sqrt())
+}
+
+impl<M: Mapping + ?Sized> Fitted<M> {
+    /// The r between each subject's predicted and measured FC. It is held out only if they did not train the model.
+    pub fn score(&self, cohort: &Cohort, progress: &Progress) -> Result<Array1<f64>> {
+        let scores = cohort.scans().par_iter().map(|scan| {
+            progress.check()?;
+            Ok(crate::stats::pearson(&self.predict(scan.sc()?)?.edges(), &scan.fc()?.edges()))
+        });
+        Ok(scores.collect::<Result<Vec<f64>>>()?.into())
+    }
+}

@@ -1,0 +1,97 @@
+//! Dividing a cohort into training and test subjects.
+
+use std::collections::HashMap;
+
+use super::{EvaluateOptions, Scheme};
+use crate::data::{Cohort, Column};
+use crate::error::ensure;
+use crate::stats::{Split, k_folds, label_codes, ranks};
+use crate::{Error, Progress, Result, rng};
+
+const DEFAULT_FOLDS: usize = 5;
+/// A numeric column with more values than this is cut into `NUMERIC_STRATA`.
+const MOST_LEVELS: usize = 10;
+const NUMERIC_STRATA: f64 = 5.0;
+
+/// Each scan's group as a number. A person's scans are one group, and a person with no value stands alone.
+pub fn groups(cohort: &Cohort, column: Option<&str>) -> Result<Vec<usize>> {
+    let Some(column) = column else { return Ok(cohort.people()) };
+    let values = cohort.participants().text(column)?;
+    let mut known = HashMap::new();
+    for (id, value) in cohort.ids().into_iter().zip(&values).filter(|(_, value)| value.is_some()) {
+        ensure!(*known.entry(id).or_insert(value) == value, data, "the scans of {id} differ in `{column}`");
+    }
+    Ok(label_codes(cohort.ids().into_iter().map(|id| known.get(id).ok_or(id))))
+}
+
+/// The scheme that the options ask for, and its splits.
+pub fn divide(
+    cohort: &Cohort,
+    groups: &[usize],
+    options: &EvaluateOptions,
+    progress: &Progress,
+) -> Result<(Scheme, Vec<Split>)> {
+    let split_off = |held_out: &dyn Fn(usize) -> bool| {
+        let (test, train) = (0..cohort.len()).partition(|&scan| held_out(scan));
+        Split { train, test }
+    };
+    if let Some(test) = &options.test.0 {
+        require_comparable(cohort, test, progress)?;
+        let split = Split { train: (0..cohort.len()).collect(), test: (0..test.len()).collect() };
+        return Ok((Scheme::SecondCohort, vec![split]));
+    }
+    let count = groups.iter().max().map_or(0, |last| last + 1);
+    ensure!(count >= 2, data, "an evaluation needs at least 2 independent subjects: one to train, one to test");
+    if let Some(train) = options.train {
+        let people = cohort.people();
+        let split = split_off(&|scan| people[scan] >= train);
+        let most = people.iter().max().unwrap_or(&0);
+        ensure!((1..=*most).contains(&train), argument, "`train` must be from 1 to {most}, to leave someone to test");
+        // Groups are numbered as they appear, so those of the first people are the lowest.
+        let last_trained = split.train.iter().map(|&scan| groups[scan]).max();
+        if let Some(&scan) = split.test.iter().find(|&&scan| Some(groups[scan]) <= last_trained) {
+            return Err(Error::data(format!("`train` parts {} from the rest of their group", cohort.ids()[scan]))
+                .with_help("use folds, or sort the participants by group"));
+        }
+        return Ok((Scheme::FixedSplit, vec![split]));
+    }
+    if options.leave_one_out {
+        crate::memory::require(8 * (count * cohort.len()) as u64, "leave-one-out")?;
+        return Ok((Scheme::LeaveOneOut, (0..count).map(|group| split_off(&|scan| groups[scan] == group)).collect()));
+    }
+    let (folds, repeats) = (options.folds.unwrap_or(DEFAULT_FOLDS.min(count)), options.repeats);
+    let strata = options.stratify.as_deref().map(|column| strata(cohort, column)).transpose()?;
+    let draw = |repeat| k_folds(folds, groups, strata.as_deref(), &mut rng::stream(options.seed, "folds", repeat));
+    Ok((Scheme::Folds { folds, repeats }, (0..repeats).map(draw).collect::<Result<Vec<_>>>()?.concat()))
+}
+
+fn strata(cohort: &Cohort, column: &str) -> Result<Vec<usize>> {
+    let table = cohort.participants();
+    let codes = table.codes(column)?;
+    if matches!(table.column(column)?, Column::Text(_)) || codes.iter().all(|&code| code < MOST_LEVELS) {
+        return Ok(codes);
+    }
+    let fifths = (ranks(&table.numbers(column)?) - 1.0) * NUMERIC_STRATA / cohort.len() as f64;
+    Ok(label_codes(fifths.iter().map(|fifth| (!fifth.is_nan()).then_some(*fifth as usize))))
+}
+
+fn require_comparable(training: &Cohort, test: &Cohort, progress: &Progress) -> Result<()> {
+    let (ours, theirs) = (training.atlas(), test.atlas());
+    ensure!(ours.len() == theirs.len(), data, "the cohorts have {} and {} regions", ours.len(), theirs.len());
+    let differing = ours.names().iter().zip(theirs.names()).position(|(a, b)| a != b);
+    if let Some(index) = differing.filter(|_| ours.has_names() && theirs.has_names()) {
+        let (a, b) = (&ours.names()[index], &theirs.names()[index]);
+        return Err(Error::data(format!("region {index} is `{a}` in the training cohort, and `{b}` in the test cohort"))
+            .with_help("put them in one order with `select_regions`"));
+    }
+    let (a, b) = (training.fc_scale()?, test.fc_scale()?);
+    ensure!(a == b, data, "the training FC is {}, and the test FC {}", a.label(), b.label());
+    let trained: std::collections::HashSet<&str> = training.ids().into_iter().collect();
+    match test.ids().into_iter().filter(|id| trained.contains(id)).count() {
+        0 => {}
+        shared => progress.note(format!(
+            "{shared} test IDs are in the training cohort too; if they are the same people, they are not held out"
+        )),
+    }
+    Ok(())
+}

@@ -1,0 +1,71 @@
+//! One model at several values of an option, on the same splits.
+
+use std::fmt;
+
+use serde_json::Value;
+
+use super::plan::Entrant;
+use super::{EvaluateOptions, Evaluation, Plan};
+use crate::data::{Cohort, Column, Table};
+use crate::error::ensure;
+use crate::models::{AnyModel, Model, Riemannian};
+use crate::{Progress, Result};
+
+/// The scores at each value of an option. Reporting the best of them would tune on the test subjects: to choose
+/// a value, use `tune`.
+#[derive(Debug, Clone)]
+pub struct Sweep {
+    /// The option's name.
+    pub option: String,
+    /// A row for each value: the option's column, and then the summary's.
+    pub table: Table,
+    /// The evaluation behind it.
+    pub evaluation: Evaluation,
+}
+
+impl Sweep {
+    fn new(option: &str, values: &[Value], evaluation: Evaluation) -> Result<Self> {
+        let integers: Option<Vec<i64>> = values.iter().map(Value::as_i64).collect();
+        let numbers: Option<Vec<f64>> = values.iter().map(Value::as_f64).collect();
+        let words = || values.iter().map(|value| value.to_string().replace('"', "")).collect();
+        let values = integers.map(Column::from).or(numbers.map(Column::from)).unwrap_or_else(words);
+        let rows = evaluation.summary.take(&Vec::from_iter(evaluation.design().contenders()))?;
+        let mut table = Table::new([(option, values)])?;
+        for name in rows.columns() {
+            table = table.with_column(name, rows.column(name)?)?;
+        }
+        Ok(Self { option: option.to_owned(), table, evaluation })
+    }
+}
+
+/// Evaluates the model that `build` makes for each of the `values` of `option`.
+pub fn sweep(
+    mut build: impl FnMut(&Value) -> Result<AnyModel>,
+    option: &str,
+    values: &[Value],
+    cohort: &Cohort,
+    options: &EvaluateOptions,
+    progress: &Progress,
+) -> Result<Sweep> {
+    ensure!(!values.is_empty(), argument, "there are no values of `{option}` to sweep over");
+    let entrant = |value| {
+        let model = build(value)?;
+        let label = format!("{}({option}: {value})", model.label()).replace('"', "");
+        Ok(Entrant::Model(model.named(&label)))
+    };
+    let entrants = values.iter().map(entrant).collect::<Result<_>>()?;
+    Sweep::new(option, values, Plan::of(entrants, cohort, options, progress)?.run(progress)?)
+}
+
+/// Evaluates the Riemannian model with 1, 2, … `model.walks` walks. Each fit starts from the shorter one.
+pub fn sweep_walks(model: &Riemannian, cohort: &Cohort, options: &EvaluateOptions, progress: &Progress) -> Result<Sweep> {
+    model.check()?;
+    let evaluation = Plan::of(vec![Entrant::EachWalk(model.clone())], cohort, options, progress)?.run(progress)?;
+    Sweep::new("walks", &Vec::from_iter((1..=model.walks).map(Value::from)), evaluation)
+}
+
+impl fmt::Display for Sweep {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.evaluation.fmt(f)
+    }
+}
