@@ -6,6 +6,7 @@ mod checksum;
 mod cohort;
 mod connectivity;
 mod scan;
+mod serialise;
 mod surface;
 mod table;
 mod table_display;

@@ -92,6 +92,12 @@ impl<M: Mapping> Fitted<M> {
 }
 
 impl Fitted {
+    /// The same fit with its type back, if its mapping is an `M`.
+    pub fn typed<M: Mapping>(&self) -> Option<Fitted<M>> {
+        let mapping = (Arc::clone(&self.mapping) as Arc<dyn Any + Send + Sync>).downcast().ok()?;
+        Some(Fitted { provenance: Arc::clone(&self.provenance), mapping })
+    }
+
     /// The mapping, if it is an `M`.
     pub fn downcast<M: Mapping>(&self) -> Option<&M> {
         (&*self.mapping as &dyn Any).downcast_ref()

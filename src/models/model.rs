@@ -1,5 +1,6 @@
 //! The interface of an unfitted model.
 
+use std::any::Any;
 use std::fmt;
 use std::sync::Arc;
 
@@ -68,7 +69,7 @@ pub struct AnyModel {
 }
 
 /// The part of [`Model`] that does not depend on the type of its fit.
-trait Erased: Send + Sync {
+trait Erased: Any + Send + Sync {
     fn options(&self) -> Value;
     fn name(&self) -> String;
     fn description(&self) -> String;
@@ -122,6 +123,11 @@ impl AnyModel {
     /// See [`Model::name`].
     pub fn name(&self) -> String {
         self.model.name()
+    }
+
+    /// The model inside, if it is an `M`.
+    pub fn downcast<M: Model>(&self) -> Option<&M> {
+        (&*self.model as &dyn Any).downcast_ref()
     }
 
     /// The options, as JSON.

@@ -3,5 +3,9 @@
 mod brain;
 mod figures;
 mod page;
+mod cli;
+mod demo;
+mod evaluation;
 mod riemannian;
+mod statistics;
 mod support;

@@ -107,7 +107,11 @@ impl Plan {
 
     /// Runs every task.
     pub fn run(&self, progress: &Progress) -> Result<Evaluation> {
-        Evaluation::new(self.design.clone(), self.run_tasks(Shard::ALL, progress)?.into_iter().flatten().collect())
+        let started = std::time::Instant::now();
+        let outcomes = self.run_tasks(Shard::ALL, progress)?.into_iter().flatten().collect();
+        let mut evaluation = Evaluation::new(self.design.clone(), outcomes)?;
+        evaluation.elapsed = Some(started.elapsed());
+        Ok(evaluation)
     }
 
     /// Runs one shard's tasks. [`Evaluation::merge`] joins the shards.

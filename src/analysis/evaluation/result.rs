@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::sync::Arc;
+use std::time::Duration;
 
 use ndarray::{Array1, Array2, ArrayView1, Axis};
 
@@ -9,7 +10,7 @@ use super::plan::SHARD_KIND;
 use super::scoring::{Outcome, Score};
 use super::summary::{self, Outcomes, Row};
 use super::{Design, verdict};
-use crate::data::{Column, Fc, Table};
+use crate::data::{Cohort, Column, Fc, Scan, Table};
 use crate::error::ensure;
 use crate::io::ShardFile;
 use crate::linalg::from_upper_triangle;
@@ -27,6 +28,8 @@ pub struct Evaluation {
     pub regions: Table,
     /// A row for each model and network: the regional error, with its 95% interval over subjects.
     pub networks: Table,
+    /// How long the fitting and scoring took. A merged evaluation does not know.
+    pub elapsed: Option<Duration>,
     design: Arc<Design>,
     /// By model, and then by split.
     outcomes: Arc<[Outcome]>,
@@ -44,6 +47,7 @@ impl Evaluation {
             subjects: super::tables::subjects(&design, &models)?,
             regions,
             networks,
+            elapsed: None,
             rows: rows.into(),
             outcomes: outcomes.into(),
             design: Arc::new(design),
@@ -140,15 +144,22 @@ impl Evaluation {
         Ok((id.unwrap_or_default(), self.fc(edges.row(2))?, self.fc(edges.row(3))?))
     }
 
-    /// A model's predictions for the [held-out](Evaluation::held_out) subjects, from the first repeat.
-    pub fn predictions(&self, model: &str) -> Result<Vec<Fc>> {
+    /// A model's held-out predictions from the first repeat, as a cohort that has only FC.
+    pub fn predictions(&self, model: &str) -> Result<Cohort> {
         let mut predictions = Vec::new();
         for (split, outcome) in self.design.splits[..self.design.folds()].iter().zip(self.of(model)?.splits) {
             ensure!(!outcome.predictions.is_empty(), argument, "the predictions were not kept: set `predictions` to true");
             predictions.extend(split.test.iter().zip(outcome.predictions.rows()));
         }
         predictions.sort_by_key(|(scan, _)| **scan);
-        predictions.into_iter().map(|(_, edges)| self.fc(edges)).collect()
+        let ids = self.design.scans.text("participant_id")?;
+        let sessions = self.design.scans.text("session").unwrap_or_else(|_| vec![None; ids.len()]);
+        let scans = predictions.into_iter().map(|(&scan, edges)| {
+            let (id, session) = (ids[scan].clone().unwrap_or_default(), sessions[scan].clone());
+            Ok(Scan { id, session, fc: Some(self.fc(edges)?), ..Scan::default() })
+        });
+        let cohort = Cohort::new(scans.collect::<Result<_>>()?, self.design.atlas.clone())?;
+        Ok(if self.design.synthetic { cohort.synthetic() } else { cohort }.named(&format!("{model} predictions")))
     }
 
     fn of(&self, model: &str) -> Result<Outcomes<'_>> {

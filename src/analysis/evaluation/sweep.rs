@@ -7,9 +7,8 @@ use serde_json::Value;
 use super::plan::Entrant;
 use super::{EvaluateOptions, Evaluation, Plan};
 use crate::data::{Cohort, Column, Table};
-use crate::error::ensure;
 use crate::models::{AnyModel, Model, Riemannian};
-use crate::{Progress, Result};
+use crate::{Error, Progress, Result};
 
 /// The scores at each value of an option. Reporting the best of them would tune on the test subjects: to choose
 /// a value, use `tune`.
@@ -38,18 +37,24 @@ impl Sweep {
     }
 }
 
-/// Evaluates the model that `build` makes for each of the `values` of `option`.
-pub fn sweep(
-    mut build: impl FnMut(&Value) -> Result<AnyModel>,
-    option: &str,
-    values: &[Value],
+/// Evaluates the model that `build` makes from each choice of `grid`, which lists the values of one option:
+/// `{"order": [3, 5]}` gives the choices `{"order": 3}` and `{"order": 5}`.
+pub fn sweep<M: Into<AnyModel>>(
+    build: impl Fn(Value) -> Result<M>,
+    grid: &Value,
     cohort: &Cohort,
     options: &EvaluateOptions,
     progress: &Progress,
 ) -> Result<Sweep> {
-    ensure!(!values.is_empty(), argument, "there are no values of `{option}` to sweep over");
-    let entrant = |value| {
-        let model = build(value)?;
+    let (option, values) = match Vec::from_iter(grid.as_object().into_iter().flatten()).as_slice() {
+        &[(option, Value::Array(values))] if !values.is_empty() => (option, values),
+        _ => {
+            return Err(Error::argument("a sweep takes one option and a list of its values")
+                .with_help("write it as in #{ order: [3, 5, 7] }"));
+        }
+    };
+    let entrant = |value: &Value| {
+        let model: AnyModel = build(serde_json::json!({ option: value }))?.into();
         let label = format!("{}({option}: {value})", model.label()).replace('"', "");
         Ok(Entrant::Model(model.named(&label)))
     };

@@ -67,7 +67,9 @@
 //! One of Rhai's dependencies makes `a + &b` fail to compile for two `String`s anywhere in the crate: use `+=`.
 
 mod cohort;
+mod evaluation;
 mod language;
+mod riemannian;
 mod types;
 
 use super::registry::Binding;
@@ -76,6 +78,8 @@ use super::registry::Binding;
 #[rustfmt::skip]
 pub(super) const TOPICS: &[(&str, &[Binding])] = &[
     ("Cohorts, atlases and connectomes", cohort::BINDINGS),
+    ("The Riemannian model and the baselines", riemannian::BINDINGS),
+    ("Evaluation", evaluation::BINDINGS),
     ("The language", language::BINDINGS),
 ];
 

@@ -1,0 +1,184 @@
+//! The commands `evaluate`, `demo` and `merge`.
+
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+
+use super::terminal::Terminal;
+use crate::analysis::{DemoOptions, EvaluateOptions, Evaluation, Plan, TestCohort, demo_cohort};
+use crate::data::Cohort;
+use crate::io::{self, Shard, ShardFile};
+use crate::report::require_report_folder;
+use crate::script::Diagnostic;
+use crate::{Progress, Result};
+
+const DEFAULT_MODELS: [&str; 5] = ["diffusion", "spectral", "mkl", "riemannian", "residual"];
+
+#[derive(Args)]
+struct Models {
+    /// A model's name or a Rhai expression; repeat it for more [default: diffusion, spectral, mkl, riemannian, residual]
+    #[arg(long = "model", value_name = "EXPR")]
+    expressions: Vec<String>,
+}
+
+impl Models {
+    fn plan(
+        &self,
+        terminal: &Terminal,
+        inputs: impl FnOnce(&Progress) -> Result<(Cohort, EvaluateOptions)>,
+    ) -> Result<Plan, Diagnostic> {
+        let mut session = terminal.session();
+        let given = Vec::from_iter(self.expressions.iter().map(String::as_str));
+        let expressions = if given.is_empty() { &DEFAULT_MODELS[..] } else { &given };
+        // The models come first, so that a slip in one shows before a large cohort is read.
+        let models: Vec<_> = expressions.iter().map(|code| session.model(code)).collect::<Result<_, _>>()?;
+        let (cohort, options) = inputs(terminal.progress())?;
+        terminal.progress().note(cohort.to_string());
+        Ok(Plan::new(&models, &cohort, &options, terminal.progress())?)
+    }
+}
+
+#[derive(Args)]
+pub struct Evaluate {
+    /// A cohort's folder or file, or a data set's name
+    cohort: PathBuf,
+    #[command(flatten)]
+    models: Models,
+    /// The number of cross-validation folds [default: 5]
+    #[arg(long, value_name = "K", group = "scheme", value_parser = clap::value_parser!(u32).range(2..))]
+    folds: Option<u32>,
+    /// Train on the first N subjects, and test on the rest
+    #[arg(long, value_name = "N", group = "scheme", value_parser = clap::value_parser!(u32).range(1..))]
+    train: Option<u32>,
+    /// Train on the whole cohort, and test on this other one
+    #[arg(long, value_name = "COHORT", group = "scheme")]
+    test: Option<PathBuf>,
+    /// Hold out each subject in turn
+    #[arg(long, group = "scheme")]
+    leave_one_out: bool,
+    /// Repeat the cross-validation with new folds
+    #[arg(long, value_name = "R", default_value_t = 1, conflicts_with_all = ["train", "test", "leave_one_out"])]
+    repeats: usize,
+    /// A column of the participants, such as a family, whose members share a fold
+    #[arg(long, value_name = "COLUMN")]
+    groups: Option<String>,
+    /// A column of the participants to balance across folds
+    #[arg(long, value_name = "COLUMN", conflicts_with_all = ["train", "test", "leave_one_out"])]
+    stratify: Option<String>,
+    /// Columns for the covariates-only row and the adjusted effect; '' for none [default: age,sex where present]
+    #[arg(long, value_name = "COLUMNS", value_delimiter = ',')]
+    covariates: Option<Vec<String>>,
+    /// Take the covariates out of every FC before fitting and scoring
+    #[arg(long)]
+    remove_covariates: bool,
+    /// The seed of the folds and the permutations
+    #[arg(long, value_name = "S", default_value_t = 0)]
+    seed: u64,
+    /// Write the report, or the shard, to this folder
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// Also write the held-out predictions, as a cohort folder for each model
+    #[arg(long, requires = "out")]
+    predictions: bool,
+    /// Do only part I of N of the work, for `merge` to join
+    #[arg(long, value_name = "I/N", requires = "out")]
+    shard: Option<Shard>,
+}
+
+impl Evaluate {
+    pub fn run(self) -> Result<(), Diagnostic> {
+        let terminal = Terminal::new();
+        self.out.as_deref().map(require_report_folder).transpose()?;
+        let plan = self.models.plan(&terminal, |progress| Ok((io::cohort(&self.cohort, progress)?, self.options(progress)?)))?;
+        match (self.shard, &self.out) {
+            (Some(shard), Some(folder)) => Ok(run_shard(&plan, shard, folder, &terminal)?),
+            _ => Ok(deliver(&plan.run(terminal.progress())?, self.out.as_deref(), &terminal)?),
+        }
+    }
+
+    fn options(&self, progress: &Progress) -> Result<EvaluateOptions> {
+        let named = |columns: &Vec<String>| columns.iter().filter(|name| !name.is_empty()).cloned().collect();
+        Ok(EvaluateOptions {
+            folds: self.folds.map(|folds| folds as usize),
+            train: self.train.map(|train| train as usize),
+            test: TestCohort(self.test.as_ref().map(|path| io::cohort(path, progress)).transpose()?),
+            leave_one_out: self.leave_one_out,
+            repeats: self.repeats,
+            groups: self.groups.clone(),
+            stratify: self.stratify.clone(),
+            covariates: self.covariates.as_ref().map(named),
+            remove_covariates: self.remove_covariates,
+            predictions: Some(self.predictions),
+            seed: self.seed,
+            ..EvaluateOptions::default()
+        })
+    }
+}
+
+fn run_shard(plan: &Plan, shard: Shard, folder: &Path, terminal: &Terminal) -> Result<()> {
+    let path = folder.join(shard.file_name());
+    if ShardFile::load(&path).is_ok_and(|file| plan.is_done_by(shard, &file)) {
+        terminal.progress().note(format!("shard {shard} is already done"));
+    } else {
+        plan.run_shard(shard, terminal.progress())?.save(&path)?;
+    }
+    terminal.print(&path.display().to_string());
+    Ok(())
+}
+
+#[derive(Args)]
+pub struct Demo {
+    #[command(flatten)]
+    models: Models,
+    /// Write the report to this folder
+    #[arg(long, value_name = "DIR", default_value = "results/demo")]
+    out: PathBuf,
+}
+
+impl Demo {
+    pub fn run(self) -> Result<(), Diagnostic> {
+        let terminal = Terminal::new();
+        let inputs = |progress: &Progress| Ok((demo_cohort(&DemoOptions::default(), progress)?, Default::default()));
+        let evaluation = self.models.plan(&terminal, inputs)?.run(terminal.progress())?;
+        Ok(deliver(&evaluation, Some(&self.out), &terminal)?)
+    }
+}
+
+#[derive(Args)]
+pub struct Merge {
+    /// The folders that hold the shards, or the shards themselves
+    #[arg(required = true, value_name = "DIR")]
+    shards: Vec<PathBuf>,
+    /// Write the report to this folder
+    #[arg(long, value_name = "DIR")]
+    out: PathBuf,
+}
+
+impl Merge {
+    pub fn run(self) -> Result<()> {
+        let terminal = Terminal::new();
+        deliver(&Evaluation::merge(ShardFile::load_all(&self.shards)?, terminal.progress())?, Some(&self.out), &terminal)
+    }
+}
+
+/// Prints the summary, and writes the report and any predictions that were asked for.
+fn deliver(evaluation: &Evaluation, folder: Option<&Path>, terminal: &Terminal) -> Result<()> {
+    let Some(folder) = folder else {
+        terminal.print(&evaluation.to_string());
+        return Ok(());
+    };
+    // The files come first, since a closed pipe cancels the work. If they fail, the summary is still shown.
+    let written = write(evaluation, folder, terminal.progress());
+    terminal.print(&evaluation.to_string());
+    written.map(|()| terminal.progress().note(format!("the report is {}", folder.join("report.html").display())))
+}
+
+fn write(evaluation: &Evaluation, folder: &Path, progress: &Progress) -> Result<()> {
+    evaluation.report(folder, progress)?;
+    if evaluation.design().options["predictions"] == true {
+        for model in evaluation.models() {
+            evaluation.predictions(model)?.save(folder.join("predictions").join(io::safe_file_name(model)))?;
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,195 @@
+//! The report folder of an evaluation.
+
+use std::path::Path;
+use std::time::{SystemTime, UNIX_EPOCH};
+
+use serde_json::{Value, json};
+
+use super::Page;
+use crate::analysis::{Evaluation, Scheme, listed};
+use crate::io::write_atomically;
+use crate::plot::Figure;
+use crate::{Error, ErrorKind, Progress, Result, citations, linalg};
+
+/// Refuses a folder in which a report's `regions.tsv` would replace a cohort's, or that holds a cohort at all.
+pub fn require_report_folder(folder: &Path) -> Result<()> {
+    let foreign_regions = std::fs::read(folder.join("regions.tsv")).is_ok_and(|text| !text.starts_with(b"model\t"));
+    if foreign_regions || ["sc.npy", "fc.npy", "participants.tsv"].iter().any(|name| folder.join(name).exists()) {
+        return Err(Error::argument("the folder holds a cohort, whose `regions.tsv` a report would replace")
+            .in_file(folder)
+            .with_help("write the report to a folder of its own"));
+    }
+    Ok(())
+}
+
+impl Evaluation {
+    /// Writes the report folder: `report.html`, `figures/`, the tables and `run.json`.
+    pub fn report(&self, folder: impl AsRef<Path>, progress: &Progress) -> Result<()> {
+        let folder = folder.as_ref();
+        require_report_folder(folder)?;
+        self.page(progress)?.save_folder(folder)?;
+        write_atomically(folder.join("run.json"), |file| Ok(serde_json::to_writer_pretty(file, &self.run_record())?))
+    }
+
+    /// Writes the report's page (`.html`), the summary (`.tsv`, `.csv`), the main figure (`.svg`, `.png`,
+    /// `.pdf`), or with no extension the whole report folder.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        let path = path.as_ref();
+        match path.extension().map(|extension| extension.to_string_lossy().to_lowercase()).as_deref() {
+            None => self.report(path, &Progress::default()),
+            Some("html") => self.page(&Progress::default())?.save(path),
+            Some("svg" | "png" | "pdf") => self.plot_models()?.save(path),
+            Some(_) => self.summary.save(path),
+        }
+    }
+
+    /// The report as a page, to which more can be added.
+    pub fn page(&self, progress: &Progress) -> Result<Page> {
+        let (design, best) = (self.design(), self.best());
+        let cohort = match (design.synthetic, &design.cohort) {
+            (true, _) => "a synthetic cohort".to_owned(),
+            (false, Some(name)) => name.clone(),
+            (false, None) => "a cohort".to_owned(),
+        };
+        let mut page = Page::new(format!("Predicting FC from SC in {cohort}"));
+        page.subtitle(format!("{} regions · {}", design.atlas.len(), design.scheme_in_words()));
+        page.verdict(format!("{} {}", self.verdict(), self.individuality()));
+        self.add_scores(&mut page)?;
+
+        page.heading("Where the predictions err");
+        let figures = [
+            ("fc", self.plot_fc(None), format!(
+                "Measured FC, and {best}'s prediction of it, for the first held-out subject of the first split."
+            )),
+            ("networks", self.plot_networks(), "Regional error in each network, with its 95% interval over subjects. \
+                Lower is better.".to_owned()),
+            ("regions", self.plot_regions(None), format!("Regional error of {best}, averaged over subjects.")),
+            ("gradient", self.plot_gradient(None, &progress.nested()), format!(
+                "Regional error of {best} against the principal gradient of the held-out subjects' mean FC."
+            )),
+        ];
+        for (name, figure, caption) in figures {
+            add_if_possible(&mut page, name, figure, caption)?;
+        }
+        page.attach("summary", &self.summary).attach("subjects", &self.subjects).attach("regions", &self.regions);
+        if !self.networks.is_empty() {
+            page.attach("networks", &self.networks);
+        }
+
+        page.heading("Methods").paragraph(self.methods());
+        let mut references = Vec::from_iter(design.models.iter().flat_map(|model| &model.citations).map(String::as_str));
+        if matches!(design.scheme, Scheme::Folds { .. } | Scheme::LeaveOneOut) {
+            references.push(citations::NADEAU_2003);
+        }
+        references.sort_unstable();
+        references.dedup();
+        for reference in references {
+            page.reference(reference);
+        }
+        Ok(page)
+    }
+
+    fn add_scores(&self, page: &mut Page) -> Result<()> {
+        page.heading("Against the group mean").table(
+            "accuracy",
+            &self.summary.select(&["model", "r", "nmse", "gain", "gain_low", "gain_high", "gain_p", "gain_p_holm"])?,
+            "Means over held-out subjects. The gain is a subject's r minus that of the training subjects' mean FC, \
+             with its 95% interval.",
+        );
+        page.figure("models", &self.plot_models()?, "Each held-out subject's r, and each model's gain over the group mean.");
+        let columns = ["model", "effect", "effect_p", "adjusted_effect", "adjusted_effect_p"];
+        let columns = columns.into_iter().chain(["identified", "identified_chance", "rank", "rank_chance"]);
+        page.heading("Does a prediction fit its own subject?").table(
+            "individuality",
+            &self.summary.select(&Vec::from_iter(columns.filter(|name| self.summary.has(name))))?,
+            "The effect is a subject's r with their own prediction minus their mean r with the others' in the fold. \
+             A subject is identified when their own prediction ranks first.",
+        );
+        Ok(())
+    }
+
+    /// A paragraph for a methods section.
+    pub fn methods(&self) -> String {
+        let design = self.design();
+        let option = |name: &str| &design.options[name];
+        let data = if design.synthetic { "synthetic" } else { "measured" };
+        let mut text = format!(
+            "Functional connectivity (FC, {data}, as {}) among {} regions was predicted from structural connectivity \
+             (SC) with Connectolab {}, by {} (seed {}). Everything was learned from the training subjects alone. ",
+            design.scale.label(),
+            design.atlas.len(),
+            design.version,
+            design.scheme_in_words(),
+            option("seed"),
+        );
+        if let Some(column) = option("groups").as_str() {
+            text += &format!("Subjects with the same {column} were held out, and permuted, together. ");
+        }
+        if let Some(column) = option("stratify").as_str() {
+            text += &format!("The folds were stratified by {column}. ");
+        }
+        let covariates = listed(&design.covariates);
+        if option("remove_covariates") == true {
+            text += &format!("The linear effects of {covariates} were first taken out of every FC. ");
+        }
+        let models = Vec::from_iter(design.models.iter().map(|model| format!("{}, {}", model.label, model.description)));
+        text += &format!("The models were: {}. ", models.join("; "));
+
+        let (gain_test, widening) = match design.scheme {
+            Scheme::FixedSplit | Scheme::SecondCohort => ("a paired t-test over the test subjects", ""),
+            _ => ("the corrected resampled t-test (Nadeau and Bengio, 2003)", ", with the null widened by √2 because folds share training subjects"),
+        };
+        text += &format!(
+            "Accuracy is Pearson's r between predicted and measured FC over all pairs of regions. Each model's gain over \
+             the group mean was tested by {gain_test}, two-sided, with Holm's correction across models."
+        );
+        if design.scheme != Scheme::LeaveOneOut {
+            text += &format!(
+                " The individual effect was tested one-sided against {} permutations of the pairing within each \
+                 split{widening}.",
+                option("permutations")
+            );
+            if !covariates.is_empty() {
+                text += &format!(" The adjusted effect has {covariates} partialled out of both sides.");
+            }
+        }
+        text
+    }
+
+    /// The evaluation as HTML for a notebook: the verdict and the main columns.
+    pub fn to_html(&self) -> String {
+        let table = self.headline().map(|table| table.to_html()).unwrap_or_default();
+        format!("{table}<p>{}</p>", escape(&format!("{} {}", self.verdict(), self.individuality())))
+    }
+
+    fn run_record(&self) -> Value {
+        let design = self.design();
+        let models = design.models.iter().map(|m| json!({ "label": m.label, "name": m.name, "options": m.options }));
+        json!({
+            "version": design.version,
+            "cohort": design.cohort,
+            "synthetic": design.synthetic,
+            "models": Vec::from_iter(models),
+            "options": design.options,
+            "seed": design.options["seed"],
+            "checksums": design.checksums(),
+            "instruction_set": linalg::instruction_set(),
+            "backend": linalg::BACKEND,
+            "threads": rayon::current_num_threads(),
+            "times": {
+                "evaluation_seconds": self.elapsed.map(|elapsed| elapsed.as_secs_f64()),
+                "written_unix": SystemTime::now().duration_since(UNIX_EPOCH).map_or(0, |since| since.as_secs()),
+            },
+        })
+    }
+}
+
+/// Adds a figure, or says why the data do not allow it.
+fn add_if_possible(page: &mut Page, name: &str, figure: Result<Figure>, caption: String) -> Result<()> {
+    match figure {
+        Ok(figure) => page.figure(name, &figure, caption),
+        Err(error) if error.kind() == ErrorKind::Cancelled => return Err(error),
+        Err(error) => page.note(format!("The figure \"{name}\" is left out: {}.", error.message())),
+    };
+    Ok(())
+}

@@ -1,0 +1,52 @@
+//! The figures of a fitted Riemannian model.
+
+use ndarray::{Array1, ArrayView1};
+
+use crate::Result;
+use crate::models::{Fitted, RiemannianFit};
+use crate::plot::{self, BarOptions, Estimates, Figure, GridOptions, LineOptions, ScatterOptions, Series};
+
+impl Fitted<RiemannianFit> {
+    fn note(&self) -> String {
+        if self.provenance().synthetic { "synthetic data".into() } else { String::new() }
+    }
+
+    fn length_labels(&self) -> Vec<String> {
+        self.lengths().iter().map(usize::to_string).collect()
+    }
+
+    /// The training loss at each step, and the r on the inner split if the fit stopped early.
+    pub fn plot_loss(&self) -> Result<Figure> {
+        let curve = |values: ArrayView1<f64>, label: &str| {
+            let options = LineOptions { x_label: "Step".into(), y_label: label.into(), ..Default::default() };
+            plot::line(&[Series::new("", &Array1::range(0.0, values.len() as f64, 1.0), values)], &options)
+        };
+        let mut panels = vec![curve(self.loss(), "Training loss")?];
+        if !self.validation().is_empty() {
+            panels.push(curve(self.validation(), "r on the inner split")?);
+        }
+        plot::grid(&panels, &GridOptions { letters: panels.len() > 1, note: self.note(), ..Default::default() })
+    }
+
+    /// The weight of each walk length's kernel.
+    pub fn plot_weights(&self) -> Result<Figure> {
+        plot::bar(&self.length_labels(), &[Estimates::new("", self.weights())], &BarOptions {
+            x_label: "Walk length".into(),
+            y_label: "Kernel weight α".into(),
+            note: self.note(),
+            ..Default::default()
+        })
+    }
+
+    /// The rotations in a plane, by classical scaling of their geodesic distances, labelled by walk length.
+    pub fn plot_rotations(&self) -> Result<Figure> {
+        let points = self.rotation_mds()?;
+        plot::scatter(points.column(0), points.column(1), &ScatterOptions {
+            x_label: "First MDS axis".into(),
+            y_label: "Second MDS axis".into(),
+            labels: if points.nrows() == self.lengths().len() { self.length_labels() } else { vec!["all".into()] },
+            note: self.note(),
+            ..Default::default()
+        })
+    }
+}

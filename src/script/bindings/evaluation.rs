@@ -1,0 +1,258 @@
+//! Evaluations and sweeps.
+
+use super::prelude::*;
+use crate::analysis::{self, EvaluateOptions, Evaluation, Sweep, TestCohort};
+use crate::models::Riemannian;
+use crate::nulls::MapComparison;
+use crate::report::Page;
+
+script_type!(Evaluation, "Evaluation", html = Evaluation::to_html, save = |e, path| e.save(path));
+
+script_type!(Sweep, "Sweep", html = |sweep| sweep.evaluation.to_html(), save = |sweep, path| sweep.table.save(path));
+
+fn with_test(options: Options<EvaluateOptions>) -> Result<EvaluateOptions> {
+    Ok(EvaluateOptions { test: TestCohort(options.extra("test")?), ..options.into_inner() })
+}
+
+bindings!(
+    impl Evaluation {
+        /// A row for each model, with the group mean first.
+        const summary: &Table = |e| &e.summary;
+        /// A row for each model, repeat and held-out subject.
+        const subjects: &Table = |e| &e.subjects;
+        /// A row for each model and region.
+        const regions: &Table = |e| &e.regions;
+        /// A row for each model and network: the regional error, with its 95% interval.
+        const networks: &Table = |e| &e.networks;
+        /// The summary's main columns.
+        const headline: Result<Table> = |e| e.headline();
+        /// The IDs and sessions of the held-out subjects.
+        const held_out: Result<Table> = |e| e.held_out();
+        /// The models' labels.
+        const models: Vec<&str> = |e| e.models();
+        /// The label of the best model that was asked for.
+        const best: &str = |e| e.best();
+        /// One sentence on whether any model beats the group mean.
+        const verdict: String = |e| e.verdict();
+        /// One sentence on whether any model's predictions fit their own subjects.
+        const individuality: String = |e| e.individuality();
+        /// A paragraph for a methods section.
+        const methods: String = |e| e.methods();
+    }
+
+    impl Sweep {
+        /// A row for each value of the option.
+        const table: &Table = |sweep| &sweep.table;
+        /// The evaluation behind the sweep.
+        const evaluation: &Evaluation = |sweep| &sweep.evaluation;
+    }
+
+    /// Fits each model to training subjects and scores it on held-out ones, always beside the group mean.
+    ///
+    /// ```rhai
+    /// let c = demo_cohort(#{ subjects: 12, regions: 30 });
+    /// evaluate([direct(), riemannian()], c, #{ folds: 3 })
+    /// ```
+    #[extra("test", "Train on the whole cohort, and test on this other one.")]
+    #[cite(citations::NADEAU_2003)]
+    fn evaluate(models: &[AnyModel], cohort: &Cohort, options: Options<EvaluateOptions>, progress: &Progress) -> Result<Evaluation> {
+        analysis::evaluate(models, cohort, &with_test(options)?, progress)
+    }
+
+    #[extra("test", "Train on the whole cohort, and test on this other one.")]
+    fn evaluate(model: AnyModel, cohort: &Cohort, options: Options<EvaluateOptions>, progress: &Progress) -> Result<Evaluation> {
+        analysis::evaluate(&[model], cohort, &with_test(options)?, progress)
+    }
+
+    /// Evaluates a model at each value of one option, on the same splits. To choose a value, use `tune`.
+    ///
+    /// ```rhai
+    /// let c = demo_cohort(#{ subjects: 12, regions: 30 });
+    /// sweep(|o| riemannian(o), #{ components: [5, 20] }, c, #{ train: 8 }).plot()
+    /// ```
+    #[extra("test", "Train on the whole cohort, and test on this other one.")]
+    fn sweep(build: Closure, grid: Json, cohort: &Cohort, options: Options<EvaluateOptions>, progress: &Progress) -> Result<Sweep> {
+        analysis::sweep(|choice| build.call::<AnyModel>((choice,)), &grid, cohort, &with_test(options)?, progress)
+    }
+
+    /// Evaluates a Riemannian model with 1, 2, … of its `walks`. Each fit starts from the shorter one.
+    ///
+    /// ```rhai
+    /// let c = demo_cohort(#{ subjects: 12, regions: 30 });
+    /// sweep_walks(riemannian(#{ walks: 3 }), c, #{ train: 8 }).table
+    /// ```
+    #[extra("test", "Train on the whole cohort, and test on this other one.")]
+    #[cite(citations::BENKARIM_2022)]
+    fn sweep_walks(model: &AnyModel, cohort: &Cohort, options: Options<EvaluateOptions>, progress: &Progress) -> Result<Sweep> {
+        let model = model.downcast::<Riemannian>().ok_or_else(|| Error::argument("only `riemannian` has walks to sweep"))?;
+        analysis::sweep_walks(model, cohort, &with_test(options)?, progress)
+    }
+
+    /// Plots a sweep's held-out r against the option's value, beside the group mean.
+    ///
+    /// ```rhai
+    /// sweep_walks(riemannian(#{ walks: 2 }), demo_cohort(#{ subjects: 12, regions: 30 }), #{ train: 8 }).plot()
+    /// ```
+    fn plot(sweep: &Sweep) -> Result<Figure> {
+        sweep.plot()
+    }
+
+    /// The r between each subject's measured FC and a fitted model's prediction. It is held out only if those
+    /// subjects did not train the model.
+    ///
+    /// ```rhai
+    /// let c = demo_cohort(#{ subjects: 12, regions: 30 });
+    /// direct().fit(c.select(0..8)).score(c.select(8..12))
+    /// ```
+    fn score(fit: &Fitted, cohort: &Cohort, progress: &Progress) -> Result<Vector> {
+        fit.score(cohort, progress)
+    }
+
+    /// The affine-invariant distance between two FCs, after each is shrunk to be positive definite.
+    ///
+    /// ```rhai
+    /// let c = demo_cohort(#{ subjects: 12, regions: 30 });
+    /// affine_invariant_distance(c.fc(0), c.mean_fc())
+    /// ```
+    fn affine_invariant_distance(a: &Fc, b: &Fc) -> Result<f64> {
+        analysis::affine_invariant_distance(a, b)
+    }
+
+    /// Writes the report folder: `report.html`, `figures/`, the tables and `run.json`.
+    ///
+    /// ```rhai
+    /// evaluate(direct(), demo_cohort(#{ subjects: 12, regions: 30 })).report("results")
+    /// ```
+    fn report(evaluation: &Evaluation, folder: &Path, progress: &Progress) -> Result<()> {
+        evaluation.report(folder, progress)
+    }
+
+    /// An evaluation's report as a page, to which more can be added.
+    ///
+    /// ```rhai
+    /// evaluate(direct(), demo_cohort(#{ subjects: 12, regions: 30 })).page()
+    /// ```
+    fn page(evaluation: &Evaluation, progress: &Progress) -> Result<Page> {
+        evaluation.page(progress)
+    }
+
+    /// The paired test of one model's held-out r minus another's.
+    ///
+    /// ```rhai
+    /// let e = evaluate([direct(), riemannian()], demo_cohort(#{ subjects: 12, regions: 30 }));
+    /// e.compare("riemannian", "direct")
+    /// ```
+    fn compare(evaluation: &Evaluation, model: &str, other: &str) -> Result<Table> {
+        evaluation.compare(model, other)
+    }
+
+    /// A model's r for each held-out subject, in the order of `held_out`.
+    ///
+    /// ```rhai
+    /// evaluate(direct(), demo_cohort(#{ subjects: 12, regions: 30 })).scores("direct")
+    /// ```
+    fn scores(evaluation: &Evaluation, model: &str) -> Result<Vector> {
+        evaluation.scores(model)
+    }
+
+    /// A model's regional error log(1 − r), held-out subjects × regions.
+    ///
+    /// ```rhai
+    /// evaluate(direct(), demo_cohort(#{ subjects: 12, regions: 30 })).subject_errors("direct")
+    /// ```
+    fn subject_errors(evaluation: &Evaluation, model: &str) -> Result<Matrix> {
+        evaluation.subject_errors(model)
+    }
+
+    /// A model's regional error log(1 − r), averaged over subjects.
+    ///
+    /// ```rhai
+    /// evaluate(direct(), demo_cohort(#{ subjects: 12, regions: 30 })).regional_error("direct")
+    /// ```
+    fn regional_error(evaluation: &Evaluation, model: &str) -> Result<Vector> {
+        evaluation.regional_error(model)
+    }
+
+    /// The correlation of the principal FC gradient with a model's regional error, against spatial nulls.
+    ///
+    /// ```rhai
+    /// evaluate(direct(), demo_cohort(#{ subjects: 12, regions: 30 })).error_gradient("direct")
+    /// ```
+    fn error_gradient(evaluation: &Evaluation, model: Option<String>, progress: &Progress) -> Result<MapComparison> {
+        evaluation.error_gradient(model.as_deref(), progress)
+    }
+
+    /// A model's held-out predictions, as a cohort that has only FC. It can be saved.
+    ///
+    /// ```rhai
+    /// let e = evaluate(direct(), demo_cohort(#{ subjects: 12, regions: 30 }));
+    /// e.predictions("direct").fc("sub-003")
+    /// ```
+    fn predictions(evaluation: &Evaluation, model: &str) -> Result<Cohort> {
+        evaluation.predictions(model)
+    }
+
+    /// The mean of a model's held-out predictions.
+    ///
+    /// ```rhai
+    /// evaluate(direct(), demo_cohort(#{ subjects: 12, regions: 30 })).mean_prediction("direct")
+    /// ```
+    fn mean_prediction(evaluation: &Evaluation, model: &str) -> Result<Fc> {
+        evaluation.mean_prediction(model)
+    }
+
+    /// The mean measured FC of the held-out subjects.
+    ///
+    /// ```rhai
+    /// evaluate(direct(), demo_cohort(#{ subjects: 12, regions: 30 })).mean_measured()
+    /// ```
+    fn mean_measured(evaluation: &Evaluation) -> Result<Fc> {
+        evaluation.mean_measured()
+    }
+
+    /// Plots each model against the group mean: the subjects' r, and the gain with its interval.
+    ///
+    /// ```rhai
+    /// evaluate(direct(), demo_cohort(#{ subjects: 12, regions: 30 })).plot_models()
+    /// ```
+    fn plot_models(evaluation: &Evaluation) -> Result<Figure> {
+        evaluation.plot_models()
+    }
+
+    /// Plots one held-out subject's measured and predicted FC in the two triangles of a matrix. Without a label,
+    /// the best model's prediction.
+    ///
+    /// ```rhai
+    /// evaluate(direct(), demo_cohort(#{ subjects: 12, regions: 30 })).plot_fc()
+    /// ```
+    fn plot_fc(evaluation: &Evaluation, model: Option<String>) -> Result<Figure> {
+        evaluation.plot_fc(model.as_deref())
+    }
+
+    /// Plots each model's regional error in each network, with 95% intervals.
+    ///
+    /// ```rhai
+    /// evaluate(direct(), demo_cohort(#{ subjects: 12, regions: 30 })).plot_networks()
+    /// ```
+    fn plot_networks(evaluation: &Evaluation) -> Result<Figure> {
+        evaluation.plot_networks()
+    }
+
+    /// Plots a model's regional error on the brain. Without a label, the best model's.
+    ///
+    /// ```rhai
+    /// evaluate(direct(), demo_cohort(#{ subjects: 12, regions: 30 })).plot_regions()
+    /// ```
+    fn plot_regions(evaluation: &Evaluation, model: Option<String>) -> Result<Figure> {
+        evaluation.plot_regions(model.as_deref())
+    }
+
+    /// Plots a model's regional error against the principal FC gradient. Without a label, the best model's.
+    ///
+    /// ```rhai
+    /// evaluate(direct(), demo_cohort(#{ subjects: 12, regions: 30 })).plot_gradient()
+    /// ```
+    fn plot_gradient(evaluation: &Evaluation, model: Option<String>, progress: &Progress) -> Result<Figure> {
+        evaluation.plot_gradient(model.as_deref(), progress)
+    }
+);

@@ -1,0 +1,85 @@
+//! Linear algebra and statistics, against closed forms and published examples.
+
+use connectolab::linalg::{self, matmul};
+use connectolab::rng;
+use connectolab::stats::{self, TTest, Tail};
+use ndarray::{Array2, array};
+use proptest::prelude::*;
+
+use crate::support::{assert_all_close, assert_close, random_matrix, seeded};
+
+#[test]
+fn linalg_finds_the_spectrum_of_a_path() {
+    let n = 9;
+    let path = Array2::from_shape_fn((n, n), |(i, j)| f64::from(i.abs_diff(j) == 1));
+    let eigen = linalg::eigh(path.view()).unwrap();
+    let expected = Vec::from_iter((1..=n).map(|k| 2.0 * (std::f64::consts::PI * k as f64 / 10.0).cos()));
+    assert_all_close(&eigen.values, &expected, 1e-12);
+    assert_all_close(&eigen.map(|value| value), &path, 1e-12);
+}
+
+#[test]
+fn linalg_refuses_what_it_cannot_do() {
+    assert!(linalg::eigh(array![[1.0, f64::NAN], [f64::NAN, 1.0]].view()).is_err());
+    assert!(linalg::solve(Array2::zeros((2, 2)).view(), Array2::eye(2).view()).is_err());
+    assert!(linalg::solve_positive(array![[1.0, 2.0], [2.0, 1.0]].view(), Array2::eye(2).view()).is_err());
+    assert_eq!(linalg::determinant_sign(array![[0.0, 1.0], [1.0, 0.0]].view()).unwrap(), -1.0);
+}
+
+#[test]
+fn the_t_test_gives_students_result_on_the_sleep_data() {
+    let test = TTest::one_sample(&[1.2, 2.4, 1.3, 1.3, 0.0, 1.0, 1.8, 0.8, 4.6, 1.4]);
+    assert_all_close(&[test.t, test.p, test.low, test.high], &[4.0621, 0.002833, 0.7001, 2.4599], 1e-4);
+}
+
+#[test]
+fn corrections_follow_their_definitions_and_skip_missing_values() {
+    let (p, nan) = ([0.04, 0.01, f64::NAN, 0.03], f64::NAN);
+    assert_all_close(&stats::bonferroni(&p), &[0.12, 0.03, nan, 0.09], 1e-12);
+    assert_all_close(&stats::holm(&p), &[0.06, 0.03, nan, 0.06], 1e-12);
+    assert_all_close(&stats::fdr(&p), &[0.04, 0.03, nan, 0.04], 1e-12);
+}
+
+#[test]
+fn a_permutation_p_is_never_zero() {
+    assert_close(stats::permutation_p(5.0, [1.0, 2.0, -7.0], Tail::Greater), 0.25, 0.0);
+    assert_close(stats::permutation_p(5.0, [1.0, 2.0, -7.0], Tail::TwoSided), 0.5, 0.0);
+}
+
+#[test]
+fn ties_share_their_rank_and_a_constant_has_no_correlation() {
+    assert_all_close(&stats::ranks(&[3.0, 1.0, f64::NAN, 3.0]), &[2.5, 1.0, f64::NAN, 2.5], 0.0);
+    assert_close(stats::spearman(&[1.0, 2.0, 3.0, 4.0], &[1.0, 9.0, 4.0, 16.0]), 0.8, 1e-12);
+    assert!(stats::pearson(&[0.1, 0.1, 0.1], &[1.0, 2.0, 3.0]).is_nan());
+}
+
+proptest! {
+    #![proptest_config(seeded(32))]
+
+    #[test]
+    fn linalg_factors_multiply_back(seed in 0..10_000_u64, rows in 1..12_usize, columns in 1..12_usize) {
+        let a = random_matrix(rows, columns, seed);
+        let svd = linalg::svd(a.view()).unwrap();
+        assert_all_close(&(&svd.u * &svd.values).dot(&svd.v.t()), &a, 1e-10);
+        assert_all_close(&a.dot(&linalg::pinv(a.view()).unwrap()).dot(&a), &a, 1e-8);
+        let q = linalg::orthonormalise(random_matrix(rows + columns, columns, seed).view()).unwrap();
+        assert_all_close(&matmul(q.t(), q.view()), &Array2::eye(columns), 1e-10);
+
+        let positive = a.dot(&a.t()) + Array2::<f64>::eye(rows);
+        assert_all_close(&positive.dot(&linalg::solve_positive(positive.view(), a.view()).unwrap()), &a, 1e-9);
+        let square = random_matrix(rows, rows, seed + 1);
+        assert_all_close(&square.dot(&linalg::solve(square.view(), a.view()).unwrap()), &a, 1e-6);
+    }
+
+    #[test]
+    fn folds_hold_out_everyone_once_and_keep_groups_whole(labels in prop::collection::vec(0..30_u8, 40..80), k in 2..6_usize) {
+        let groups = stats::label_codes(labels);
+        let splits = stats::k_folds(k, &groups, None, &mut rng::stream(0, "test", 0)).unwrap();
+        let mut held_out = Vec::from_iter(splits.iter().flat_map(|split| split.test.clone()));
+        held_out.sort_unstable();
+        prop_assert_eq!(held_out, Vec::from_iter(0..groups.len()));
+        for split in splits {
+            prop_assert!(split.test.iter().all(|&a| split.train.iter().all(|&b| groups[a] != groups[b])));
+        }
+    }
+}
