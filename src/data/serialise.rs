@@ -20,12 +20,15 @@ enum StoredColumn {
 impl Serialize for Table {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let stored = |name| {
-            Ok((name, match self.column(name)? {
-                Column::Numbers(values) => StoredColumn::Numbers(values.into_iter().map(Some).collect()),
-                Column::Integers(values) => StoredColumn::Integers(values),
-                Column::Flags(values) => StoredColumn::Flags(values),
-                Column::Text(values) => StoredColumn::Text(values),
-            }))
+            Ok((
+                name,
+                match self.column(name)? {
+                    Column::Numbers(values) => StoredColumn::Numbers(values.into_iter().map(Some).collect()),
+                    Column::Integers(values) => StoredColumn::Integers(values),
+                    Column::Flags(values) => StoredColumn::Flags(values),
+                    Column::Text(values) => StoredColumn::Text(values),
+                },
+            ))
         };
         let columns: Result<Vec<_>> = self.columns().into_iter().map(stored).collect();
         columns.map_err(S::Error::custom)?.serialize(serializer)
@@ -35,7 +38,9 @@ impl Serialize for Table {
 impl<'de> Deserialize<'de> for Table {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let restored = |(name, column): (String, StoredColumn)| match column {
-            StoredColumn::Numbers(values) => (name, values.into_iter().map(|x| x.unwrap_or(f64::NAN)).collect()),
+            StoredColumn::Numbers(values) => {
+                (name, values.into_iter().map(|x| x.unwrap_or(f64::NAN)).collect())
+            }
             StoredColumn::Integers(values) => (name, Column::Integers(values)),
             StoredColumn::Flags(values) => (name, Column::Flags(values)),
             StoredColumn::Text(values) => (name, Column::Text(values)),
@@ -78,10 +83,17 @@ impl<'de> Deserialize<'de> for Atlas {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let StoredAtlas { name, regions, surfaces } = StoredAtlas::deserialize(deserializer)?;
         let restored = |StoredSurface { hemisphere, subcortical, vertices, triangles, labels }| {
-            Ok(ParcellatedSurface { hemisphere, subcortical, surface: Surface::new(vertices, triangles)?, labels })
+            Ok(ParcellatedSurface {
+                hemisphere,
+                subcortical,
+                surface: Surface::new(vertices, triangles)?,
+                labels,
+            })
         };
         let surfaces: Result<Vec<_>> = surfaces.into_iter().map(restored).collect();
-        let atlas = surfaces.and_then(|surfaces| Self::new(regions)?.with_surfaces(surfaces)).map_err(D::Error::custom)?;
+        let atlas = surfaces
+            .and_then(|surfaces| Self::new(regions)?.with_surfaces(surfaces))
+            .map_err(D::Error::custom)?;
         Ok(match name {
             Some(name) => atlas.named(&name),
             None => atlas,

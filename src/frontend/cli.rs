@@ -3,11 +3,11 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
-use super::{runner, terminal};
-use crate::Error;
+use super::{evaluate, runner, terminal};
 use crate::script::{Diagnostic, Source};
+use crate::{Error, ErrorKind};
 
 #[derive(Parser)]
 #[command(version, about)]
@@ -33,6 +33,17 @@ enum Command {
         #[arg(long, value_name = "KEY=VALUE", value_parser = setting)]
         set: Vec<(String, String)>,
     },
+    /// Compare the models on the built-in synthetic cohort
+    Demo(evaluate::Demo),
+    /// Score models on held-out subjects, beside the group mean
+    Evaluate(evaluate::Evaluate),
+    /// Join the shards of an evaluation into its report
+    Merge(evaluate::Merge),
+    /// Print a shell's completion script
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
 }
 
 fn setting(text: &str) -> Result<(String, String), &'static str> {
@@ -41,11 +52,14 @@ fn setting(text: &str) -> Result<(String, String), &'static str> {
 
 /// Runs the command. The exit status is 0, 1 for a failed job, or 2 for a wrong call.
 pub fn main() -> ExitCode {
-    match execute(Arguments::parse()) {
+    let arguments = Arguments::parse();
+    // A wrong argument inside a script is the script's failure, not the caller's.
+    let is_script = matches!(arguments.command, Command::Run { .. });
+    match execute(arguments) {
         Ok(()) => ExitCode::SUCCESS,
         Err(diagnostic) => {
             terminal::report(&diagnostic);
-            ExitCode::FAILURE
+            ExitCode::from(if diagnostic.error().kind() == ErrorKind::Argument && !is_script { 2 } else { 1 })
         }
     }
 }
@@ -58,5 +72,15 @@ fn execute(arguments: Arguments) -> Result<(), Diagnostic> {
     match arguments.command {
         Command::Run { file: Some(file), set, .. } => runner::run(&Source::read(file)?, &set),
         Command::Run { eval, set, .. } => runner::run(&Source::new("-e", &eval.unwrap_or_default()), &set),
+        Command::Demo(demo) => demo.run(),
+        Command::Evaluate(evaluate) => evaluate.run(),
+        Command::Merge(merge) => Ok(merge.run()?),
+        Command::Completions { shell } => {
+            // Through a buffer, since the generator panics on a closed pipe.
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "connectolab", &mut script);
+            terminal::Terminal::new().print(String::from_utf8_lossy(&script).trim_end());
+            Ok(())
+        }
     }
 }

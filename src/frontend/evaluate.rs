@@ -89,7 +89,9 @@ impl Evaluate {
     pub fn run(self) -> Result<(), Diagnostic> {
         let terminal = Terminal::new();
         self.out.as_deref().map(require_report_folder).transpose()?;
-        let plan = self.models.plan(&terminal, |progress| Ok((io::cohort(&self.cohort, progress)?, self.options(progress)?)))?;
+        let plan = self
+            .models
+            .plan(&terminal, |progress| Ok((io::cohort(&self.cohort, progress)?, self.options(progress)?)))?;
         match (self.shard, &self.out) {
             (Some(shard), Some(folder)) => Ok(run_shard(&plan, shard, folder, &terminal)?),
             _ => Ok(deliver(&plan.run(terminal.progress())?, self.out.as_deref(), &terminal)?),
@@ -138,7 +140,8 @@ pub struct Demo {
 impl Demo {
     pub fn run(self) -> Result<(), Diagnostic> {
         let terminal = Terminal::new();
-        let inputs = |progress: &Progress| Ok((demo_cohort(&DemoOptions::default(), progress)?, Default::default()));
+        let inputs =
+            |progress: &Progress| Ok((demo_cohort(&DemoOptions::default(), progress)?, Default::default()));
         let evaluation = self.models.plan(&terminal, inputs)?.run(terminal.progress())?;
         Ok(deliver(&evaluation, Some(&self.out), &terminal)?)
     }
@@ -157,7 +160,11 @@ pub struct Merge {
 impl Merge {
     pub fn run(self) -> Result<()> {
         let terminal = Terminal::new();
-        deliver(&Evaluation::merge(ShardFile::load_all(&self.shards)?, terminal.progress())?, Some(&self.out), &terminal)
+        deliver(
+            &Evaluation::merge(ShardFile::load_all(&self.shards)?, terminal.progress())?,
+            Some(&self.out),
+            &terminal,
+        )
     }
 }
 
@@ -170,14 +177,17 @@ fn deliver(evaluation: &Evaluation, folder: Option<&Path>, terminal: &Terminal) 
     // The files come first, since a closed pipe cancels the work. If they fail, the summary is still shown.
     let written = write(evaluation, folder, terminal.progress());
     terminal.print(&evaluation.to_string());
-    written.map(|()| terminal.progress().note(format!("the report is {}", folder.join("report.html").display())))
+    written
+        .map(|()| terminal.progress().note(format!("the report is {}", folder.join("report.html").display())))
 }
 
 fn write(evaluation: &Evaluation, folder: &Path, progress: &Progress) -> Result<()> {
     evaluation.report(folder, progress)?;
     if evaluation.design().options["predictions"] == true {
         for model in evaluation.models() {
-            evaluation.predictions(model)?.save(folder.join("predictions").join(io::safe_file_name(model)))?;
+            evaluation
+                .predictions(model)?
+                .save(folder.join("predictions").join(io::safe_file_name(model)))?;
         }
     }
     Ok(())

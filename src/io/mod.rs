@@ -13,6 +13,7 @@ mod names;
 mod options;
 mod read;
 mod role;
+mod shard;
 mod synonyms;
 mod text;
 mod triangle;
@@ -32,4 +33,5 @@ pub use read::{
     read_fc, read_fc_with, read_matrix, read_matrix_with, read_sc, read_sc_with, read_table, read_table_with,
     read_timeseries, read_vector, read_vector_with,
 };
+pub use shard::{Shard, ShardFile};
 pub use write::{require_not_input, write_matrix, write_stack, write_vector};

@@ -31,7 +31,11 @@ impl Shard {
 
     /// Part `index` of `count`, counted from 1.
     pub fn new(index: usize, count: usize) -> Result<Self> {
-        ensure!((1..=count).contains(&index), argument, "there is no shard {index}/{count}: I runs from 1 to N");
+        ensure!(
+            (1..=count).contains(&index),
+            argument,
+            "there is no shard {index}/{count}: I runs from 1 to N"
+        );
         ensure!(count <= MAX_SHARDS, limit, "a job can have at most {MAX_SHARDS} shards");
         Ok(Self { index, count })
     }
@@ -51,9 +55,10 @@ impl FromStr for Shard {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        let numbers = text.split_once('/').and_then(|(i, n)| Some((i.trim().parse().ok()?, n.trim().parse().ok()?)));
-        let (index, count) =
-            numbers.ok_or_else(|| Error::argument(format!("a shard is written I/N, as in 2/8, not `{text}`")))?;
+        let numbers =
+            text.split_once('/').and_then(|(i, n)| Some((i.trim().parse().ok()?, n.trim().parse().ok()?)));
+        let (index, count) = numbers
+            .ok_or_else(|| Error::argument(format!("a shard is written I/N, as in 2/8, not `{text}`")))?;
         Self::new(index, count)
     }
 }
@@ -100,7 +105,13 @@ struct Header {
 impl ShardFile {
     /// Holds `results`, one for each of `shard.tasks(tasks)` in order. `kind` names the sort of job, and `job`
     /// is everything that its shards must agree on: options, seed and the checksums of the inputs.
-    pub fn new(kind: &str, job: Value, shard: Shard, tasks: usize, results: Vec<Vec<Array2<f64>>>) -> Result<Self> {
+    pub fn new(
+        kind: &str,
+        job: Value,
+        shard: Shard,
+        tasks: usize,
+        results: Vec<Vec<Array2<f64>>>,
+    ) -> Result<Self> {
         let (instruction_set, backend) = (linalg::instruction_set(), linalg::BACKEND.to_owned());
         Self::assemble(Header { kind: kind.to_owned(), job, shard, tasks, instruction_set, backend }, results)
     }
@@ -150,11 +161,15 @@ impl ShardFile {
             let (archive, _) = Archive::load(path, FORMAT, VERSION)?;
             let mut values = archive.array::<Ix1>("values")?.into_iter();
             let mut matrix = |&(rows, columns): &(usize, usize)| {
-                Array2::from_shape_vec((rows, columns), values.by_ref().take(rows.saturating_mul(columns)).collect())
-                    .map_err(|_| Error::format("the shard's values do not match its shapes"))
+                Array2::from_shape_vec(
+                    (rows, columns),
+                    values.by_ref().take(rows.saturating_mul(columns)).collect(),
+                )
+                .map_err(|_| Error::format("the shard's values do not match its shapes"))
             };
             let shapes: Vec<Vec<(usize, usize)>> = archive.get("shapes")?;
-            let results = shapes.iter().map(|task| task.iter().map(&mut matrix).collect()).collect::<Result<_>>()?;
+            let results =
+                shapes.iter().map(|task| task.iter().map(&mut matrix).collect()).collect::<Result<_>>()?;
             Self::assemble(archive.get("header")?, results)
         };
         read().map(|shard| Self { path: Some(path.to_owned()), ..shard }).map_err(|error| error.in_file(path))
@@ -186,17 +201,25 @@ impl ShardFile {
         let first = shards.first().ok_or_else(|| Error::argument("there are no shards to merge"))?;
         let mut present = BTreeMap::new();
         for shard in &shards {
-            ensure!(shard.kind() == kind, data, "{shard} is part of a job of kind `{}`, not `{kind}`", shard.kind());
+            ensure!(
+                shard.kind() == kind,
+                data,
+                "{shard} is part of a job of kind `{}`, not `{kind}`",
+                shard.kind()
+            );
             if let Some(difference) = first.difference(shard) {
-                return Err(Error::data(format!("{first} and {shard} are of different jobs: they differ in {difference}"))
-                    .with_help("run every shard with the same inputs, options and N"));
+                return Err(Error::data(format!(
+                    "{first} and {shard} are of different jobs: they differ in {difference}"
+                ))
+                .with_help("run every shard with the same inputs, options and N"));
             }
             if let Some(twin) = present.insert(shard.shard().index, shard) {
                 return Err(Error::data(format!("{twin} and {shard} are duplicates")));
             }
         }
         let count = first.shard().count;
-        let missing = (1..=count).filter(|index| !present.contains_key(index)).map(|index| format!("{index}/{count}"));
+        let missing =
+            (1..=count).filter(|index| !present.contains_key(index)).map(|index| format!("{index}/{count}"));
         let missing = missing.collect::<Vec<_>>().join(", ");
         ensure!(missing.is_empty(), data, "missing shards: {missing}");
         if let Some(other) = shards.iter().find(|shard| shard.machine() != first.machine()) {
@@ -214,10 +237,12 @@ impl ShardFile {
     fn difference(&self, other: &Self) -> Option<String> {
         let (ours, theirs) = (&self.header, &other.header);
         if ours.job != theirs.job {
-            let key = ours.job.as_object().and_then(|job| job.keys().find(|&key| ours.job[key] != theirs.job[key]));
+            let key =
+                ours.job.as_object().and_then(|job| job.keys().find(|&key| ours.job[key] != theirs.job[key]));
             return Some(key.map_or("their settings".to_owned(), |key| format!("`{key}`")));
         }
-        ((ours.shard.count, ours.tasks) != (theirs.shard.count, theirs.tasks)).then(|| "how they split it".to_owned())
+        ((ours.shard.count, ours.tasks) != (theirs.shard.count, theirs.tasks))
+            .then(|| "how they split it".to_owned())
     }
 
     fn machine(&self) -> String {

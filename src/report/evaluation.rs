@@ -9,12 +9,16 @@ use super::Page;
 use crate::analysis::{Evaluation, Scheme, listed};
 use crate::io::write_atomically;
 use crate::plot::Figure;
+use crate::text::escape_markup;
 use crate::{Error, ErrorKind, Progress, Result, citations, linalg};
 
 /// Refuses a folder in which a report's `regions.tsv` would replace a cohort's, or that holds a cohort at all.
 pub fn require_report_folder(folder: &Path) -> Result<()> {
-    let foreign_regions = std::fs::read(folder.join("regions.tsv")).is_ok_and(|text| !text.starts_with(b"model\t"));
-    if foreign_regions || ["sc.npy", "fc.npy", "participants.tsv"].iter().any(|name| folder.join(name).exists()) {
+    let foreign_regions =
+        std::fs::read(folder.join("regions.tsv")).is_ok_and(|text| !text.starts_with(b"model\t"));
+    if foreign_regions
+        || ["sc.npy", "fc.npy", "participants.tsv"].iter().any(|name| folder.join(name).exists())
+    {
         return Err(Error::argument("the folder holds a cohort, whose `regions.tsv` a report would replace")
             .in_file(folder)
             .with_help("write the report to a folder of its own"));
@@ -28,7 +32,9 @@ impl Evaluation {
         let folder = folder.as_ref();
         require_report_folder(folder)?;
         self.page(progress)?.save_folder(folder)?;
-        write_atomically(folder.join("run.json"), |file| Ok(serde_json::to_writer_pretty(file, &self.run_record())?))
+        write_atomically(folder.join("run.json"), |file| {
+            Ok(serde_json::to_writer_pretty(file, &self.run_record())?)
+        })
     }
 
     /// Writes the report's page (`.html`), the summary (`.tsv`, `.csv`), the main figure (`.svg`, `.png`,
@@ -58,26 +64,46 @@ impl Evaluation {
 
         page.heading("Where the predictions err");
         let figures = [
-            ("fc", self.plot_fc(None), format!(
-                "Measured FC, and {best}'s prediction of it, for the first held-out subject of the first split."
-            )),
-            ("networks", self.plot_networks(), "Regional error in each network, with its 95% interval over subjects. \
-                Lower is better.".to_owned()),
-            ("regions", self.plot_regions(None), format!("Regional error of {best}, averaged over subjects.")),
-            ("gradient", self.plot_gradient(None, &progress.nested()), format!(
-                "Regional error of {best} against the principal gradient of the held-out subjects' mean FC."
-            )),
+            (
+                "fc",
+                self.plot_fc(None),
+                format!(
+                    "Measured FC, and {best}'s prediction of it, for the first held-out subject of the first split."
+                ),
+            ),
+            (
+                "networks",
+                self.plot_networks(),
+                "Regional error in each network, with its 95% interval over subjects. \
+                Lower is better."
+                    .to_owned(),
+            ),
+            (
+                "regions",
+                self.plot_regions(None),
+                format!("Regional error of {best}, averaged over subjects."),
+            ),
+            (
+                "gradient",
+                self.plot_gradient(None, &progress.nested()),
+                format!(
+                    "Regional error of {best} against the principal gradient of the held-out subjects' mean FC."
+                ),
+            ),
         ];
         for (name, figure, caption) in figures {
             add_if_possible(&mut page, name, figure, caption)?;
         }
-        page.attach("summary", &self.summary).attach("subjects", &self.subjects).attach("regions", &self.regions);
+        page.attach("summary", &self.summary)
+            .attach("subjects", &self.subjects)
+            .attach("regions", &self.regions);
         if !self.networks.is_empty() {
             page.attach("networks", &self.networks);
         }
 
         page.heading("Methods").paragraph(self.methods());
-        let mut references = Vec::from_iter(design.models.iter().flat_map(|model| &model.citations).map(String::as_str));
+        let mut references =
+            Vec::from_iter(design.models.iter().flat_map(|model| &model.citations).map(String::as_str));
         if matches!(design.scheme, Scheme::Folds { .. } | Scheme::LeaveOneOut) {
             references.push(citations::NADEAU_2003);
         }
@@ -96,7 +122,11 @@ impl Evaluation {
             "Means over held-out subjects. The gain is a subject's r minus that of the training subjects' mean FC, \
              with its 95% interval.",
         );
-        page.figure("models", &self.plot_models()?, "Each held-out subject's r, and each model's gain over the group mean.");
+        page.figure(
+            "models",
+            &self.plot_models()?,
+            "Each held-out subject's r, and each model's gain over the group mean.",
+        );
         let columns = ["model", "effect", "effect_p", "adjusted_effect", "adjusted_effect_p"];
         let columns = columns.into_iter().chain(["identified", "identified_chance", "rank", "rank_chance"]);
         page.heading("Does a prediction fit its own subject?").table(
@@ -132,12 +162,17 @@ impl Evaluation {
         if option("remove_covariates") == true {
             text += &format!("The linear effects of {covariates} were first taken out of every FC. ");
         }
-        let models = Vec::from_iter(design.models.iter().map(|model| format!("{}, {}", model.label, model.description)));
+        let models = Vec::from_iter(
+            design.models.iter().map(|model| format!("{}, {}", model.label, model.description)),
+        );
         text += &format!("The models were: {}. ", models.join("; "));
 
         let (gain_test, widening) = match design.scheme {
             Scheme::FixedSplit | Scheme::SecondCohort => ("a paired t-test over the test subjects", ""),
-            _ => ("the corrected resampled t-test (Nadeau and Bengio, 2003)", ", with the null widened by √2 because folds share training subjects"),
+            _ => (
+                "the corrected resampled t-test (Nadeau and Bengio, 2003)",
+                ", with the null widened by √2 because folds share training subjects",
+            ),
         };
         text += &format!(
             "Accuracy is Pearson's r between predicted and measured FC over all pairs of regions. Each model's gain over \
@@ -159,12 +194,13 @@ impl Evaluation {
     /// The evaluation as HTML for a notebook: the verdict and the main columns.
     pub fn to_html(&self) -> String {
         let table = self.headline().map(|table| table.to_html()).unwrap_or_default();
-        format!("{table}<p>{}</p>", escape(&format!("{} {}", self.verdict(), self.individuality())))
+        format!("{table}<p>{}</p>", escape_markup(&format!("{} {}", self.verdict(), self.individuality())))
     }
 
     fn run_record(&self) -> Value {
         let design = self.design();
-        let models = design.models.iter().map(|m| json!({ "label": m.label, "name": m.name, "options": m.options }));
+        let models =
+            design.models.iter().map(|m| json!({ "label": m.label, "name": m.name, "options": m.options }));
         json!({
             "version": design.version,
             "cohort": design.cohort,

@@ -7,7 +7,9 @@ use crate::data::Table;
 use crate::embedding::{GradientOptions, gradients};
 use crate::error::ensure;
 use crate::nulls::{CompareOptions, MapComparison, NullMapOptions, compare_maps, null_maps};
-use crate::plot::{self, BarOptions, BoxOptions, BrainOptions, Estimates, Figure, GridOptions, HeatmapOptions};
+use crate::plot::{
+    self, BarOptions, BoxOptions, BrainOptions, Estimates, Figure, GridOptions, HeatmapOptions,
+};
 use crate::plot::{LineOptions, ScatterOptions, Series};
 use crate::{Progress, Result};
 
@@ -27,21 +29,29 @@ impl Evaluation {
     /// Each model against the group mean: the subjects' r, and the gain with its 95% interval.
     pub fn plot_models(&self) -> Result<Figure> {
         let models = self.models();
-        let samples = models.iter().map(|&model| Ok((model, self.scores(model)?))).collect::<Result<Vec<_>>>()?;
-        let scores = plot::boxplot(&samples, &BoxOptions {
-            y_label: "Held-out r".into(),
-            reference: Some(self.summary.numbers("r")?[0]),
-            reference_label: "group mean".into(),
-            horizontal: Some(true),
-            ..Default::default()
-        })?;
-        let gains = plot::intervals(&models, &[with_interval("", &self.summary, "gain")?], &BarOptions {
-            y_label: "Gain in r, with 95% interval".into(),
-            reference: Some(0.0),
-            reference_label: "group mean".into(),
-            horizontal: Some(true),
-            ..Default::default()
-        });
+        let samples =
+            models.iter().map(|&model| Ok((model, self.scores(model)?))).collect::<Result<Vec<_>>>()?;
+        let scores = plot::boxplot(
+            &samples,
+            &BoxOptions {
+                y_label: "Held-out r".into(),
+                reference: Some(self.summary.numbers("r")?[0]),
+                reference_label: "group mean".into(),
+                horizontal: Some(true),
+                ..Default::default()
+            },
+        )?;
+        let gains = plot::intervals(
+            &models,
+            &[with_interval("", &self.summary, "gain")?],
+            &BarOptions {
+                y_label: "Gain in r, with 95% interval".into(),
+                reference: Some(0.0),
+                reference_label: "group mean".into(),
+                horizontal: Some(true),
+                ..Default::default()
+            },
+        );
         let panels = if models.len() > 1 { vec![scores, gains?] } else { vec![scores] };
         plot::grid(&panels, &GridOptions { note: self.note(), ..Default::default() })
     }
@@ -51,46 +61,65 @@ impl Evaluation {
     pub fn plot_fc(&self, model: Option<&str>) -> Result<Figure> {
         let model = model.unwrap_or(self.best());
         let (id, measured, predicted) = self.example(model)?;
-        plot::triangles(measured.matrix(), predicted.matrix(), &HeatmapOptions {
-            title: format!("{id}, held out: r = {:.2}", crate::stats::pearson(&measured.edges(), &predicted.edges())),
-            label: format!("FC ({})", measured.scale().label()),
-            lower_label: "measured".into(),
-            upper_label: format!("predicted by {model}"),
-            networks: self.design().atlas.network_labels(),
-            note: self.note(),
-            ..Default::default()
-        })
+        plot::triangles(
+            measured.matrix(),
+            predicted.matrix(),
+            &HeatmapOptions {
+                title: format!(
+                    "{id}, held out: r = {:.2}",
+                    crate::stats::pearson(&measured.edges(), &predicted.edges())
+                ),
+                label: format!("FC ({})", measured.scale().label()),
+                lower_label: "measured".into(),
+                upper_label: format!("predicted by {model}"),
+                networks: self.design().atlas.network_labels(),
+                note: self.note(),
+                ..Default::default()
+            },
+        )
     }
 
     /// Each model's regional error in each network, with its 95% interval over subjects.
     pub fn plot_networks(&self) -> Result<Figure> {
         let names = Vec::from_iter(self.design().atlas.networks().into_iter().map(|(name, _)| name));
-        ensure!(!names.is_empty(), data, "the atlas has no networks: its table of regions needs a `network` column");
+        ensure!(
+            !names.is_empty(),
+            data,
+            "the atlas has no networks: its table of regions needs a `network` column"
+        );
         let shown = self.models().into_iter().enumerate().filter(|(_, model)| *model != COVARIATES_ONLY);
         let series = shown.map(|(index, model)| {
             let rows = Vec::from_iter(index * names.len()..(index + 1) * names.len());
             with_interval(model, &self.networks.take(&rows)?, "error")
         });
         let series = series.collect::<Result<Vec<_>>>()?;
-        plot::intervals(&names, &series, &BarOptions {
-            x_label: "Network".into(),
-            y_label: REGIONAL_ERROR.into(),
-            width: (series.len() > 2).then_some(183.0),
-            horizontal: Some(false),
-            note: self.note(),
-            ..Default::default()
-        })
+        plot::intervals(
+            &names,
+            &series,
+            &BarOptions {
+                x_label: "Network".into(),
+                y_label: REGIONAL_ERROR.into(),
+                width: (series.len() > 2).then_some(183.0),
+                horizontal: Some(false),
+                note: self.note(),
+                ..Default::default()
+            },
+        )
     }
 
     /// A model's regional error on the brain. Without a label, the best model's.
     pub fn plot_regions(&self, model: Option<&str>) -> Result<Figure> {
         let model = model.unwrap_or(self.best());
-        plot::brain(&self.regional_error(model)?, &self.design().atlas, &BrainOptions {
-            title: model.into(),
-            label: REGIONAL_ERROR.into(),
-            note: self.note(),
-            ..Default::default()
-        })
+        plot::brain(
+            &self.regional_error(model)?,
+            &self.design().atlas,
+            &BrainOptions {
+                title: model.into(),
+                label: REGIONAL_ERROR.into(),
+                note: self.note(),
+                ..Default::default()
+            },
+        )
     }
 
     /// The correlation of the held-out subjects' principal FC gradient with a model's regional error, against
@@ -106,16 +135,20 @@ impl Evaluation {
     /// [`Evaluation::error_gradient`] as a scatter plot.
     pub fn plot_gradient(&self, model: Option<&str>, progress: &Progress) -> Result<Figure> {
         let MapComparison { x, y, r, p, .. } = self.error_gradient(model, progress)?;
-        plot::scatter(&x, &y, &ScatterOptions {
-            title: model.unwrap_or(self.best()).into(),
-            x_label: "Principal FC gradient".into(),
-            y_label: REGIONAL_ERROR.into(),
-            annotation: format!("r = {r:.2}, p = {p:.3} against spatial nulls").replace('-', "−"),
-            groups: self.design().atlas.network_labels(),
-            fit: true,
-            note: self.note(),
-            ..Default::default()
-        })
+        plot::scatter(
+            &x,
+            &y,
+            &ScatterOptions {
+                title: model.unwrap_or(self.best()).into(),
+                x_label: "Principal FC gradient".into(),
+                y_label: REGIONAL_ERROR.into(),
+                annotation: format!("r = {r:.2}, p = {p:.3} against spatial nulls").replace('-', "−"),
+                groups: self.design().atlas.network_labels(),
+                fit: true,
+                note: self.note(),
+                ..Default::default()
+            },
+        )
     }
 }
 
@@ -129,11 +162,14 @@ impl Sweep {
         let (reference, reference_label) = (Some(baseline), "group mean".to_owned());
         let Ok(x) = self.table.numbers(&self.option) else {
             let values = Vec::from_iter(self.table.text(&self.option)?.into_iter().flatten());
-            let options = BarOptions { x_label, y_label, reference, reference_label, note, ..Default::default() };
+            let options =
+                BarOptions { x_label, y_label, reference, reference_label, note, ..Default::default() };
             return plot::intervals(&values, &[Estimates::new("", &r).with_interval(&low, &high)], &options);
         };
-        let x_log = x.iter().all(|&x| x > 0.0) && x.slice(s![1..]).iter().any(|value| (value / x[0]).log10().abs() >= 2.0);
-        let options = LineOptions { x_label, y_label, x_log, reference, reference_label, note, ..Default::default() };
+        let x_log = x.iter().all(|&x| x > 0.0)
+            && x.slice(s![1..]).iter().any(|value| (value / x[0]).log10().abs() >= 2.0);
+        let options =
+            LineOptions { x_label, y_label, x_log, reference, reference_label, note, ..Default::default() };
         plot::line(&[Series::new("", &x, &r).with_interval(&low, &high)], &options)
     }
 }

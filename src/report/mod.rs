@@ -5,5 +5,5 @@ mod evaluation_plots;
 mod page;
 mod riemannian;
 
-pub use page::Page;
 pub use evaluation::require_report_folder;
+pub use page::Page;

@@ -25,28 +25,43 @@ impl Fitted<RiemannianFit> {
         if !self.validation().is_empty() {
             panels.push(curve(self.validation(), "r on the inner split")?);
         }
-        plot::grid(&panels, &GridOptions { letters: panels.len() > 1, note: self.note(), ..Default::default() })
+        plot::grid(
+            &panels,
+            &GridOptions { letters: panels.len() > 1, note: self.note(), ..Default::default() },
+        )
     }
 
     /// The weight of each walk length's kernel.
     pub fn plot_weights(&self) -> Result<Figure> {
-        plot::bar(&self.length_labels(), &[Estimates::new("", self.weights())], &BarOptions {
-            x_label: "Walk length".into(),
-            y_label: "Kernel weight α".into(),
-            note: self.note(),
-            ..Default::default()
-        })
+        plot::bar(
+            &self.length_labels(),
+            &[Estimates::new("", self.weights())],
+            &BarOptions {
+                x_label: "Walk length".into(),
+                y_label: "Kernel weight α".into(),
+                note: self.note(),
+                ..Default::default()
+            },
+        )
     }
 
     /// The rotations in a plane, by classical scaling of their geodesic distances, labelled by walk length.
     pub fn plot_rotations(&self) -> Result<Figure> {
         let points = self.rotation_mds()?;
-        plot::scatter(points.column(0), points.column(1), &ScatterOptions {
-            x_label: "First MDS axis".into(),
-            y_label: "Second MDS axis".into(),
-            labels: if points.nrows() == self.lengths().len() { self.length_labels() } else { vec!["all".into()] },
-            note: self.note(),
-            ..Default::default()
-        })
+        plot::scatter(
+            points.column(0),
+            points.column(1),
+            &ScatterOptions {
+                x_label: "First MDS axis".into(),
+                y_label: "Second MDS axis".into(),
+                labels: if points.nrows() == self.lengths().len() {
+                    self.length_labels()
+                } else {
+                    vec!["all".into()]
+                },
+                note: self.note(),
+                ..Default::default()
+            },
+        )
     }
 }

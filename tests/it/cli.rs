@@ -10,7 +10,11 @@ use connectolab::{Progress, io};
 use tempfile::TempDir;
 
 fn connectolab(folder: &Path, line: &str) -> Output {
-    Command::new(env!("CARGO_BIN_EXE_connectolab")).current_dir(folder).args(line.split(' ')).output().unwrap()
+    Command::new(env!("CARGO_BIN_EXE_connectolab"))
+        .current_dir(folder)
+        .args(line.split(' '))
+        .output()
+        .unwrap()
 }
 
 /// Standard output and standard error of a command that must succeed.
@@ -50,15 +54,24 @@ fn the_demo_compares_five_models_and_writes_a_self_contained_report() {
     assert!(printed.contains("On this synthetic cohort"));
 
     let report = folder.path().join("report");
-    let summary = io::read_table(report.join("summary.tsv"), &Progress::default()).unwrap();
+    let summary = io::read_table(report.join("summary.tsv")).unwrap();
     let models = Vec::from_iter(summary.text("model").unwrap().into_iter().flatten());
-    assert_eq!(models, ["group_mean", "diffusion", "spectral", "mkl", "riemannian", "residual", "covariates_only"]);
-    assert_eq!(summary.columns()[..9], ["model", "r", "nmse", "gain", "gain_low", "gain_high", "gain_p", "effect", "effect_p"]);
+    assert_eq!(
+        models,
+        ["group_mean", "diffusion", "spectral", "mkl", "riemannian", "residual", "covariates_only"]
+    );
+    assert_eq!(
+        summary.columns()[..9],
+        ["model", "r", "nmse", "gain", "gain_low", "gain_high", "gain_p", "effect", "effect_p"]
+    );
 
     let files = contents(&report);
     for figure in ["models", "fc", "networks", "regions", "gradient"] {
         for format in ["svg", "png", "pdf"] {
-            assert!(files.contains_key(Path::new(&format!("figures/{figure}.{format}"))), "{figure}.{format}");
+            assert!(
+                files.contains_key(Path::new(&format!("figures/{figure}.{format}"))),
+                "{figure}.{format}"
+            );
         }
     }
     let page = String::from_utf8_lossy(&files[Path::new("report.html")]);
@@ -79,10 +92,12 @@ fn merged_shards_give_the_bytes_of_one_run_and_a_finished_shard_is_not_run_again
     let [merged, _] = succeeds(folder.path(), "merge part3 part1 part2 --out merged");
     assert_eq!(whole, merged);
     assert!(contents(&folder.path().join("whole")) == contents(&folder.path().join("merged")));
-    let predictions = io::cohort(folder.path().join("merged/predictions/direct"), &Progress::default()).unwrap();
+    let predictions =
+        io::cohort(folder.path().join("merged/predictions/direct"), &Progress::default()).unwrap();
     assert_eq!(predictions.fcs().unwrap().len(), 15);
 
-    let notes = |seed| succeeds(folder.path(), &format!("{job} --seed {seed} --shard 1/3 --out part1"))[1].clone();
+    let notes =
+        |seed| succeeds(folder.path(), &format!("{job} --seed {seed} --shard 1/3 --out part1"))[1].clone();
     assert!(notes(0).contains("already done") && !notes(1).contains("already done"));
 }
 
@@ -96,7 +111,7 @@ fn a_wrong_call_exits_with_2_and_a_failed_job_with_1() {
         ("evaluate study --model riemanian", 2, "riemannian"),
         ("evaluate nowhere --model direct", 1, "nowhere"),
         ("evaluate study --model direct --folds 99", 1, "99 folds"),
-        ("evaluate study --model direct --out study", 1, "holds a cohort"),
+        ("evaluate study --model direct --out study", 2, "holds a cohort"),
         ("merge study --out x", 1, "no shard"),
     ] {
         let output = connectolab(folder.path(), line);

@@ -27,13 +27,19 @@ fn the_cohort_has_a_brains_main_features_and_its_planted_effects() {
 
     let retest = cohort.session("2").unwrap();
     let r = |a: usize, b: usize| pearson(&cohort.fc(a).unwrap().edges(), &retest.fc(b).unwrap().edges());
-    assert!(mean(&Vec::from_iter((0..59).map(|subject| r(subject, subject) - r(subject, subject + 1)))) > 0.05);
+    assert!(
+        mean(&Vec::from_iter((0..59).map(|subject| r(subject, subject) - r(subject, subject + 1)))) > 0.05
+    );
 }
 
 #[test]
 fn any_size_is_generated_and_a_person_does_not_depend_on_the_others() {
     let cohort = |subjects, regions| {
-        demo_cohort(&DemoOptions { subjects, regions, volumes: 20, ..Default::default() }, &Progress::default()).unwrap()
+        demo_cohort(
+            &DemoOptions { subjects, regions, volumes: 20, ..Default::default() },
+            &Progress::default(),
+        )
+        .unwrap()
     };
     for regions in [16, 17, 51] {
         assert_eq!(cohort(1, regions).atlas().networks().len(), 8);

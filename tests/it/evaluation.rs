@@ -2,7 +2,8 @@
 
 use connectolab::Progress;
 use connectolab::analysis::{
-    DemoOptions, EvaluateOptions, Evaluation, Plan, affine_invariant_distance, demo_cohort, evaluate, sweep, sweep_walks,
+    DemoOptions, EvaluateOptions, Evaluation, Plan, affine_invariant_distance, demo_cohort, evaluate, sweep,
+    sweep_walks,
 };
 use connectolab::data::{Atlas, Cohort, Column, Fc, FcScale, Sc, Scan, Table};
 use connectolab::io::{self, Shard, ShardFile};
@@ -17,7 +18,11 @@ use serde_json::json;
 use crate::support::{assert_all_close, assert_close, fixture, random_matrix, real_data};
 
 fn demo(subjects: usize) -> Cohort {
-    demo_cohort(&DemoOptions { subjects, regions: 20, extras: false, ..Default::default() }, &Progress::default()).unwrap()
+    demo_cohort(
+        &DemoOptions { subjects, regions: 20, extras: false, ..Default::default() },
+        &Progress::default(),
+    )
+    .unwrap()
 }
 
 fn run(models: &[AnyModel], cohort: &Cohort, options: EvaluateOptions) -> Evaluation {
@@ -25,7 +30,8 @@ fn run(models: &[AnyModel], cohort: &Cohort, options: EvaluateOptions) -> Evalua
 }
 
 fn cell(evaluation: &Evaluation, model: &str, column: &str) -> f64 {
-    evaluation.summary.numbers(column).unwrap()[evaluation.models().iter().position(|&label| label == model).unwrap()]
+    evaluation.summary.numbers(column).unwrap()
+        [evaluation.models().iter().position(|&label| label == model).unwrap()]
 }
 
 fn rebuilt(cohort: &Cohort, scan: impl Fn(usize, Scan) -> Scan) -> Cohort {
@@ -44,7 +50,8 @@ fn unshrunk() -> AnyModel {
         let (x, y) = seen.iter().skip(1).fold(seen[0].clone(), |(x, y), (a, b)| (x + a, y + b));
         let (x, y) = (x / count, y / count);
         let own = sc.edges().sqrt() - &x;
-        let copied = seen.iter().fold(y.clone(), |sum, (a, b)| sum + (a - &x).dot(&own) / own.dot(&own) * (b - &y));
+        let copied =
+            seen.iter().fold(y.clone(), |sum, (a, b)| sum + (a - &x).dot(&own) / own.dot(&own) * (b - &y));
         Ok(from_upper_triangle(sc.n_regions(), copied.view()))
     };
     custom("unshrunk", fit, predict).into()
@@ -55,14 +62,18 @@ fn a_fixed_split_follows_the_definitions() {
     let cohort = demo(14);
     let e = run(&[Direct {}.into()], &cohort, EvaluateOptions { train: Some(8), ..Default::default() });
     let training = cohort.select(&Vec::from_iter(0..8)).unwrap();
-    let (fit, baseline) = (Direct {}.fit(&training, &Progress::default()).unwrap(), training.mean_fc().unwrap());
+    let (fit, baseline) =
+        (Direct {}.fit(&training, &Progress::default()).unwrap(), training.mean_fc().unwrap());
     let measured = |i: usize| cohort.fc(8 + i).unwrap();
     let predicted = |j: usize| fit.predict(cohort.sc(8 + j).unwrap()).unwrap();
     let cross = Array2::from_shape_fn((6, 6), |(i, j)| pearson(&measured(i).edges(), &predicted(j).edges()));
     let over_subjects = |value: &dyn Fn(usize) -> f64| Vec::from_iter((0..6).map(value));
 
-    let gain = TTest::one_sample(&over_subjects(&|i| cross[[i, i]] - pearson(&measured(i).edges(), &baseline.edges())));
-    let nmse = |i| (predicted(i).edges() - measured(i).edges()).pow2().sum() / measured(i).edges().pow2().sum();
+    let gain = TTest::one_sample(&over_subjects(&|i| {
+        cross[[i, i]] - pearson(&measured(i).edges(), &baseline.edges())
+    }));
+    let nmse =
+        |i| (predicted(i).edges() - measured(i).edges()).pow2().sum() / measured(i).edges().pow2().sum();
     let rank = |i: usize| cross.row(i).iter().filter(|&&r| r >= cross[[i, i]]).count() as f64;
     let expected = [
         ("r", mean(cross.diag())),
@@ -85,7 +96,8 @@ fn a_fixed_split_follows_the_definitions() {
 #[test]
 fn with_folds_the_group_mean_has_no_effect_and_the_gain_has_the_corrected_test() {
     let e = run(&[Direct {}.into()], &demo(20), EvaluateOptions { repeats: 2, ..Default::default() });
-    let own = ["effect", "effect_p", "rank", "identified", "gain"].map(|column| cell(&e, "group_mean", column));
+    let own =
+        ["effect", "effect_p", "rank", "identified", "gain"].map(|column| cell(&e, "group_mean", column));
     assert_all_close(&own, &[0.0, 1.0, 2.5, 0.25, f64::NAN], 1e-12);
 
     let gains = e.subjects.numbers("gain").unwrap().to_vec();
@@ -93,8 +105,16 @@ fn with_folds_the_group_mean_has_no_effect_and_the_gain_has_the_corrected_test()
     // 2.262157 is the 97.5% point of t with 9 degrees of freedom.
     let margin = 2.262_157 * ((1.0 / 10.0 + 4.0 / 16.0) * variance(&by_fold)).sqrt();
     assert_close(cell(&e, "direct", "gain_high"), mean(&by_fold) + margin, 1e-7);
-    assert_close(e.compare("direct", "group_mean").unwrap().numbers("p").unwrap()[0], cell(&e, "direct", "gain_p"), 0.0);
-    assert!(e.verdict().starts_with("On this synthetic cohort, direct loses to the group mean"), "{}", e.verdict());
+    assert_close(
+        e.compare("direct", "group_mean").unwrap().numbers("p").unwrap()[0],
+        cell(&e, "direct", "gain_p"),
+        0.0,
+    );
+    assert!(
+        e.verdict().starts_with("On this synthetic cohort, direct loses to the group mean"),
+        "{}",
+        e.verdict()
+    );
 }
 
 #[test]
@@ -131,8 +151,10 @@ fn effect_p_is_calibrated_on_shuffled_pairings() {
     for (folds, train) in [(Some(5), None), (None, Some(20))] {
         let p = (0..DRAWS).into_par_iter().map(|draw| {
             let order = rng::permutation(cohort.len(), &mut rng::stream(0, "shuffled pairs", draw));
-            let shuffled = rebuilt(&cohort, |index, scan| Scan { sc: cohort.scans()[order[index]].sc.clone(), ..scan });
-            let options = EvaluateOptions { folds, train, permutations: 199, seed: draw as u64, ..Default::default() };
+            let shuffled =
+                rebuilt(&cohort, |index, scan| Scan { sc: cohort.scans()[order[index]].sc.clone(), ..scan });
+            let options =
+                EvaluateOptions { folds, train, permutations: 199, seed: draw as u64, ..Default::default() };
             let e = run(&[unshrunk()], &shuffled, options);
             assert!(cell(&e, "unshrunk", "gain") < -0.01, "the model must not shrink to the mean");
             ["effect_p", "adjusted_effect_p"].map(|column| cell(&e, "unshrunk", column))
@@ -140,7 +162,10 @@ fn effect_p_is_calibrated_on_shuffled_pairings() {
         let p: Vec<[f64; 2]> = p.collect();
         for column in 0..2 {
             let rate = p.iter().filter(|p| p[column] <= 0.05).count() as f64 / DRAWS as f64;
-            assert!((0.02..=0.08).contains(&rate), "{rate} false positives with {folds:?} folds, column {column}");
+            assert!(
+                (0.02..=0.08).contains(&rate),
+                "{rate} false positives with {folds:?} folds, column {column}"
+            );
         }
     }
     assert!(cell(&run(&[unshrunk()], &cohort, Default::default()), "unshrunk", "effect_p") < 0.01);
@@ -167,7 +192,8 @@ fn an_effect_that_runs_through_age_does_not_survive_its_removal() {
     let e = run(&[unshrunk()], &cohort, Default::default());
     assert!(cell(&e, "covariates_only", "gain_low") > 0.0 && cell(&e, "unshrunk", "effect_p") < 0.01);
     assert!(e.individuality().ends_with("does not survive the removal of age."), "{}", e.individuality());
-    let removed = run(&[unshrunk()], &cohort, EvaluateOptions { remove_covariates: true, ..Default::default() });
+    let removed =
+        run(&[unshrunk()], &cohort, EvaluateOptions { remove_covariates: true, ..Default::default() });
     assert!(cell(&removed, "unshrunk", "effect_p") > 0.05);
 }
 
@@ -175,7 +201,10 @@ fn an_effect_that_runs_through_age_does_not_survive_its_removal() {
 fn families_share_a_fold_and_strata_are_spread() {
     let cohort = demo(30);
     let families: Column = (0..30_usize).map(|subject| subject / 3).collect();
-    let cohort = cohort.clone().with_participants(&cohort.participants().with_column("family", families).unwrap()).unwrap();
+    let cohort = cohort
+        .clone()
+        .with_participants(&cohort.participants().with_column("family", families).unwrap())
+        .unwrap();
     let folds = |options| {
         let table = run(&[], &cohort, options).subjects;
         let rows = table.text("participant_id").unwrap().into_iter().zip(table.numbers("fold").unwrap());
@@ -198,21 +227,37 @@ fn a_second_cohort_equals_a_fixed_split_and_leave_one_out_has_no_effect() {
     let (cohort, models) = (demo(12), [AnyModel::from(Direct {})]);
     let [first, second] = [0..7, 7..12].map(|range| cohort.select(&Vec::from_iter(range)).unwrap());
     let split = run(&models, &cohort, EvaluateOptions { train: Some(7), ..Default::default() });
-    assert_eq!(run(&models, &first, EvaluateOptions { test: second.into(), ..Default::default() }).summary, split.summary);
+    assert_eq!(
+        run(&models, &first, EvaluateOptions { test: second.into(), ..Default::default() }).summary,
+        split.summary
+    );
 
     let e = run(&models, &cohort, EvaluateOptions { leave_one_out: true, ..Default::default() });
     let others = cohort.select(&Vec::from_iter(1..12)).unwrap().mean_fc().unwrap();
-    assert_close(e.scores("group_mean").unwrap()[0], pearson(&others.edges(), &cohort.fc(0).unwrap().edges()), 1e-12);
+    assert_close(
+        e.scores("group_mean").unwrap()[0],
+        pearson(&others.edges(), &cohort.fc(0).unwrap().edges()),
+        1e-12,
+    );
     assert!(cell(&e, "direct", "effect").is_nan() && cell(&e, "direct", "gain_p") < 0.05);
 }
 
 #[test]
 fn an_isolated_region_gives_no_nan() {
     let isolate = |sc: &Sc| {
-        Sc::new(Array2::from_shape_fn((20, 20), |(i, j)| if i == 3 || j == 3 { 0.0 } else { sc.matrix()[[i, j]] }))
+        Sc::new(Array2::from_shape_fn(
+            (20, 20),
+            |(i, j)| if i == 3 || j == 3 { 0.0 } else { sc.matrix()[[i, j]] },
+        ))
     };
-    let e = run(&[Direct {}.into(), Riemannian::default().into()], &demo(15).map_sc(isolate).unwrap(), Default::default());
-    for (table, column) in [(&e.summary, "r"), (&e.summary, "effect_p"), (&e.regions, "error"), (&e.networks, "error")] {
+    let e = run(
+        &[Direct {}.into(), Riemannian::default().into()],
+        &demo(15).map_sc(isolate).unwrap(),
+        Default::default(),
+    );
+    for (table, column) in
+        [(&e.summary, "r"), (&e.summary, "effect_p"), (&e.regions, "error"), (&e.networks, "error")]
+    {
         assert!(table.numbers(column).unwrap().iter().all(|x| x.is_finite()), "{column}");
     }
 }
@@ -236,7 +281,11 @@ fn a_sweep_has_the_scores_of_its_models() {
     let build = |choice: serde_json::Value| Ok(warm(choice["walks"].as_u64().unwrap() as usize));
     let general = sweep(build, &json!({ "walks": [1, 2, 3] }), &cohort, &options, &quiet).unwrap();
     assert_eq!(general.table, sweep_walks(&warm(3), &cohort, &options, &quiet).unwrap().table);
-    assert_close(general.table.numbers("r").unwrap()[1], cell(&run(&[warm(2).into()], &cohort, options), "riemannian", "r"), 0.0);
+    assert_close(
+        general.table.numbers("r").unwrap()[1],
+        cell(&run(&[warm(2).into()], &cohort, options), "riemannian", "r"),
+        0.0,
+    );
 }
 
 #[test]
@@ -251,12 +300,20 @@ fn the_affine_invariant_distance_has_its_closed_form() {
 fn merging_names_missing_duplicate_and_mismatched_shards() {
     let quiet = Progress::default();
     let shard = |index, seed| {
-        let plan = Plan::new(&[Direct {}.into()], &demo(10), &EvaluateOptions { seed, ..Default::default() }, &quiet);
+        let plan = Plan::new(
+            &[Direct {}.into()],
+            &demo(10),
+            &EvaluateOptions { seed, ..Default::default() },
+            &quiet,
+        );
         plan.unwrap().run_shard(Shard::new(index, 3).unwrap(), &quiet).unwrap()
     };
     let refusal = |shards| Evaluation::merge(shards, &quiet).unwrap_err().message().to_owned();
     assert_eq!(refusal(vec![shard(2, 0)]), "missing shards: 1/3, 3/3");
-    assert_eq!(refusal(vec![shard(1, 0), shard(2, 0), shard(2, 0)]), "shard 2/3 and shard 2/3 are duplicates");
+    assert_eq!(
+        refusal(vec![shard(1, 0), shard(2, 0), shard(2, 0)]),
+        "shard 2/3 and shard 2/3 are duplicates"
+    );
     assert!(refusal(vec![shard(1, 0), shard(2, 0), shard(3, 1)]).ends_with("they differ in `options`"));
 }
 
@@ -266,7 +323,7 @@ fn shards_of_version_1_still_merge_and_a_mix_of_machines_is_noted() {
     let sink = notes.clone();
     let progress = Progress::new(move |event| *sink.lock().unwrap() += &format!("{event:?}"));
     let merged = Evaluation::merge(ShardFile::load_all(&[fixture("shards/v1")]).unwrap(), &progress).unwrap();
-    let expected = io::read_table(fixture("shards/v1/summary.tsv"), &progress).unwrap();
+    let expected = io::read_table(fixture("shards/v1/summary.tsv")).unwrap();
     for column in ["r", "gain_p", "effect_p"] {
         assert_all_close(&merged.summary.numbers(column).unwrap(), &expected.numbers(column).unwrap(), 1e-9);
     }
@@ -277,7 +334,11 @@ fn shards_of_version_1_still_merge_and_a_mix_of_machines_is_noted() {
 #[ignore = "needs the real data"]
 fn the_riemannian_model_reaches_its_authors_accuracy_on_nki() {
     let cohort = io::cohort(real_data("cohorts/nki"), &Progress::default()).unwrap();
-    let e = run(&[Direct {}.into(), Riemannian::default().into()], &cohort, EvaluateOptions { train: Some(50), ..Default::default() });
+    let e = run(
+        &[Direct {}.into(), Riemannian::default().into()],
+        &cohort,
+        EvaluateOptions { train: Some(50), ..Default::default() },
+    );
     assert_close(cell(&e, "group_mean", "r"), 0.5737, 1e-4);
     assert_close(cell(&e, "direct", "r"), 0.1775, 1e-4);
     assert!(cell(&e, "riemannian", "r") >= 0.534, "{e}");

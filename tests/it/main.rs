@@ -1,11 +1,10 @@
 //! Every integration test, in one binary.
 
 mod brain;
-mod figures;
-mod page;
 mod cli;
 mod demo;
-mod evaluation;
+mod figures;
+mod page;
 mod riemannian;
 mod statistics;
 mod support;

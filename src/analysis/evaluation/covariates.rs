@@ -22,20 +22,33 @@ impl Covariates {
     pub fn new(cohort: &Cohort, options: &EvaluateOptions, progress: &Progress) -> Result<Self> {
         let tables = Vec::from_iter([cohort].into_iter().chain(&options.test.0).map(Cohort::participants));
         let varies = |name: &&str| {
-            tables.iter().all(|table| table.has(name)) && tables[0].codes(name).is_ok_and(|codes| codes.contains(&1))
+            tables.iter().all(|table| table.has(name))
+                && tables[0].codes(name).is_ok_and(|codes| codes.contains(&1))
         };
         let usual = || ["age", "sex"].into_iter().filter(varies).map(str::to_owned).collect();
         let names: Vec<String> = options.covariates.clone().unwrap_or_else(usual);
-        ensure!(!(options.remove_covariates && names.is_empty()), argument, "there are no `covariates` to remove");
+        ensure!(
+            !(options.remove_covariates && names.is_empty()),
+            argument,
+            "there are no `covariates` to remove"
+        );
 
         // One table for both cohorts gives their categories the same terms.
         let mut columns = vec![("", Column::from(vec![0.0; tables.iter().map(|table| table.len()).sum()]))];
         for name in &names {
             let numbers: Result<Vec<_>> = tables.iter().map(|table| table.numbers(name)).collect();
-            columns.push((name, match numbers {
-                Ok(parts) => parts.into_iter().flatten().collect(),
-                Err(_) => tables.iter().map(|table| table.text(name)).collect::<Result<Vec<_>>>()?.concat().into(),
-            }));
+            columns.push((
+                name,
+                match numbers {
+                    Ok(parts) => parts.into_iter().flatten().collect(),
+                    Err(_) => tables
+                        .iter()
+                        .map(|table| table.text(name))
+                        .collect::<Result<Vec<_>>>()?
+                        .concat()
+                        .into(),
+                },
+            ));
         }
         let terms = Table::new(columns)?.design_matrix(&names)?;
         match terms.rows().into_iter().filter(|row| row.iter().any(|x| x.is_nan())).count() {
@@ -97,6 +110,7 @@ impl CovariateFit {
         let cleaned = cohort.scans().iter().zip(terms.rows()).map(|(scan, terms)| {
             Ok(crate::data::Scan { fc: Some(self.shift(scan.fc()?, terms, -1.0)?), ..scan.clone() })
         });
-        Cohort::new(cleaned.collect::<Result<_>>()?, cohort.atlas().clone())?.with_participants(cohort.participants())
+        Cohort::new(cleaned.collect::<Result<_>>()?, cohort.atlas().clone())?
+            .with_participants(cohort.participants())
     }
 }

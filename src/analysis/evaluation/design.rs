@@ -102,7 +102,11 @@ impl Design {
 
     /// The indices of the models that were asked for: all but the group mean and the covariates-only row.
     pub fn contenders(&self) -> std::ops::Range<usize> {
-        1..self.models.iter().rposition(|model| model.name != super::COVARIATES_ONLY).map_or(1, |last| last + 1)
+        1..self
+            .models
+            .iter()
+            .rposition(|model| model.name != super::COVARIATES_ONLY)
+            .map_or(1, |last| last + 1)
     }
 
     /// Checksums of the inputs' values, which do not depend on the files that held them.
@@ -113,7 +117,11 @@ impl Design {
     /// Whether the parts fit together, which a damaged shard's may not.
     pub(super) fn is_sound(&self) -> bool {
         let folds = self.folds();
-        if self.models.is_empty() || folds == 0 || self.splits.is_empty() || !self.splits.len().is_multiple_of(folds) {
+        if self.models.is_empty()
+            || folds == 0
+            || self.splits.is_empty()
+            || !self.splits.len().is_multiple_of(folds)
+        {
             return false;
         }
         let held_out = self.held_out();
@@ -124,7 +132,8 @@ impl Design {
 
     /// The scans that one repeat holds out, ascending.
     pub(super) fn held_out(&self) -> Vec<usize> {
-        let mut scans: Vec<usize> = self.splits[..self.folds()].iter().flat_map(|split| split.test.clone()).collect();
+        let mut scans: Vec<usize> =
+            self.splits[..self.folds()].iter().flat_map(|split| split.test.clone()).collect();
         scans.sort_unstable();
         scans
     }
@@ -139,13 +148,19 @@ impl Design {
                 format!("{folds}-fold cross-validation of {all} {unit}, repeated {repeats} times")
             }
             Scheme::LeaveOneOut => format!("leave-one-out cross-validation of {all} {unit}"),
-            Scheme::FixedSplit => format!("training on the first {train} {unit} and testing on the other {test}"),
-            Scheme::SecondCohort => format!("training on {train} {unit} and testing on a second cohort of {test}"),
+            Scheme::FixedSplit => {
+                format!("training on the first {train} {unit} and testing on the other {test}")
+            }
+            Scheme::SecondCohort => {
+                format!("training on {train} {unit} and testing on a second cohort of {test}")
+            }
         }
     }
 
     fn repeats_people(&self) -> bool {
-        self.scans.codes("participant_id").is_ok_and(|people| people.iter().enumerate().any(|(row, &id)| row != id))
+        self.scans
+            .codes("participant_id")
+            .is_ok_and(|people| people.iter().enumerate().any(|(row, &id)| row != id))
     }
 }
 

@@ -35,7 +35,8 @@ pub struct Standing {
 impl Standing {
     pub fn of(subject: usize, cross: ArrayView2<f64>, people: &[usize]) -> Self {
         let others = (0..people.len()).filter(|&other| people[other] != people[subject]);
-        let leads = Vec::from_iter(others.map(|other| snapped(cross[[subject, subject]] - cross[[subject, other]])));
+        let leads =
+            Vec::from_iter(others.map(|other| snapped(cross[[subject, subject]] - cross[[subject, other]])));
         if leads.is_empty() {
             return Self { effect: f64::NAN, rank: f64::NAN, identified: f64::NAN, candidates: f64::NAN };
         }
@@ -69,7 +70,9 @@ pub fn effect_and_null(
     if terms.ncols() > 0 {
         let terms = deviations(terms, &column_means(terms));
         let inverse = pinv(terms.view())?;
-        let remove = |matrix: Array2<f64>| &matrix - matmul(terms.view(), matmul(inverse.view(), matrix.view()).view());
+        let remove = |matrix: Array2<f64>| {
+            &matrix - matmul(terms.view(), matmul(inverse.view(), matrix.view()).view())
+        };
         residual = remove(remove(residual).reversed_axes()).reversed_axes();
         freedom -= matmul(inverse.view(), terms.view()).diag().sum().round();
     }
@@ -89,7 +92,8 @@ pub fn effect_and_null(
     for _ in 0..permutations {
         progress.check()?;
         predicted.chunk_by_mut(|a, b| a.len() == b.len()).for_each(|alike| alike.shuffle(&mut rng));
-        let pairs = measured.iter().zip(&predicted).flat_map(|(measured, predicted)| measured.iter().zip(*predicted));
+        let pairs =
+            measured.iter().zip(&predicted).flat_map(|(measured, predicted)| measured.iter().zip(*predicted));
         values.push(snapped(scale * pairs.map(|(&i, &j)| residual[[i, j]]).sum::<f64>()));
     }
     Ok(values.into())

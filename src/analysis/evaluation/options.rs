@@ -50,13 +50,26 @@ impl EvaluateOptions {
             ("`leave_one_out`", self.leave_one_out),
         ];
         let given: Vec<&str> = schemes.iter().filter(|(_, given)| *given).map(|(name, _)| *name).collect();
-        ensure!(given.len() <= 1, argument, "{} each divide the subjects: give only one", given.join(" and "));
+        ensure!(
+            given.len() <= 1,
+            argument,
+            "{} each divide the subjects: give only one",
+            given.join(" and ")
+        );
         if let Some(scheme) = given.first().filter(|_| self.folds.is_none()) {
             ensure!(self.repeats == 1, argument, "`repeats` needs random folds, and {scheme} has none");
-            ensure!(self.stratify.is_none(), argument, "`stratify` needs random folds, and {scheme} has none");
+            ensure!(
+                self.stratify.is_none(),
+                argument,
+                "`stratify` needs random folds, and {scheme} has none"
+            );
         }
         ensure!((1..=1000).contains(&self.repeats), argument, "`repeats` must be from 1 to 1,000");
-        ensure!((1..=1_000_000).contains(&self.permutations), argument, "`permutations` must be from 1 to 1,000,000");
+        ensure!(
+            (1..=1_000_000).contains(&self.permutations),
+            argument,
+            "`permutations` must be from 1 to 1,000,000"
+        );
         Ok(())
     }
 }

@@ -56,8 +56,14 @@ pub struct Plan {
 
 impl Plan {
     /// Checks the models, the options and the data, and draws the splits.
-    pub fn new(models: &[AnyModel], cohort: &Cohort, options: &EvaluateOptions, progress: &Progress) -> Result<Self> {
-        let others = models.iter().filter(|model| (model.label(), &*model.name()) != (GROUP_MEAN, GROUP_MEAN));
+    pub fn new(
+        models: &[AnyModel],
+        cohort: &Cohort,
+        options: &EvaluateOptions,
+        progress: &Progress,
+    ) -> Result<Self> {
+        let others =
+            models.iter().filter(|model| (model.label(), &*model.name()) != (GROUP_MEAN, GROUP_MEAN));
         Self::of(others.cloned().map(Entrant::Model).collect(), cohort, options, progress)
     }
 
@@ -75,7 +81,11 @@ impl Plan {
         for cohort in [cohort, tested] {
             cohort.scs().and(cohort.fcs())?;
         }
-        ensure!(cohort.n_regions() >= 3, data, "a correlation over pairs of regions needs at least 3 regions");
+        ensure!(
+            cohort.n_regions() >= 3,
+            data,
+            "a correlation over pairs of regions needs at least 3 regions"
+        );
 
         let groups = splits::groups(tested, options.groups.as_deref())?;
         let (scheme, splits) = splits::divide(cohort, &groups, options, progress)?;
@@ -86,7 +96,8 @@ impl Plan {
             records.push(covariates_record(&covariates.names));
         }
         let participants = tested.participants();
-        let identity = ["participant_id", "session"].into_iter().filter_map(|n| Some((n, participants.column(n).ok()?)));
+        let identity =
+            ["participant_id", "session"].into_iter().filter_map(|n| Some((n, participants.column(n).ok()?)));
         let design = Design {
             version: env!("CARGO_PKG_VERSION").to_owned(),
             models: distinctly_labelled(records)?,
@@ -136,7 +147,8 @@ impl Plan {
     }
 
     fn prediction_bytes(&self) -> usize {
-        let all = 8 * self.design.models.len() * self.design.held_out().len() * pair_count(self.cohort.n_regions());
+        let all =
+            8 * self.design.models.len() * self.design.held_out().len() * pair_count(self.cohort.n_regions());
         if self.options.predictions.unwrap_or(all <= KEPT_PREDICTIONS) { all } else { 0 }
     }
 
@@ -146,7 +158,8 @@ impl Plan {
         let models = self.entrants.iter().flat_map(Entrant::models);
         let fit = models.map(|model| model.memory(split.train.len(), regions)).max().unwrap_or(0);
         let cleaned = if self.options.remove_covariates { split.train.len() + split.test.len() } else { 0 };
-        let scoring = 8 * (split.test.len() * (regions * regions + 4 * split.test.len()) + cleaned * regions * regions);
+        let scoring =
+            8 * (split.test.len() * (regions * regions + 4 * split.test.len()) + cleaned * regions * regions);
         let each = fit + scoring as u64;
         let concurrency = (CONCURRENT_BYTES / each).clamp(1, rayon::current_num_threads() as u64);
         let results = self.design.models.len() * self.design.folds() * 32 * pair_count(regions);
@@ -173,9 +186,11 @@ impl Plan {
         };
         let mut done = match concurrency.min(tasks.len()) {
             0 | 1 => work(),
-            workers => {
-                rayon::broadcast(|thread| (thread.index() < workers).then(work)).into_iter().flatten().flatten().collect()
-            }
+            workers => rayon::broadcast(|thread| (thread.index() < workers).then(work))
+                .into_iter()
+                .flatten()
+                .flatten()
+                .collect(),
         };
         done.sort_by_key(|(task, _)| *task);
         done.into_iter().map(|(_, outcome)| outcome).collect()
@@ -190,7 +205,8 @@ impl Plan {
         let terms = self.covariates.test.select(Axis(0), &split.test);
         if self.options.remove_covariates {
             let fit = CovariateFit::new(&training, training_terms.view())?;
-            (training, held_out) = (fit.remove(&training, training_terms.view())?, fit.remove(&held_out, terms.view())?);
+            (training, held_out) =
+                (fit.remove(&training, training_terms.view())?, fit.remove(&held_out, terms.view())?);
         }
         let judge = Judge {
             held_out: &held_out,
@@ -208,12 +224,16 @@ impl Plan {
                 let outcome = model.fit(&training, progress).and_then(score);
                 Ok(vec![outcome.map_err(|error| error.about(model.label()))?])
             }
-            Entrant::EachWalk(model) => {
-                model.fit_each_walk(&training, progress)?.into_iter().map(|fitted| score(fitted.erased())).collect()
-            }
+            Entrant::EachWalk(model) => model
+                .fit_each_walk(&training, progress)?
+                .into_iter()
+                .map(|fitted| score(fitted.erased()))
+                .collect(),
             Entrant::CovariatesOnly => {
                 let (mean, fit) = (training.mean_fc()?, CovariateFit::new(&training, training_terms.view())?);
-                Ok(vec![judge.score(|subject| fit.shift(&mean, judge.covariates.row(subject), 1.0), progress)?])
+                Ok(vec![
+                    judge.score(|subject| fit.shift(&mean, judge.covariates.row(subject), 1.0), progress)?,
+                ])
             }
         }
     }
@@ -224,7 +244,10 @@ fn covariates_record(names: &[String]) -> ModelRecord {
         label: COVARIATES_ONLY.to_owned(),
         name: COVARIATES_ONLY.to_owned(),
         options: serde_json::json!({ "covariates": names }),
-        description: format!("each connection's FC regressed on {}, with no SC", super::verdict::listed(names)),
+        description: format!(
+            "each connection's FC regressed on {}, with no SC",
+            super::verdict::listed(names)
+        ),
         citations: Vec::new(),
     }
 }
@@ -237,7 +260,11 @@ fn distinctly_labelled(records: Vec<ModelRecord>) -> Result<Vec<ModelRecord>> {
         let options = record.options.as_object().into_iter().flatten();
         let telling = options.filter(|(key, value)| twins().any(|twin| twin.options[key] != **value));
         let telling = Vec::from_iter(telling.map(|(key, value)| format!("{key}: {value}").replace('"', "")));
-        let label = if telling.is_empty() { record.label.clone() } else { format!("{}({})", record.label, telling.join(", ")) };
+        let label = if telling.is_empty() {
+            record.label.clone()
+        } else {
+            format!("{}({})", record.label, telling.join(", "))
+        };
         if labelled.iter().any(|earlier| earlier.label == label) {
             return Err(Error::argument(format!("two models are called `{label}`"))
                 .with_help("give one another label, as in `model.named(\"second\")`"));

@@ -58,7 +58,8 @@ impl Evaluation {
     pub fn merge(shards: Vec<ShardFile>, progress: &Progress) -> Result<Self> {
         let whole = ShardFile::merge(SHARD_KIND, shards, progress)?;
         let damaged = || Error::format("the shards are damaged: their results do not fit their design");
-        let design = serde_json::from_value(whole.job().clone()).ok().filter(Design::is_sound).ok_or_else(damaged)?;
+        let design =
+            serde_json::from_value(whole.job().clone()).ok().filter(Design::is_sound).ok_or_else(damaged)?;
         let mut parts = whole.into_results().into_iter().flatten();
         let mut outcomes = Vec::new();
         for (index, split) in design.models.iter().flat_map(|_| design.splits.iter().enumerate()) {
@@ -84,7 +85,11 @@ impl Evaluation {
 
     /// The label of the model with the highest r, among those that were asked for.
     pub fn best(&self) -> &str {
-        &self.rows[self.design.contenders()].iter().max_by(|a, b| a.r.total_cmp(&b.r)).unwrap_or(&self.rows[0]).label
+        &self.rows[self.design.contenders()]
+            .iter()
+            .max_by(|a, b| a.r.total_cmp(&b.r))
+            .unwrap_or(&self.rows[0])
+            .label
     }
 
     /// One sentence on whether any model beats the group mean, with Holm's correction across models.
@@ -100,8 +105,10 @@ impl Evaluation {
     /// The paired test of one model's r minus another's, made as the test of the gain is.
     pub fn compare(&self, model: &str, other: &str) -> Result<Table> {
         let TTest { estimate, low, high, t, df, p, .. } = self.of(model)?.difference(&self.of(other)?);
-        let labels = [("model", model), ("other", other)].map(|(name, label)| (name, Column::from_iter([label])));
-        let numbers = [("difference", estimate), ("low", low), ("high", high), ("t", t), ("df", df), ("p", p)];
+        let labels =
+            [("model", model), ("other", other)].map(|(name, label)| (name, Column::from_iter([label])));
+        let numbers =
+            [("difference", estimate), ("low", low), ("high", high), ("t", t), ("df", df), ("p", p)];
         Table::new(labels.into_iter().chain(numbers.map(|(name, value)| (name, vec![value].into()))))
     }
 
@@ -112,7 +119,8 @@ impl Evaluation {
 
     /// A model's r for each [held-out](Evaluation::held_out) subject, averaged over repeats.
     pub fn scores(&self, model: &str) -> Result<Array1<f64>> {
-        let scores = self.of(model)?.by_subject(|outcome| outcome.score(Score::R).insert_axis(Axis(1)).to_owned());
+        let scores =
+            self.of(model)?.by_subject(|outcome| outcome.score(Score::R).insert_axis(Axis(1)).to_owned());
         Ok(scores.remove_axis(Axis(1)))
     }
 
@@ -148,7 +156,11 @@ impl Evaluation {
     pub fn predictions(&self, model: &str) -> Result<Cohort> {
         let mut predictions = Vec::new();
         for (split, outcome) in self.design.splits[..self.design.folds()].iter().zip(self.of(model)?.splits) {
-            ensure!(!outcome.predictions.is_empty(), argument, "the predictions were not kept: set `predictions` to true");
+            ensure!(
+                !outcome.predictions.is_empty(),
+                argument,
+                "the predictions were not kept: set `predictions` to true"
+            );
             predictions.extend(split.test.iter().zip(outcome.predictions.rows()));
         }
         predictions.sort_by_key(|(scan, _)| **scan);
@@ -159,19 +171,23 @@ impl Evaluation {
             Ok(Scan { id, session, fc: Some(self.fc(edges)?), ..Scan::default() })
         });
         let cohort = Cohort::new(scans.collect::<Result<_>>()?, self.design.atlas.clone())?;
-        Ok(if self.design.synthetic { cohort.synthetic() } else { cohort }.named(&format!("{model} predictions")))
+        Ok(if self.design.synthetic { cohort.synthetic() } else { cohort }
+            .named(&format!("{model} predictions")))
     }
 
     fn of(&self, model: &str) -> Result<Outcomes<'_>> {
         let index = self.rows.iter().position(|row| row.label == model);
-        let index = index.ok_or_else(|| Error::unknown("model in this evaluation called", model, self.models()))?;
+        let index =
+            index.ok_or_else(|| Error::unknown("model in this evaluation called", model, self.models()))?;
         let count = self.design.splits.len();
         Ok(Outcomes { design: &self.design, splits: &self.outcomes[index * count..][..count] })
     }
 
     fn mean_edges(&self, model: &str, row: usize) -> Result<Fc> {
         let splits = &self.of(model)?.splits[..self.design.folds()];
-        let sum = splits.iter().fold(Array1::zeros(splits[0].edges.ncols()), |sum, split| sum + split.edges.row(row));
+        let sum = splits
+            .iter()
+            .fold(Array1::zeros(splits[0].edges.ncols()), |sum, split| sum + split.edges.row(row));
         self.fc((sum / self.design.held_out().len() as f64).view())
     }
 
@@ -182,7 +198,12 @@ impl Evaluation {
     /// The summary's main columns: what is printed.
     pub fn headline(&self) -> Result<Table> {
         let names = ["model", "r", "nmse", "gain", "gain_low", "gain_high", "gain_p", "effect", "effect_p"];
-        Table::new(names.into_iter().map(|name| Ok((name, self.summary.column(name)?))).collect::<Result<Vec<_>>>()?)
+        Table::new(
+            names
+                .into_iter()
+                .map(|name| Ok((name, self.summary.column(name)?)))
+                .collect::<Result<Vec<_>>>()?,
+        )
     }
 }
 

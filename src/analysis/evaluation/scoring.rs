@@ -86,7 +86,11 @@ pub struct Judge<'a> {
 
 impl Judge<'_> {
     /// Scores `predict`, which maps a held-out subject's index to their predicted FC.
-    pub fn score(&self, predict: impl Fn(usize) -> Result<Fc> + Sync, progress: &Progress) -> Result<Outcome> {
+    pub fn score(
+        &self,
+        predict: impl Fn(usize) -> Result<Fc> + Sync,
+        progress: &Progress,
+    ) -> Result<Outcome> {
         let (subjects, regions) = (self.held_out.len(), self.held_out.n_regions());
         let mut scores = Array2::from_elem((subjects, SCORES), f64::NAN);
         let mut regional = Array2::zeros((subjects, regions));
@@ -100,7 +104,8 @@ impl Judge<'_> {
             let (fc, prediction) = (scan.fc()?, predict(subject).map_err(|error| error.about(scan.label()))?);
             edges.0.assign(&fc.edges());
             edges.1.assign(&prediction.edges());
-            scores.0[Score::Nmse as usize] = (&edges.0 - &edges.1).mapv_into(|x| x * x).sum() / edges.0.dot(&edges.0);
+            scores.0[Score::Nmse as usize] =
+                (&edges.0 - &edges.1).mapv_into(|x| x * x).sum() / edges.0.dot(&edges.0);
             if self.affine_invariant {
                 scores.0[Score::AffineInvariant as usize] = affine_invariant_distance(fc, &prediction)?;
             }
@@ -114,12 +119,17 @@ impl Judge<'_> {
             let sums = [measured.sum_axis(Axis(0)), predicted.sum_axis(Axis(0))];
             edges = stack![Axis(0), sums[0], sums[1], measured.row(0), predicted.row(0)];
         }
-        let predictions = if self.keep_predictions && self.first_repeat { predicted.clone() } else { Array2::default((0, 0)) };
+        let predictions = if self.keep_predictions && self.first_repeat {
+            predicted.clone()
+        } else {
+            Array2::default((0, 0))
+        };
 
         let cross = matmul(into_unit_rows(measured).view(), into_unit_rows(predicted).t());
         let people = self.held_out.people();
         for (subject, mut scores) in scores.outer_iter_mut().enumerate() {
-            let Standing { effect, rank, identified, candidates } = Standing::of(subject, cross.view(), &people);
+            let Standing { effect, rank, identified, candidates } =
+                Standing::of(subject, cross.view(), &people);
             scores[Score::R as usize] = cross[[subject, subject]].clamp(-1.0, 1.0);
             scores[Score::Effect as usize] = effect;
             scores[Score::Rank as usize] = rank;
@@ -127,8 +137,11 @@ impl Judge<'_> {
             scores[Score::Candidates as usize] = candidates;
         }
         let permutations = if self.first_repeat { self.permutations } else { 0 };
-        let test = |terms| effect_and_null(cross.view(), terms, &self.groups, permutations, self.rng.clone(), progress);
-        let effects = stack![Axis(0), test(self.covariates.slice(s![.., ..0]))?, test(self.covariates.view())?];
+        let test = |terms| {
+            effect_and_null(cross.view(), terms, &self.groups, permutations, self.rng.clone(), progress)
+        };
+        let effects =
+            stack![Axis(0), test(self.covariates.slice(s![.., ..0]))?, test(self.covariates.view())?];
         Ok(Outcome { scores, regional, effects, edges, predictions })
     }
 }
@@ -150,7 +163,11 @@ fn row_correlations(a: ArrayView2<f64>, b: ArrayView2<f64>) -> Array1<f64> {
         let (sum_a, sum_b, aa, bb) = (a.sum(), b.sum(), a.dot(&a), b.dot(&b));
         let (spread_a, spread_b) = (aa - sum_a * sum_a / count, bb - sum_b * sum_b / count);
         let varies = spread_a > 1e-12 * aa && spread_b > 1e-12 * bb;
-        if varies { ((a.dot(&b) - sum_a * sum_b / count) / (spread_a * spread_b).sqrt()).clamp(-1.0, 1.0) } else { 0.0 }
+        if varies {
+            ((a.dot(&b) - sum_a * sum_b / count) / (spread_a * spread_b).sqrt()).clamp(-1.0, 1.0)
+        } else {
+            0.0
+        }
     };
     a.outer_iter().zip(b.outer_iter()).map(correlation).collect()
 }
@@ -158,11 +175,19 @@ fn row_correlations(a: ArrayView2<f64>, b: ArrayView2<f64>) -> Array1<f64> {
 /// ‖log(A^−½ B A^−½)‖, the natural distance between correlation matrices. Few FCs are positive definite, so each
 /// first has its negative eigenvalues set to zero and is shrunk a tenth of the way to the identity.
 pub fn affine_invariant_distance(a: &Fc, b: &Fc) -> Result<f64> {
-    ensure!(a.n_regions() == b.n_regions(), data, "the FCs have {} and {} regions", a.n_regions(), b.n_regions());
+    ensure!(
+        a.n_regions() == b.n_regions(),
+        data,
+        "the FCs have {} and {} regions",
+        a.n_regions(),
+        b.n_regions()
+    );
     let power = |fc: &Fc, exponent: f64| {
         let mut r = fc.matrix().mapv(|x| if fc.scale() == FcScale::Z { x.tanh() } else { x });
         r.diag_mut().fill(1.0);
-        Ok::<_, Error>(eigh(r.view())?.map(|value| ((1.0 - SHRINKAGE) * value.max(0.0) + SHRINKAGE).powf(exponent)))
+        Ok::<_, Error>(
+            eigh(r.view())?.map(|value| ((1.0 - SHRINKAGE) * value.max(0.0) + SHRINKAGE).powf(exponent)),
+        )
     };
     let whitening = power(a, -0.5)?;
     let relative = matmul(matmul(whitening.view(), power(b, 1.0)?.view()).view(), whitening.view());

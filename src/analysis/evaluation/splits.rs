@@ -41,27 +41,42 @@ pub fn divide(
         return Ok((Scheme::SecondCohort, vec![split]));
     }
     let count = groups.iter().max().map_or(0, |last| last + 1);
-    ensure!(count >= 2, data, "an evaluation needs at least 2 independent subjects: one to train, one to test");
+    ensure!(
+        count >= 2,
+        data,
+        "an evaluation needs at least 2 independent subjects: one to train, one to test"
+    );
     if let Some(train) = options.train {
         let people = cohort.people();
         let split = split_off(&|scan| people[scan] >= train);
         let most = people.iter().max().unwrap_or(&0);
-        ensure!((1..=*most).contains(&train), argument, "`train` must be from 1 to {most}, to leave someone to test");
+        ensure!(
+            (1..=*most).contains(&train),
+            argument,
+            "`train` must be from 1 to {most}, to leave someone to test"
+        );
         // Groups are numbered as they appear, so those of the first people are the lowest.
         let last_trained = split.train.iter().map(|&scan| groups[scan]).max();
         if let Some(&scan) = split.test.iter().find(|&&scan| Some(groups[scan]) <= last_trained) {
-            return Err(Error::data(format!("`train` parts {} from the rest of their group", cohort.ids()[scan]))
-                .with_help("use folds, or sort the participants by group"));
+            return Err(Error::data(format!(
+                "`train` parts {} from the rest of their group",
+                cohort.ids()[scan]
+            ))
+            .with_help("use folds, or sort the participants by group"));
         }
         return Ok((Scheme::FixedSplit, vec![split]));
     }
     if options.leave_one_out {
         crate::memory::require(8 * (count * cohort.len()) as u64, "leave-one-out")?;
-        return Ok((Scheme::LeaveOneOut, (0..count).map(|group| split_off(&|scan| groups[scan] == group)).collect()));
+        return Ok((
+            Scheme::LeaveOneOut,
+            (0..count).map(|group| split_off(&|scan| groups[scan] == group)).collect(),
+        ));
     }
     let (folds, repeats) = (options.folds.unwrap_or(DEFAULT_FOLDS.min(count)), options.repeats);
     let strata = options.stratify.as_deref().map(|column| strata(cohort, column)).transpose()?;
-    let draw = |repeat| k_folds(folds, groups, strata.as_deref(), &mut rng::stream(options.seed, "folds", repeat));
+    let draw =
+        |repeat| k_folds(folds, groups, strata.as_deref(), &mut rng::stream(options.seed, "folds", repeat));
     Ok((Scheme::Folds { folds, repeats }, (0..repeats).map(draw).collect::<Result<Vec<_>>>()?.concat()))
 }
 
@@ -81,8 +96,10 @@ fn require_comparable(training: &Cohort, test: &Cohort, progress: &Progress) -> 
     let differing = ours.names().iter().zip(theirs.names()).position(|(a, b)| a != b);
     if let Some(index) = differing.filter(|_| ours.has_names() && theirs.has_names()) {
         let (a, b) = (&ours.names()[index], &theirs.names()[index]);
-        return Err(Error::data(format!("region {index} is `{a}` in the training cohort, and `{b}` in the test cohort"))
-            .with_help("put them in one order with `select_regions`"));
+        return Err(Error::data(format!(
+            "region {index} is `{a}` in the training cohort, and `{b}` in the test cohort"
+        ))
+        .with_help("put them in one order with `select_regions`"));
     }
     let (a, b) = (training.fc_scale()?, test.fc_scale()?);
     ensure!(a == b, data, "the training FC is {}, and the test FC {}", a.label(), b.label());

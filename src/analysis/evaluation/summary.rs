@@ -45,7 +45,8 @@ impl Outcomes<'_> {
     /// Tests the mean of this model's r minus the other's.
     pub fn difference(&self, other: &Self) -> TTest {
         let pairs = self.splits.iter().zip(other.splits);
-        let differences = Vec::from_iter(pairs.map(|(ours, theirs)| &ours.score(Score::R) - &theirs.score(Score::R)));
+        let differences =
+            Vec::from_iter(pairs.map(|(ours, theirs)| &ours.score(Score::R) - &theirs.score(Score::R)));
         let test = if self.design.overlaps() {
             let folds = self.design.folds() as f64;
             TTest::corrected(&Vec::from_iter(differences.iter().map(mean)), (folds - 1.0).recip())
@@ -110,7 +111,11 @@ pub fn rows(design: &Design, models: &[Outcomes<'_>]) -> Vec<Row> {
     let row = |(index, (record, outcomes)): (usize, (&super::ModelRecord, &Outcomes<'_>))| Row {
         label: record.label.clone(),
         r: outcomes.mean(Score::R),
-        gain: if index == 0 { TTest::new(f64::NAN, f64::NAN, f64::NAN) } else { outcomes.difference(&models[0]) },
+        gain: if index == 0 {
+            TTest::new(f64::NAN, f64::NAN, f64::NAN)
+        } else {
+            outcomes.difference(&models[0])
+        },
         gain_p_holm: f64::NAN,
         effect: outcomes.effect(false),
         effect_p_holm: f64::NAN,

@@ -63,9 +63,15 @@ pub fn sweep<M: Into<AnyModel>>(
 }
 
 /// Evaluates the Riemannian model with 1, 2, … `model.walks` walks. Each fit starts from the shorter one.
-pub fn sweep_walks(model: &Riemannian, cohort: &Cohort, options: &EvaluateOptions, progress: &Progress) -> Result<Sweep> {
+pub fn sweep_walks(
+    model: &Riemannian,
+    cohort: &Cohort,
+    options: &EvaluateOptions,
+    progress: &Progress,
+) -> Result<Sweep> {
     model.check()?;
-    let evaluation = Plan::of(vec![Entrant::EachWalk(model.clone())], cohort, options, progress)?.run(progress)?;
+    let evaluation =
+        Plan::of(vec![Entrant::EachWalk(model.clone())], cohort, options, progress)?.run(progress)?;
     Sweep::new("walks", &Vec::from_iter((1..=model.walks).map(Value::from)), evaluation)
 }
 

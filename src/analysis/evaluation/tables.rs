@@ -11,7 +11,10 @@ use crate::stats::{TTest, mean};
 
 /// The `model` column of a table with `rows` rows for each.
 fn model_column(design: &Design, rows: usize) -> (&'static str, Column) {
-    ("model", design.models.iter().flat_map(|model| std::iter::repeat_n(model.label.as_str(), rows)).collect())
+    (
+        "model",
+        design.models.iter().flat_map(|model| std::iter::repeat_n(model.label.as_str(), rows)).collect(),
+    )
 }
 
 fn has_distance(models: &[Outcomes<'_>]) -> bool {
@@ -20,7 +23,8 @@ fn has_distance(models: &[Outcomes<'_>]) -> bool {
 
 pub fn summary(design: &Design, models: &[Outcomes<'_>], rows: &[Row]) -> Result<Table> {
     let of_row = |value: fn(&Row) -> f64| rows.iter().map(value).collect::<Column>();
-    let mean_of = |score, f: fn(f64) -> f64| models.iter().map(|m| mean(&m.all(score).mapv(f))).collect::<Column>();
+    let mean_of =
+        |score, f: fn(f64) -> f64| models.iter().map(|m| mean(&m.all(score).mapv(f))).collect::<Column>();
     let mut columns = vec![
         model_column(design, 1),
         ("r", of_row(|row| row.r)),
@@ -49,7 +53,11 @@ pub fn summary(design: &Design, models: &[Outcomes<'_>], rows: &[Row]) -> Result
 }
 
 pub fn subjects(design: &Design, models: &[Outcomes<'_>]) -> Result<Table> {
-    let tests = design.splits.iter().enumerate().flat_map(|(index, split)| split.test.iter().map(move |&s| (index, s)));
+    let tests = design
+        .splits
+        .iter()
+        .enumerate()
+        .flat_map(|(index, split)| split.test.iter().map(move |&s| (index, s)));
     let rows = tests.clone().count();
     let (splits, scans): (Vec<usize>, Vec<usize>) = tests.cycle().take(rows * models.len()).unzip();
     let scans = design.scans.take(&scans)?;
@@ -83,7 +91,9 @@ pub fn regions_and_networks(design: &Design, models: &[Outcomes<'_>]) -> Result<
         r.extend(model.by_subject(|outcome| outcome.regional.clone()).columns().into_iter().map(mean));
         error.extend(errors.columns().into_iter().map(mean));
         tests.extend(networks.iter().map(|(_, regions)| {
-            TTest::one_sample(&errors.select(Axis(1), regions).rows().into_iter().map(mean).collect::<Array1<f64>>())
+            TTest::one_sample(
+                &errors.select(Axis(1), regions).rows().into_iter().map(mean).collect::<Array1<f64>>(),
+            )
         }));
     }
     let network = atlas.regions().text("network").unwrap_or_else(|_| vec![None; atlas.len()]);

@@ -24,7 +24,8 @@ fn signed(x: f64) -> String {
 
 /// Whether any model beats the group mean.
 pub fn accuracy(design: &Design, rows: &[Row]) -> String {
-    let (baseline, contenders) = (format!("the group mean (r = {:.3})", rows[0].r), &rows[design.contenders()]);
+    let (baseline, contenders) =
+        (format!("the group mean (r = {:.3})", rows[0].r), &rows[design.contenders()]);
     let opening = if design.synthetic { "On this synthetic cohort" } else { "On held-out subjects" };
     let Some(best) = contenders.iter().max_by(|a, b| a.r.total_cmp(&b.r)) else {
         return format!("{opening}, only {baseline} was evaluated; it ignores SC.");
@@ -39,18 +40,28 @@ pub fn accuracy(design: &Design, rows: &[Row]) -> String {
         }
     };
     let numbers = format!("r = {:.3} (gain {}{evidence})", best.r, signed(gain.estimate));
-    let winners = Vec::from_iter(contenders.iter().filter(|row| row.gain.estimate > 0.0 && row.gain_p_holm < ALPHA));
+    let winners =
+        Vec::from_iter(contenders.iter().filter(|row| row.gain.estimate > 0.0 && row.gain_p_holm < ALPHA));
     let (label, alone) = (&best.label, contenders.len() == 1);
     match winners.as_slice() {
         [only] if only.label == *label => format!("{opening}, {label} beats {baseline}, with {numbers}."),
         [_, ..] => {
             let verb = if winners.len() == 1 { "beats" } else { "beat" };
-            format!("{opening}, {} {verb} {baseline}; the highest score is {label}'s {numbers}.", labels(&winners))
+            format!(
+                "{opening}, {} {verb} {baseline}; the highest score is {label}'s {numbers}.",
+                labels(&winners)
+            )
         }
-        [] if p < ALPHA && alone => format!("{opening}, {label} loses to {baseline}, which ignores SC, with {numbers}."),
-        [] if alone => format!("{opening}, {label} cannot be told from {baseline}, which ignores SC, with {numbers}."),
+        [] if p < ALPHA && alone => {
+            format!("{opening}, {label} loses to {baseline}, which ignores SC, with {numbers}.")
+        }
+        [] if alone => {
+            format!("{opening}, {label} cannot be told from {baseline}, which ignores SC, with {numbers}.")
+        }
         [] if contenders.iter().all(|row| row.gain_p_holm < ALPHA) => {
-            format!("{opening}, every model loses to {baseline}, which ignores SC; the best is {label}, with {numbers}.")
+            format!(
+                "{opening}, every model loses to {baseline}, which ignores SC; the best is {label}, with {numbers}."
+            )
         }
         [] => format!(
             "{opening}, no model is shown to beat {baseline}, which ignores SC; the best is {label}, with {numbers}."
@@ -68,17 +79,21 @@ pub fn individuality(design: &Design, rows: &[Row]) -> String {
     if individual.is_empty() {
         return "No model's predictions are shown to fit their own subject better than other people.".into();
     }
-    let finding = format!("The predictions of {} fit their own subject better than other people", labels(&individual));
+    let finding =
+        format!("The predictions of {} fit their own subject better than other people", labels(&individual));
     if design.covariates.is_empty() || individual.iter().all(|row| row.adjusted_effect.1.is_nan()) {
         return format!("{finding}.");
     }
     let adjusted = crate::stats::holm(&Vec::from_iter(contenders.iter().map(|row| row.adjusted_effect.1)));
-    let survives = |(row, p): (_, f64)| (p < ALPHA).then_some(row).filter(|row: &&Row| row.effect_p_holm < ALPHA);
+    let survives =
+        |(row, p): (_, f64)| (p < ALPHA).then_some(row).filter(|row: &&Row| row.effect_p_holm < ALPHA);
     let survivors = Vec::from_iter(contenders.iter().zip(adjusted).filter_map(survives));
     let covariates = listed(&design.covariates);
     match survivors.len() {
         0 => format!("{finding}, but this does not survive the removal of {covariates}."),
-        all if all == individual.len() => format!("{finding}, and this survives the removal of {covariates}."),
+        all if all == individual.len() => {
+            format!("{finding}, and this survives the removal of {covariates}.")
+        }
         _ => format!("{finding}; this survives the removal of {covariates} only for {}.", labels(&survivors)),
     }
 }

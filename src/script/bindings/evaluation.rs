@@ -3,12 +3,15 @@
 use super::prelude::*;
 use crate::analysis::{self, EvaluateOptions, Evaluation, Sweep, TestCohort};
 use crate::models::Riemannian;
-use crate::nulls::MapComparison;
-use crate::report::Page;
 
 script_type!(Evaluation, "Evaluation", html = Evaluation::to_html, save = |e, path| e.save(path));
 
-script_type!(Sweep, "Sweep", html = |sweep| sweep.evaluation.to_html(), save = |sweep, path| sweep.table.save(path));
+script_type!(
+    Sweep,
+    "Sweep",
+    html = |sweep| sweep.evaluation.to_html(),
+    save = |sweep, path| sweep.table.save(path)
+);
 
 fn with_test(options: Options<EvaluateOptions>) -> Result<EvaluateOptions> {
     Ok(EvaluateOptions { test: TestCohort(options.extra("test")?), ..options.into_inner() })
@@ -127,15 +130,6 @@ bindings!(
         evaluation.report(folder, progress)
     }
 
-    /// An evaluation's report as a page, to which more can be added.
-    ///
-    /// ```rhai
-    /// evaluate(direct(), demo_cohort(#{ subjects: 12, regions: 30 })).page()
-    /// ```
-    fn page(evaluation: &Evaluation, progress: &Progress) -> Result<Page> {
-        evaluation.page(progress)
-    }
-
     /// The paired test of one model's held-out r minus another's.
     ///
     /// ```rhai
@@ -171,15 +165,6 @@ bindings!(
     /// ```
     fn regional_error(evaluation: &Evaluation, model: &str) -> Result<Vector> {
         evaluation.regional_error(model)
-    }
-
-    /// The correlation of the principal FC gradient with a model's regional error, against spatial nulls.
-    ///
-    /// ```rhai
-    /// evaluate(direct(), demo_cohort(#{ subjects: 12, regions: 30 })).error_gradient("direct")
-    /// ```
-    fn error_gradient(evaluation: &Evaluation, model: Option<String>, progress: &Progress) -> Result<MapComparison> {
-        evaluation.error_gradient(model.as_deref(), progress)
     }
 
     /// A model's held-out predictions, as a cohort that has only FC. It can be saved.

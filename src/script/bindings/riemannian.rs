@@ -5,7 +5,10 @@ use crate::models::{Direct, GroupMean, Riemannian, RiemannianFit};
 
 fn typed(fitted: &Fitted) -> Result<Fitted<RiemannianFit>> {
     fitted.typed().ok_or_else(|| {
-        Error::argument(format!("only a Riemannian fit has this, and `{}` is none", fitted.provenance().label))
+        Error::argument(format!(
+            "only a Riemannian fit has this, and `{}` is none",
+            fitted.provenance().label
+        ))
     })
 }
 
