@@ -18,6 +18,12 @@ pub(crate) fn number(x: f64) -> String {
     }
 }
 
+/// A number to some decimals, and never as `-0.00`. NaN is `n/a`.
+pub(crate) fn fixed(x: f64, decimals: usize) -> String {
+    let spelt = if x.is_nan() { number(x) } else { format!("{x:.*}", decimals.min(20)) };
+    if spelt.bytes().all(|byte| b"-0.".contains(&byte)) { spelt.replace('-', "") } else { spelt }
+}
+
 /// "1 row", "2 rows".
 pub(crate) fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })

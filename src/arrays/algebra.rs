@@ -1,6 +1,6 @@
 //! Linear algebra on arrays whose shapes are not yet known to fit.
 
-use ndarray::{Array2, ArrayD, ArrayView1, ArrayView2, ArrayViewD, Axis, Ix2, s};
+use ndarray::{Array1, Array2, ArrayD, ArrayView1, ArrayView2, ArrayViewD, Axis, Ix2, s};
 
 use super::build::require_size;
 use super::{Selection, assign, shape_name};
@@ -9,7 +9,7 @@ use crate::linalg::{self, Eigen, pair_count, pairs};
 use crate::{Error, Progress, Result};
 
 /// The matrix product. A vector is a row on the left and a column on the right, so two give a number.
-pub fn dot(a: ArrayViewD<f64>, b: ArrayViewD<f64>, progress: &Progress) -> Result<ArrayD<f64>> {
+pub fn matmul(a: ArrayViewD<f64>, b: ArrayViewD<f64>, progress: &Progress) -> Result<ArrayD<f64>> {
     /// Rows between two looks at whether to stop.
     const BLOCK: usize = 256;
     fn as_matrix(values: ArrayViewD<'_, f64>, new: Axis) -> Option<ArrayView2<'_, f64>> {
@@ -45,6 +45,23 @@ pub fn eigen(matrix: ArrayView2<f64>) -> Result<Eigen> {
         }
         None => linalg::eigh(matrix),
     }
+}
+
+/// Pearson's r between every two columns.
+pub fn correlation_matrix(columns: ArrayView2<f64>) -> Result<Array2<f64>> {
+    require_size(&[columns.ncols(); 2])?;
+    Ok(crate::stats::correlation_matrix(columns))
+}
+
+/// A square matrix's values above the diagonal, row by row.
+pub fn edges(matrix: ArrayView2<f64>) -> Result<Array1<f64>> {
+    ensure!(
+        matrix.is_square(),
+        argument,
+        "only a square matrix has edges; this is {}",
+        shape_name(matrix.shape())
+    );
+    Ok(linalg::upper_triangle(matrix))
 }
 
 /// The symmetric matrix with these values above a zero diagonal, row by row.

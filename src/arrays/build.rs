@@ -68,6 +68,20 @@ pub fn random(shape: &[usize], options: &RandomOptions) -> Result<ArrayD<f64>> {
     }))
 }
 
+options! {
+    /// Options of [`permutation`].
+    pub struct SeedOptions {
+        /// The same seed gives the same order.
+        pub seed: u64 = 0,
+    }
+}
+
+/// The numbers `0..count` in random order.
+pub fn permutation(count: usize, options: &SeedOptions) -> Result<Vec<usize>> {
+    require_size(&[count])?;
+    Ok(rng::permutation(count, &mut rng::stream(options.seed, "random order", 0)))
+}
+
 /// The matrix with these rows.
 pub fn stack(rows: &[ArrayView1<f64>]) -> Result<Array2<f64>> {
     let width = rows.first().ok_or_else(|| Error::argument("there are no rows to stack"))?.len();

@@ -11,17 +11,17 @@ mod reduce;
 mod select;
 mod summary;
 
-pub use algebra::{diagonal_matrix, dot, eigen, from_edges, with_diagonal};
+pub use algebra::{correlation_matrix, diagonal_matrix, edges, eigen, from_edges, matmul, with_diagonal};
 pub use build::{
-    Distribution, MAX_VALUES, RandomOptions, concat, filled, identity, linspace, outer, random, reshape,
-    stack,
+    Distribution, MAX_VALUES, RandomOptions, SeedOptions, concat, filled, identity, linspace, outer,
+    permutation, random, reshape, stack,
 };
 pub use elementwise::{Arithmetic, clamp, combine, fill_missing, mean_of, round};
 pub use mask::{Comparison, Mask, choose, compare};
 pub use reduce::{
     Per, Statistic, argmax, argmin, argsort, cumulative_sum, paired, reduce, sorted, unique, zscore,
 };
-pub use select::{Selection, assign, position, select, submatrix};
+pub use select::{Selection, assign, position, select, select_columns, submatrix};
 pub use summary::{describe_matrix, describe_vector};
 
 /// A shape in words, for messages.

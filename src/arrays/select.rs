@@ -85,6 +85,12 @@ pub fn select(values: ArrayViewD<f64>, selection: &Selection) -> Result<ArrayD<f
     Ok(values.select(Axis(0), &positions))
 }
 
+/// One column of a matrix as a vector, or several as a matrix.
+pub fn select_columns(matrix: ArrayView2<f64>, columns: &Selection) -> Result<ArrayD<f64>> {
+    let part = submatrix(matrix, &Selection::Range(0, None), columns)?.into_dyn();
+    Ok(if matches!(columns, Selection::One(_)) { part.remove_axis(Axis(1)) } else { part })
+}
+
 /// The matrix at the crossings of some rows and some columns.
 pub fn submatrix(matrix: ArrayView2<f64>, rows: &Selection, columns: &Selection) -> Result<Array2<f64>> {
     let (rows, columns) = (rows.positions(matrix.nrows())?, columns.positions(matrix.ncols())?);

@@ -102,6 +102,11 @@ impl Table {
         Self::from_cells(columns)
     }
 
+    /// This table with a column, added or replaced, that holds one value in every row.
+    pub fn with_constant(&self, name: &str, value: Cell) -> Result<Self> {
+        self.with_column(name, Column::from_cells(&vec![value; self.len()])?)
+    }
+
     /// Every row.
     pub fn rows(&self) -> Result<Vec<Row>> {
         let mut rows = vec![Row::new(); self.len()];

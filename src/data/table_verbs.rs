@@ -8,7 +8,7 @@ use polars::prelude::{DataFrame, IdxCa, IdxSize, NewChunkedArray, SortMultipleOp
 
 use super::table_rows::require_cells;
 use super::{Column, Table};
-use crate::arrays::{Mask, Selection, Statistic};
+use crate::arrays::{Mask, Statistic};
 use crate::error::ensure;
 use crate::options::{choices, options};
 use crate::stats::quantile;
@@ -46,11 +46,7 @@ options! {
 impl Table {
     /// The rows where the mask is true. A note counts those dropped because it is unknown there.
     pub fn filter(&self, mask: &Mask, progress: &Progress) -> Result<Self> {
-        let kept = self.take(&Selection::Mask(mask.clone()).positions(self.len())?)?;
-        if mask.unknown() > 0 {
-            progress.note(format!("dropped {} of {} rows for a missing value", mask.unknown(), self.len()));
-        }
-        Ok(kept)
+        self.take(&mask.kept_rows(self.len(), progress)?)
     }
 
     /// The rows that have a value in each of these columns, or in all columns if none is named.

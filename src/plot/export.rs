@@ -10,12 +10,21 @@ use super::raster::Raster;
 use super::{Figure, font};
 use crate::error::ensure;
 use crate::io::write_atomically;
+use crate::options::options;
 use crate::{Error, Result};
 
 /// The resolution that journals ask for.
 const PRINT_DPI: f64 = 300.0;
 /// The most pixels in a PNG.
 const MAX_PIXELS: f64 = 1e8;
+
+options! {
+    /// Options of [`Figure::save_with`].
+    pub struct SaveOptions {
+        /// A PNG's resolution, in dots per inch.
+        pub dpi: f64 = PRINT_DPI,
+    }
+}
 
 impl Figure {
     /// A PNG file at 300 dots per inch.
@@ -51,15 +60,15 @@ impl Figure {
 
     /// Writes the figure. The extension picks the format: `.svg`, `.png` or `.pdf`.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        self.save_at(path, PRINT_DPI)
+        self.save_with(path, &SaveOptions::default())
     }
 
-    /// As [`Figure::save`], with the resolution of a PNG in dots per inch.
-    pub fn save_at(&self, path: impl AsRef<Path>, dpi: f64) -> Result<()> {
+    /// As [`Figure::save`], with options.
+    pub fn save_with(&self, path: impl AsRef<Path>, options: &SaveOptions) -> Result<()> {
         let path = path.as_ref();
         let bytes = match path.extension().unwrap_or_default().to_string_lossy().to_lowercase().as_str() {
             "svg" => self.svg().into_bytes(),
-            "png" => self.png_at(dpi)?,
+            "png" => self.png_at(options.dpi)?,
             "pdf" => self.pdf()?,
             _ => {
                 return Err(Error::argument("a figure cannot be saved in this format")

@@ -12,7 +12,7 @@ use super::sheet::{COLUMN, MARGIN, figure_options};
 use super::{Figure, Palette};
 use crate::data::{Atlas, Fc, Sc};
 use crate::error::ensure;
-use crate::text::number;
+use crate::text::{fixed, number};
 use crate::{Error, Result};
 
 /// The widest that a row's or column's name may be, in points.
@@ -82,6 +82,13 @@ impl Atlas {
             true => labels.into_iter().map(Option::unwrap_or_default).collect(),
             false => Vec::new(),
         }
+    }
+}
+
+impl HeatmapOptions {
+    /// These options, with the networks of an atlas.
+    pub fn ordered_by(self, atlas: &Atlas) -> Self {
+        Self { networks: atlas.network_labels(), ..self }
     }
 }
 
@@ -318,9 +325,7 @@ fn draw_cells(canvas: &mut Canvas, cells: &Array2<f64>, colours: &ColourScale, a
         };
         for ((i, j), &value) in cells.indexed_iter().filter(|(_, value)| !value.is_nan()) {
             let is_plain = (1e-3..1e6).contains(&largest) && !colours.scale.is_log();
-            let text = if is_plain { format!("{value:.decimals$}") } else { number(value) };
-            let text =
-                text.replace('-', if text.bytes().all(|byte| b"-0.".contains(&byte)) { "" } else { "−" });
+            let text = if is_plain { fixed(value, decimals) } else { number(value) }.replace('-', "−");
             let size = SMALL * ((width - 2.0) / font::width(&text, SMALL)).min(1.0);
             let at = (area.left + (j as f64 + 0.5) * width, area.top + (i as f64 + 0.5) * height - 0.4);
             let label = Label::new(text, at, Align::Middle).size((2.0 * size).floor() / 2.0);

@@ -3,6 +3,7 @@
 
 mod arrays;
 mod bindings;
+mod cells;
 mod checks;
 mod closure;
 mod convert;
@@ -16,6 +17,7 @@ mod import;
 mod json;
 mod macros;
 #[allow(dead_code)]
+mod operands;
 mod option_map;
 #[allow(dead_code)]
 mod registry;

@@ -7,7 +7,7 @@ use super::closure::Closure;
 use super::convert::{Entries, Fit, FromScript, convert};
 use super::guards::{MISSING, watching_equality};
 use super::value::{Object, Value};
-use crate::data::{Atlas, Cohort, Column, Fc, FcScale, Scan, Table};
+use crate::data::{Atlas, Cell, Cohort, Fc, FcScale, Scan, Table};
 use crate::{Error, Progress, Result};
 
 /// Declares an argument that is given by position or by name.
@@ -81,29 +81,15 @@ impl Value {
 }
 
 /// Each row as a map, with `()` for a missing value.
-pub(super) fn rows(table: &Table) -> Result<Vec<Entries<Value>>> {
-    let mut rows = vec![Entries::default(); table.len()];
-    for name in table.columns() {
-        let cells = match table.column(name)? {
-            Column::Numbers(values) => {
-                Value::new(Vec::from_iter(values.iter().map(|&x| (!x.is_nan()).then_some(x))))
-            }
-            Column::Integers(values) => Value::new(values),
-            Column::Flags(values) => Value::new(values),
-            Column::Text(values) => Value::new(values),
-        };
-        for (row, cell) in rows.iter_mut().zip(cells?.get::<Vec<Value>>()?) {
-            row.0.push((name.to_owned(), cell));
-        }
-    }
-    Ok(rows)
+pub(super) fn rows(table: &Table) -> Result<Vec<Entries<Cell>>> {
+    Ok(table.rows()?.into_iter().map(Entries).collect())
 }
 
 /// The rows for which `keep` is true. A note counts those that it could not judge for a missing value.
 pub(super) fn kept_rows(table: &Table, keep: &Closure, progress: &Progress) -> Result<Vec<usize>> {
     let (mut kept, mut undecided) = (Vec::new(), 0);
     for (index, row) in rows(table)?.into_iter().enumerate() {
-        let has_gap = row.0.iter().any(|(_, cell)| cell.is_nothing());
+        let has_gap = row.0.iter().any(|(_, cell)| *cell == Cell::Missing);
         let (verdict, met_missing) = watching_equality(|| keep.call::<Option<bool>>((row,)));
         match verdict {
             Ok(Some(true)) => kept.push(index),

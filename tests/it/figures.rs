@@ -155,7 +155,9 @@ fn texts(figure: &Figure) -> (Vec<(String, usvg::Rect)>, usvg::Size) {
 #[track_caller]
 pub fn assert_legible(name: &str, figure: &Figure) {
     if let Some(folder) = std::env::var_os("CONNECTOLAB_TEST_FIGURES") {
-        figure.save_at(std::path::Path::new(&folder).join(format!("{name}.png")), 170.0).unwrap();
+        figure
+            .save_with(std::path::Path::new(&folder).join(format!("{name}.png")), with!("dpi": 170))
+            .unwrap();
     }
     let (texts, sheet) = texts(figure);
     assert!(!texts.is_empty());
@@ -273,8 +275,14 @@ fn unfit_input_is_explained() {
     assert!(refusal.help().unwrap().contains(".pdf"));
 }
 
+/// The same cases on every run.
+pub fn seeded(cases: u32) -> ProptestConfig {
+    let rng_seed = prop::test_runner::RngSeed::Fixed(0);
+    ProptestConfig { cases, rng_seed, failure_persistence: None, ..Default::default() }
+}
+
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 60, rng_seed: prop::test_runner::RngSeed::Fixed(0), failure_persistence: None, ..Default::default() })]
+    #![proptest_config(seeded(60))]
 
     #[test]
     fn any_numbers_give_a_figure_or_an_error(

@@ -1,5 +1,6 @@
 //! Every integration test, in one binary.
 
+mod arrays;
 mod brain;
 mod cli;
 mod demo;
@@ -8,3 +9,4 @@ mod page;
 mod riemannian;
 mod statistics;
 mod support;
+mod tables;

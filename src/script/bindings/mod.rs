@@ -66,10 +66,17 @@
 //!
 //! One of Rhai's dependencies makes `a + &b` fail to compile for two `String`s anywhere in the crate: use `+=`.
 
+mod arrays;
 mod cohort;
 mod evaluation;
+mod figures;
 mod language;
+mod maths;
+mod operators;
+mod pages;
 mod riemannian;
+mod statistics;
+mod tables;
 mod types;
 
 use super::registry::Binding;
@@ -80,6 +87,13 @@ pub(super) const TOPICS: &[(&str, &[Binding])] = &[
     ("Cohorts, atlases and connectomes", cohort::BINDINGS),
     ("The Riemannian model and the baselines", riemannian::BINDINGS),
     ("Evaluation", evaluation::BINDINGS),
+    ("Vectors and matrices", arrays::BINDINGS),
+    ("Operators, masks and indexing", operators::BINDINGS),
+    ("Functions of entries, and orderings", maths::BINDINGS),
+    ("Summaries and tests", statistics::BINDINGS),
+    ("Tables", tables::BINDINGS),
+    ("Figures", figures::BINDINGS),
+    ("Report pages", pages::BINDINGS),
     ("The language", language::BINDINGS),
 ];
 

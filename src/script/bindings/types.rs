@@ -3,11 +3,18 @@
 use super::prelude::*;
 use crate::script::arrays::{TO_FC, TO_MATRIX, TO_SC, TO_TIME_SERIES, TO_VECTOR};
 
-script_type!(Vector, "Vector", from = TO_VECTOR, items = |vector| vector.to_vec().into_script());
+script_type!(
+    Vector,
+    "Vector",
+    text = |vector, f| f.write_str(&crate::arrays::describe_vector(vector.view())),
+    from = TO_VECTOR,
+    items = |vector| vector.to_vec().into_script()
+);
 
 script_type!(
     Matrix,
     "Matrix",
+    text = |matrix, f| f.write_str(&crate::arrays::describe_matrix(matrix.view())),
     from = TO_MATRIX,
     items = |matrix| Vec::from_iter(matrix.rows()).into_script()
 );

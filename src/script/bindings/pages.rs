@@ -1,0 +1,145 @@
+//! Report pages.
+
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use super::prelude::*;
+use crate::report::Page;
+use crate::text;
+
+/// A page that its copies share. With a plain value, `p.heading("…");` would change a copy and be lost.
+#[derive(Clone)]
+struct Draft(Arc<Mutex<Page>>);
+
+impl Draft {
+    fn page(&self) -> MutexGuard<'_, Page> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn edit(self, change: impl FnOnce(&mut Page) -> &mut Page) -> Self {
+        change(&mut self.page());
+        self
+    }
+}
+
+script_type!(
+    Draft,
+    "Page",
+    text = |draft, f| write!(f, "{}", draft.page()),
+    // Saving runs on other threads, so it must not hold the lock.
+    save = |draft, path| {
+        let page = draft.page().clone();
+        page.save(path)
+    }
+);
+
+bindings!(
+    /// An empty page for a report. Add to it from top to bottom, then `save` it: as one file if the name ends in
+    /// .html, and otherwise as a folder with report.html, each table as TSV, and each figure as SVG, PNG and PDF.
+    ///
+    /// Unlike other values, a page is not copied: every variable and function that holds it adds to the same page.
+    /// Each method returns it, so calls chain. All text is plain text.
+    ///
+    /// ```rhai
+    /// let p = page("A study");
+    /// p.verdict("Nothing yet.").heading("Results");
+    /// p.figure("noise", histogram(random(100)), "Synthetic noise.");
+    /// p.save("study.html")
+    /// ```
+    fn page(title: &str) -> Draft {
+        Draft(Arc::new(Mutex::new(Page::new(title))))
+    }
+
+    /// Sets the line below a page's title, which says what the data are.
+    ///
+    /// ```rhai
+    /// page("A study").subtitle("12 synthetic subjects")
+    /// ```
+    fn subtitle(page: Draft, text: &str) -> Draft {
+        page.edit(|page| page.subtitle(text))
+    }
+
+    /// Sets the finding that a page opens with, whenever it is called.
+    ///
+    /// ```rhai
+    /// page("A study").verdict("No model beats the group mean.")
+    /// ```
+    fn verdict(page: Draft, text: &str) -> Draft {
+        page.edit(|page| page.verdict(text))
+    }
+
+    /// Begins a section of a page.
+    ///
+    /// ```rhai
+    /// page("A study").heading("Results")
+    /// ```
+    fn heading(page: Draft, text: &str) -> Draft {
+        page.edit(|page| page.heading(text))
+    }
+
+    /// Adds a paragraph to a page.
+    ///
+    /// ```rhai
+    /// page("A study").paragraph("We used five folds.")
+    /// ```
+    fn paragraph(page: Draft, text: &str) -> Draft {
+        page.edit(|page| page.paragraph(text))
+    }
+
+    /// Adds a highlighted remark to a page, such as what was left out and why.
+    ///
+    /// ```rhai
+    /// page("A study").note("Left out: the cohort has no lengths.")
+    /// ```
+    fn note(page: Draft, text: &str) -> Draft {
+        page.edit(|page| page.note(text))
+    }
+
+    /// Adds to a page's references, unless it is there already.
+    ///
+    /// ```rhai
+    /// page("A study").reference("Author (2020). Title.")
+    /// ```
+    fn reference(page: Draft, text: &str) -> Draft {
+        page.edit(|page| page.reference(text))
+    }
+
+    /// Adds a numbered table to a page. In a folder it is also `name.tsv`.
+    ///
+    /// ```rhai
+    /// page("A study").table("scores", table(#{ r: [0.5] }), "Held-out accuracy.")
+    /// ```
+    fn table(page: Draft, name: &str, table: &Table, caption: Option<String>) -> Draft {
+        page.edit(|page| page.table(name, table, caption.unwrap_or_default()))
+    }
+
+    /// Adds a table that a page does not show, and that in a folder is `name.tsv`.
+    ///
+    /// ```rhai
+    /// page("A study").attach("subjects", table(#{ r: [0.5] }))
+    /// ```
+    fn attach(page: Draft, name: &str, table: &Table) -> Draft {
+        page.edit(|page| page.attach(name, table))
+    }
+
+    /// Adds a numbered figure to a page. In a folder it is also `figures/name.svg`, `.png` and `.pdf`.
+    ///
+    /// ```rhai
+    /// page("A study").figure("noise", histogram(random(100)), "Synthetic noise.")
+    /// ```
+    fn figure(page: Draft, name: &str, figure: &Figure, caption: Option<String>) -> Draft {
+        page.edit(|page| page.figure(name, figure, caption.unwrap_or_default()))
+    }
+
+    /// A number as text for a sentence: to four significant digits, or to some decimals.
+    ///
+    /// ```rhai
+    /// `r = ${format_number(0.53412, 2)}, p = ${format_number(0.0000123)}`
+    /// ```
+    fn format_number(x: f64) -> String {
+        text::number(x)
+    }
+
+    fn format_number(x: f64, decimals: usize) -> String {
+        text::fixed(x, decimals)
+    }
+);
