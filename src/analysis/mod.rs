@@ -1,11 +1,17 @@
 //! Whole analyses: evaluation, sgFC, coupling, phenotypes and the demo cohort.
 
+mod coupling;
 mod demo;
 mod evaluation;
+mod groups;
+mod sgfc;
 
+pub use coupling::{Coupling, CouplingOptions, CouplingPairs, coupling};
 pub use demo::{DemoOptions, demo_cohort};
 pub(crate) use evaluation::listed;
 pub use evaluation::{
     COVARIATES_ONLY, Design, EvaluateOptions, Evaluation, GROUP_MEAN, ModelRecord, Plan, Scheme,
 };
 pub use evaluation::{Sweep, TestCohort, affine_invariant_distance, evaluate, sweep, sweep_walks};
+pub use groups::{GroupComparison, GroupOptions, compare_groups};
+pub use sgfc::{Sgfc, SgfcOptions, sgfc};

@@ -3,12 +3,14 @@
 
 mod baselines;
 mod calibration;
+mod communication;
 mod fitted;
 mod model;
 pub mod riemannian;
 
 pub use baselines::{Direct, DirectFit, GroupMean, GroupMeanFit};
 pub use calibration::calibrate;
+pub use communication::{Communication, CommunicationFit};
 pub use fitted::{Fitted, Mapping, Provenance, Restore};
 pub use model::{AnyModel, Model};
 pub use riemannian::{Riemannian, RiemannianFit};

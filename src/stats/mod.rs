@@ -1,15 +1,21 @@
 //! Statistics with no neuroscience in them. A value that is undefined or missing is NaN.
 
+mod contrast;
 mod correlation;
 mod describe;
+mod dominance;
+mod exponential;
 mod folds;
 mod inference;
 mod method;
 mod regression;
 mod two_sample;
 
+pub(crate) use contrast::Contrast;
 pub use correlation::{correlation_matrix, pearson, ranks, spearman, unit_deviations};
 pub use describe::{mean, median, quantile, sd, variance};
+pub use dominance::dominance;
+pub use exponential::Exponential;
 pub use folds::{Split, k_folds, label_codes};
 pub use inference::{TTest, Tail, bonferroni, fdr, holm, permutation_p};
 pub use method::Correlation;
