@@ -230,7 +230,7 @@ impl GroupComparison {
 
 impl fmt::Display for GroupComparison {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (TTest { estimate, low, high, t, df, p }, [first, second]) = (self.overall, &self.levels);
+        let (TTest { estimate, low, high, t, df, p, .. }, [first, second]) = (self.overall, &self.levels);
         write!(
             f,
             "{second} ({}) − {first} ({}): {estimate:+.4} [{low:+.4}, {high:+.4}]",

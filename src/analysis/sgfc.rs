@@ -87,7 +87,10 @@ pub fn sgfc(sc: &Sc, fc: &Fc, atlas: &Atlas, options: &SgfcOptions, progress: &P
 
     let matrix = square(n, smoothed.view());
     let (strength, fc_strength) = (positive_strength(matrix.view()), positive_strength(fc.matrix()));
-    let fit = Exponential::fit(&fc_strength, &strength).map_err(|error| error.about("the strengths"))?;
+    let fit = Exponential::fit(&fc_strength, &strength);
+    if fit.r2.is_nan() {
+        progress.note("the strengths are too few or too alike for an exponential fit, so it is missing");
+    }
     Ok(Sgfc {
         standardised: square(n, pairs.z_scores(1).view()),
         sensitivity: pairs.sensitivity(&counts, &smoothed, progress)?,
@@ -250,7 +253,11 @@ impl fmt::Display for Sgfc {
         let edges = self.edges();
         let (regions, scored) = (self.atlas.len(), edges.iter().filter(|z| !z.is_nan()).count());
         let kind = if self.synthetic { " (synthetic)" } else { "" };
-        write!(f, "sgFC{kind}: {regions} regions · {scored} unconnected pairs scored around {} bins", self.bins)?;
+        write!(
+            f,
+            "sgFC{kind}: {regions} regions · {scored} unconnected pairs scored around {} bins",
+            self.bins
+        )?;
         write!(f, " · mean z {:.2} · exponential fit of strength R² {:.2}", mean(&edges), self.fit.r2)
     }
 }

@@ -178,7 +178,7 @@ impl CommunicationFit {
     }
 
     /// A row a measure: its `coefficient`, its `dominance`, and that as a `share` of R². Regions are averaged.
-    pub fn measures(&self) -> Result<Table> {
+    pub fn dominance_table(&self) -> Result<Table> {
         let averaged = |values: ArrayView2<f64>| values.map_axis(Axis(0), mean);
         let dominance = averaged(self.dominance.view());
         Table::new([
@@ -190,7 +190,7 @@ impl CommunicationFit {
     }
 
     /// A row for each of the regions with these `names`: its `r2`, its `dominant` measure, and each measure's dominance.
-    pub fn regions(&self, names: &[String]) -> Result<Table> {
+    pub fn regional_dominance(&self, names: &[String]) -> Result<Table> {
         ensure!(
             self.options.regional,
             argument,

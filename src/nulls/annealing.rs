@@ -4,11 +4,12 @@ use ndarray::ArrayView1;
 use rand::RngExt;
 
 use super::swaps::{FastRng, two_indices};
+use crate::stats::{quantile, variance};
 use crate::{Progress, Result};
 
 const STAGES: usize = 100;
-/// The first and last temperature, in units of the weights' variance, so that their scale does not matter.
-const HOT: f64 = 10.0;
+/// The last temperature, in units of the weights' variance. The first is the square of their range, at which the
+/// heaviest can still move. So the unit of the weights does not matter.
 const COLD: f64 = 1e-6;
 /// A rise of this many temperatures has a chance of 2 × 10⁻⁹, and is refused without a draw.
 const HOPELESS: f64 = 20.0;
@@ -26,10 +27,14 @@ pub(super) fn anneal(
     for (ends, weight) in ends.iter().zip(&*weights) {
         ends.iter().for_each(|&node| excess[usize::from(node)] += weight);
     }
-    let variance = crate::stats::variance(&*weights);
+    let hot = (quantile(&*weights, 1.0) - quantile(&*weights, 0.0)).powi(2);
+    let cold = COLD * variance(&*weights);
+    if hot == 0.0 {
+        return Ok(());
+    }
     for stage in 0..STAGES {
         progress.check()?;
-        let temperature = variance * HOT * (COLD / HOT).powf(stage as f64 / (STAGES - 1) as f64);
+        let temperature = hot * (cold / hot).powf(stage as f64 / (STAGES - 1) as f64);
         for _ in 0..(steps + stage) / STAGES {
             let (first, second, _) = two_indices(rng, ends.len());
             let ([a, b], [c, d]) = (ends[first].map(usize::from), ends[second].map(usize::from));

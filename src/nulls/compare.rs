@@ -55,7 +55,7 @@ pub fn compare_maps(
     progress: &Progress,
 ) -> Result<MapComparison> {
     nulls.require_map(y)?;
-    nulls.surrogates(x, progress)?.compare(y, options, progress)
+    nulls.surrogates(x, progress)?.compare_maps(y, options, progress)
 }
 
 /// Each network's mean of a map, against the means of its null maps.
@@ -70,12 +70,13 @@ pub fn network_means(
 
 impl Surrogates {
     /// [`compare_maps`], with null maps that are already drawn.
-    pub fn compare(
+    pub fn compare_maps(
         &self,
         y: ArrayView1<f64>,
         options: &CompareOptions,
         progress: &Progress,
     ) -> Result<MapComparison> {
+        self.plan.require_whole()?;
         let CompareOptions { method, tail } = *options;
         let x = &self.map;
         ensure!(x.len() == y.len(), data, "the maps have {} and {} values", x.len(), y.len());
@@ -94,7 +95,7 @@ impl Surrogates {
             line: Line::fit(x, y),
             regions,
             method,
-            model: self.model.clone(),
+            model: self.plan.model().to_owned(),
         })
     }
 
@@ -113,7 +114,7 @@ impl Surrogates {
         let shape = (self.maps.nrows(), networks.len());
         let nulls = Array2::from_shape_fn(shape, |(draw, network)| within(self.maps.row(draw), network));
         let names: Column = networks.iter().map(|(name, _)| name.as_str()).collect();
-        NullTest::new(("network", names), observed, nulls, self.model.clone(), options.tail)
+        NullTest::new(("network", names), observed, nulls, self.plan.clone(), options.tail)
     }
 }
 

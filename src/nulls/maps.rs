@@ -5,10 +5,10 @@ use std::sync::Arc;
 
 use ndarray::{Array1, Array2, ArrayView1, Axis};
 
-use super::null_test::require_size;
-use super::{MoranOptions, SpinOptions, VariogramOptions, moran, spins, variogram};
-use crate::data::Atlas;
+use super::{Ensemble, MoranOptions, Plan, SpinOptions, VariogramOptions, moran, spins, variogram};
+use crate::data::{Atlas, MAX_REGIONS};
 use crate::error::ensure;
+use crate::io::Shard;
 use crate::options::options;
 use crate::{Progress, Result, rng};
 
@@ -19,21 +19,23 @@ options! {
         pub n: usize = 1000,
         /// The random seed.
         pub seed: u64 = 0,
+        /// The part to make here, as "I/N".
+        pub shard: Option<Shard> = None,
     }
 }
 
 /// A way to randomise any map on one atlas.
 #[derive(Debug, Clone, PartialEq)]
 pub struct NullMaps {
-    pub(super) atlas: Atlas,
-    pub(super) n: usize,
-    pub(super) generator: Arc<Generator>,
+    atlas: Atlas,
+    plan: Plan,
+    generator: Arc<Generator>,
 }
 
 #[derive(Debug, Clone, PartialEq)]
 pub(super) enum Generator {
     /// For each null map, the region whose value each region takes.
-    Reordering { name: String, sources: Vec<Vec<Option<u16>>> },
+    Spins(Vec<Vec<Option<u16>>>),
     /// With the seed.
     Permutations(u64),
     /// With the distances.
@@ -49,36 +51,41 @@ pub struct Surrogates {
     pub map: Array1<f64>,
     /// Null maps × regions.
     pub maps: Arc<Array2<f64>>,
-    /// The null model's name.
-    pub model: String,
+    pub(super) plan: Plan,
 }
 
 /// The null model that suits an atlas: [`spins`] if it has a sphere, and otherwise [`moran`].
 pub fn null_maps(atlas: &Atlas, options: &NullMapOptions, progress: &Progress) -> Result<NullMaps> {
-    let NullMapOptions { n, seed } = *options;
+    let NullMapOptions { n, seed, shard } = *options;
     if atlas.sphere().is_some_and(|points| points.iter().any(|x| x.is_finite())) {
-        spins(atlas, &SpinOptions { n, seed, ..SpinOptions::default() }, progress)
+        spins(atlas, &SpinOptions { n, seed, shard, ..SpinOptions::default() }, progress)
     } else {
-        moran(atlas, &MoranOptions { n, seed, ..MoranOptions::default() })
+        moran(atlas, &MoranOptions { n, seed, shard, ..MoranOptions::default() })
     }
 }
 
 /// Plain shuffles of the regions. They ignore that neighbours are alike, so their p is too small for smooth maps.
 pub fn permutations(atlas: &Atlas, options: &NullMapOptions) -> Result<NullMaps> {
-    NullMaps::new(atlas, options.n, |_| Ok(Generator::Permutations(options.seed)))
+    let plan = Plan::new("plain permutations", options.n, options.shard, 0, serde_json::json!(options))?;
+    NullMaps::new(atlas, plan, |_| Ok(Generator::Permutations(options.seed)))
 }
 
 impl NullMaps {
     /// `generator` gets the indices of the null maps.
     pub(super) fn new(
         atlas: &Atlas,
-        n: usize,
+        plan: Plan,
         generator: impl FnOnce(&[usize]) -> Result<Generator>,
     ) -> Result<Self> {
-        let (regions, most) = (atlas.len(), crate::data::MAX_REGIONS);
-        ensure!(regions <= most, limit, "the atlas has {regions} regions; the limit is {most}");
-        require_size(n, regions)?;
-        Ok(Self { atlas: atlas.clone(), n, generator: Arc::new(generator(&Vec::from_iter(0..n))?) })
+        let regions = atlas.len();
+        ensure!(regions <= MAX_REGIONS, limit, "the atlas has {regions} regions; the limit is {MAX_REGIONS}");
+        let places = [atlas.coordinates().ok(), atlas.sphere()];
+        let generator = Arc::new(generator(plan.indices())?);
+        Ok(Self {
+            atlas: atlas.clone(),
+            plan: plan.depending_on("atlas", places.iter().flatten().flatten()),
+            generator,
+        })
     }
 
     /// The atlas.
@@ -86,46 +93,42 @@ impl NullMaps {
         &self.atlas
     }
 
-    /// The null model's name.
-    pub fn name(&self) -> &str {
-        match &*self.generator {
-            Generator::Reordering { name, .. } => name,
-            Generator::Permutations(_) => "plain permutations",
-            Generator::Moran(..) => "Moran null maps",
-            Generator::Variogram(..) => "variogram null maps",
-        }
+    /// Which nulls these are.
+    pub fn plan(&self) -> &Plan {
+        &self.plan
     }
 
     /// The null maps of `map`. A missing value turns with a spin, and stays in place under the other models.
     pub fn surrogates(&self, map: ArrayView1<f64>, progress: &Progress) -> Result<Surrogates> {
         self.require_map(map)?;
-        let members = Vec::from_iter(0..self.n);
+        self.plan.require_memory(map.len())?;
+        let (members, plan) = (self.plan.indices(), self.plan.depending_on("map", map));
         let present = Vec::from_iter((0..map.len()).filter(|&region| !map[region].is_nan()));
         let values = map.select(Axis(0), &present);
         let among_present =
             |distances: &Array2<f64>| distances.select(Axis(0), &present).select(Axis(1), &present);
         let drawn = match &*self.generator {
-            Generator::Reordering { sources, .. } => return Ok(self.reordered(map, sources)),
+            Generator::Spins(sources) => return Ok(Self::spun(map, sources, plan)),
             Generator::Permutations(seed) => {
                 let order =
                     |index| rng::permutation(values.len(), &mut rng::stream(*seed, "permutations", index));
                 members.iter().map(|&index| values.select(Axis(0), &order(index))).collect()
             }
             Generator::Moran(distances, options) => {
-                moran::draw(values.view(), among_present(distances).view(), options, &members, progress)?
+                moran::draw(values.view(), among_present(distances).view(), options, members, progress)?
             }
             Generator::Variogram(distances, options) => {
-                variogram::draw(values.view(), among_present(distances).view(), options, &members, progress)?
+                variogram::draw(values.view(), among_present(distances).view(), options, members, progress)?
             }
         };
         let mut maps = Array2::from_elem((drawn.len(), map.len()), f64::NAN);
         for (mut row, values) in maps.rows_mut().into_iter().zip(drawn) {
             present.iter().zip(values).for_each(|(&region, value)| row[region] = value);
         }
-        Ok(Surrogates { map: map.to_owned(), maps: Arc::new(maps), model: self.name().to_owned() })
+        Ok(Surrogates { map: map.to_owned(), maps: Arc::new(maps), plan })
     }
 
-    fn reordered(&self, map: ArrayView1<f64>, sources: &[Vec<Option<u16>>]) -> Surrogates {
+    fn spun(map: ArrayView1<f64>, sources: &[Vec<Option<u16>>], plan: Plan) -> Surrogates {
         let value = |(draw, region): (usize, usize)| {
             sources[draw][region].map_or(f64::NAN, |from| map[usize::from(from)])
         };
@@ -136,7 +139,7 @@ impl NullMaps {
                 |region| if covered(region) { map[region] } else { f64::NAN },
             ),
             maps: Arc::new(Array2::from_shape_fn((sources.len(), map.len()), value)),
-            model: self.name().to_owned(),
+            plan,
         }
     }
 
@@ -150,14 +153,30 @@ impl NullMaps {
     }
 }
 
+impl Ensemble for Surrogates {
+    type Member = Array1<f64>;
+
+    fn plan(&self) -> &Plan {
+        &self.plan
+    }
+
+    fn original(&self) -> Array1<f64> {
+        self.map.clone()
+    }
+
+    fn member(&self, place: usize, _: &Progress) -> Result<Array1<f64>> {
+        self.plan.index(place).map(|_| self.maps.row(place).to_owned())
+    }
+}
+
 impl fmt::Display for NullMaps {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "Null maps: {} {} · {} regions", self.n, self.name(), self.atlas.len())
+        write!(f, "Null model: {} · {} regions", self.plan, self.atlas.len())
     }
 }
 
 impl fmt::Display for Surrogates {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "Surrogates: {} {} of one map · {} regions", self.maps.nrows(), self.model, self.map.len())
+        write!(f, "Surrogates of one map: {} · {} regions", self.plan, self.map.len())
     }
 }

@@ -2,20 +2,28 @@
 
 mod annealing;
 mod compare;
+mod ensemble;
 mod maps;
 mod moran;
+mod networks;
 mod null_test;
 mod perturb;
 mod rewire;
+mod shards;
+mod shuffles;
 mod spins;
 mod swaps;
 mod variogram;
 
 pub use compare::{CompareOptions, MapComparison, compare_maps, network_means};
+pub use ensemble::{Ensemble, Plan, null_test};
 pub use maps::{NullMapOptions, NullMaps, Surrogates, null_maps, permutations};
 pub use moran::{MoranOptions, MoranProcedure, moran};
+pub use networks::{EnsembleOptions, NullNetworks, null_networks};
 pub use null_test::{NullTest, TestOptions};
 pub use perturb::{PerturbOptions, Perturbation, perturb};
 pub use rewire::{Preserve, RewireOptions, Rewired, rewire};
+pub use shards::{MergedNulls, merge_nulls};
+pub use shuffles::{ShuffleOptions, Shuffled, Shuffles, shuffles};
 pub use spins::{SpinMethod, SpinOptions, rotate_regions, spins};
 pub use variogram::{VariogramOptions, variogram};

@@ -6,9 +6,11 @@ use ndarray::{Array1, Array2, ArrayView1, ArrayView2, s};
 use rand::RngExt;
 use rayon::prelude::*;
 
+use super::Plan;
 use super::maps::{Generator, NullMaps};
 use crate::data::Atlas;
 use crate::error::ensure;
+use crate::io::Shard;
 use crate::linalg::{double_centre, eigh};
 use crate::options::{choices, options};
 use crate::{Progress, Result, rng};
@@ -32,12 +34,15 @@ options! {
         pub procedure: MoranProcedure = MoranProcedure::Singleton,
         /// The random seed.
         pub seed: u64 = 0,
+        /// The part to make here, as "I/N".
+        pub shard: Option<Shard> = None,
     }
 }
 
 /// Null maps with a map's mean, variance and Moran's I, under weights of 1 / distance.
 pub fn moran(atlas: &Atlas, options: &MoranOptions) -> Result<NullMaps> {
-    NullMaps::new(atlas, options.n, |_| Ok(Generator::Moran(atlas.distances()?, options.clone())))
+    let plan = Plan::new("Moran null maps", options.n, options.shard, 0, serde_json::json!(options))?;
+    NullMaps::new(atlas, plan, |_| Ok(Generator::Moran(atlas.distances()?, options.clone())))
 }
 
 /// The null maps with these indices, for a map without missing values.

@@ -5,9 +5,10 @@ use std::sync::Arc;
 
 use ndarray::{Array1, Array2, Axis};
 
+use super::Plan;
 use crate::Result;
 use crate::data::{Column, Table};
-use crate::error::ensure;
+
 use crate::options::options;
 use crate::stats::{Tail, bonferroni, fdr, mean, permutation_p, sd};
 
@@ -26,15 +27,14 @@ pub struct NullTest {
     pub observed: Array1<f64>,
     /// Those of the nulls, draws × statistics.
     pub nulls: Arc<Array2<f64>>,
-    /// Each statistic's uncorrected p.
+    /// Each statistic's uncorrected p. A shard has none: every p is missing until the shards are merged.
     pub p: Array1<f64>,
     /// A row a statistic: its label, `observed`, `null_mean`, `null_sd`, `z`, `p`, and the corrected
     /// `p_bonferroni`, `p_fdr` and `p_max`.
     pub summary: Table,
-    /// The null model's name.
-    pub model: String,
     /// The tail.
     pub tail: Tail,
+    pub(super) plan: Plan,
 }
 
 impl NullTest {
@@ -46,7 +46,7 @@ impl NullTest {
         labels: (&str, Column),
         observed: Array1<f64>,
         nulls: Array2<f64>,
-        model: String,
+        plan: Plan,
         tail: Tail,
     ) -> Result<Self> {
         let mut scores =
@@ -55,7 +55,8 @@ impl NullTest {
                 _ => nulls[[draw - 1, statistic]],
             });
         for mut column in scores.columns_mut() {
-            let (centre, spread, tested) = (mean(&column), sd(&column), !column[0].is_nan());
+            let (centre, spread, tested) =
+                (mean(&column), sd(&column), plan.is_whole() && !column[0].is_nan());
             // What differs only by rounding, as a kept quantity does, is a tie.
             let scale = if spread > 1e-12 * centre.abs() { spread.recip() } else { 0.0 };
             column.mapv_inplace(|x| if tested { extremity((x - centre) * scale, tail) } else { f64::NAN });
@@ -80,7 +81,12 @@ impl NullTest {
             ("p_fdr", fdr(&p).into()),
             ("p_max", p_max.collect()),
         ])?;
-        Ok(Self { observed, nulls: Arc::new(nulls), p, summary, model, tail })
+        Ok(Self { observed, nulls: Arc::new(nulls), p, summary, tail, plan })
+    }
+
+    /// Which nulls were used.
+    pub fn plan(&self) -> &Plan {
+        &self.plan
     }
 
     /// The statistics' labels.
@@ -97,19 +103,12 @@ fn extremity(score: f64, tail: Tail) -> f64 {
     }
 }
 
-/// Checks the number of nulls, each of which leaves `values` numbers in memory.
-pub(super) fn require_size(n: usize, values: usize) -> Result<()> {
-    const MOST_NULLS: usize = 1_000_000;
-    const MOST_VALUES: usize = 200_000_000;
-    ensure!(n > 0, argument, "`n` must be at least 1");
-    let most = MOST_NULLS.min(MOST_VALUES / values.max(1));
-    ensure!(n <= most, limit, "`n` is {n}; the limit here is {most}");
-    Ok(())
-}
-
 impl fmt::Display for NullTest {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "Test against {} {}: ", self.nulls.nrows(), self.model)?;
+        write!(f, "Test against {}: ", self.plan)?;
+        if !self.plan.is_whole() {
+            return f.write_str("save it, and join the shards with `merge_nulls`");
+        }
         if let (1, Some(null)) = (self.observed.len(), self.nulls.columns().into_iter().next()) {
             let (observed, p) = (self.observed[0], self.p[0]);
             return write!(

@@ -10,7 +10,7 @@ use super::swaps::{FastRng, Wiring};
 use crate::data::Sc;
 use crate::error::ensure;
 use crate::graph::require_distances;
-use crate::linalg::pairs;
+use crate::linalg::{pair_count, pairs};
 use crate::options::{choices, options};
 use crate::stats::pearson;
 use crate::{Error, Progress, Result, rng};
@@ -84,15 +84,15 @@ pub fn rewire(
 /// What all null networks of one SC share.
 #[derive(Clone)]
 pub(super) struct Rewirer {
-    pub sc: Sc,
-    pub options: RewireOptions,
-    pub geometry: Option<Geometry>,
+    sc: Sc,
+    options: RewireOptions,
+    geometry: Option<Geometry>,
     wiring: Wiring,
 }
 
 #[derive(Clone)]
-pub(super) struct Geometry {
-    pub distances: Array2<f64>,
+struct Geometry {
+    distances: Array2<f64>,
     /// Each pair's bin of distance, regions × regions.
     bins: Vec<u8>,
     /// The original connections' lengths and weights, from the shortest.
@@ -177,10 +177,19 @@ impl Rewirer {
         }
     }
 
+    /// The number of swaps that the first null network gets.
+    pub fn trial(&self, progress: &Progress) -> Result<usize> {
+        Ok(self.swapped(&mut self.rng(0), progress)?.1)
+    }
+
+    fn rng(&self, index: usize) -> FastRng {
+        FastRng::from_rng(&mut rng::stream(self.options.seed, "rewire", index))
+    }
+
     /// The null network with this index.
     pub fn draw(&self, index: usize, progress: &Progress) -> Result<Rewired> {
-        let RewireOptions { preserve, steps, seed, .. } = self.options;
-        let mut rng = FastRng::from_rng(&mut rng::stream(seed, "rewire", index));
+        let RewireOptions { preserve, steps, .. } = self.options;
+        let mut rng = self.rng(index);
         let (wiring, swaps) = self.swapped(&mut rng, progress)?;
         let original = self.sc.matrix();
         let mut weights: Vec<f64> = self.wiring.edges().map(|pair| original[pair]).collect();
@@ -227,7 +236,7 @@ impl Rewirer {
         let (n, wanted, mut wiring) = (self.sc.n_regions(), self.wanted(), self.wiring.clone());
         let budget = |attempts_per_swap: usize| attempts_per_swap * wanted.max(100);
         let swaps = match (preserve, &self.geometry) {
-            _ if wiring.ends.len() == crate::linalg::pair_count(n) => 0,
+            _ if wiring.ends.len() == pair_count(n) => 0,
             (Preserve::Length, Some(Geometry { bins, .. })) => {
                 let same_bins = |[a, b, c, d]: [usize; 4]| {
                     let [ab, cd, ad, cb] = [(a, b), (c, d), (a, d), (c, b)].map(|(i, j)| bins[i * n + j]);

@@ -3,10 +3,12 @@
 use ndarray::{Array2, ArrayView2, arr2};
 use rayon::prelude::*;
 
+use super::Plan;
 use super::maps::{Generator, NullMaps};
 use crate::data::{Atlas, Hemisphere};
 use crate::error::ensure;
 use crate::graph::Nearest;
+use crate::io::Shard;
 use crate::optim::cheapest_assignment;
 use crate::options::{choices, options};
 use crate::rng::{self, Rng};
@@ -33,26 +35,28 @@ options! {
         pub method: SpinMethod = SpinMethod::Nearest,
         /// The random seed.
         pub seed: u64 = 0,
+        /// The part to make here, as "I/N".
+        pub shard: Option<Shard> = None,
     }
 }
 
 /// Random rotations of the atlas's sphere, mirrored between the hemispheres. Regions off the cortex are left out.
 pub fn spins(atlas: &Atlas, options: &SpinOptions, progress: &Progress) -> Result<NullMaps> {
-    let SpinOptions { n, method, seed } = *options;
+    let SpinOptions { n, method, seed, shard } = *options;
     let sphere = Sphere::of(atlas)?;
     match atlas.len() - sphere.0.iter().map(|half| half.regions.len()).sum::<usize>() {
         0 => {}
         off => progress.note(format!("spins leave out {off} regions that are not on the cortical sphere")),
     }
-    NullMaps::new(atlas, n, |members| {
+    let plan = Plan::new(&format!("{method} spins"), n, shard, atlas.len(), serde_json::json!(options))?;
+    NullMaps::new(atlas, plan, |members| {
         let task = progress.task("spins", members.len());
         let spin = |&index: &usize| {
             let rotation = random_rotation(&mut rng::stream(seed, "spins", index));
             let sources = sphere.sources(atlas.len(), rotation.view(), method)?;
             task.step().map(|()| sources)
         };
-        let sources = members.par_iter().map(spin).collect::<Result<_>>()?;
-        Ok(Generator::Reordering { name: format!("{method} spins"), sources })
+        members.par_iter().map(spin).collect::<Result<_>>().map(Generator::Spins)
     })
 }
 

@@ -3,9 +3,11 @@
 use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis, s};
 use rayon::prelude::*;
 
+use super::Plan;
 use super::maps::{Generator, NullMaps};
 use crate::data::Atlas;
 use crate::error::ensure;
+use crate::io::Shard;
 use crate::linalg::{matmul_into, pairs, upper_triangle};
 use crate::options::options;
 use crate::stats::{Line, quantile};
@@ -32,6 +34,8 @@ options! {
         pub resample: bool = false,
         /// The random seed.
         pub seed: u64 = 0,
+        /// The part to make here, as "I/N".
+        pub shard: Option<Shard> = None,
     }
 }
 
@@ -43,7 +47,8 @@ pub fn variogram(atlas: &Atlas, options: &VariogramOptions) -> Result<NullMaps> 
     ensure!(valid, argument, "`neighbourhoods` must list 1 to 20 shares above 0 and up to 1");
     ensure!(is_share(reach), argument, "`reach` is a share above 0 and up to 1, not {reach}");
     ensure!((3..=100).contains(points), argument, "`points` runs from 3 to 100, and is {points}");
-    NullMaps::new(atlas, options.n, |_| Ok(Generator::Variogram(atlas.distances()?, options.clone())))
+    let plan = Plan::new("variogram null maps", options.n, options.shard, 0, serde_json::json!(options))?;
+    NullMaps::new(atlas, plan, |_| Ok(Generator::Variogram(atlas.distances()?, options.clone())))
 }
 
 /// The null maps with these indices, for a map without missing values.

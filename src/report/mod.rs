@@ -1,7 +1,11 @@
 //! What each result shows and writes.
 
+mod communication;
 mod evaluation;
 mod evaluation_plots;
+mod labels;
+mod maps;
+mod nulls;
 mod page;
 mod riemannian;
 

@@ -4,8 +4,6 @@ use ndarray::{Array1, AsArray};
 
 use super::correlation::complete_pairs;
 use super::{mean, sd};
-use crate::Result;
-use crate::error::ensure;
 
 /// The curve y = height · exp(rate · (x − centre)).
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -22,13 +20,16 @@ pub struct Exponential {
 
 impl Exponential {
     /// Minimises the squared error of y itself, not of its logarithm, over the complete pairs. The best height
-    /// for a rate has a closed form, so the search is over the rate alone, on ever finer grids.
-    pub fn fit<'a, 'b>(x: impl AsArray<'a, f64>, y: impl AsArray<'b, f64>) -> Result<Self> {
+    /// for a rate has a closed form, so the search is over the rate alone, on ever finer grids. It is
+    /// missing without 3 points and 2 distinct x.
+    pub fn fit<'a, 'b>(x: impl AsArray<'a, f64>, y: impl AsArray<'b, f64>) -> Self {
         const WIDEST: f64 = 5.0;
         const STEPS: i32 = 50;
         let (x, y) = complete_pairs(x.into(), y.into());
         let (centre, spread) = (mean(&x), sd(&x));
-        ensure!(x.len() >= 3 && spread > 0.0, data, "an exponential fit needs 3 points, not all at one x");
+        if x.len() < 3 || spread == 0.0 {
+            return Self { height: f64::NAN, rate: f64::NAN, centre, r2: f64::NAN };
+        }
         let (x, y) = ((Array1::from(x) - centre) / spread, Array1::from(y));
         let fit = |rate: f64| {
             let curve = x.mapv(|x| (rate * x).exp());
@@ -43,7 +44,7 @@ impl Exponential {
             step /= f64::from(STEPS);
         }
         let (error, height) = fit(rate);
-        Ok(Self { height, rate: rate / spread, centre, r2: 1.0 - error / (y.var(0.0) * y.len() as f64) })
+        Self { height, rate: rate / spread, centre, r2: 1.0 - error / (y.var(0.0) * y.len() as f64) }
     }
 
     /// The curve's value at `x`.

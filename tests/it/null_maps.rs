@@ -96,7 +96,10 @@ fn an_atlas_without_a_sphere_is_sent_to_the_other_models() {
     let atlas = atlas_at(random_matrix(20, 3, 0).view());
     let error = spins(&atlas, &SpinOptions::default(), &quiet()).unwrap_err();
     assert!(error.help().unwrap().contains("moran"), "{error}");
-    assert_eq!(null_maps(&atlas, &NullMapOptions::default(), &quiet()).unwrap().name(), "Moran null maps");
+    assert_eq!(
+        null_maps(&atlas, &NullMapOptions::default(), &quiet()).unwrap().plan().model(),
+        "Moran null maps"
+    );
 }
 
 #[test]
@@ -122,8 +125,9 @@ fn variogram_nulls_are_distributed_as_brainsmashs() {
     let surrogates = nulls.surrogates(peer_row("null_maps", "x").view(), &quiet()).unwrap();
     let spread = mean(&surrogates.maps.std_axis(Axis(1), 0.0));
     assert_close(spread / peer_row("null_maps", "variogram_sd")[0], 1.0, 0.02);
-    let test =
-        surrogates.compare(peer_row("null_maps", "y").view(), &CompareOptions::default(), &quiet()).unwrap();
+    let test = surrogates
+        .compare_maps(peer_row("null_maps", "y").view(), &CompareOptions::default(), &quiet())
+        .unwrap();
     assert_close(sd(&test.nulls) / peer_row("null_maps", "variogram_r_sd")[0], 1.0, 0.05);
 }
 
@@ -137,21 +141,35 @@ fn resampled_variogram_nulls_have_the_maps_own_values() {
     }
 }
 
+/// The share of independent pairs of these maps that each model calls related at 5%.
+fn false_positives(atlas: &Atlas, maps: &Array2<f64>) -> Vec<f64> {
+    let pairs = maps.ncols() / 2;
+    let rate = |nulls: &NullMaps| {
+        let p = |pair| {
+            let (x, y) = (maps.column(pair), maps.column(pairs + pair));
+            compare_maps(x, y, nulls, &CompareOptions::default(), &quiet()).unwrap().p
+        };
+        let rate = (0..pairs).filter(|&pair| p(pair) <= 0.05).count() as f64 / pairs as f64;
+        println!("{nulls}: {rate}");
+        rate
+    };
+    every_model(atlas, 99).iter().map(rate).collect()
+}
+
 #[test]
 fn independent_smooth_maps_pass_near_the_nominal_rate_and_far_above_it_under_plain_permutation() {
-    const PAIRS: usize = 300;
+    // Spins take a map to be equally smooth all over each sphere, and the other models all over the volume.
     let atlas = cortex(120);
-    let maps = smooth_maps(&atlas, 2 * PAIRS);
-    for nulls in every_model(&atlas, 99) {
-        let p = |pair| {
-            let (x, y) = (maps.column(pair), maps.column(PAIRS + pair));
-            compare_maps(x, y, &nulls, &CompareOptions::default(), &quiet()).unwrap().p
-        };
-        let rate = (0..PAIRS).filter(|&pair| p(pair) <= 0.05).count() as f64 / PAIRS as f64;
-        println!("{nulls}: {rate}");
-        let expected = if nulls.name() == "plain permutations" { 0.25..1.0 } else { 0.01..0.12 };
-        assert!(expected.contains(&rate), "{nulls}: {rate}");
+    let (sides, mut spheres) = (atlas.hemispheres(), 60.0 * atlas.sphere().unwrap());
+    (0..atlas.len())
+        .filter(|&region| sides[region] == sides[0])
+        .for_each(|region| spheres[[region, 0]] += 1000.0);
+    let on_spheres = false_positives(&atlas, &smooth_maps(&atlas_at(spheres.view()), 1000));
+    let in_volume = false_positives(&atlas, &smooth_maps(&atlas, 1000));
+    for rate in on_spheres[..2].iter().chain(&in_volume[2..5]) {
+        assert!((0.02..0.11).contains(rate), "{on_spheres:?} {in_volume:?}");
     }
+    assert!(on_spheres[5] > 0.25 && in_volume[5] > 0.25);
 }
 
 #[test]

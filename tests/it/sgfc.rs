@@ -59,7 +59,7 @@ fn sgfc_removes_distance_and_keeps_a_planted_network() {
 
 #[test]
 fn the_exponential_fit_agrees_with_scipy() {
-    let fit = Exponential::fit(peer("regression", "x").column(0), &peer_row("regression", "curve")).unwrap();
+    let fit = Exponential::fit(peer("regression", "x").column(0), &peer_row("regression", "curve"));
     assert_all_close(&[fit.at(0.0), fit.rate], &peer("regression", "exponential"), 1e-6);
 }
 

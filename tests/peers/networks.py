@@ -86,7 +86,8 @@ def gradients():
     found = {}
     for approach, kernel in [("dm", "normalized_angle"), ("le", "cosine"), ("le", "gaussian"), ("pca", "spearman")]:
         affinity = compute_affinity(fc, kernel=kernel, sparsity=sparsity)
-        maps = GradientMaps(n_components=3, approach=approach, random_state=0).fit(affinity, sparsity=None)
+        maps = GradientMaps(n_components=3, approach=approach, kernel=None, random_state=0)
+        maps.fit(affinity, sparsity=None)
         found[f"{approach}_{kernel}"] = maps.gradients_.T
         found[f"{approach}_{kernel}_values"] = maps.lambdas_
     reference = rng.normal(size=(n, 3)).round(3)

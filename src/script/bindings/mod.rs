@@ -68,12 +68,16 @@
 
 mod arrays;
 mod cohort;
+mod communication;
 mod evaluation;
 mod figures;
 mod language;
 mod maths;
 mod operators;
 mod pages;
+mod maps;
+mod null_maps;
+mod nulls;
 mod riemannian;
 mod statistics;
 mod tables;
@@ -94,6 +98,10 @@ pub(super) const TOPICS: &[(&str, &[Binding])] = &[
     ("Tables", tables::BINDINGS),
     ("Figures", figures::BINDINGS),
     ("Report pages", pages::BINDINGS),
+    ("Communication and coupling", communication::BINDINGS),
+    ("Gradients and sgFC", maps::BINDINGS),
+    ("Null networks and tests", nulls::BINDINGS),
+    ("Null maps", null_maps::BINDINGS),
     ("The language", language::BINDINGS),
 ];
 
