@@ -1,0 +1,41 @@
+"""Executes notebooks with a real Jupyter kernel, and fails on the first error."""
+
+import argparse
+import time
+from pathlib import Path
+from typing import Any
+
+import nbformat
+from nbclient import NotebookClient
+
+
+def execute(path: Path, write: bool) -> None:
+    notebook = nbformat.read(path, as_version=4)
+    marks = [time.monotonic()]
+
+    def mark(**_: Any) -> None:
+        marks.append(time.monotonic())
+
+    client = NotebookClient(
+        notebook,
+        timeout=None,
+        startup_timeout=600,
+        record_timing=False,
+        coalesce_streams=True,
+        resources={"metadata": {"path": str(path.parent)}},
+        on_cell_executed=mark,
+    )
+    client.execute()
+    waits = ", ".join(f"{end - start:.1f}" for start, end in zip(marks, marks[1:], strict=False))
+    print(f"{path.name}: seconds a cell: {waits}")
+    if write:
+        nbformat.write(notebook, path)
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--write", action="store_true", help="keep the new outputs")
+    parser.add_argument("notebooks", nargs="+", type=Path)
+    arguments = parser.parse_args()
+    for notebook_path in arguments.notebooks:
+        execute(notebook_path, arguments.write)
