@@ -5,18 +5,18 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
-use super::{evaluate, runner, terminal};
+use super::{evaluate, kernel, repl, runner, terminal};
 use crate::script::{Diagnostic, Source};
 use crate::{Error, ErrorKind};
 
 #[derive(Parser)]
-#[command(version, about)]
+#[command(version, about, after_help = "With no command, it starts the REPL.")]
 struct Arguments {
     /// How many threads to use [default: all cores]
     #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     threads: Option<u16>,
     #[command(subcommand)]
-    command: Command,
+    command: Option<Command>,
 }
 
 #[derive(Subcommand)]
@@ -39,10 +39,24 @@ enum Command {
     Evaluate(evaluate::Evaluate),
     /// Join the shards of an evaluation into its report
     Merge(evaluate::Merge),
+    /// The Jupyter kernel for Rhai
+    #[command(subcommand)]
+    Kernel(Kernel),
     /// Print a shell's completion script
     Completions {
         /// The shell
         shell: clap_complete::Shell,
+    },
+}
+
+#[derive(Subcommand)]
+enum Kernel {
+    /// Register the kernel with Jupyter
+    Install,
+    /// Serve a notebook. Jupyter calls this
+    Run {
+        /// The file in which Jupyter gives the addresses and the key
+        connection_file: PathBuf,
     },
 }
 
@@ -54,9 +68,9 @@ fn setting(text: &str) -> Result<(String, String), &'static str> {
 pub fn main() -> ExitCode {
     let arguments = Arguments::parse();
     // A wrong argument inside a script is the script's failure, not the caller's.
-    let is_script = matches!(arguments.command, Command::Run { .. });
+    let is_script = matches!(arguments.command, Some(Command::Run { .. }));
     match execute(arguments) {
-        Ok(()) => ExitCode::SUCCESS,
+        Ok(status) => status,
         Err(diagnostic) => {
             terminal::report(&diagnostic);
             ExitCode::from(if diagnostic.error().kind() == ErrorKind::Argument && !is_script { 2 } else { 1 })
@@ -64,17 +78,31 @@ pub fn main() -> ExitCode {
     }
 }
 
-fn execute(arguments: Arguments) -> Result<(), Diagnostic> {
+fn execute(arguments: Arguments) -> Result<ExitCode, Diagnostic> {
     if let Some(threads) = arguments.threads {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.into());
         pool.build_global().map_err(|cause| Error::limit(format!("cannot start the threads: {cause}")))?;
     }
     match arguments.command {
+        Some(command) => run(command).map(|()| ExitCode::SUCCESS),
+        None => Ok(repl::run()),
+    }
+}
+
+fn run(command: Command) -> Result<(), Diagnostic> {
+    match command {
         Command::Run { file: Some(file), set, .. } => runner::run(&Source::read(file)?, &set),
         Command::Run { eval, set, .. } => runner::run(&Source::new("-e", &eval.unwrap_or_default()), &set),
         Command::Demo(demo) => demo.run(),
         Command::Evaluate(evaluate) => evaluate.run(),
         Command::Merge(merge) => Ok(merge.run()?),
+        Command::Kernel(Kernel::Install) => {
+            let folder = kernel::install()?;
+            terminal::Terminal::new()
+                .print(&format!("Installed the kernel `connectolab` in {}", folder.display()));
+            Ok(())
+        }
+        Command::Kernel(Kernel::Run { connection_file }) => Ok(kernel::run(connection_file)?),
         Command::Completions { shell } => {
             // Through a buffer, since the generator panics on a closed pipe.
             let mut script = Vec::new();

@@ -1,6 +1,11 @@
 //! The command line, the REPL and the Jupyter kernel. They only render what the library returns.
 
 pub mod cli;
+mod editor;
 mod evaluate;
+mod graphics;
+pub mod kernel;
+pub mod repl;
 pub mod runner;
+mod shell;
 pub mod terminal;

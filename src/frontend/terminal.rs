@@ -1,23 +1,29 @@
 //! Progress bars, notes, results and errors on a terminal, or as plain lines where there is none.
 
 use std::collections::HashMap;
+use std::fmt::Display;
 use std::io::{IsTerminal, Write, stderr, stdout};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::Duration;
 
 use ariadne::{Color, Config, IndexType, Label, Report, ReportKind};
 use indicatif::{MultiProgress, ProgressBar, ProgressStyle};
 use nu_ansi_term::{Color as Ink, Style};
 
-use crate::Progress;
+use super::editor::highlighted;
+use super::graphics::Protocol;
+use crate::plot::Figure;
 use crate::progress::Event;
-use crate::script::{Diagnostic, Output, Session, Value};
+use crate::script::{Block, Diagnostic, Help, Output, Session, Value};
+use crate::text::printable;
+use crate::{Error, Progress, Result};
 
 /// The process's terminal. Make one only: it takes over Ctrl-C.
 #[derive(Clone)]
 pub struct Terminal {
     bars: MultiProgress,
     progress: Progress,
+    graphics: Arc<OnceLock<Option<Protocol>>>,
 }
 
 impl Default for Terminal {
@@ -43,7 +49,7 @@ impl Terminal {
             }
             work.cancel();
         });
-        Self { bars, progress }
+        Self { bars, progress, graphics: Arc::default() }
     }
 
     /// The handle to give to long work.
@@ -69,10 +75,49 @@ impl Terminal {
         }
     }
 
-    /// Displays a value.
+    /// Displays a value: a table within the width, and a figure inline or else in a file.
     pub fn show(&self, value: &Value) {
-        self.print(&value.to_string());
+        let text = match value.get::<Figure>() {
+            Ok(figure) => self.draw(&figure).unwrap_or_else(|error| format!("{figure}, not shown: {error}")),
+            Err(_) => harmless(&format!("{value:width$}", width = width())),
+        };
+        self.print(&text);
     }
+
+    /// The figure's escape sequence, or a line that says which file it was written to.
+    fn draw(&self, figure: &Figure) -> Result<String> {
+        if let Some(protocol) = self.graphics.get_or_init(Protocol::detect) {
+            return protocol.encode(figure);
+        }
+        let failed = |cause: &dyn Display| Error::io("write", std::env::temp_dir(), cause);
+        let file = tempfile::Builder::new().prefix("connectolab-").suffix(".png").tempfile();
+        let mut file = file.map_err(|cause| failed(&cause))?;
+        file.write_all(&figure.png()?).map_err(|cause| failed(&cause))?;
+        let (_, path) = file.keep().map_err(|cause| failed(&cause))?;
+        Ok(format!("{figure}\n  written to {}", path.display()))
+    }
+
+    /// Displays a page of help.
+    pub fn show_help(&self, help: &Help) {
+        let paint = |block: &Block, text: &str| match block {
+            _ if !has_colour(&stdout()) => text.to_owned(),
+            Block::Heading(_) | Block::Signatures(_) => Style::new().bold().paint(text).to_string(),
+            _ => highlighted(text).render_simple(),
+        };
+        self.print(&help.to_text(width().min(100), paint));
+    }
+}
+
+/// The columns of the terminal, or `COLUMNS` where there is none.
+fn width() -> usize {
+    let measured = stdout().is_terminal().then(crossterm::terminal::size).and_then(|size| Some(size.ok()?.0));
+    let stated = || std::env::var("COLUMNS").ok()?.parse().ok();
+    measured.filter(|&columns| columns > 0).or_else(stated).unwrap_or(120).max(20).into()
+}
+
+/// The text without what would steer the terminal, since names in it come from users' files.
+fn harmless(text: &str) -> String {
+    Vec::from_iter(text.lines().map(printable)).join("\n")
 }
 
 fn observe(bars: &MultiProgress, tasks: &mut HashMap<u64, ProgressBar>, event: Event) {
@@ -80,7 +125,7 @@ fn observe(bars: &MultiProgress, tasks: &mut HashMap<u64, ProgressBar>, event: E
         Event::Started { task, label, total } if !bars.is_hidden() => {
             let style = ProgressStyle::with_template("{msg} {wide_bar} {pos}/{len} · {elapsed}");
             let style = style.unwrap_or_else(|_| ProgressStyle::default_bar()).progress_chars("━╸ ");
-            let bar = bars.add(ProgressBar::new(total).with_style(style).with_message(label.to_owned()));
+            let bar = bars.add(ProgressBar::new(total).with_style(style).with_message(printable(label)));
             bar.enable_steady_tick(Duration::from_millis(200));
             tasks.insert(task, bar);
         }
@@ -94,7 +139,7 @@ fn observe(bars: &MultiProgress, tasks: &mut HashMap<u64, ProgressBar>, event: E
         }
         Event::Note(line) => {
             let label = style(&stderr(), Ink::Yellow.normal()).paint("note:");
-            let _ = bars.suspend(|| writeln!(stderr(), "{label} {line}"));
+            let _ = bars.suspend(|| writeln!(stderr(), "{label} {}", harmless(line)));
         }
     }
 }
@@ -118,7 +163,7 @@ pub fn report(diagnostic: &Diagnostic) {
 pub(super) fn rendered(diagnostic: &Diagnostic, colour: bool) -> String {
     let error = diagnostic.error();
     let paint = |ink: Ink, label| if colour { ink.bold() } else { Style::new() }.paint(label);
-    let mut text = format!("{} {}\n", paint(Ink::Red, "error:"), error.message());
+    let mut text = format!("{} {}\n", paint(Ink::Red, "error:"), harmless(error.message()));
     if let Some((source, span)) = diagnostic.place().filter(|_| error.kind() != crate::ErrorKind::Cancelled) {
         let span = (&*source.name, span);
         let config = Config::new().with_color(colour).with_index_type(IndexType::Byte);
@@ -131,10 +176,10 @@ pub(super) fn rendered(diagnostic: &Diagnostic, colour: bool) -> String {
         }
     }
     if let Some(file) = error.file() {
-        text += &format!("  file: {}\n", file.display());
+        text += &format!("  file: {}\n", harmless(&file.to_string_lossy()));
     }
     if let Some(help) = error.help() {
-        text += &format!("  {} {}\n", paint(Ink::Cyan, "help:"), help.replace('\n', "\n  "));
+        text += &format!("  {} {}\n", paint(Ink::Cyan, "help:"), harmless(help).replace('\n', "\n  "));
     }
     text
 }

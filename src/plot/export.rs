@@ -34,6 +34,12 @@ impl Figure {
 
     /// A PNG file at `dpi` dots per inch.
     pub fn png_at(&self, dpi: f64) -> Result<Vec<u8>> {
+        let (width, pixels) = self.pixels_at(dpi)?;
+        Raster { width, height: pixels.len() / width, pixels }.png(dpi).map_err(failed)
+    }
+
+    /// The width in pixels, and the pixels row by row.
+    pub(crate) fn pixels_at(&self, dpi: f64) -> Result<(usize, Vec<[u8; 3]>)> {
         ensure!((20.0..=2400.0).contains(&dpi), argument, "`dpi` must be from 20 to 2400; it is {dpi}");
         let [width, height] = [self.size.0, self.size.1].map(|side| (side * dpi / 72.0).round());
         if width * height > MAX_PIXELS {
@@ -49,7 +55,7 @@ impl Figure {
         let zoom = dpi as f32 / 72.0;
         resvg::render(&tree, tiny_skia::Transform::from_scale(zoom, zoom), &mut pixmap.as_mut());
         let pixels = pixmap.data().as_chunks::<4>().0.iter().map(|&[r, g, b, _]| [r, g, b]).collect();
-        Raster { width: width as usize, height: height as usize, pixels }.png(dpi).map_err(failed)
+        Ok((width as usize, pixels))
     }
 
     /// A PDF file of one page, with its font embedded.

@@ -6,8 +6,11 @@ mod evaluation_plots;
 mod labels;
 mod maps;
 mod nulls;
+mod notebook;
 mod page;
 mod riemannian;
 
 pub use evaluation::require_report_folder;
+pub use notebook::ArrayDisplay;
+pub(crate) use notebook::{preformatted, to_evcxr};
 pub use page::Page;

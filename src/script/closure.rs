@@ -12,6 +12,7 @@ use super::explain::explain;
 use super::registry::{Kind, Role};
 use super::value::Object;
 use crate::error::ensure;
+use crate::text::counted;
 use crate::{Error, Result};
 
 /// A function with copies of the variables that it captured, taken when it was passed. Rhai's own closures
@@ -39,21 +40,25 @@ impl Closure {
         let name = function.fn_name();
         let mut own = function.clone();
         own.set_curry(function.iter_curry().map(|value| value.clone().into_shared()));
-        let expected = self.parameters().map(|names| names.len().saturating_sub(own.curry().len()));
+        let names = self.parameters();
+        let expected = names.as_ref().map(|names| names.len().saturating_sub(own.curry().len()));
         if let Some(expected) = expected.filter(|&expected| expected != arguments.len()) {
             let given = arguments.len();
             return Err(Error::argument(format!(
-                "the function must take {given} argument(s), and takes {expected}"
+                "the function must take {}, and takes {expected}",
+                counted(given, "argument")
             )));
         }
         let _nesting = runtime.enter_closure()?;
         let context = NativeCallContext::new_with_all_fields(engine, name, None, global, *position);
-        let result = own.call_raw(&context, None, arguments).map_err(|failure| {
-            let diagnostic = explain(runtime, &failure, None, &rhai::Scope::new());
+        let result = own.call_raw(&context, None, arguments.clone()).map_err(|failure| {
+            let values = function.iter_curry().cloned().chain(arguments);
+            let scope = names.iter().flatten().cloned().zip(values).collect::<rhai::Scope>();
+            let diagnostic = explain(runtime, &failure, None, &scope);
             runtime.state().closure_failure.insert(diagnostic).error().clone()
         })?;
         let changed = function.iter_curry().zip(own.curry()).position(|(old, new)| !same(old, new));
-        if let Some(variable) = changed.and_then(|index| self.parameters()?.into_iter().nth(index)) {
+        if let Some(variable) = changed.and_then(|index| names?.into_iter().nth(index)) {
             return Err(Error::argument(format!("the function changes the outer variable `{variable}`"))
                 .with_help(
                     "it gets only a copy, since it may run later or on several threads; return the value",

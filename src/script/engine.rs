@@ -203,6 +203,7 @@ fn hook_internals(engine: &mut Engine, runtime: &Arc<Runtime>) {
     // be locked during `c.map_sc(|s| … c.atlas …)`.
     let shared = Arc::clone(runtime);
     engine.on_var(move |name, _, mut context| {
+        context.scope().get(name).map_or(Ok(()), super::guards::check_nesting)?;
         let is_captured = |value: &Dynamic| value.is_shared() && !value.is_locked() && value.is::<Object>();
         if context.scope().get(name).is_some_and(is_captured)
             && !shared.state().assigned.contains(name)

@@ -14,6 +14,7 @@ use super::registry::Form;
 use super::value::{Object, Value, plain_type_name, with_article};
 use crate::Error;
 use crate::error::nearest;
+use crate::text::counted;
 
 /// A failure that has its place already, on its way out of an imported file.
 pub(super) struct Explained(pub Diagnostic);
@@ -56,11 +57,14 @@ pub(super) fn explain(
 }
 
 /// The bytes of the word or the character at a position.
-fn span(text: &str, at: Position) -> Option<Range<usize>> {
+pub(super) fn span(text: &str, at: Position) -> Option<Range<usize>> {
     let line_start: usize = text.split_inclusive('\n').take(at.line()? - 1).map(str::len).sum();
     let line = text[line_start..].lines().next().unwrap_or_default();
     let offset =
         line.char_indices().nth(at.position().unwrap_or(1) - 1).map_or(line.len(), |(offset, _)| offset);
+    // Rhai places a missing property at its dot.
+    let offset =
+        offset + usize::from(line[offset..].strip_prefix('.').is_some_and(|rest| rest.starts_with(is_word)));
     let rest = &line[offset..];
     if rest.is_empty() {
         // Past the end of a line or of the text, point at the last thing written.
@@ -111,8 +115,15 @@ impl Site<'_> {
                 hinted(Error::argument(format!("there is no variable `{name}`")), self.variable_hint(name))
             }
             Failure::ErrorFunctionNotFound(call, _) => self.no_function(call),
-            Failure::ErrorPropertyNotFound(key, _) => Error::argument(format!("the map has no key `{key}`"))
-                .with_help(format!("`.keys()` lists its keys, and `\"{key}\" in map` asks for one")),
+            Failure::ErrorPropertyNotFound(key, _) => {
+                let map = self.scope.get(trailing_word(self.before.trim_end_matches(['.', '['])));
+                match map.and_then(|map| map.as_map_ref().ok()) {
+                    Some(map) => Error::unknown("key", key, map.keys()),
+                    None => Error::argument(format!("there is no key `{key}`")).with_help(format!(
+                        "`.keys()` lists a map's keys, and `\"{key}\" in map` asks for one"
+                    )),
+                }
+            }
             Failure::ErrorDotExpr(message, _) if message.contains('\'') => {
                 let quoted: Vec<&str> = message.split('\'').skip(1).step_by(2).collect();
                 let (name, owner) = (quoted[0], plain(quoted.get(1).unwrap_or(&"")));
@@ -190,7 +201,7 @@ impl Site<'_> {
         let types: Vec<&str> =
             types.map(|name| plain_type_name(name.rsplit(' ').next().unwrap_or(name))).collect();
         let overloads = self.runtime.registry.overloads(Form::Function, name);
-        let count = format!("{} argument{}", types.len(), if types.len() == 1 { "" } else { "s" });
+        let count = counted(types.len(), "argument");
         let functions = self.functions();
         let receiver = self.runtime.state().failed_receiver.take();
         if let ([left, right], false) = (types.as_slice(), name.starts_with(is_word)) {

@@ -3,11 +3,13 @@
 use std::any::TypeId;
 use std::cell::Cell;
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
-use rhai::{Dynamic, Engine, ImmutableString, Map};
+use rhai::{Dynamic, Engine, FnPtr, ImmutableString, Map};
 
+use super::convert::convert;
 use super::dispatch::{Outcome, raise};
-use super::engine::Runtime;
+use super::engine::{MAX_NESTING, Runtime};
 use super::value::{type_name, with_article};
 use crate::Error;
 
@@ -48,6 +50,19 @@ pub(super) fn install(engine: &mut Engine, runtime: &Arc<Runtime>) {
         numbers.into_iter().for_each(|number| both_ways(name, nothing, number, with_missing));
     }
 
+    // Rhai's own `sleep` cannot be interrupted.
+    for number in numbers {
+        let progress = runtime.progress.clone();
+        engine.register_raw_fn("sleep", [number], move |_, arguments| {
+            let (start, seconds) = (Instant::now(), convert::<f64>(arguments[0]).map_err(raise)?);
+            while start.elapsed().as_secs_f64() < seconds {
+                progress.check().map_err(raise)?;
+                std::thread::sleep(Duration::from_millis(5));
+            }
+            Ok(())
+        });
+    }
+
     let progress = runtime.progress.clone();
     let shared = Arc::clone(runtime);
     engine.register_raw_fn("/", [numbers[0]; 2], move |_, operands| {
@@ -82,4 +97,33 @@ fn with_missing(operator: &str, _: &[&mut Dynamic]) -> Outcome {
         Error::data(format!("`{operator}` met {MISSING}, `()`"))
             .with_help("test for it first, with `x != ()`"),
     ))
+}
+
+/// Stops a loop that nests a value ever deeper, long before copying that value would overflow the stack.
+/// It looks at a part of the value, on some reads only, so that reading an item stays cheap.
+pub(super) fn check_nesting(value: &Dynamic) -> Outcome<()> {
+    thread_local!(static READS: Cell<u32> = const { Cell::new(0) });
+    fn is_too_deep(value: &Dynamic, depth: usize, budget: &mut usize) -> bool {
+        let mut any = |items: &mut dyn Iterator<Item = &Dynamic>| {
+            for item in items.take(*budget) {
+                *budget = budget.saturating_sub(1);
+                if is_too_deep(item, depth + 1, budget) {
+                    return true;
+                }
+            }
+            false
+        };
+        depth > MAX_NESTING
+            || value.as_array_ref().is_ok_and(|array| any(&mut array.iter()))
+            || value.as_map_ref().is_ok_and(|map| any(&mut map.values()))
+            || value.read_lock::<FnPtr>().is_some_and(|function| any(&mut function.iter_curry()))
+    }
+    if value.is_shared() || !(value.is_array() || value.is_map() || value.is_fnptr()) {
+        return Ok(());
+    }
+    READS.set((READS.get() + 1) % 61);
+    if READS.get() == 0 && is_too_deep(value, 0, &mut 1000) {
+        return Err(raise(Error::limit(format!("the value is nested more than {MAX_NESTING} levels deep"))));
+    }
+    Ok(())
 }

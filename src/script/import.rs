@@ -25,7 +25,7 @@ impl Source {
     pub fn new(name: &str, text: &str) -> Self {
         let text = text.strip_prefix('\u{feff}').unwrap_or(text);
         // A shebang becomes a comment, so that the lines keep their numbers.
-        let text = text.strip_prefix("#!").map_or_else(|| text.into(), |rest| format!("//{rest}").into());
+        let text = text.strip_prefix("#!").map_or_else(|| text.into(), |rest| format!("// {rest}").into());
         Self { name: name.into(), text }
     }
 

@@ -105,6 +105,17 @@ impl Binding {
         (self.visible().next()?.1.fit)(value)
     }
 
+    /// The type of the first parameter.
+    pub fn owner(&self) -> Option<String> {
+        self.visible().next().map(|(_, kind)| (kind.name)())
+    }
+
+    /// The struct of options.
+    pub fn schema(&self) -> Option<Schema> {
+        self.visible()
+            .find_map(|(_, kind)| if let Role::Options(schema) = kind.role { Some(schema) } else { None })
+    }
+
     /// The options that are not fields of the struct, with their descriptions.
     pub fn extras(&self) -> impl Iterator<Item = (&'static str, &'static str)> + use<> {
         self.attributes.iter().filter_map(|attribute| match *attribute {

@@ -19,12 +19,13 @@ use crate::{Error, Progress, Result};
 
 /// Evaluates scripts, and keeps their variables, functions and imports from one to the next, also after an error.
 pub struct Session {
-    engine: Arc<Engine>,
+    pub(super) engine: Arc<Engine>,
     pub(super) runtime: Arc<Runtime>,
     pub(super) scope: Scope<'static>,
     pub(super) functions: AST,
     /// The path of each imported module, by its alias.
     imports: BTreeMap<String, String>,
+    answers: usize,
 }
 
 impl Default for Session {
@@ -46,7 +47,14 @@ impl Session {
     /// A session whose work reports to `progress`, and stops when that is cancelled.
     pub fn with_progress(progress: Progress) -> Self {
         let (engine, runtime) = engine::new(progress);
-        Self { engine, runtime, scope: Scope::new(), functions: AST::empty(), imports: BTreeMap::new() }
+        Self {
+            engine,
+            runtime,
+            scope: Scope::new(),
+            functions: AST::empty(),
+            imports: BTreeMap::new(),
+            answers: 0,
+        }
     }
 
     /// The handle through which the session's work reports and is cancelled.
@@ -91,9 +99,36 @@ impl Session {
         let (value, defined) = self.run(source)?;
         if !value.is_nothing() {
             self.scope.set_or_push("ans", value.0.clone());
+            self.answers += 1;
         }
         let value = defined.and_then(|name| self.get(&name).ok()).unwrap_or(value);
         Ok((!value.is_nothing() && !super::syntax::ends_silently(&source.text)).then_some(value))
+    }
+
+    /// How many values have become `ans`.
+    pub fn answers(&self) -> usize {
+        self.answers
+    }
+
+    /// Whether the code has no syntax error.
+    pub fn parses(&self, code: &str) -> bool {
+        self.engine.compile(code).is_ok()
+    }
+
+    /// The code with the `;` that a statement lacks at the end of its line, so that pasted lines mean what typed
+    /// ones do.
+    pub fn with_semicolons(&self, code: &str) -> String {
+        let mut code = code.to_owned();
+        while let Err(rhai::ParseError(cause, at)) = self.engine.compile(&code)
+            && matches!(&*cause, rhai::ParseErrorType::MissingToken(token, _) if token == ";")
+            && let Some(next) = super::explain::span(&code, at)
+            && let Some((_, last)) = super::syntax::significant(&code[..next.start]).pop()
+            && code[last.end..next.start].contains('\n')
+            && &code[last.clone()] != ";"
+        {
+            code.insert(last.end, ';');
+        }
+        code
     }
 
     /// The model that a name, such as `riemannian`, or an expression stands for.

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::explain::{is_word, leading_word};
 
-const KEYWORDS: [&str; 26] = [
+pub(super) const KEYWORDS: [&str; 26] = [
     "as", "break", "catch", "const", "continue", "do", "else", "export", "false", "fn", "for", "global",
     "if", "import", "in", "let", "loop", "private", "return", "switch", "this", "throw", "true", "try",
     "until", "while",
@@ -108,4 +108,13 @@ pub fn is_unfinished(code: &str) -> bool {
 
 pub(super) fn ends_silently(code: &str) -> bool {
     significant(code).pop().is_some_and(|(_, span)| &code[span] == ";")
+}
+
+/// What help at the byte `cursor` could be about: the name there, then the calls around it from the inside out.
+pub fn topics_at(code: &str, cursor: usize) -> Vec<&str> {
+    let dotted = |end: usize| &code[code[..end].trim_end_matches(|c| is_word(c) || c == '.').len()..end];
+    let calls =
+        open_brackets(&code[..cursor]).into_iter().rev().filter(|&open| code[open..].starts_with('('));
+    let ends = std::iter::once(cursor + leading_word(&code[cursor..]).len()).chain(calls);
+    ends.map(dotted).filter(|topic| topic.ends_with(is_word)).collect()
 }

@@ -13,6 +13,8 @@ use rhai::{Dynamic, FnPtr};
 use super::convert::{FromScript, IntoScript, convert};
 use super::json;
 use crate::io::write_atomically;
+use crate::report::{preformatted, to_evcxr};
+use crate::text::counted;
 use crate::{Error, Result};
 
 pub type Save<T> = fn(&T, &Path) -> Result<()>;
@@ -188,6 +190,23 @@ impl Value {
         write_atomically(path, |file| file.write_all(text.as_bytes()))
     }
 
+    /// The value in one line.
+    pub fn summary(&self) -> String {
+        match Object::get::<crate::data::Table>(&self.0) {
+            Some(table) => format!("Table: {} × {}", counted(table.len(), "row"), table.columns().join(", ")),
+            None => self.to_string().lines().next().unwrap_or_default().to_owned(),
+        }
+    }
+
+    /// Shows the value in a Rust notebook.
+    pub fn evcxr_display(&self) {
+        match self.svg() {
+            _ if self.is_nothing() => {}
+            Some(svg) => to_evcxr("image/svg+xml", &svg),
+            None => to_evcxr("text/html", &self.html().unwrap_or_else(|| preformatted(self))),
+        }
+    }
+
     /// The whole value as text, as `print` writes it.
     pub(super) fn to_text(&self) -> String {
         if self.0.is_string() { self.0.to_string() } else { self.to_string() }
@@ -231,7 +250,7 @@ fn summarise(value: &Dynamic, depth: usize, f: &mut fmt::Formatter<'_>) -> fmt::
     } else if let Ok(map) = value.as_map_ref() {
         list("#{", '}', map.len(), &mut map.iter().map(|(key, item)| (Some(key.as_str()), item)))
     } else if value.is_variant() && value.is::<Object>() {
-        f.write_str(Value(value.clone()).to_string().lines().next().unwrap_or_default())
+        f.write_str(&Value(value.clone()).summary())
     } else if value.is::<FnPtr>() {
         f.write_str("function")
     } else if value.is_variant() && !value.is::<Range<i64>>() && !value.is::<RangeInclusive<i64>>() {

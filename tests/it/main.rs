@@ -12,9 +12,14 @@ mod network_support;
 mod null_maps;
 mod null_networks;
 mod null_tests;
+#[cfg(feature = "frontend")]
+mod manual;
 mod page;
+#[cfg(all(unix, feature = "frontend"))]
+mod repl;
 mod riemannian;
 mod sgfc;
+mod session;
 mod statistics;
 mod support;
 mod tables;

@@ -39,9 +39,9 @@ script_type!(
     from = TO_TIME_SERIES
 );
 
-script_type!(Atlas, "Atlas");
+script_type!(Atlas, "Atlas", html = Atlas::to_html);
 
-script_type!(Cohort, "Cohort");
+script_type!(Cohort, "Cohort", html = Cohort::to_html);
 
 script_type!(AnyModel, "Model");
 
