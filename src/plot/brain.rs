@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use super::canvas::{Align, Area, Canvas, Label};
 use super::chart::require_count;
 use super::colour::{Colour, ColourScale, MISSING, MUTED};
-use super::font::{LINE, SMALL};
+use super::font::{self, LINE, SMALL};
 use super::mesh::Mesh;
 use super::projections::draw_projections;
 use super::sheet::{MARGIN, MM, figure_options};
@@ -92,7 +92,8 @@ fn draw(values: ArrayView1<f64>, atlas: &Atlas, options: &BrainOptions) -> Resul
     }
 
     let top = sheet.heading();
-    let below = sheet.footing() + 26.0 + if options.label.is_empty() { 0.0 } else { LINE };
+    let bar = 26.0 + if options.label.is_empty() { 0.0 } else { LINE };
+    let below = sheet.footing() + if scale.is_some() { bar } else { 0.0 };
     let height = sheet.height.map_or(f64::INFINITY, |height| (height - top - below).max(60.0));
     let area = Area { left: MARGIN, top, width: sheet.width - 2.0 * MARGIN, height };
     let mut bottom = if has_surfaces {
@@ -173,7 +174,7 @@ fn draw_surfaces(
         for (index, (view, image)) in row.iter().zip(images).enumerate() {
             let left = area.centre().0 + (index as f64 - row.len() as f64 / 2.0) * pitch;
             canvas.image(image, Area { left, top, width: pitch, height });
-            let name = super::font::elide(&view.name, SMALL, pitch);
+            let name = font::elide(&view.name, SMALL, pitch);
             let at = (left + pitch / 2.0, top + height + 4.0);
             canvas.text(Label::new(name, at, Align::Middle).size(SMALL).colour(MUTED));
         }

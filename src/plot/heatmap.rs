@@ -3,9 +3,10 @@
 use ndarray::{Array2, ArrayView2};
 
 use super::canvas::{Align, Area, Canvas, Label};
-use super::chart::{TICK, TICK_GAP, require_count, require_series};
-use super::colour::{self, ColourScale, INK, WHITE};
+use super::chart::{TICK, TICK_GAP, require_count};
+use super::colour::{self, Colour, ColourScale, INK, WHITE};
 use super::font::{self, BODY, LINE, SMALL};
+use super::grouping::Grouping;
 use super::raster::Raster;
 use super::scale::round_step;
 use super::sheet::{COLUMN, MARGIN, figure_options};
@@ -129,20 +130,17 @@ fn of_regions(options: &HeatmapOptions, label: &str) -> HeatmapOptions {
 /// The regions in the order of their networks. Without networks, both lists are empty.
 struct Order {
     regions: Vec<usize>,
-    /// Each network's name, first place and size.
-    blocks: Vec<(String, usize, usize)>,
+    /// Each network's name, first place, size and colour.
+    blocks: Vec<(String, usize, usize, Colour)>,
 }
 
 impl Order {
     fn new((rows, columns): (usize, usize), networks: &[String]) -> Result<Self> {
         ensure!(rows > 0 && columns > 0, data, "there is nothing to draw: the matrix is empty");
-        let mut regions = Vec::from_iter(0..networks.len());
-        regions.sort_by_key(|&region| (networks[region].is_empty(), &networks[region]));
-        let (mut blocks, mut first) = (Vec::new(), 0);
-        for block in regions.chunk_by(|&a, &b| networks[a] == networks[b]) {
-            let name = Some(networks[block[0]].as_str()).filter(|name| !name.is_empty());
-            blocks.push((name.unwrap_or("other").to_owned(), first, block.len()));
-            first += block.len();
+        let (mut regions, mut blocks) = (Vec::new(), Vec::new());
+        for (name, colour, members) in Grouping::new(networks)?.entries() {
+            blocks.push((name.to_owned(), regions.len(), members.len(), colour));
+            regions.extend(members);
         }
         if !networks.is_empty() {
             ensure!(
@@ -151,7 +149,6 @@ impl Order {
                 "`networks` needs a square matrix; this is {rows} × {columns}"
             );
             require_count("`networks`", networks.len(), "regions", rows)?;
-            require_series(blocks.len())?;
         }
         Ok(Self { regions, blocks })
     }
@@ -169,8 +166,10 @@ impl Order {
             place: centre * cell,
         };
         if !self.blocks.is_empty() {
-            let blocks =
-                self.blocks.iter().map(|(name, first, size)| mark(name, *first as f64 + *size as f64 / 2.0));
+            let blocks = self
+                .blocks
+                .iter()
+                .map(|(name, first, size, _)| mark(name, *first as f64 + *size as f64 / 2.0));
             return spread(blocks.collect(), length);
         }
         let stride = match names {
@@ -337,10 +336,9 @@ fn draw_cells(canvas: &mut Canvas, cells: &Array2<f64>, colours: &ColourScale, a
 /// Lines between the networks, and a strip in each one's colour along two sides.
 fn draw_networks(canvas: &mut Canvas, order: &Order, area: Area) {
     let cell = area.width / order.regions.len() as f64;
-    for (index, &(_, first, size)) in order.blocks.iter().enumerate() {
+    for &(_, first, size, colour) in &order.blocks {
         let (start, length) = (first as f64 * cell, size as f64 * cell);
         let (x, y) = (area.left + start, area.top + start);
-        let colour = colour::series(index, order.blocks.len());
         canvas.rectangle(
             Area { left: area.left - STRIP - 1.0, top: y, width: STRIP, height: length },
             colour,

@@ -13,6 +13,7 @@ mod colour_bar;
 mod export;
 mod figure;
 mod font;
+mod grouping;
 mod heatmap;
 mod histogram;
 mod line;

@@ -4,9 +4,10 @@ use ndarray::{ArrayView1, AsArray};
 
 use super::Figure;
 use super::canvas::{Align, Area, Label, Point};
-use super::chart::{Axis, Chart, Key, Mark, require_count, require_series, xy_options};
+use super::chart::{Axis, Chart, Key, Mark, require_count, xy_options};
 use super::colour::{self, ACCENT, Colour, INK, MUTED};
 use super::font::{self, SMALL};
+use super::grouping::Grouping;
 use super::scale::Scale;
 use crate::Result;
 use crate::error::ensure;
@@ -15,7 +16,7 @@ use crate::stats::Line;
 xy_options! {
     /// Options of [`scatter`].
     pub struct ScatterOptions {
-        /// Each point's group, which decides its colour.
+        /// Each point's group, which decides its colour. An empty name is "other".
         pub groups: Vec<String> = Vec::new(),
         /// Each point's name, shown where there is room. An empty one is skipped.
         pub labels: Vec<String> = Vec::new(),
@@ -54,13 +55,9 @@ fn draw(x: ArrayView1<f64>, y: ArrayView1<f64>, options: &ScatterOptions) -> Res
     let x_scale = Scale::covering(xs.clone().chain(shared(options.x_log)), options.x_limits, options.x_log)?;
     let y_scale = options.y_scale(ys.clone().chain(shared(options.y_log)))?;
 
-    let mut groups = Vec::from_iter(&options.groups);
-    groups.sort_unstable();
-    groups.dedup();
-    require_series(groups.len().max(1))?;
-    let group_colour = |group: usize| colour::series(group, groups.len());
-    let line_colour = if groups.is_empty() { ACCENT } else { INK };
-    let keys = groups.iter().enumerate().map(|(index, name)| Key::new(name, Mark::Dot, group_colour(index)));
+    let groups = Grouping::new(&options.groups)?;
+    let line_colour = if options.groups.is_empty() { ACCENT } else { INK };
+    let keys = groups.entries().map(|(name, colour, _)| Key::new(name, Mark::Dot, colour));
     let legend = options.legend(keys.chain([Key::new(&options.curve_label, Mark::Line, line_colour)]));
     let axes = [(&options.x_label, x_scale), (&options.y_label, y_scale)];
     let [x_axis, y_axis] = axes.map(|(label, scale)| Axis::numbers(label, scale.padded()));
@@ -68,8 +65,11 @@ fn draw(x: ArrayView1<f64>, y: ArrayView1<f64>, options: &ScatterOptions) -> Res
 
     let area = chart.area;
     let points = Vec::from_iter(x.iter().zip(y).map(|(&x, &y)| chart.at(x, y)));
-    let group_of = |i: usize| options.groups.get(i).and_then(|name| groups.binary_search(&name).ok());
-    let dots = Vec::from_iter(complete.iter().map(|&i| (points[i], group_colour(group_of(i).unwrap_or(0)))));
+    let mut colours = vec![colour::series(0, 1); points.len()];
+    for (_, colour, members) in groups.entries() {
+        members.iter().for_each(|&point| colours[point] = colour);
+    }
+    let dots = Vec::from_iter(complete.iter().map(|&i| (points[i], colours[i])));
     chart.canvas().dots(&dots, area, 2.1);
     chart.level_reference(options.reference);
     let inside = chart.canvas().clip(area);

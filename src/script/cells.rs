@@ -1,9 +1,12 @@
 //! Script values as the cells, columns and series of tables and charts.
 
+use std::any::TypeId;
+
 use ndarray::{Array1, Array2};
-use rhai::Dynamic;
+use rhai::{Dynamic, Engine, ImmutableString};
 
 use super::convert::{Entries, Fit, FromScript, IntoScript, convert};
+use super::dispatch::raise;
 use super::value::Object;
 use crate::Result;
 use crate::arrays::{Mask, Selection};
@@ -82,6 +85,21 @@ impl IntoScript for Column {
             Self::Flags(values) => Mask::from_iter(values).into_script(),
             Self::Text(values) => values.into_script(),
         }
+    }
+}
+
+/// Makes `t.sex == "F"` a mask. Rhai would say that an array is not a string, and so `false`.
+pub(super) fn compare_text_by_item(engine: &mut Engine) {
+    let (array, text) = (TypeId::of::<rhai::Array>(), TypeId::of::<ImmutableString>());
+    for (operator, types) in
+        [("==", [array, text]), ("==", [text, array]), ("!=", [array, text]), ("!=", [text, array])]
+    {
+        let side = usize::from(types[0] == text);
+        engine.register_raw_fn(operator, types, move |_, operands| {
+            let items = convert::<Vec<Option<String>>>(operands[side]).map_err(raise)?;
+            let equal = Mask::is_in(&items, &[Some(operands[1 - side].to_string())]);
+            if operator == "==" { equal } else { equal.negated() }.into_script().map_err(raise)
+        });
     }
 }
 

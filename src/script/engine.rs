@@ -186,6 +186,7 @@ fn configured(runtime: &Arc<Runtime>) -> Engine {
     engine.on_progress(move |_| progress.check().err().map(|_| Dynamic::UNIT));
     hook_internals(&mut engine, runtime);
     super::guards::install(&mut engine, runtime);
+    super::cells::compare_text_by_item(&mut engine);
     engine
 }
 

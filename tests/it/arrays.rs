@@ -153,7 +153,7 @@ fn large_values_print_in_a_few_lines() {
 }
 
 proptest! {
-    #![proptest_config(crate::figures::seeded(200))]
+    #![proptest_config(crate::support::seeded(200))]
 
     #[test]
     fn a_mask_its_negation_and_the_unknown_make_up_the_whole(

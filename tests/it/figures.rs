@@ -275,14 +275,8 @@ fn unfit_input_is_explained() {
     assert!(refusal.help().unwrap().contains(".pdf"));
 }
 
-/// The same cases on every run.
-pub fn seeded(cases: u32) -> ProptestConfig {
-    let rng_seed = prop::test_runner::RngSeed::Fixed(0);
-    ProptestConfig { cases, rng_seed, failure_persistence: None, ..Default::default() }
-}
-
 proptest! {
-    #![proptest_config(seeded(60))]
+    #![proptest_config(crate::support::seeded(60))]
 
     #[test]
     fn any_numbers_give_a_figure_or_an_error(

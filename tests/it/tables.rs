@@ -61,7 +61,8 @@ fn the_verbs_give_what_is_worked_out_by_hand() {
             (r#"let d = t.describe()[1]; [d.missing, d.mean, d.median, d.q25]"#, &[1.0, 105.0, 105.0, 97.5]),
             ("concat([t.tail(1), table([#{ id: 0.5 }])]).id", &[4.0, 0.5]),
             ("t.drop_missing().id", &[0.0, 1.0, 2.0]),
-            (r#"t[t.sex.is_in("F")].id"#, &[1.0, 4.0]),
+            (r#"t[t.sex.is_in(["F"])].id"#, &[1.0, 4.0]),
+            (r#"concat([t[t.sex == "F"], t["F" != t.sex]]).id"#, &[1.0, 4.0, 0.0, 2.0]),
             (
                 r#"let u = t; u["twice"] = 2 * t.id; u.with_column("k", |row| row.twice + 1)[1..3].k"#,
                 &[3.0, 5.0],
@@ -137,7 +138,7 @@ a�[2J       -0.5000  85.0  3.2e-7";
 }
 
 proptest! {
-    #![proptest_config(crate::figures::seeded(50))]
+    #![proptest_config(crate::support::seeded(50))]
 
     #[test]
     fn text_fits_any_width_and_html_holds_no_markup_of_the_user(

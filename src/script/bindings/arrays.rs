@@ -75,7 +75,7 @@ bindings!(
     /// A vector's values, or a matrix's rows, as an array.
     ///
     /// ```rhai
-    /// linspace(0, 1, 3).to_array().map(|x| `x = ${x}`)
+    /// linspace(0, 1, 3).to_array()
     /// ```
     fn to_array(values: &Vector) -> Vec<f64> {
         values.to_vec()
@@ -83,6 +83,16 @@ bindings!(
 
     fn to_array(matrix: &Matrix) -> Vec<Vector> {
         matrix.rows().into_iter().map(|row| row.to_owned()).collect()
+    }
+
+    /// The array of a function's results for each of a vector's values. For arithmetic, the operators are far
+    /// faster.
+    ///
+    /// ```rhai
+    /// linspace(0, 1, 3).map(|x| `x = ${x}`)
+    /// ```
+    fn map(values: &Vector, f: Closure) -> Result<Vec<Value>> {
+        values.iter().map(|&x| f.call((x,))).collect()
     }
 
     /// The number of a vector's values, or of a matrix's or a table's rows. It is also the property `.len`.

@@ -55,6 +55,16 @@ bindings!(
         values.map(f64::ln)
     }
 
+    /// The logarithm of each entry, to a base that must be given. Rhai's `log(x)` of one number is to base 10, so
+    /// write `ln` or `log10` to be clear.
+    ///
+    /// ```rhai
+    /// log([1, 9], 3)
+    /// ```
+    fn log(values: Numbers, base: f64) -> ArrayD<f64> {
+        values.view().mapv(|x| x.log(base))
+    }
+
     /// The logarithm to base 10 of each entry.
     ///
     /// ```rhai

@@ -142,22 +142,22 @@ bindings!(
         arrays::compare(a.view(), Comparison::Unequal, b.view())
     }
 
-    /// Where both masks are true. Put each comparison in brackets.
+    /// Where both masks are true.
     ///
     /// ```rhai
     /// let v = vector(0..10);
-    /// v[(v > 2) & (v < 6)]
+    /// v[v > 2 & v < 6]
     /// ```
     #[name = "&"]
     fn both(a: &Mask, b: &Mask) -> Result<Mask> {
         a.and(b)
     }
 
-    /// Where either mask is true. Put each comparison in brackets.
+    /// Where either mask is true.
     ///
     /// ```rhai
     /// let v = vector(0..10);
-    /// v[(v < 2) | (v > 6)]
+    /// v[v < 2 | v > 6]
     /// ```
     #[name = "|"]
     fn either(a: &Mask, b: &Mask) -> Result<Mask> {
@@ -262,17 +262,13 @@ bindings!(
         Mask::of(values.view(), f64::is_finite)
     }
 
-    /// The mask of the items that are among the wanted ones, or equal to the one. This is how to compare text.
+    /// The mask of the items that are among the wanted ones.
     ///
     /// ```rhai
     /// is_in(["a", "b", "c"], ["a", "c"])
     /// ```
     fn is_in(items: Column, wanted: Column) -> Mask {
         Mask::is_in(&items.into_text(), &wanted.into_text())
-    }
-
-    fn is_in(items: Column, wanted: Cell) -> Mask {
-        Mask::is_in(&items.into_text(), &[wanted.into_text()])
     }
 
     /// The items of an array, such as names, at some indices or where a mask is true.

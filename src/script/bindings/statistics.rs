@@ -66,6 +66,10 @@ bindings!(
         summarise(&values, per, Statistic::Mean)
     }
 
+    fn mean(values: &[f64]) -> f64 {
+        stats::mean(values)
+    }
+
     fn mean(matrices: Vec<Arc<Matrix>>) -> Result<Matrix> {
         arrays::mean_of(&Vec::from_iter(matrices.iter().map(|matrix| matrix.view())))
     }
