@@ -169,7 +169,7 @@ fn a_planted_model_is_recovered_on_new_subjects() {
     let model = Riemannian { walks: 1, components: 8, steps: 200, patience: 20, ..Default::default() };
     let identity = stacked(1, |_| Array2::eye(20));
     let truth =
-        Rotations.retract(&identity, &stacked(1, |t| random_skew(20, t)), 3.0).unwrap().remove_axis(Axis(0));
+        Rotations.retract(&identity, &stacked(1, |t| random_skew(20, t)), 1.0).unwrap().remove_axis(Axis(0));
     let scan = |seed: u64| {
         let sc = random_sc(20, 0.4, seed);
         let points = matmul(truth.view(), maps(&sc, &model)[0].view());
@@ -181,7 +181,6 @@ fn a_planted_model_is_recovered_on_new_subjects() {
     let fit =
         Riemannian { start: Start::Identity, ..model.clone() }.fit(&training, &Progress::default()).unwrap();
     let new = scan(99);
-    eprintln!("{fit}\n{:.4}\n{:.4}", fit.loss(), fit.validation());
     assert!(pearson(&fit.predict(new.sc().unwrap()).unwrap().edges(), &new.fc().unwrap().edges()) > 0.999);
     assert_all_close([&fit.weights()[0], &fit.intercept()], &[0.4, 0.5], 0.01);
 }

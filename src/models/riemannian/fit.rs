@@ -104,7 +104,7 @@ impl RiemannianFit {
 impl Mapping for RiemannianFit {
     fn apply(&self, sc: &Sc) -> Result<Array2<f64>> {
         let mut workspace = Workspace::new(sc.n_regions(), self.components, &self.lengths);
-        let fused = workspace.predict(&Modes::new(sc, self.components)?, &self.tuned, self.weights.view());
+        let fused = workspace.predict(&Modes::new(sc, self.components)?, &self.tuned, &self.weights.to_vec());
         let edges = Array1::from_iter(fused.iter().map(|&x| 2.0 * f64::from(x) - 1.0));
         Ok(from_upper_triangle(sc.n_regions(), edges.view()))
     }

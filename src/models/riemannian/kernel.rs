@@ -3,8 +3,8 @@
 //! Points are stored transposed, components × regions, so that every product and pass runs along the regions.
 //! Values of pairs are packed as the upper triangle, with zeros after the last pair.
 
-use ndarray::{Array1, Array2, ArrayView1, ArrayView2, ArrayViewMut2, Axis, s};
-use pulp::Arch;
+use ndarray::{Array1, Array2, ArrayView2, ArrayViewMut2, Axis, s};
+use pulp::{Arch, Simd, WithSimd};
 
 use super::passes::{self, Block, LANES, blocks, flat, flat_mut, pair_blocks};
 use super::plain::leading_modes;
@@ -42,6 +42,15 @@ impl Padded {
             .zip_mut_with(&matrix.t(), |to, &from| *to = from as f32);
     }
 
+    /// Every entry, padding included, row by row.
+    pub fn values(&self) -> &[f32] {
+        &flat(&self.values)[..self.shape.0 * self.shape.1]
+    }
+
+    pub fn clear(&mut self) {
+        self.values.fill(Block::default());
+    }
+
     pub fn view(&self) -> ArrayView2<'_, f32> {
         ArrayView2::from_shape(self.shape, flat(&self.values)).expect("the storage covers the shape")
     }
@@ -52,11 +61,7 @@ impl Padded {
     }
 
     fn rows(&self) -> std::slice::ChunksExact<'_, f32> {
-        flat(&self.values)[..self.shape.0 * self.shape.1].chunks_exact(self.shape.1)
-    }
-
-    fn rows_mut(&mut self) -> std::slice::ChunksExactMut<'_, f32> {
-        flat_mut(&mut self.values)[..self.shape.0 * self.shape.1].chunks_exact_mut(self.shape.1)
+        self.values().chunks_exact(self.shape.1)
     }
 }
 
@@ -137,6 +142,33 @@ pub struct Workspace {
     pull: Padded,
 }
 
+/// Work that `pulp` compiles once for each instruction set. A closure would not do: its call is not inlined,
+/// and so would miss the wider vectors.
+enum Pass<'a> {
+    Forward(&'a mut Workspace, &'a Modes, &'a [Padded], &'a [f64]),
+    Moments(&'a Workspace, &'a Example, &'a mut Array2<f64>),
+    Backward(&'a mut Workspace, &'a Example, &'a [f64], &'a mut [Padded]),
+}
+
+impl WithSimd for Pass<'_> {
+    /// The squared error, after a backward pass.
+    type Output = f64;
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, _: S) -> f64 {
+        match self {
+            Self::Forward(workspace, modes, rotations, weights) => {
+                workspace.forward(modes, rotations, weights)
+            }
+            Self::Moments(workspace, example, moments) => workspace.moments(example, moments),
+            Self::Backward(workspace, example, weights, gradients) => {
+                return workspace.backward(example, weights, gradients);
+            }
+        }
+        0.0
+    }
+}
+
 impl Workspace {
     pub fn new(regions: usize, components: usize, lengths: &[usize]) -> Self {
         let (pairs, rows) = (pair_count(regions), components.min(regions) + 1);
@@ -162,51 +194,24 @@ impl Workspace {
     }
 
     /// b + Σₜ αₜ Kₜ for each pair. `rotations` holds each Ωₜᵀ, or one for all; `weights` is α followed by b.
-    pub fn predict(&mut self, modes: &Modes, rotations: &[Padded], weights: ArrayView1<f64>) -> &[f32] {
-        self.arch.dispatch(
-            #[inline(always)]
-            || self.forward(modes, rotations, weights),
-        );
+    pub fn predict(&mut self, modes: &Modes, rotations: &[Padded], weights: &[f64]) -> &[f32] {
+        self.arch.dispatch(Pass::Forward(self, modes, rotations, weights));
         &flat(&self.fused)[..pair_count(self.regions)]
     }
 
     /// After [`Workspace::predict`], adds to the normal equations of the weights: XᵀX, with Xᵀy as a last column,
     /// for X = (K₁ … Kₘ 1).
     pub fn add_moments(&self, example: &Example, moments: &mut Array2<f64>) {
-        let count = self.walks.len();
-        self.arch.dispatch(
-            #[inline(always)]
-            || {
-                for (t, Walk { kernel, .. }) in self.walks.iter().enumerate() {
-                    for (u, other) in self.walks.iter().enumerate().skip(t) {
-                        moments[[t, u]] += passes::dot(kernel, &other.kernel);
-                        moments[[u, t]] = moments[[t, u]];
-                    }
-                    moments[[t, count]] += passes::sum(kernel);
-                    moments[[count, t]] = moments[[t, count]];
-                    moments[[t, count + 1]] += passes::dot(kernel, &example.target);
-                }
-                moments[[count, count]] += pair_count(self.regions) as f64;
-                moments[[count, count + 1]] += passes::sum(&example.target);
-            },
-        );
+        self.arch.dispatch(Pass::Moments(self, example, moments));
     }
 
     /// After [`Workspace::predict`], returns the squared error and adds its gradient (∂L/∂Ωₜ)ᵀ to `gradients`.
-    pub fn add_gradients(
-        &mut self,
-        example: &Example,
-        weights: ArrayView1<f64>,
-        gradients: &mut [Padded],
-    ) -> f64 {
-        self.arch.dispatch(
-            #[inline(always)]
-            || self.backward(example, weights, gradients),
-        )
+    pub fn add_gradients(&mut self, example: &Example, weights: &[f64], gradients: &mut [Padded]) -> f64 {
+        self.arch.dispatch(Pass::Backward(self, example, weights, gradients))
     }
 
     #[inline(always)]
-    fn forward(&mut self, modes: &Modes, rotations: &[Padded], weights: ArrayView1<f64>) {
+    fn forward(&mut self, modes: &Modes, rotations: &[Padded], weights: &[f64]) {
         let (n, pairs) = (self.regions, pair_count(self.regions));
         flat_mut(&mut self.fused).fill(weights[self.walks.len()] as f32);
         for ((walk, rotation), &weight) in self.walks.iter_mut().zip(rotations.iter().cycle()).zip(weights) {
@@ -220,16 +225,13 @@ impl Workspace {
             );
 
             // Centring leaves the distances as they are, and keeps their digits when they are small.
-            let norms = flat_mut(&mut self.norms);
-            norms.fill(0.0);
-            for (row, scale) in walk.points.rows_mut().zip(modes.scales(walk.length)) {
-                let centre = ndarray::aview1(row).sum() / n as f32;
-                for (z, norm) in row.iter_mut().zip(&mut *norms) {
-                    *z = (*z - centre) * scale;
-                    *norm = z.mul_add(*z, *norm);
-                }
+            self.norms.fill(Block::default());
+            let rows = walk.points.values.chunks_exact_mut(n.div_ceil(LANES));
+            for (row, scale) in rows.zip(modes.scales(walk.length)) {
+                passes::centre_and_scale(row, n, scale, &mut self.norms);
             }
 
+            let norms = flat(&self.norms);
             let points = walk.points.view().slice_move(s![..walk.rank, ..]);
             let mut packed = flat_mut(&mut walk.distances);
             for first in (0..n).step_by(BAND) {
@@ -264,9 +266,25 @@ impl Workspace {
         flat_mut(&mut self.fused)[pairs..].fill(0.0);
     }
 
+    #[inline(always)]
+    fn moments(&self, example: &Example, moments: &mut Array2<f64>) {
+        let count = self.walks.len();
+        for (t, Walk { kernel, .. }) in self.walks.iter().enumerate() {
+            for (u, other) in self.walks.iter().enumerate().skip(t) {
+                moments[[t, u]] += passes::dot(kernel, &other.kernel);
+                moments[[u, t]] = moments[[t, u]];
+            }
+            moments[[t, count]] += passes::sum(kernel);
+            moments[[count, t]] = moments[[t, count]];
+            moments[[t, count + 1]] += passes::dot(kernel, &example.target);
+        }
+        moments[[count, count]] += pair_count(self.regions) as f64;
+        moments[[count, count + 1]] += passes::sum(&example.target);
+    }
+
     /// See [`super::plain::loss_and_gradients`] for the formulas.
     #[inline(always)]
-    fn backward(&mut self, example: &Example, weights: ArrayView1<f64>, gradients: &mut [Padded]) -> f64 {
+    fn backward(&mut self, example: &Example, weights: &[f64], gradients: &mut [Padded]) -> f64 {
         let (n, pairs) = (self.regions, pair_count(self.regions) as f64);
         for (fused, target) in flat_mut(&mut self.fused).iter_mut().zip(example.target()) {
             *fused -= target;

@@ -102,12 +102,13 @@ impl Objective {
     /// The subjects' mean correlation between predicted and measured FC.
     pub(super) fn score(&mut self, point: &Array3<f64>) -> Result<f64> {
         self.load(point);
+        let weights = self.weights.to_vec();
         let pairs = pair_count(self.regions);
         let widened = |values: &[f32]| Vec::from_iter(values[..pairs].iter().map(|&x| f64::from(x)));
         let scores = self.examples.par_iter().map(|example| {
             self.progress.check()?;
             let prediction = self.with_workspace(|workspace| {
-                widened(workspace.predict(&example.modes, &self.rotations, self.weights.view()))
+                widened(workspace.predict(&example.modes, &self.rotations, &weights))
             });
             Ok(pearson(&prediction, &widened(example.target())))
         });
@@ -132,6 +133,7 @@ impl Objective {
     /// Visits every subject, and leaves each batch with its moments, and if asked its loss and gradients.
     fn sweep(&mut self, point: &Array3<f64>, with_gradients: bool) -> Result<()> {
         self.load(point);
+        let weights = self.weights.to_vec();
         let mut batches = std::mem::take(&mut self.batches);
         let outcome = batches.par_iter_mut().with_max_len(1).try_for_each(|batch| {
             batch.loss = 0.0;
@@ -140,16 +142,15 @@ impl Objective {
                 batch
                     .gradients
                     .resize_with(self.rotations.len(), || Padded::zeros(self.regions, self.regions));
-                batch.gradients.iter_mut().for_each(|gradient| gradient.view_mut().fill(0.0));
+                batch.gradients.iter_mut().for_each(Padded::clear);
             }
             self.with_workspace(|workspace| {
                 for example in &self.examples[batch.subjects.clone()] {
                     self.progress.check()?;
-                    workspace.predict(&example.modes, &self.rotations, self.weights.view());
+                    workspace.predict(&example.modes, &self.rotations, &weights);
                     workspace.add_moments(example, &mut batch.moments);
                     if with_gradients {
-                        batch.loss +=
-                            workspace.add_gradients(example, self.weights.view(), &mut batch.gradients);
+                        batch.loss += workspace.add_gradients(example, &weights, &mut batch.gradients);
                     }
                 }
                 Ok(())
@@ -174,7 +175,12 @@ impl Objective {
     fn gradient(&self, t: usize, rotation: ArrayView2<f64>) -> Array2<f64> {
         let mut sum = Array2::<f64>::zeros(self.rotations[t].view().dim());
         for batch in &self.batches {
-            sum.zip_mut_with(&batch.gradients[t].view(), |sum, &term| *sum += f64::from(term));
+            let terms = batch.gradients[t].values();
+            sum.as_slice_mut()
+                .unwrap_or_default()
+                .iter_mut()
+                .zip(terms)
+                .for_each(|(sum, &term)| *sum += f64::from(term));
         }
         Rotations::project(rotation, sum.slice(s![.., ..self.regions]).t()) / self.examples.len() as f64
     }

@@ -96,7 +96,7 @@ fn exp2(x: f32) -> f32 {
     /// (ln 2)ᵏ / k!, from k = 6 down.
     const TAYLOR: [f32; 7] =
         [1.540_353e-4, 1.333_355_8e-3, 9.618_129e-3, 5.550_411e-2, 0.240_226_5, std::f32::consts::LN_2, 1.0];
-    let x = x.clamp(-40.0, 0.0);
+    let x = if x > -40.0 { x } else { -40.0 };
     let rounded = x + ROUNDER;
     let fraction = x - (rounded - ROUNDER);
     let mut power = TAYLOR[0];
@@ -132,28 +132,52 @@ pub fn unpack_symmetric(square: &mut [Block], stride: usize, n: usize, mut packe
     }
     let width = stride / LANES;
     for above in 0..width {
-        for beside in above..width {
-            let tile: [Block; LANES] = from_fn(|i| square[(above * LANES + i) * width + beside]);
-            for (j, column) in transposed(tile).into_iter().enumerate() {
-                let target = &mut square[(beside * LANES + j) * width + above];
-                let below_diagonal = if above == beside { j } else { LANES };
-                target.0 = from_fn(|i| if i < below_diagonal { column.0[i] } else { target.0[i] });
+        for beside in above + 1..width {
+            let mut tile = [Block::default(); LANES];
+            for (i, row) in tile.iter_mut().enumerate() {
+                *row = square[(above * LANES + i) * width + beside];
+            }
+            for (j, column) in transposed(tile).iter().enumerate() {
+                square[(beside * LANES + j) * width + above] = *column;
+            }
+        }
+        let corner = &mut flat_mut(square)[above * LANES * (stride + 1)..];
+        for i in 1..LANES {
+            for j in 0..i {
+                corner[i * stride + j] = corner[j * stride + i];
             }
         }
     }
 }
 
+/// Subtracts the mean of a row's first `n` values and multiplies by `scale`; adds the squares to `norms`.
+#[inline(always)]
+pub fn centre_and_scale(row: &mut [Block], n: usize, scale: f32, norms: &mut [Block]) {
+    let mut sums = [0.0; LANES];
+    for block in &*row {
+        sums = from_fn(|lane| sums[lane] + block.0[lane]);
+    }
+    let centre = sums.iter().sum::<f32>() / n as f32;
+    for (block, norms) in row.iter_mut().zip(norms) {
+        let values: [f32; LANES] = from_fn(|lane| (block.0[lane] - centre) * scale);
+        (block.0, norms.0) = (values, from_fn(|lane| values[lane].mul_add(values[lane], norms.0[lane])));
+    }
+}
+
 /// Interleaving the two halves of 16 rows four times transposes them, and each interleave is one shuffle.
 #[inline(always)]
-fn transposed(mut tile: [Block; LANES]) -> [Block; LANES] {
+fn transposed(tile: [Block; LANES]) -> [Block; LANES] {
+    interleaved(interleaved(interleaved(interleaved(tile))))
+}
+
+#[inline(always)]
+fn interleaved(tile: [Block; LANES]) -> [Block; LANES] {
     const HALF: usize = LANES / 2;
-    for _ in 0..4 {
-        let old = tile;
-        for row in 0..HALF {
-            let pair = [old[row].0, old[row + HALF].0];
-            tile[2 * row].0 = from_fn(|lane| pair[lane % 2][lane / 2]);
-            tile[2 * row + 1].0 = from_fn(|lane| pair[lane % 2][HALF + lane / 2]);
-        }
+    let mut interleaved = [Block::default(); LANES];
+    for row in 0..HALF {
+        let pair = [tile[row].0, tile[row + HALF].0];
+        interleaved[2 * row].0 = from_fn(|lane| pair[lane % 2][lane / 2]);
+        interleaved[2 * row + 1].0 = from_fn(|lane| pair[lane % 2][HALF + lane / 2]);
     }
-    tile
+    interleaved
 }
