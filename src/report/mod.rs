@@ -5,8 +5,8 @@ mod evaluation;
 mod evaluation_plots;
 mod labels;
 mod maps;
-mod nulls;
 mod notebook;
+mod nulls;
 mod page;
 mod riemannian;
 

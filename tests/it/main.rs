@@ -8,18 +8,18 @@ mod demo;
 mod figures;
 mod gradients;
 mod graph;
+#[cfg(feature = "frontend")]
+mod manual;
 mod network_support;
 mod null_maps;
 mod null_networks;
 mod null_tests;
-#[cfg(feature = "frontend")]
-mod manual;
 mod page;
 #[cfg(all(unix, feature = "frontend"))]
 mod repl;
 mod riemannian;
-mod sgfc;
 mod session;
+mod sgfc;
 mod statistics;
 mod support;
 mod tables;

@@ -3,6 +3,7 @@
 use super::prelude::*;
 use crate::analysis::{self, EvaluateOptions, Evaluation, Sweep, TestCohort};
 use crate::models::Riemannian;
+use crate::nulls::MapComparison;
 
 script_type!(Evaluation, "Evaluation", html = Evaluation::to_html, save = |e, path| e.save(path));
 
@@ -165,6 +166,15 @@ bindings!(
     /// ```
     fn regional_error(evaluation: &Evaluation, model: &str) -> Result<Vector> {
         evaluation.regional_error(model)
+    }
+
+    /// The correlation of the principal FC gradient with a model's regional error, against spatial nulls.
+    ///
+    /// ```rhai
+    /// evaluate(direct(), demo_cohort(#{ subjects: 12, regions: 30 })).error_gradient("direct")
+    /// ```
+    fn error_gradient(evaluation: &Evaluation, model: Option<String>, progress: &Progress) -> Result<MapComparison> {
+        evaluation.error_gradient(model.as_deref(), progress)
     }
 
     /// A model's held-out predictions, as a cohort that has only FC. It can be saved.
