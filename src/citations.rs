@@ -23,3 +23,7 @@ pub const LEVAKOV_2021: &str = "Levakov G, Faskowitz J, Avidan G, Sporns O (2021
 /// The t-test for overlapping training sets.
 pub const NADEAU_2003: &str =
     "Nadeau C, Bengio Y (2003). Inference for the generalization error. Machine Learning 52, 239–281.";
+
+/// Multiple kernel learning.
+pub const SURAMPUDI_2018: &str = "Surampudi SG, et al. (2018). Multiple kernel learning model for relating \
+    structural and functional connectivity in the brain. Scientific Reports 8, 3265.";

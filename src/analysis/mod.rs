@@ -5,6 +5,9 @@ mod demo;
 mod evaluation;
 mod groups;
 mod sgfc;
+mod individual;
+mod similarity;
+mod simulation;
 
 pub use coupling::{Coupling, CouplingOptions, CouplingPairs, coupling};
 pub use demo::{DemoOptions, demo_cohort};
@@ -15,3 +18,7 @@ pub use evaluation::{
 pub use evaluation::{Sweep, TestCohort, affine_invariant_distance, evaluate, sweep, sweep_walks};
 pub use groups::{GroupComparison, GroupOptions, compare_groups};
 pub use sgfc::{Sgfc, SgfcOptions, sgfc};
+pub use individual::{IndividualEvaluation, NoiseCeiling, Retest, RetestOptions, SwapOptions, Swaps};
+pub use individual::{evaluate_individual, noise_ceiling, swap_mappings};
+pub use similarity::{Similarity, Spectra, SpectraOptions, similarity, spectra};
+pub use simulation::{SimulationOptions, simulate};

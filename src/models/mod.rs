@@ -4,13 +4,27 @@
 mod baselines;
 mod calibration;
 mod communication;
+mod custom;
+mod eigenmode;
 mod fitted;
+mod mkl;
 mod model;
+mod residual;
 pub mod riemannian;
+mod saved;
+mod subjects;
+mod tune;
 
 pub use baselines::{Direct, DirectFit, GroupMean, GroupMeanFit};
 pub use calibration::calibrate;
 pub use communication::{Communication, CommunicationFit};
+pub use custom::{Custom, CustomFit, custom};
+pub use eigenmode::{Constant, Eigenmode, EigenmodeFit, ModeWeights, Modes, Operator};
+pub use eigenmode::{diffusion, eigenmode, series, spectral};
 pub use fitted::{Fitted, Mapping, Provenance, Restore};
+pub use mkl::{Mkl, MklFit};
 pub use model::{AnyModel, Model};
+pub use residual::{Importance, Residual, ResidualFeature, ResidualFit};
 pub use riemannian::{Riemannian, RiemannianFit};
+pub use saved::load_model;
+pub use tune::{Tune, TuneFit, TuneOptions, tune};

@@ -1,1 +1,12 @@
-//! From time series to FC.
+//! From regional time series to FC. Each step is a method of [`TimeSeries`](crate::data::TimeSeries).
+
+mod butterworth;
+mod cleaning;
+mod cohort;
+mod steps;
+mod wavelet;
+
+pub use butterworth::BandpassOptions;
+pub use cleaning::Cleaning;
+pub use steps::{Halves, HalvesOptions, ScrubOptions};
+pub use wavelet::{ModwtOptions, Wavelet};

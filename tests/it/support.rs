@@ -59,3 +59,40 @@ pub fn seeded(cases: u32) -> proptest::test_runner::Config {
     let rng_seed = proptest::test_runner::RngSeed::Fixed(0);
     proptest::test_runner::Config { cases, rng_seed, failure_persistence: None, ..Default::default() }
 }
+
+/// A small synthetic cohort, with two sessions and time series.
+pub fn demo(subjects: usize, regions: usize) -> connectolab::data::Cohort {
+    let options = connectolab::analysis::DemoOptions { subjects, regions, ..Default::default() };
+    connectolab::analysis::demo_cohort(&options, &Default::default()).unwrap()
+}
+
+/// A cohort in which each FC is `truth` of its SC.
+pub fn planted(scs: Vec<Sc>, truth: impl Fn(&Sc) -> Array2<f64>) -> connectolab::data::Cohort {
+    use connectolab::data::{Atlas, Cohort, Fc, FcScale, Scan};
+    let atlas = Atlas::unnamed(scs[0].n_regions()).unwrap();
+    let scans = scs.into_iter().enumerate().map(|(index, sc)| {
+        let fc = Some(Fc::new(truth(&sc), FcScale::R).unwrap());
+        Scan { id: format!("sub-{index}"), sc: Some(sc), fc, ..Scan::default() }
+    });
+    Cohort::new(scans.collect(), atlas).unwrap()
+}
+
+/// The mean r on the later subjects of a model fitted to the first `train`.
+pub fn held_out_r(
+    model: impl Into<connectolab::models::AnyModel>,
+    cohort: &connectolab::data::Cohort,
+    train: usize,
+) -> f64 {
+    let training = cohort.select(&Vec::from_iter(0..train)).unwrap();
+    let fitted = model.into().fit(&training, &Default::default()).unwrap();
+    let r = |scan: &connectolab::data::Scan| {
+        let prediction = fitted.predict(scan.sc().unwrap()).unwrap();
+        connectolab::stats::pearson(&prediction.edges(), &scan.fc().unwrap().edges())
+    };
+    cohort.scans()[train..].iter().map(r).sum::<f64>() / (cohort.len() - train) as f64
+}
+
+/// The lists of numbers in a JSON file of `tests/fixtures`, by name.
+pub fn peer_values(name: &str) -> std::collections::HashMap<String, Vec<f64>> {
+    serde_json::from_slice(&std::fs::read(fixture(name)).unwrap()).unwrap()
+}

@@ -1,0 +1,215 @@
+//! Weighting and thresholding SC, and changing the scale of FC.
+
+use ndarray::{Array1, Array2, ArrayView1};
+
+use super::{Cohort, Fc, FcScale, Sc, Scan};
+use crate::error::ensure;
+use crate::linalg::{from_upper_triangle, pairs};
+use crate::options::{choices, options};
+use crate::stats::mean;
+use crate::{Error, Progress, Result};
+
+/// An r of ±1 is taken as this, so that its z is finite.
+const LARGEST_R: f64 = 1.0 - 1e-7;
+
+choices! {
+    /// The weight of a connection with the streamline count w and the mean fibre length ℓ.
+    pub enum ScWeights {
+        /// w, as it is.
+        Count,
+        /// 1.
+        Binary,
+        /// 1 / ℓ.
+        InverseLength,
+        /// exp(−ℓ² / 2σ²).
+        LengthRbf,
+        /// ln(1 + w).
+        Log,
+        /// w over the summed volumes of its two regions.
+        Density,
+    }
+}
+
+options! {
+    /// Thresholds an SC, then weights the connections that remain, then normalises it.
+    pub struct ScPreparation {
+        /// "count", "binary", "inverse_length", "length_rbf", "log" or "density".
+        pub weights: ScWeights = ScWeights::Count,
+        /// Connections weaker than this are removed.
+        pub threshold: f64 = 0.0,
+        /// The share of all pairs to keep, from the strongest. Ties with the last one stay too.
+        pub keep: f64 = 1.0,
+        /// The σ of "length_rbf", in millimetres. By default, the mean length of the subject's connections.
+        pub width: Option<f64> = None,
+        /// Whether to divide by the sum of all entries.
+        pub normalise: bool = false,
+    }
+}
+
+impl ScPreparation {
+    fn check(&self) -> Result<()> {
+        ensure!(self.threshold >= 0.0, argument, "`threshold` must not be negative");
+        ensure!(self.keep > 0.0 && self.keep <= 1.0, argument, "`keep` must be above 0 and at most 1");
+        ensure!(self.width.is_none_or(|width| width > 0.0), argument, "`width` must be positive");
+        Ok(())
+    }
+
+    fn needs_lengths(&self) -> bool {
+        matches!(self.weights, ScWeights::InverseLength | ScWeights::LengthRbf)
+    }
+
+    fn thresholded(&self, sc: &Sc) -> Array1<f64> {
+        let edges = sc.edges();
+        let last = ((self.keep * edges.len() as f64).round() as usize).clamp(1, edges.len()) - 1;
+        let weakest = *edges.to_vec().select_nth_unstable_by(last, |a, b| b.total_cmp(a)).1;
+        edges.mapv_into(|weight| if weight >= weakest.max(self.threshold) { weight } else { 0.0 })
+    }
+
+    /// The prepared SC, and the number of connections that were dropped for want of a length.
+    fn apply(&self, sc: &Sc, lengths: Option<&Sc>, volumes: Option<ArrayView1<f64>>) -> Result<(Sc, usize)> {
+        let (n, counts) = (sc.n_regions(), self.thresholded(sc));
+        let mut unmeasured = 0;
+        let mut edges = match self.weights {
+            ScWeights::Count => counts,
+            ScWeights::Binary => counts.mapv(|count| f64::from(count > 0.0)),
+            ScWeights::Log => counts.mapv(f64::ln_1p),
+            ScWeights::Density => {
+                let volumes = volumes.ok_or_else(|| self.lacks("each region's volume", "volumes"))?;
+                ensure!(volumes.len() == n, data, "there are {} volumes for {n} regions", volumes.len());
+                ensure!(
+                    volumes.iter().all(|&volume| volume > 0.0),
+                    data,
+                    "every region's volume must be positive"
+                );
+                pairs(n).zip(counts).map(|((i, j), count)| count / (volumes[i] + volumes[j])).collect()
+            }
+            ScWeights::InverseLength | ScWeights::LengthRbf => {
+                let lengths = lengths.ok_or_else(|| self.lacks("fibre lengths", "lengths"))?;
+                let found = lengths.n_regions();
+                ensure!(found == n, data, "the lengths have {found} regions; the SC has {n}");
+                let lengths = lengths.edges() * counts.mapv(|count| f64::from(count > 0.0));
+                unmeasured = counts.iter().zip(&lengths).filter(|&(&w, &l)| w > 0.0 && l == 0.0).count();
+                let measured = Vec::from_iter(lengths.iter().copied().filter(|&length| length > 0.0));
+                let width = self.width.unwrap_or_else(|| mean(&measured));
+                lengths.mapv(|length| match self.weights {
+                    _ if length == 0.0 => 0.0,
+                    ScWeights::InverseLength => length.recip(),
+                    _ => (-0.5 * (length / width).powi(2)).exp(),
+                })
+            }
+        };
+        let total = 2.0 * edges.sum();
+        if self.normalise && total > 0.0 {
+            edges /= total;
+        }
+        Ok((Sc::new(from_upper_triangle(n, edges.view()))?, unmeasured))
+    }
+
+    fn lacks(&self, what: &str, option: &str) -> Error {
+        Error::data(format!("the weights \"{}\" need {what}", self.weights))
+            .with_help(format!("give `{option}`, or prepare a whole cohort that has them"))
+    }
+}
+
+fn note_unmeasured(count: usize, progress: &Progress) {
+    if count > 0 {
+        progress.note(format!("dropped {count} connections that have streamlines and no length"));
+    }
+}
+
+impl Sc {
+    /// This SC thresholded, weighted and normalised. Some weights need `lengths`, or the regions' `volumes`.
+    pub fn prepare(
+        &self,
+        options: &ScPreparation,
+        lengths: Option<&Self>,
+        volumes: Option<ArrayView1<f64>>,
+        progress: &Progress,
+    ) -> Result<Self> {
+        options.check()?;
+        let (sc, unmeasured) = options.apply(self, lengths, volumes)?;
+        note_unmeasured(unmeasured, progress);
+        Ok(sc)
+    }
+}
+
+impl Fc {
+    /// This FC as Fisher's z.
+    pub fn to_z(&self) -> Result<Self> {
+        if self.scale() == FcScale::Z {
+            return Ok(self.clone());
+        }
+        if let Some(((i, j), r)) = self.matrix().indexed_iter().find(|(_, r)| r.abs() > 1.0 + 1e-6) {
+            return Err(Error::data(format!(
+                "FC is {r} between regions {i} and {j}, which is no correlation"
+            ))
+            .with_help("if it is Fisher z already, say so when reading it"));
+        }
+        Self::new(self.matrix().mapv(|r| r.clamp(-LARGEST_R, LARGEST_R).atanh()), FcScale::Z)
+    }
+
+    /// This FC as Pearson's r.
+    pub fn to_r(&self) -> Result<Self> {
+        match self.scale() {
+            FcScale::R => Ok(self.clone()),
+            FcScale::Z => Self::new(self.matrix().mapv(f64::tanh), FcScale::R),
+        }
+    }
+
+    /// This FC with its negative values set to zero.
+    pub fn zero_negatives(&self) -> Result<Self> {
+        Self::new(self.matrix().mapv(|value| value.max(0.0)), self.scale())
+    }
+
+    pub(crate) fn on_scale(&self, scale: FcScale) -> Result<Self> {
+        if scale == FcScale::R { self.to_r() } else { self.to_z() }
+    }
+}
+
+impl Cohort {
+    /// [Prepares](Sc::prepare) every SC, with each scan's lengths and the atlas's column `volume`.
+    pub fn prepare_sc(&self, options: &ScPreparation, progress: &Progress) -> Result<Self> {
+        options.check()?;
+        let volumes =
+            (options.weights == ScWeights::Density).then(|| self.atlas().regions().numbers("volume"));
+        let volumes = volumes.transpose().map_err(|error| {
+            error
+                .about("the weights \"density\"")
+                .with_help("add the column `volume` to the table of regions")
+        })?;
+        let mut unmeasured = 0;
+        let prepared = self.map_scans(|scan| {
+            progress.check()?;
+            let lengths = options.needs_lengths().then(|| scan.lengths()).transpose()?;
+            let (sc, dropped) = options.apply(scan.sc()?, lengths, volumes.as_ref().map(|v| v.view()))?;
+            unmeasured += dropped;
+            Ok(Scan { sc: Some(sc), ..scan.clone() })
+        })?;
+        note_unmeasured(unmeasured, progress);
+        Ok(prepared)
+    }
+
+    /// This cohort with every FC as Fisher's z.
+    pub fn to_z(&self) -> Result<Self> {
+        self.map_fc(Fc::to_z)
+    }
+
+    /// This cohort with every FC as Pearson's r.
+    pub fn to_r(&self) -> Result<Self> {
+        self.map_fc(Fc::to_r)
+    }
+
+    /// This cohort with every negative FC set to zero.
+    pub fn zero_negatives(&self) -> Result<Self> {
+        self.map_fc(Fc::zero_negatives)
+    }
+
+    /// The mean FC, averaged on `scale` and given on the cohort's own.
+    pub fn mean_fc_in(&self, scale: FcScale) -> Result<Fc> {
+        let mut sum = Array2::<f64>::zeros((self.n_regions(), self.n_regions()));
+        for scan in self.scans() {
+            sum += &scan.fc()?.on_scale(scale).map_err(|error| error.about(scan.label()))?.matrix();
+        }
+        Fc::new(sum / self.len() as f64, scale)?.on_scale(self.fc_scale()?)
+    }
+}

@@ -1,0 +1,99 @@
+//! The saved-model format: an `.npz` of the learned arrays, with the provenance in its JSON member.
+
+use std::path::Path;
+
+use super::{Fitted, Mapping, Provenance, Restore};
+use crate::data::{Atlas, MAX_REGIONS};
+use crate::error::ensure;
+use crate::io::Archive;
+use crate::{Error, Result};
+
+const FORMAT: &str = "model";
+
+/// Raise it when an older reader would misread a new file, and keep reading the older versions.
+const VERSION: u32 = 1;
+
+type Reader = fn(&Archive, Provenance) -> Result<Fitted>;
+
+/// Every stored layout. A new model adds its line here.
+const KINDS: &[(&str, Reader)] = &[
+    kind::<super::GroupMeanFit>(),
+    kind::<super::DirectFit>(),
+    kind::<super::EigenmodeFit>(),
+    kind::<super::MklFit>(),
+    kind::<super::ResidualFit>(),
+    kind::<super::RiemannianFit>(),
+];
+
+const fn kind<M: Restore>() -> (&'static str, Reader) {
+    (M::KIND, |archive, provenance| {
+        let mapping = M::restore(archive, provenance.regions.len())?;
+        Ok(Fitted::new(provenance, mapping).erased())
+    })
+}
+
+impl<M: Mapping + ?Sized> Fitted<M> {
+    /// Writes the fit to an `.npz` file, which [`load_model`] reads and NumPy opens.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        let path = path.as_ref();
+        check_model_path(path)?;
+        let mut archive = Archive::default();
+        let kind = self.store_with_provenance(&mut archive)?;
+        archive.put("kind", kind)?;
+        archive.save(path, FORMAT, VERSION)
+    }
+
+    /// The provenance goes in first, so that a mapping which wraps another fit can replace it with that one's.
+    pub(super) fn store_with_provenance(&self, archive: &mut Archive) -> Result<&'static str> {
+        archive.put("provenance", self.provenance())?;
+        self.store(archive)
+    }
+
+    /// Checks that `atlas` has the regions of the fit, by name and in order where both sides have names.
+    pub fn check_regions(&self, atlas: &Atlas) -> Result<()> {
+        let (found, fitted) = (atlas.names(), &self.provenance().regions);
+        let counts = (found.len(), fitted.len());
+        ensure!(
+            counts.0 == counts.1,
+            data,
+            "there are {} regions; the model was fitted to {}",
+            counts.0,
+            counts.1
+        );
+        let named = atlas.has_names() && fitted != Atlas::unnamed(fitted.len())?.names();
+        let Some(index) = (0..found.len()).find(|&index| named && found[index] != fitted[index]) else {
+            return Ok(());
+        };
+        let help = match fitted.iter().all(|name| found.contains(name)) {
+            true => "the names are the same, in another order: put the regions in the model's order",
+            false => "a model applies only to the atlas that it was fitted on",
+        };
+        let (here, there) = (&found[index], &fitted[index]);
+        Err(Error::data(format!("region {index} is `{here}`; the model's is `{there}`")).with_help(help))
+    }
+}
+
+/// Checks that a model can be saved under this name, before the work of fitting it.
+pub(crate) fn check_model_path(path: &Path) -> Result<()> {
+    match path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("npz")) {
+        true => Ok(()),
+        false => Err(Error::argument("a model's file name must end in .npz").in_file(path)),
+    }
+}
+
+/// Reads a model that [`Fitted::save`] wrote.
+pub fn load_model(path: impl AsRef<Path>) -> Result<Fitted> {
+    let (archive, _version) = Archive::load(&path, FORMAT, VERSION)?;
+    restore(&archive).map_err(|error| error.in_file(path))
+}
+
+fn restore(archive: &Archive) -> Result<Fitted> {
+    let (provenance, kind): (Provenance, String) = (archive.get("provenance")?, archive.get("kind")?);
+    let regions = provenance.regions.len();
+    ensure!((2..=MAX_REGIONS).contains(&regions), format, "the stored model has {regions} regions");
+    let (_, read) = KINDS.iter().find(|(known, _)| *known == kind).ok_or_else(|| {
+        Error::format(format!("the kind of model `{kind}` is unknown"))
+            .with_help("a newer Connectolab may have written it: update yours")
+    })?;
+    read(archive, provenance)
+}

@@ -1,0 +1,188 @@
+//! A search over options that is itself a model, so that an evaluation nests it inside each fold.
+
+use ndarray::Array2;
+use serde::Serialize;
+use serde_json::{Map, Value, json};
+
+use super::subjects::{inner_folds, map_in_order};
+use super::{AnyModel, Fitted, Mapping, Model};
+use crate::data::{Cohort, Column, Sc, Table};
+use crate::error::ensure;
+use crate::io::Archive;
+use crate::options::options;
+use crate::stats::{Split, mean, pearson};
+use crate::{Error, Progress, Result};
+
+const MAX_CANDIDATES: usize = 1000;
+
+options! {
+    /// The inner cross-validation of [`tune`].
+    pub struct TuneOptions {
+        /// The number of inner folds.
+        pub folds: usize = 3,
+        /// The seed of the inner folds.
+        pub seed: u64 = 0,
+    }
+}
+
+/// Picks the candidate with the best mean r on inner folds, and refits it to all training subjects.
+#[derive(Debug, Clone)]
+pub struct Tune {
+    /// Each with a few words on what sets it apart.
+    candidates: Vec<(String, AnyModel)>,
+    options: TuneOptions,
+}
+
+/// Searches every combination of the values in `grid`, an object of lists such as `{"order": [3, 7]}`.
+/// `build` makes the model for one combination, such as `{"order": 3}`.
+pub fn tune<M: Into<AnyModel>>(
+    build: impl Fn(Value) -> Result<M>,
+    grid: &Value,
+    options: &TuneOptions,
+) -> Result<Tune> {
+    let malformed = |what: &str| Error::argument(what).with_help("write it as in #{ order: [3, 5, 7] }");
+    let grid = grid.as_object().filter(|grid| !grid.is_empty());
+    let mut combinations = vec![Map::new()];
+    for (key, values) in grid.ok_or_else(|| malformed("the grid must name at least one option"))? {
+        let values = values.as_array().filter(|values| !values.is_empty());
+        let values =
+            values.ok_or_else(|| malformed(&format!("the grid needs a list of values for `{key}`")))?;
+        let count = combinations.len() * values.len();
+        ensure!(count <= MAX_CANDIDATES, limit, "the grid has more than {MAX_CANDIDATES} combinations");
+        let with = |settings: &Map<String, Value>, value: &Value| {
+            settings.clone().into_iter().chain([(key.clone(), value.clone())]).collect()
+        };
+        combinations = combinations
+            .iter()
+            .flat_map(|settings| values.iter().map(|value| with(settings, value)))
+            .collect();
+    }
+    let candidates = combinations.into_iter().map(|settings| {
+        let words = Vec::from_iter(settings.iter().map(|(key, value)| format!("{key}: {value}"))).join(", ");
+        let model = build(settings.into()).map_err(|error| error.about(&words))?;
+        Ok((words, model.into()))
+    });
+    Ok(Tune { candidates: candidates.collect::<Result<_>>()?, options: options.clone() })
+}
+
+impl Tune {
+    /// Chooses among any models.
+    pub fn among(models: &[AnyModel], options: &TuneOptions) -> Self {
+        let candidates = models.iter().map(|model| (model.label().to_owned(), model.clone())).collect();
+        Self { candidates, options: options.clone() }
+    }
+
+    fn models(&self) -> impl Iterator<Item = &AnyModel> {
+        self.candidates.iter().map(|(_, model)| model)
+    }
+}
+
+impl Serialize for Tune {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let candidates =
+            self.models().map(|model| json!({ "model": model.name(), "options": model.options() }));
+        let TuneOptions { folds, seed } = self.options;
+        json!({ "folds": folds, "seed": seed, "candidates": Vec::from_iter(candidates) })
+            .serialize(serializer)
+    }
+}
+
+/// A fitted [`Tune`]. It predicts, and saves, as its winner.
+#[derive(Debug, Clone)]
+pub struct TuneFit {
+    /// The best candidate, fitted to all training subjects.
+    pub winner: Fitted,
+    /// A row a candidate: `candidate`, its mean `r` on the inner folds, and whether it was `chosen`.
+    pub search: Table,
+    choice: String,
+}
+
+impl Model for Tune {
+    type Fit = TuneFit;
+
+    fn name(&self) -> String {
+        match self.models().next().map(AnyModel::name) {
+            Some(name) if self.models().all(|model| model.name() == name) => format!("tuned_{name}"),
+            _ => "tuned".into(),
+        }
+    }
+
+    fn description(&self) -> String {
+        let first = self.models().next().map(AnyModel::description).unwrap_or_default();
+        let (count, folds) = (self.candidates.len(), self.options.folds);
+        format!("the best of {count} candidates by mean r on {folds} inner folds, the first being {first}")
+    }
+
+    fn citations(&self) -> Vec<&'static str> {
+        let mut citations = Vec::from_iter(self.models().flat_map(AnyModel::citations));
+        citations.sort_unstable();
+        citations.dedup();
+        citations
+    }
+
+    fn check(&self) -> Result<()> {
+        ensure!(!self.candidates.is_empty(), argument, "`tune` needs at least one candidate");
+        ensure!(self.options.folds >= 2, argument, "`folds` must be at least 2");
+        self.candidates
+            .iter()
+            .try_for_each(|(words, model)| model.check().map_err(|error| error.about(words)))
+    }
+
+    fn memory(&self, subjects: usize, regions: usize) -> u64 {
+        self.models().map(|model| model.memory(subjects, regions)).max().unwrap_or(0)
+    }
+
+    fn train(&self, training: &Cohort, progress: &Progress) -> Result<TuneFit> {
+        let folds = inner_folds(training, self.options.folds, self.options.seed)?;
+        ensure!(!folds.is_empty(), data, "`tune` needs at least 2 training subjects");
+        let task = progress.task("Tuning", self.candidates.len());
+        let mut scores = Vec::new();
+        for (words, model) in &self.candidates {
+            let score = held_out_r(model, training, &folds, &progress.nested());
+            scores.push(score.map_err(|error| error.about(words))?);
+            task.step()?;
+        }
+        // A tie goes to the earlier candidate, and an undefined r loses.
+        let defined = (0..scores.len()).rev().filter(|&index| !scores[index].is_nan());
+        let best = defined.max_by(|&a, &b| scores[a].total_cmp(&scores[b])).unwrap_or(0);
+        let (choice, model) = &self.candidates[best];
+        let search = Table::new([
+            ("candidate", self.candidates.iter().map(|(words, _)| words.as_str()).collect::<Column>()),
+            ("r", scores.into()),
+            ("chosen", (0..self.candidates.len()).map(|index| index == best).collect()),
+        ])?;
+        Ok(TuneFit { winner: model.fit(training, progress)?, search, choice: choice.clone() })
+    }
+}
+
+fn held_out_r(model: &AnyModel, cohort: &Cohort, folds: &[Split], progress: &Progress) -> Result<f64> {
+    let mut scores = Vec::new();
+    for fold in folds {
+        let fitted = model.fit(&cohort.select(&fold.train)?, progress)?;
+        scores.extend(map_in_order(&fold.test, progress, |&subject| {
+            Ok(pearson(&fitted.predict(cohort.sc(subject)?)?.edges(), &cohort.fc(subject)?.edges()))
+        })?);
+    }
+    Ok(mean(&scores))
+}
+
+impl Mapping for TuneFit {
+    fn apply(&self, sc: &Sc) -> Result<Array2<f64>> {
+        self.winner.apply(sc)
+    }
+
+    fn store(&self, archive: &mut Archive) -> Result<&'static str> {
+        self.winner.store_with_provenance(archive)
+    }
+
+    fn summary(&self) -> Option<String> {
+        Some(format!("chose {}", self.choice))
+    }
+}
+
+impl Fitted {
+    /// What a `tune` fit tried, and what it chose.
+    pub fn tuned(&self) -> Result<&TuneFit> {
+        self.downcast().ok_or_else(|| Error::argument(format!("`{}` was not tuned", self.provenance().label)))
+    }
+}

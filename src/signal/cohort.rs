@@ -1,0 +1,36 @@
+//! The same steps for every scan of a cohort. Each gives the scans new FC, on the cohort's scale.
+
+use super::{Cleaning, HalvesOptions};
+use crate::data::{Cohort, FcScale, Scan, TimeSeries};
+use crate::{Progress, Result};
+
+impl Cohort {
+    /// Replaces every time series, in every session, by `f` of its scan, and every FC by that of the new series.
+    pub fn map_timeseries(&self, mut f: impl FnMut(&Scan) -> Result<TimeSeries>) -> Result<Self> {
+        let scale = self.fc_scale().unwrap_or(FcScale::R);
+        self.map_scans(|scan| {
+            let series = f(scan)?;
+            Ok(Scan { fc: Some(series.fc()?.on_scale(scale)?), timeseries: Some(series), ..scan.clone() })
+        })
+    }
+
+    /// [Cleans](TimeSeries::clean) every time series. For each scan's own confounds, use
+    /// [`Cohort::map_timeseries`].
+    pub fn clean(&self, options: &Cleaning, progress: &Progress) -> Result<Self> {
+        self.map_timeseries(|scan| {
+            progress.check()?;
+            scan.timeseries()?.clean(options, None, None)
+        })
+    }
+
+    /// Two cohorts of the same scans, each with one half of every time series.
+    pub fn halves(&self, options: &HalvesOptions, progress: &Progress) -> Result<[Self; 2]> {
+        let half = |index: usize| {
+            self.map_timeseries(|scan| {
+                progress.check()?;
+                Ok(scan.timeseries()?.halves_for(options, &scan.label())?[index].clone())
+            })
+        };
+        Ok([half(0)?, half(1)?])
+    }
+}

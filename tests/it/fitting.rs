@@ -1,0 +1,123 @@
+//! Tuning, custom models and the refusals of the saved format.
+
+use std::sync::{Arc, Mutex};
+
+use connectolab::data::{Atlas, Cohort, Column, Sc, Scan, Table};
+use connectolab::io::Archive;
+use connectolab::models::{self, Eigenmode, GroupMean, Model, Tune, TuneOptions};
+use connectolab::{Error, Progress};
+use serde_json::{Value, json};
+
+use crate::support::{demo, planted, random_sc};
+
+fn eigenmode_of(settings: Value) -> Result<Eigenmode, Error> {
+    serde_json::from_value(settings).map_err(|cause| Error::argument(cause.to_string()))
+}
+
+#[test]
+fn tune_finds_the_planted_order_and_saves_as_its_winner() {
+    let square = |sc: &Sc| (sc.matrix().dot(&sc.matrix())) / sc.spectrum().unwrap().values[0].powi(2);
+    let cohort = planted(Vec::from_iter((0..9).map(|seed| random_sc(12, 0.5, seed))), square);
+    let grid = json!({ "order": [1, 2], "operator": ["laplacian", "sc"] });
+    let model = models::tune(eigenmode_of, &grid, &TuneOptions::default()).unwrap();
+    let fitted = model.fit(&cohort, &Progress::default()).unwrap();
+    assert_eq!(fitted.search.numbers("chosen").unwrap().to_vec(), [0.0, 0.0, 0.0, 1.0]);
+
+    let folder = tempfile::tempdir().unwrap();
+    let [tuned, plain] = ["tuned.npz", "plain.npz"].map(|name| folder.path().join(name));
+    fitted.save(&tuned).unwrap();
+    Eigenmode { order: 2, ..models::series() }
+        .fit(&cohort, &Progress::default())
+        .unwrap()
+        .save(&plain)
+        .unwrap();
+    assert!(std::fs::read(tuned).unwrap() == std::fs::read(plain).unwrap());
+}
+
+#[test]
+fn tune_refuses_a_grid_that_is_empty_huge_or_wrong() {
+    let error = |grid: Value| {
+        let model = models::tune(eigenmode_of, &grid, &TuneOptions::default());
+        model.and_then(|model| model.check()).unwrap_err().to_string()
+    };
+    assert!(error(json!({})).contains("at least one option"));
+    assert!(error(json!({ "order": [] })).contains("`order`"));
+    assert!(error(json!({ "order": [3, 0] })).starts_with("order: 0"));
+    assert!(error(json!({ "order": vec![1; 40], "rounds": vec![1; 40] })).contains("combinations"));
+}
+
+#[test]
+fn inner_folds_keep_a_persons_scans_together() {
+    let single = demo(12, 16);
+    let scans = single.scans().iter().enumerate().map(|(index, scan)| Scan {
+        id: (index % 6).to_string(),
+        session: Some((index / 6).to_string()),
+        ..scan.clone()
+    });
+    let cohort = Cohort::new(scans.collect(), single.atlas().clone()).unwrap();
+    let seen = Arc::new(Mutex::new(Vec::new()));
+    let log = Arc::clone(&seen);
+    let fit = move |training: &Cohort| {
+        log.lock().unwrap().push((training.len(), training.people().into_iter().max().unwrap() + 1));
+        training.mean_fc()
+    };
+    let spy = models::custom("spy", fit, |mean, _| Ok(mean.matrix().to_owned()));
+    Tune::among(&[spy.into()], &TuneOptions::default()).fit(&cohort, &Progress::default()).unwrap();
+    assert_eq!(*seen.lock().unwrap(), [(8, 4), (8, 4), (8, 4), (12, 6)]);
+}
+
+#[test]
+fn a_custom_model_predicts_and_refuses_to_be_saved() {
+    let (cohort, folder) = (demo(4, 16), tempfile::tempdir().unwrap());
+    let model = models::custom("mine", Cohort::mean_fc, |mean, _| Ok(mean.matrix().to_owned()));
+    let fitted = model.fit(&cohort, &Progress::default()).unwrap();
+    assert_eq!(fitted.predict(cohort.sc(0).unwrap()).unwrap(), cohort.mean_fc().unwrap());
+    let error = fitted.save(folder.path().join("mine.npz")).unwrap_err();
+    assert!(error.message().contains("`mine` is a custom model"), "{error}");
+    assert_eq!(folder.path().read_dir().unwrap().count(), 0);
+
+    let misshapen = models::custom("small", |_| Ok(()), |(), _| Ok(ndarray::Array2::zeros((2, 3))));
+    let error =
+        misshapen.fit(&cohort, &Progress::default()).unwrap().predict(cohort.sc(0).unwrap()).unwrap_err();
+    assert!(error.message().contains("2 × 3"), "{error}");
+}
+
+#[test]
+fn regions_are_checked_by_name_where_both_sides_have_names() {
+    let cohort = demo(2, 16);
+    let fitted = GroupMean {}.fit(&cohort, &Progress::default()).unwrap();
+    let named =
+        |names: Vec<String>| Atlas::new(Table::new([("name", Column::from(names))]).unwrap()).unwrap();
+    fitted.check_regions(cohort.atlas()).unwrap();
+    fitted.check_regions(&Atlas::unnamed(16).unwrap()).unwrap();
+    let reversed = named(cohort.atlas().names().iter().rev().cloned().collect());
+    assert!(fitted.check_regions(&reversed).unwrap_err().help().unwrap().contains("another order"));
+    let foreign = named((0..16).map(|index| format!("area {index}")).collect());
+    assert!(fitted.check_regions(&foreign).unwrap_err().message().contains("`area 0`"));
+    assert!(fitted.check_regions(&Atlas::unnamed(15).unwrap()).is_err());
+}
+
+#[test]
+fn newer_foreign_and_cut_files_are_refused_by_name() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("model.npz");
+    let fitted = GroupMean {}.fit(&demo(2, 16), &Progress::default()).unwrap();
+    assert!(fitted.save(folder.path().join("model.csv")).unwrap_err().message().contains(".npz"));
+    fitted.save(&path).unwrap();
+    let (bytes, (mut archive, _)) =
+        (std::fs::read(&path).unwrap(), Archive::load(&path, "model", 1).unwrap());
+    let refusal = || {
+        let error = models::load_model(&path).unwrap_err();
+        assert_eq!(error.file(), Some(path.as_path()));
+        error.to_string()
+    };
+    archive.save(&path, "model", 2).unwrap();
+    assert!(refusal().contains("newer"));
+    archive.put("kind", "oracle").unwrap();
+    archive.save(&path, "model", 1).unwrap();
+    assert!(refusal().contains("`oracle`"));
+    for length in [0, 10, bytes.len() / 2, bytes.len() - 30] {
+        std::fs::write(&path, &bytes[..length]).unwrap();
+        refusal();
+    }
+}
