@@ -4,8 +4,8 @@ mod coupling;
 mod demo;
 mod evaluation;
 mod groups;
-mod sgfc;
 mod individual;
+mod sgfc;
 mod similarity;
 mod simulation;
 
@@ -17,8 +17,8 @@ pub use evaluation::{
 };
 pub use evaluation::{Sweep, TestCohort, affine_invariant_distance, evaluate, sweep, sweep_walks};
 pub use groups::{GroupComparison, GroupOptions, compare_groups};
-pub use sgfc::{Sgfc, SgfcOptions, sgfc};
 pub use individual::{IndividualEvaluation, NoiseCeiling, Retest, RetestOptions, SwapOptions, Swaps};
 pub use individual::{evaluate_individual, noise_ceiling, swap_mappings};
+pub use sgfc::{Sgfc, SgfcOptions, sgfc};
 pub use similarity::{Similarity, Spectra, SpectraOptions, similarity, spectra};
 pub use simulation::{SimulationOptions, simulate};

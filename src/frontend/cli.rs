@@ -5,7 +5,7 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
-use super::{evaluate, kernel, repl, runner, terminal};
+use super::{evaluate, fit, kernel, repl, runner, terminal};
 use crate::script::{Diagnostic, Source};
 use crate::{Error, ErrorKind};
 
@@ -42,6 +42,10 @@ enum Command {
     /// The Jupyter kernel for Rhai
     #[command(subcommand)]
     Kernel(Kernel),
+    /// Fit a model to a whole cohort, and save it
+    Fit(fit::Fit),
+    /// Predict FC from SC with a saved model
+    Predict(fit::Predict),
     /// Print a shell's completion script
     Completions {
         /// The shell
@@ -103,6 +107,8 @@ fn run(command: Command) -> Result<(), Diagnostic> {
             Ok(())
         }
         Command::Kernel(Kernel::Run { connection_file }) => Ok(kernel::run(connection_file)?),
+        Command::Fit(fit) => fit.run(),
+        Command::Predict(predict) => Ok(predict.run()?),
         Command::Completions { shell } => {
             // Through a buffer, since the generator panics on a closed pipe.
             let mut script = Vec::new();

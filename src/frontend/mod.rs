@@ -3,6 +3,7 @@
 pub mod cli;
 mod editor;
 mod evaluate;
+mod fit;
 mod graphics;
 pub mod kernel;
 pub mod repl;

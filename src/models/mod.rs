@@ -1,6 +1,7 @@
 //! Models that predict FC from SC. Each is a struct of options that implements [`Model`], and fitting it
 //! gives a [`Fitted`], so an unfitted model cannot predict.
 
+mod applying;
 mod baselines;
 mod calibration;
 mod communication;
@@ -26,5 +27,7 @@ pub use mkl::{Mkl, MklFit};
 pub use model::{AnyModel, Model};
 pub use residual::{Importance, Residual, ResidualFeature, ResidualFit};
 pub use riemannian::{Riemannian, RiemannianFit};
+#[cfg(feature = "frontend")]
+pub(crate) use saved::check_model_path;
 pub use saved::load_model;
 pub use tune::{Tune, TuneFit, TuneOptions, tune};

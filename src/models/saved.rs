@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::{Fitted, Mapping, Provenance, Restore};
-use crate::data::{Atlas, MAX_REGIONS};
+use crate::data::MAX_REGIONS;
 use crate::error::ensure;
 use crate::io::Archive;
 use crate::{Error, Result};
@@ -22,6 +22,7 @@ const KINDS: &[(&str, Reader)] = &[
     kind::<super::EigenmodeFit>(),
     kind::<super::MklFit>(),
     kind::<super::ResidualFit>(),
+    kind::<super::CommunicationFit>(),
     kind::<super::RiemannianFit>(),
 ];
 
@@ -47,29 +48,6 @@ impl<M: Mapping + ?Sized> Fitted<M> {
     pub(super) fn store_with_provenance(&self, archive: &mut Archive) -> Result<&'static str> {
         archive.put("provenance", self.provenance())?;
         self.store(archive)
-    }
-
-    /// Checks that `atlas` has the regions of the fit, by name and in order where both sides have names.
-    pub fn check_regions(&self, atlas: &Atlas) -> Result<()> {
-        let (found, fitted) = (atlas.names(), &self.provenance().regions);
-        let counts = (found.len(), fitted.len());
-        ensure!(
-            counts.0 == counts.1,
-            data,
-            "there are {} regions; the model was fitted to {}",
-            counts.0,
-            counts.1
-        );
-        let named = atlas.has_names() && fitted != Atlas::unnamed(fitted.len())?.names();
-        let Some(index) = (0..found.len()).find(|&index| named && found[index] != fitted[index]) else {
-            return Ok(());
-        };
-        let help = match fitted.iter().all(|name| found.contains(name)) {
-            true => "the names are the same, in another order: put the regions in the model's order",
-            false => "a model applies only to the atlas that it was fitted on",
-        };
-        let (here, there) = (&found[index], &fitted[index]);
-        Err(Error::data(format!("region {index} is `{here}`; the model's is `{there}`")).with_help(help))
     }
 }
 

@@ -181,6 +181,11 @@ impl Mapping for TuneFit {
 }
 
 impl Fitted {
+    /// The winner of a `tune` fit, or any other fit itself.
+    pub(crate) fn chosen(&self) -> &Self {
+        self.downcast::<TuneFit>().map_or(self, |tuned| tuned.winner.chosen())
+    }
+
     /// What a `tune` fit tried, and what it chose.
     pub fn tuned(&self) -> Result<&TuneFit> {
         self.downcast().ok_or_else(|| Error::argument(format!("`{}` was not tuned", self.provenance().label)))

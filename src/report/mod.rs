@@ -3,8 +3,10 @@
 mod communication;
 mod evaluation;
 mod evaluation_plots;
+mod individual;
 mod labels;
 mod maps;
+mod models;
 mod notebook;
 mod nulls;
 mod page;

@@ -23,6 +23,7 @@ fn every_model() -> Vec<AnyModel> {
         Mkl::default().into(),
         Mkl { l1_share: 0.001, ..Mkl::default() }.named("mkl_elastic_net"),
         Residual::default().into(),
+        models::Communication::default().into(),
         models::Riemannian::default().into(),
         Residual { penalty: Some(1.0), landmarks: 4, ..Residual::default() }.named("residual_landmarks"),
         Tune::among(&[models::series().into(), models::spectral().into()], &TuneOptions::default()).into(),

@@ -8,7 +8,8 @@ use connectolab::models::{self, Eigenmode, GroupMean, Model, Tune, TuneOptions};
 use connectolab::{Error, Progress};
 use serde_json::{Value, json};
 
-use crate::support::{demo, planted, random_sc};
+use crate::model_support::{demo, planted};
+use crate::support::random_sc;
 
 fn eigenmode_of(settings: Value) -> Result<Eigenmode, Error> {
     serde_json::from_value(settings).map_err(|cause| Error::argument(cause.to_string()))

@@ -7,7 +7,8 @@ use connectolab::linalg::{from_upper_triangle, pair_count};
 use connectolab::models::{self, AnyModel};
 use connectolab::stats::{correlation_matrix, mean, pearson};
 
-use crate::support::{assert_all_close, assert_close, demo, planted, random_matrix, random_sc};
+use crate::model_support::{demo, planted};
+use crate::support::{assert_all_close, assert_close, random_matrix, random_sc};
 
 fn mappings(numbers: &[usize]) -> Vec<AnyModel> {
     numbers.iter().map(|&number| models::eigenmode(number).unwrap().into()).collect()

@@ -1,7 +1,7 @@
 //! The eigenmode mappings against closed forms and planted truths.
 
 use connectolab::Progress;
-use connectolab::analysis::{SimulationOptions, simulate};
+use connectolab::analysis::{DemoOptions, SimulationOptions, demo_cohort, simulate};
 use connectolab::data::{Cohort, Sc};
 use connectolab::linalg::{eigh, lstsq, orthonormalise, upper_triangle};
 use connectolab::models::{self, Constant, Eigenmode, ModeWeights, Model, Modes, Operator};
@@ -9,7 +9,8 @@ use connectolab::stats::pearson;
 use ndarray::{Array2, Axis};
 use proptest::prelude::*;
 
-use crate::support::{assert_all_close, assert_close, demo, held_out_r, planted, random_matrix, random_sc};
+use crate::model_support::{demo, held_out_r, planted};
+use crate::support::{assert_all_close, assert_close, random_matrix, random_sc};
 
 const N: usize = 12;
 
@@ -159,7 +160,10 @@ fn spectral_recovers_planted_shared_modes() {
 /// The simulation of Deslauriers-Gauthier et al., who report r = 0.93 for mapping 8 and 0.58 for the mean.
 #[test]
 fn on_permuted_scs_mapping_8_clearly_beats_the_mean() {
-    let (cohort, progress) = (demo(50, 40), Progress::default());
+    // Short scans make FC vary between people about as much as it does in real cohorts.
+    let options = DemoOptions { subjects: 50, regions: 40, volumes: 25, ..DemoOptions::default() };
+    let progress = Progress::default();
+    let cohort = demo_cohort(&options, &progress).unwrap();
     let mapping_8 = Eigenmode { rounds: 20, ..models::eigenmode(8).unwrap() };
     let truth = mapping_8.fit(&cohort, &progress).unwrap().erased();
     let simulated = simulate(&truth, &cohort, &SimulationOptions::default(), &progress).unwrap();

@@ -5,7 +5,8 @@ use connectolab::data::{Fc, FcScale, Sc, ScPreparation, ScWeights};
 use connectolab::linalg::from_upper_triangle;
 use ndarray::{array, aview1};
 
-use crate::support::{assert_all_close, assert_close, demo, planted, random_sc};
+use crate::model_support::{demo, planted};
+use crate::support::{assert_all_close, assert_close, random_sc};
 
 fn sc(edges: [f64; 3]) -> Sc {
     Sc::new(from_upper_triangle(3, aview1(&edges))).unwrap()

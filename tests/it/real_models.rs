@@ -7,7 +7,8 @@ use connectolab::data::Cohort;
 use connectolab::io::{self, CohortOptions};
 use connectolab::models::{self, AnyModel, Direct, Eigenmode, GroupMean, Mkl, Model, Residual};
 
-use crate::support::{assert_all_close, held_out_r, real_data};
+use crate::model_support::held_out_r;
+use crate::support::{assert_all_close, real_data};
 
 fn nki() -> Cohort {
     io::cohort(real_data("cohorts/nki"), &Progress::default()).unwrap()

@@ -7,7 +7,8 @@ use connectolab::linalg::from_upper_triangle;
 use connectolab::models::{GroupMean, Mkl, Model, Residual, ResidualFeature};
 use ndarray::{Array1, Array2};
 
-use crate::support::{assert_all_close, assert_close, demo, held_out_r, peer_values, planted, random_sc};
+use crate::model_support::{demo, held_out_r, peer_values, planted};
+use crate::support::{assert_all_close, assert_close, random_sc};
 
 /// The peers' training cohort, in which a person has `sessions` scans, and their test SC.
 fn peers_cohort(sessions: usize) -> (Cohort, Sc) {

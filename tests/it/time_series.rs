@@ -8,7 +8,8 @@ use connectolab::signal::{
 use ndarray::{Array1, Array2, s};
 use proptest::prelude::*;
 
-use crate::support::{assert_all_close, assert_close, demo, peer_values, random_matrix};
+use crate::model_support::{demo, peer_values};
+use crate::support::{assert_all_close, assert_close, random_matrix};
 
 /// The peers' signals and confounds.
 fn input() -> (TimeSeries, Array2<f64>) {

@@ -6,12 +6,12 @@ use super::frame::Frame;
 use super::training::compose;
 use super::weights::{Basis, Spectrum};
 use super::{Eigenmode, ModeWeights, Modes};
-use crate::Result;
 use crate::data::Sc;
 use crate::io::Archive;
 use crate::linalg::matmul;
-use crate::models::{Mapping, Model, Restore};
+use crate::models::{Fitted, Mapping, Model, Restore};
 use crate::stats::Line;
+use crate::{Error, Result};
 
 /// A fitted [`Eigenmode`].
 #[derive(Debug, Clone)]
@@ -57,6 +57,18 @@ impl EigenmodeFit {
     /// The rotation R, or the shared eigenvectors Q as columns, if the mapping has either.
     pub fn orthogonal(&self) -> Option<&Array2<f64>> {
         self.orthogonal.as_ref()
+    }
+}
+
+impl Fitted {
+    /// The eigenvectors that a `spectral` fit gives everyone, as columns. The first belongs to the largest
+    /// eigenvalue of SC.
+    pub fn modes(&self) -> Result<&Array2<f64>> {
+        let fit = self.chosen().downcast::<EigenmodeFit>().filter(|fit| fit.model.modes == Modes::Shared);
+        fit.and_then(EigenmodeFit::orthogonal).ok_or_else(|| {
+            Error::argument(format!("`{}` has no shared eigenmodes", self.provenance().label))
+                .with_help("`spectral` and `eigenmode(9)` have")
+        })
     }
 }
 

@@ -27,12 +27,14 @@ pub struct Importance {
     pub regions: Table,
     /// A row a family of features: `feature`, `share`.
     pub features: Table,
+    /// Whether the model was fitted to simulated data.
+    pub synthetic: bool,
 }
 
 impl Fitted {
     /// Which connections carry the prediction of a `residual` fit.
     pub fn importance(&self, progress: &Progress) -> Result<Importance> {
-        let fit = self.downcast::<ResidualFit>().ok_or_else(|| {
+        let fit = self.chosen().downcast::<ResidualFit>().ok_or_else(|| {
             Error::argument(format!(
                 "only `residual` has importances, and this is `{}`",
                 self.provenance().model
@@ -74,6 +76,7 @@ impl Fitted {
             features: Table::new([("feature", families.collect::<Column>()), ("share", by_family.into())])?,
             sources,
             targets,
+            synthetic: self.provenance().synthetic,
         })
     }
 }

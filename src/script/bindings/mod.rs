@@ -71,13 +71,16 @@ mod cohort;
 mod communication;
 mod evaluation;
 mod figures;
+mod individual;
 mod language;
 mod maps;
 mod maths;
+mod models;
 mod null_maps;
 mod nulls;
 mod operators;
 mod pages;
+mod preparing;
 mod riemannian;
 mod statistics;
 mod tables;
@@ -89,6 +92,9 @@ use super::registry::Binding;
 #[rustfmt::skip]
 pub(super) const TOPICS: &[(&str, &[Binding])] = &[
     ("Cohorts, atlases and connectomes", cohort::BINDINGS),
+    ("Preparing SC, FC and time series", preparing::BINDINGS),
+    ("Models", models::BINDINGS),
+    ("Single subjects, and similarity across people", individual::BINDINGS),
     ("The Riemannian model and the baselines", riemannian::BINDINGS),
     ("Evaluation", evaluation::BINDINGS),
     ("Vectors and matrices", arrays::BINDINGS),

@@ -45,4 +45,4 @@ script_type!(Cohort, "Cohort", html = Cohort::to_html);
 
 script_type!(AnyModel, "Model");
 
-script_type!(Fitted, "Fitted");
+script_type!(Fitted, "Fitted", save = |fitted, path| fitted.save(path));

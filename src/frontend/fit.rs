@@ -1,0 +1,137 @@
+//! The commands `fit` and `predict`.
+
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+
+use super::terminal::Terminal;
+use crate::data::{Cohort, Sc};
+use crate::io::{self, CohortOptions, Unpaired};
+use crate::models::{Fitted, check_model_path, load_model};
+use crate::script::Diagnostic;
+use crate::{Error, Progress, Result, memory};
+
+/// The subfolders in which a cohort keeps a file a subject.
+const MEASUREMENTS: [&str; 4] = ["sc", "fc", "lengths", "timeseries"];
+
+#[derive(Args)]
+pub struct Fit {
+    /// A cohort's folder or file, or a data set's name
+    cohort: PathBuf,
+    /// A model's name or a Rhai expression
+    #[arg(long, value_name = "EXPR")]
+    model: String,
+    /// Write the fitted model to this .npz file
+    #[arg(long, value_name = "FILE")]
+    out: PathBuf,
+}
+
+impl Fit {
+    pub fn run(self) -> Result<(), Diagnostic> {
+        let terminal = Terminal::new();
+        let progress = terminal.progress();
+        check_model_path(&self.out)?;
+        // Any other file inside the cohort may be a part of it.
+        if is_within(&self.out, &self.cohort) && load_model(&self.out).is_err() {
+            io::require_not_input(&self.out, [&self.out])?;
+        }
+        let model = terminal.session().model(&self.model)?;
+        model.check()?;
+        let cohort = io::cohort(&self.cohort, progress)?;
+        progress.note(cohort.to_string());
+        memory::require(model.memory(cohort.len(), cohort.n_regions()), model.label())?;
+        let fitted = model.fit(&cohort, progress)?;
+        fitted.save(&self.out)?;
+        terminal.print(&fitted.to_string());
+        Ok(())
+    }
+}
+
+/// Whether `path` exists and is `place` or lies under it, before or after following links.
+fn is_within(path: &Path, place: &Path) -> bool {
+    let Ok(place) = place.canonicalize() else { return false };
+    let parent = path.parent().map(|parent| parent.join("."));
+    let mut spellings = [Some(path.to_owned()), parent].into_iter().flatten();
+    path.exists() && spellings.any(|path| path.canonicalize().is_ok_and(|path| path.starts_with(&place)))
+}
+
+#[derive(Args)]
+pub struct Predict {
+    /// A model that `fit` saved
+    model: PathBuf,
+    /// Files with one SC or a stack of them, folders of such files, or cohorts
+    #[arg(required = true, value_name = "SC")]
+    inputs: Vec<PathBuf>,
+    /// Write a file for each SC to this folder, named after its file or its subject
+    #[arg(long, value_name = "DIR")]
+    out: PathBuf,
+    /// The format of the predictions
+    #[arg(long, default_value = "npy", value_parser = ["npy", "csv", "tsv"])]
+    format: String,
+}
+
+impl Predict {
+    pub fn run(self) -> Result<()> {
+        let terminal = Terminal::new();
+        let progress = terminal.progress();
+        let subfolders = self.inputs.iter().flat_map(|input| MEASUREMENTS.map(|name| input.join(name)));
+        io::require_not_input(&self.out, subfolders.chain(self.inputs.iter().cloned()))?;
+        let fitted = load_model(&self.model)?;
+        progress.note(fitted.to_string());
+
+        // Every input is checked before anything is written.
+        let jobs = self.jobs(&fitted, progress)?;
+        let task = progress.task("Predicting", jobs.len());
+        for (path, sc) in jobs {
+            task.step()?;
+            fitted.predict(&sc)?.save(&path)?;
+            terminal.print(&path.display().to_string());
+        }
+        Ok(())
+    }
+
+    /// Each SC, with the file for its prediction.
+    fn jobs(&self, fitted: &Fitted, progress: &Progress) -> Result<Vec<(PathBuf, Sc)>> {
+        let (mut jobs, mut taken, mut unnamed) = (Vec::new(), HashSet::new(), false);
+        for input in &self.inputs {
+            let cohort = read_scs(input, progress)?;
+            fitted.check_regions(cohort.atlas()).map_err(|error| error.in_file(input))?;
+            unnamed |= !cohort.atlas().has_names();
+            let several_sessions = cohort.ids().into_iter().collect::<HashSet<_>>().len() < cohort.len();
+            for scan in cohort.scans() {
+                let name = match &scan.session {
+                    _ if cohort.len() == 1 && input.is_file() => stem(input),
+                    Some(session) if several_sessions => format!("{}_ses-{session}", scan.id),
+                    _ => scan.id.clone(),
+                };
+                let path = self.out.join(format!("{}.{}", io::safe_file_name(&name), self.format));
+                io::require_not_input(&path, self.inputs.iter().chain([&self.model]))?;
+                if !taken.insert(path.clone()) {
+                    return Err(Error::argument(format!("two predictions would be called `{name}`"))
+                        .in_file(input)
+                        .with_help("rename the input, or predict it into another folder"));
+                }
+                jobs.push((path, scan.sc()?.clone()));
+            }
+        }
+        if unnamed {
+            progress.note("an SC has no region names, so its regions are taken to be in the model's order");
+        }
+        Ok(jobs)
+    }
+}
+
+fn read_scs(input: &Path, progress: &Progress) -> Result<Cohort> {
+    let options = CohortOptions { unpaired: Unpaired::Keep, ..CohortOptions::default() };
+    let as_cohort = CohortOptions { path: Some(input.to_owned()), ..options.clone() };
+    let as_files = CohortOptions { sc: Some(input.to_owned()), ..options };
+    let (first, second) = if input.is_file() { (as_files, as_cohort) } else { (as_cohort, as_files) };
+    io::cohort_with(&first, progress).or_else(|error| io::cohort_with(&second, progress).map_err(|_| error))
+}
+
+/// A file's name without its extension, or without both in `.csv.gz`.
+fn stem(path: &Path) -> String {
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    Path::new(name.trim_end_matches(".gz")).file_stem().unwrap_or_default().to_string_lossy().into_owned()
+}
