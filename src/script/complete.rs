@@ -45,7 +45,7 @@ impl Session {
     /// A completer for the present variables and functions.
     pub fn completer(&self) -> Completer {
         Completer {
-            engine: Arc::clone(&self.engine),
+            engine: Arc::clone(&self.interpreter.state().engine),
             runtime: Arc::clone(&self.runtime),
             variables: self.variables(),
         }

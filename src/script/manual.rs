@@ -250,13 +250,13 @@ impl Session {
             return Ok(overview());
         }
         let mut found: Vec<Entry> = entries().filter(|entry| entry.names().contains(&name)).collect();
-        let owner = self.scope.get(receiver).map_or(receiver, |value| type_name(value));
+        let owner = self.interpreter.state().scope.get(receiver).map_or(receiver, |value| type_name(value));
         let is_own = |entry: &Entry| entry.owners().iter().any(|other| other == owner);
         if found.iter().any(is_own) {
             found.retain(is_own);
         }
         let mut blocks = Vec::new();
-        if let Some(value) = self.scope.get(name).filter(|_| receiver.is_empty()) {
+        if let Some(value) = self.interpreter.state().scope.get(name).filter(|_| receiver.is_empty()) {
             blocks.push(Block::Heading(format!("{name}: {}", type_name(value))));
             blocks.extend(about_type(type_name(value)));
         }
@@ -290,7 +290,7 @@ impl Session {
     /// The user's and Rhai's own functions of this name.
     fn about_others(&self, name: &str) -> Vec<Block> {
         let mut blocks = Vec::new();
-        for function in self.functions.iter_functions().filter(|function| function.name == name) {
+        for function in self.interpreter.state().functions.iter_functions().filter(|function| function.name == name) {
             blocks.push(Block::Signatures(vec![format!("fn {function}")]));
             let lines = function.comments.iter().flat_map(|comment| comment.lines());
             let doc = Vec::from_iter(lines.map(|line| line.trim().trim_matches(['/', '*']).trim())).join(" ");
@@ -311,7 +311,7 @@ impl Session {
             ))
         };
         let own: BTreeSet<String> =
-            self.engine.collect_fn_metadata(None, signature, true).into_iter().collect();
+            self.interpreter.state().engine.collect_fn_metadata(None, signature, true).into_iter().collect();
         if !own.is_empty() {
             blocks.extend([
                 Block::Text("From Rhai's standard library:".into()),

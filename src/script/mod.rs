@@ -16,13 +16,12 @@ mod guards;
 mod habits;
 mod help;
 mod import;
+mod interpreter;
 mod json;
 mod macros;
 mod manual;
-#[allow(dead_code)]
 mod operands;
 mod option_map;
-#[allow(dead_code)]
 mod registry;
 mod selection;
 mod session;

@@ -5,26 +5,19 @@ use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
 
-use rhai::{AST, Dynamic, Engine, Expr, Scope, Stmt};
-
 use super::convert::{FromScript, IntoScript};
 use super::diagnostic::{Diagnostic, Source};
-use super::dispatch::Outcome;
-use super::engine::{self, Output, Runtime, fix_hashes};
-use super::explain::{explain, is_word};
-use super::import::AGAIN;
+use super::engine::{self, Output, Runtime};
+use super::explain::is_word;
+use super::interpreter::{Interpret, Interpreter, exported};
 use super::value::Value;
 use crate::models::AnyModel;
 use crate::{Error, Progress, Result};
 
 /// Evaluates scripts, and keeps their variables, functions and imports from one to the next, also after an error.
 pub struct Session {
-    pub(super) engine: Arc<Engine>,
+    pub(super) interpreter: Box<dyn Interpret>,
     pub(super) runtime: Arc<Runtime>,
-    pub(super) scope: Scope<'static>,
-    pub(super) functions: AST,
-    /// The path of each imported module, by its alias.
-    imports: BTreeMap<String, String>,
     answers: usize,
 }
 
@@ -47,14 +40,7 @@ impl Session {
     /// A session whose work reports to `progress`, and stops when that is cancelled.
     pub fn with_progress(progress: Progress) -> Self {
         let (engine, runtime) = engine::new(progress);
-        Self {
-            engine,
-            runtime,
-            scope: Scope::new(),
-            functions: AST::empty(),
-            imports: BTreeMap::new(),
-            answers: 0,
-        }
+        Self { interpreter: Interpreter::boxed(engine, Arc::clone(&runtime)), runtime, answers: 0 }
     }
 
     /// The handle through which the session's work reports and is cancelled.
@@ -90,17 +76,14 @@ impl Session {
 
     /// Runs code under a name of its own. Its imports are relative to the folder in that name.
     pub fn eval_source(&mut self, source: &Source) -> Result<Value, Diagnostic> {
-        self.run(source).map(|(value, _)| value)
+        self.interpreter.run(source, false).map(|(value, _)| value)
     }
 
     /// Runs code as a prompt or a notebook cell does, and returns what to show: the last value, or the
     /// variable just defined, unless the code ends with `;`. That value becomes `ans`.
     pub fn enter(&mut self, source: &Source) -> Result<Option<Value>, Diagnostic> {
-        let (value, defined) = self.run(source)?;
-        if !value.is_nothing() {
-            self.scope.set_or_push("ans", value.0.clone());
-            self.answers += 1;
-        }
+        let (value, defined) = self.interpreter.run(source, true)?;
+self.answers += usize::from(!value.is_nothing());
         let value = defined.and_then(|name| self.get(&name).ok()).unwrap_or(value);
         Ok((!value.is_nothing() && !super::syntax::ends_silently(&source.text)).then_some(value))
     }
@@ -112,14 +95,14 @@ impl Session {
 
     /// Whether the code has no syntax error.
     pub fn parses(&self, code: &str) -> bool {
-        self.engine.compile(code).is_ok()
+        self.interpreter.state().engine.compile(code).is_ok()
     }
 
     /// The code with the `;` that a statement lacks at the end of its line, so that pasted lines mean what typed
     /// ones do.
     pub fn with_semicolons(&self, code: &str) -> String {
         let mut code = code.to_owned();
-        while let Err(rhai::ParseError(cause, at)) = self.engine.compile(&code)
+        while let Err(rhai::ParseError(cause, at)) = self.interpreter.state().engine.compile(&code)
             && matches!(&*cause, rhai::ParseErrorType::MissingToken(token, _) if token == ";")
             && let Some(next) = super::explain::span(&code, at)
             && let Some((_, last)) = super::syntax::significant(&code[..next.start]).pop()
@@ -134,62 +117,28 @@ impl Session {
     /// The model that a name, such as `riemannian`, or an expression stands for.
     pub fn model(&mut self, expression: &str) -> Result<AnyModel, Diagnostic> {
         let expression = expression.trim();
-        let is_name = expression.chars().all(is_word) && !self.scope.contains(expression);
+        let is_name = expression.chars().all(is_word) && !self.interpreter.state().scope.contains(expression);
         let code = if is_name { format!("{expression}()") } else { expression.to_owned() };
         Ok(self.eval_source(&Source::new("model", &code))?.get().map_err(|error| error.about(expression))?)
     }
 
     /// A variable as a Rust type: `session.get::<Cohort>("c")`.
     pub fn get<T: FromScript>(&self, name: &str) -> Result<T> {
-        let known = || self.scope.iter_raw().map(|entry| entry.0);
-        let value = self.scope.get(name).ok_or_else(|| Error::unknown("variable", name, known()))?;
-        Value(value.flatten_clone()).get().map_err(|error| error.about(format!("`{name}`")))
+        let known = || self.interpreter.state().scope.iter_raw().map(|entry| entry.0);
+        let value = self.interpreter.state().scope.get(name).ok_or_else(|| Error::unknown("variable", name, known()))?;
+        exported(value.flatten_clone()).get().map_err(|error| error.about(format!("`{name}`")))
     }
 
     /// Defines a variable.
     pub fn set(&mut self, name: &str, value: impl IntoScript) -> Result<()> {
-        self.scope.push_dynamic(name, value.into_script()?);
+        self.interpreter.define(name, value.into_script()?);
         Ok(())
     }
 
     /// Every variable, in the order of their names.
     pub fn variables(&self) -> BTreeMap<String, Value> {
-        let values = self.scope.iter().map(|(name, _, value)| (name.to_owned(), Value(value)));
+        let values = self.interpreter.state().scope.iter().map(|(name, _, value)| (name.to_owned(), exported(value)));
         values.collect()
-    }
-
-    /// Also returns the name of the variable, if the last statement is a `let`.
-    fn run(&mut self, source: &Source) -> Result<(Value, Option<String>), Diagnostic> {
-        fix_hashes();
-        let outcome = self.compile_and_run(source);
-        // A variable that `let` has shadowed would keep its memory.
-        self.scope = self.scope.clone_visible();
-        outcome.map_err(|failure| explain(&self.runtime, &failure, Some(source), &self.scope))
-    }
-
-    fn compile_and_run(&mut self, source: &Source) -> Outcome<(Value, Option<String>)> {
-        let ast = self.runtime.compile(&self.engine, source)?;
-        let defined = match ast.statements().last() {
-            Some(Stmt::Var(variable, ..)) => Some(variable.0.name.to_string()),
-            _ => None,
-        };
-        let import = |(alias, path): (&String, &String)| {
-            format!("import {} as {alias};", serde_json::Value::from(format!("{AGAIN}{path}")))
-        };
-        let earlier = self.engine.compile(self.imports.iter().map(import).collect::<String>())?;
-        for statement in ast.statements() {
-            if let Stmt::Import(import, _) = statement
-                && let (Expr::StringConstant(path, _), alias) = &**import
-                && !alias.name.is_empty()
-            {
-                self.imports.insert(alias.name.to_string(), path.to_string());
-            }
-        }
-        self.functions.combine(ast.clone_functions_only());
-        let mut program = earlier.merge(&self.functions).merge(&ast);
-        program.set_source(&*source.name);
-        let value: Dynamic = self.engine.eval_ast_with_scope(&mut self.scope, &program)?;
-        Ok((Value(value.flatten()), defined))
     }
 }
 

@@ -64,7 +64,10 @@ pub(super) async fn serve(connection: &ConnectionInfo) -> Result<()> {
 /// A message that is malformed or wrongly signed gets no answer.
 async fn accepted(received: zmq::Result<JupyterMessage>) -> Option<JupyterMessage> {
     if let Err(cause) = &received {
-        eprintln!("connectolab: ignored a message: {cause}");
+        match cause {
+ zmq::RuntimeError::VerifyError(_) => eprintln!("connectolab: ignored a message with a wrong signature"),
+ _ => eprintln!("connectolab: ignored a message: {cause}"),
+}
         sleep(Duration::from_millis(1)).await;
     }
     received.ok()
