@@ -9,6 +9,12 @@ import nbformat
 from nbclient import NotebookClient
 
 
+def is_lasting(output: dict[str, Any]) -> bool:
+    """False for a progress bar that has gone, and for Cargo's and evcxr's account of the build."""
+    is_log = output.get("text", "").lstrip().startswith(("Compiling", "Loading startup"))
+    return not is_log and output.get("data", {}).get("text/html") != ""
+
+
 def execute(path: Path, write: bool) -> None:
     notebook = nbformat.read(path, as_version=4)
     marks = [time.monotonic()]
@@ -29,6 +35,9 @@ def execute(path: Path, write: bool) -> None:
     waits = ", ".join(f"{end - start:.1f}" for start, end in zip(marks, marks[1:], strict=False))
     print(f"{path.name}: seconds a cell: {waits}")
     if write:
+        for cell in notebook.cells:
+            if cell.cell_type == "code":
+                cell.outputs = [output for output in cell.outputs if is_lasting(output)]
         nbformat.write(notebook, path)
 
 

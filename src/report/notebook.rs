@@ -4,9 +4,11 @@ use std::fmt::Display;
 
 use ndarray::{ArrayBase, ArrayView2, Axis, Data, Ix1, Ix2};
 
-use crate::analysis::Evaluation;
+use crate::analysis::{Coupling, Evaluation, GroupComparison, Sgfc, Sweep};
 use crate::data::{Atlas, Cohort, Fc, Sc, Table};
+use crate::embedding::Gradients;
 use crate::models::{AnyModel, Fitted, Mapping};
+use crate::nulls::{MapComparison, NullMaps, NullNetworks, NullTest, Rewired, Shuffles, Surrogates};
 use crate::text::{escape_markup, number};
 
 /// The rows of a table, and the rows and columns of a matrix, that a summary shows.
@@ -116,7 +118,8 @@ macro_rules! evcxr_display {
 }
 
 evcxr_display!(Self::to_html; Atlas, Cohort, Evaluation, Fc, Sc);
-evcxr_display!(preformatted; AnyModel);
+evcxr_display!(preformatted; AnyModel, Coupling, Gradients, GroupComparison, MapComparison, NullMaps);
+evcxr_display!(preformatted; NullNetworks, NullTest, Rewired, Sgfc, Shuffles, Surrogates, Sweep);
 
 impl<M: Mapping + ?Sized> Fitted<M> {
     /// Shows the fit's summary in a Rust notebook.

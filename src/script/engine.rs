@@ -143,9 +143,6 @@ impl<'a> Parameter<'a, Special> for &'a Runtime {
 }
 
 pub(super) fn new(progress: Progress) -> (Arc<Engine>, Arc<Runtime>) {
-    // A fixed seed, so that a closure's hashed name and the order of Rhai's tables are the same in every run.
-    let seed = [0x636f_6e6e, 0x6563_746f, 0x6c61_6221, 0x7268_6169];
-    let _ = rhai::config::hashing::set_hashing_seed(Some(seed));
     let mut shared = None;
     let engine = Arc::new_cyclic(|engine| {
         let runtime =

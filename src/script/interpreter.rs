@@ -49,7 +49,8 @@ impl Interpret for Interpreter {
         let outcome = self.compile_and_run(source);
         // A variable that `let` has shadowed would keep its memory.
         self.scope = self.scope.clone_visible();
-        let (value, defined) = outcome.map_err(|failure| explain(&self.runtime, &failure, Some(source), &self.scope))?;
+        let (value, defined) =
+            outcome.map_err(|failure| explain(&self.runtime, &failure, Some(source), &self.scope))?;
         if sets_ans && !value.is_unit() {
             self.scope.set_or_push("ans", value.clone());
         }
@@ -59,7 +60,13 @@ impl Interpret for Interpreter {
 
 impl Interpreter {
     pub fn boxed(engine: Arc<Engine>, runtime: Arc<Runtime>) -> Box<dyn Interpret> {
-        Box::new(Self { engine, scope: Scope::new(), functions: AST::empty(), runtime, imports: BTreeMap::new() })
+        Box::new(Self {
+            engine,
+            scope: Scope::new(),
+            functions: AST::empty(),
+            runtime,
+            imports: BTreeMap::new(),
+        })
     }
 
     fn compile_and_run(&mut self, source: &Source) -> Outcome<(Dynamic, Option<String>)> {

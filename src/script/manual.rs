@@ -290,7 +290,9 @@ impl Session {
     /// The user's and Rhai's own functions of this name.
     fn about_others(&self, name: &str) -> Vec<Block> {
         let mut blocks = Vec::new();
-        for function in self.interpreter.state().functions.iter_functions().filter(|function| function.name == name) {
+        for function in
+            self.interpreter.state().functions.iter_functions().filter(|function| function.name == name)
+        {
             blocks.push(Block::Signatures(vec![format!("fn {function}")]));
             let lines = function.comments.iter().flat_map(|comment| comment.lines());
             let doc = Vec::from_iter(lines.map(|line| line.trim().trim_matches(['/', '*']).trim())).join(" ");

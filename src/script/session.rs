@@ -83,7 +83,7 @@ impl Session {
     /// variable just defined, unless the code ends with `;`. That value becomes `ans`.
     pub fn enter(&mut self, source: &Source) -> Result<Option<Value>, Diagnostic> {
         let (value, defined) = self.interpreter.run(source, true)?;
-self.answers += usize::from(!value.is_nothing());
+        self.answers += usize::from(!value.is_nothing());
         let value = defined.and_then(|name| self.get(&name).ok()).unwrap_or(value);
         Ok((!value.is_nothing() && !super::syntax::ends_silently(&source.text)).then_some(value))
     }
@@ -125,7 +125,12 @@ self.answers += usize::from(!value.is_nothing());
     /// A variable as a Rust type: `session.get::<Cohort>("c")`.
     pub fn get<T: FromScript>(&self, name: &str) -> Result<T> {
         let known = || self.interpreter.state().scope.iter_raw().map(|entry| entry.0);
-        let value = self.interpreter.state().scope.get(name).ok_or_else(|| Error::unknown("variable", name, known()))?;
+        let value = self
+            .interpreter
+            .state()
+            .scope
+            .get(name)
+            .ok_or_else(|| Error::unknown("variable", name, known()))?;
         exported(value.flatten_clone()).get().map_err(|error| error.about(format!("`{name}`")))
     }
 
@@ -137,7 +142,8 @@ self.answers += usize::from(!value.is_nothing());
 
     /// Every variable, in the order of their names.
     pub fn variables(&self) -> BTreeMap<String, Value> {
-        let values = self.interpreter.state().scope.iter().map(|(name, _, value)| (name.to_owned(), exported(value)));
+        let values =
+            self.interpreter.state().scope.iter().map(|(name, _, value)| (name.to_owned(), exported(value)));
         values.collect()
     }
 }

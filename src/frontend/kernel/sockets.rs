@@ -65,9 +65,11 @@ pub(super) async fn serve(connection: &ConnectionInfo) -> Result<()> {
 async fn accepted(received: zmq::Result<JupyterMessage>) -> Option<JupyterMessage> {
     if let Err(cause) = &received {
         match cause {
- zmq::RuntimeError::VerifyError(_) => eprintln!("connectolab: ignored a message with a wrong signature"),
- _ => eprintln!("connectolab: ignored a message: {cause}"),
-}
+            zmq::RuntimeError::VerifyError(_) => {
+                eprintln!("connectolab: ignored a message with a wrong signature")
+            }
+            _ => eprintln!("connectolab: ignored a message: {cause}"),
+        }
         sleep(Duration::from_millis(1)).await;
     }
     received.ok()
