@@ -5,7 +5,7 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
-use super::{evaluate, fit, kernel, repl, runner, terminal};
+use super::{data, evaluate, fit, kernel, repl, runner, terminal};
 use crate::script::{Diagnostic, Source};
 use crate::{Error, ErrorKind};
 
@@ -46,6 +46,11 @@ enum Command {
     Fit(fit::Fit),
     /// Predict FC from SC with a saved model
     Predict(fit::Predict),
+    /// Say what a file or a cohort holds, and what is wrong with it
+    Check(data::Check),
+    /// List or download the named data sets and atlases
+    #[command(subcommand)]
+    Data(data::Data),
     /// Print a shell's completion script
     Completions {
         /// The shell
@@ -64,7 +69,7 @@ enum Kernel {
     },
 }
 
-fn setting(text: &str) -> Result<(String, String), &'static str> {
+pub(super) fn setting(text: &str) -> Result<(String, String), &'static str> {
     text.split_once('=').map(|(key, value)| (key.to_owned(), value.to_owned())).ok_or("write KEY=VALUE")
 }
 
@@ -109,6 +114,8 @@ fn run(command: Command) -> Result<(), Diagnostic> {
         Command::Kernel(Kernel::Run { connection_file }) => Ok(kernel::run(connection_file)?),
         Command::Fit(fit) => fit.run(),
         Command::Predict(predict) => Ok(predict.run()?),
+        Command::Check(check) => Ok(check.run()?),
+        Command::Data(data) => Ok(data.run()?),
         Command::Completions { shell } => {
             // Through a buffer, since the generator panics on a closed pipe.
             let mut script = Vec::new();

@@ -2,6 +2,7 @@
 
 pub mod cli;
 mod editor;
+mod data;
 mod evaluate;
 mod fit;
 mod graphics;

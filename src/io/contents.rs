@@ -179,11 +179,26 @@ impl Contents {
 
     /// The list of `len` strings whose name is among `names`, which are in lower case without punctuation.
     pub fn text_called(&self, names: &[&str], len: usize) -> Option<Vec<String>> {
-        let is_called =
-            |name: &str| names.contains(&folded(name.rsplit('.').next().unwrap_or(name)).as_str());
-        self.texts
-            .iter()
-            .find(|(name, texts)| texts.len() == len && is_called(name))
-            .map(|(_, texts)| texts.clone())
+        let found = self.texts.iter().find(|(name, texts)| texts.len() == len && is_among(name, names));
+        found.map(|(_, texts)| texts.clone())
     }
+
+    /// Likewise a list of numbers, spelt out.
+    pub fn take_numbers_called(&mut self, names: &[&str], len: usize) -> Option<Vec<String>> {
+        let fits = |variable: &Variable| {
+            !variable.is_substantial()
+                && len > 1
+                && variable.shape.contains(&len)
+                && is_among(&variable.name, names)
+        };
+        let variable = self.variables.remove(self.variables.iter().position(fits)?);
+        let matrices =
+            if variable.is_list { variable.into_slices(0).ok()? } else { vec![variable.into_matrix().ok()?] };
+        Some(Vec::from_iter(matrices.iter().flatten().map(f64::to_string)))
+            .filter(|numbers| numbers.len() == len)
+    }
+}
+
+fn is_among(variable: &str, names: &[&str]) -> bool {
+    names.contains(&folded(variable.rsplit('.').next().unwrap_or(variable)).as_str())
 }

@@ -4,11 +4,14 @@ mod archive;
 mod atlas;
 mod atomic;
 mod bytes;
+mod check;
 mod clean;
 mod cohort;
+mod confounds;
 mod contents;
 mod formats;
 mod limits;
+mod named;
 mod names;
 mod options;
 mod read;
@@ -20,14 +23,20 @@ mod triangle;
 mod write;
 
 pub use archive::Archive;
-pub use atlas::atlas;
+pub use atlas::{
+    SurfaceFiles, VertexLabels, atlas, atlas_from_surfaces, atlas_from_table, read_labels, read_surface,
+    write_map,
+};
 pub use atomic::write_atomically;
-pub use cohort::{cohort, cohort_with};
+pub use check::{Check, check, check_with};
+pub use cohort::{cohort, cohort_with, match_atlas};
+pub use confounds::{ConfoundOptions, Confounds, read_confounds};
 pub use limits::{MAX_COLUMNS, MAX_FILE_BYTES, MAX_ITEMS, MAX_NESTING};
+pub use named::{CATALOGUE, CatalogueEntry, DataCache, dataset};
 pub use names::safe_file_name;
 pub use options::{
-    Asymmetry, AxisEnd, CohortOptions, DuplicateIds, InvalidSubjects, MissingValues, NegativeWeights,
-    ReadOptions, TableOptions, TriangleOrder, Unpaired,
+    Asymmetry, AxisEnd, CohortOptions, DuplicateIds, InvalidSubjects, MatchOptions, MissingValues,
+    NegativeWeights, ReadOptions, TableOptions, TriangleOrder, Unpaired,
 };
 pub use read::{
     read_fc, read_fc_with, read_matrix, read_matrix_with, read_sc, read_sc_with, read_table, read_table_with,

@@ -116,6 +116,14 @@ options! {
     }
 }
 
+options! {
+    /// How to put a cohort on an atlas.
+    pub struct MatchOptions {
+        /// False takes the regions to be in the same order, whatever their names.
+        pub match_names: bool = true,
+    }
+}
+
 /// Declares an option struct that ends with the options for reading one matrix, and `reading` to get those.
 macro_rules! with_reading_options {
     ($(#[$attribute:meta])* pub struct $name:ident { $($own:tt)* }) => {
@@ -194,6 +202,8 @@ with_reading_options! {
         pub timeseries_variable: Option<String> = None,
         /// The column of the participants that holds their IDs. Detected if absent.
         pub id_column: Option<String> = None,
+        /// The sheet that holds the participants, where their workbook has several.
+        pub sheet: Option<String> = None,
         /// The axis of a stack along which subjects run: "first" or "last". Detected where the shape shows it.
         pub subject_axis: Option<AxisEnd> = None,
         /// BIDS entities that choose among files, such as `#{ atlas: "schaefer200" }`.

@@ -8,13 +8,14 @@ use flate2::write::GzEncoder;
 use ndarray::{ArrayView1, ArrayView2, Axis};
 
 use super::bytes::extension;
-use super::formats::{npy, npz};
+use super::formats::{gifti, matlab, npy, npz};
 use super::{text, write_atomically};
 use crate::data::{Fc, Sc, Table};
 use crate::error::ensure;
 use crate::{Error, Result};
 
 /// Writes a matrix as `.npy`, `.npz`, `.mat`, `.csv`, `.tsv` or `.txt`. Text and `.npy` may end in `.gz`.
+/// In a `.gii`, each column is a map with a value for each vertex.
 pub fn write_matrix(path: impl AsRef<Path>, matrix: ArrayView2<f64>) -> Result<()> {
     write_array(path.as_ref(), "matrix", matrix.shape(), &[matrix])
 }
@@ -48,6 +49,8 @@ fn write_array(path: &Path, name: &str, shape: &[usize], matrices: &[ArrayView2<
         ("npz", ..) if !gzipped => {
             npz::write(path, [(format!("{name}.npy"), Box::new(write_npy) as npz::Member)])
         }
+        ("mat", ..) if !gzipped => matlab::writing::write(path, name, matrices, shape.len() == 3),
+        ("gii", _, [maps]) if !gzipped && shape.len() < 3 => gifti::write(path, *maps, None),
         (_, Some(separator), [matrix]) if shape.len() < 3 => {
             write_bytes(path, gzipped, |out| text::write_matrix(out, *matrix, separator))
         }
@@ -119,6 +122,13 @@ impl Table {
         let columns =
             self.columns().into_iter().map(|name| Ok((name, self.column(name)?))).collect::<Result<_>>()?;
         write_bytes(path, gzipped, |out| text::write_table(out, columns, separator))
+    }
+}
+
+impl crate::data::Atlas {
+    /// Writes the table of regions, which [`super::atlas`] reads back. Surfaces are kept only with a cohort.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        self.regions().save(path)
     }
 }
 

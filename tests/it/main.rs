@@ -21,6 +21,7 @@ mod network_support;
 mod null_maps;
 mod null_networks;
 mod null_tests;
+mod io;
 mod page;
 #[cfg(all(unix, feature = "frontend"))]
 mod repl;

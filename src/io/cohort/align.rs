@@ -11,7 +11,7 @@ use crate::data::{Atlas, MAX_REGIONS};
 use crate::error::ensure;
 use crate::io::CohortOptions;
 use crate::io::atlas::{from_names, order_of};
-use crate::io::clean::Regional;
+use crate::io::clean::{Regional, permutation};
 use crate::io::names::{counted, natural_key, some_of};
 use crate::io::role::Role;
 use crate::{Error, Result};
@@ -80,7 +80,8 @@ pub(super) fn align(
     let all = || measurements.iter().flat_map(matrices);
     let own_names = all()
         .filter(|matrix| !matrix.is_edge_list && Some(matrix.len()) == size)
-        .find_map(Regional::real_names);
+        .filter_map(Regional::real_names)
+        .min_by_key(|names| are_numbers(names));
     let (reference, source): (Option<Arc<[String]>>, _) =
         match (atlas.as_ref().filter(|atlas| atlas.has_names()), own_names) {
             (Some(atlas), _) => (Some(atlas.names().into()), "the atlas or table of regions"),
@@ -98,33 +99,40 @@ pub(super) fn align(
     let size = size.ok_or_else(|| Error::data("no subject could be read"))?;
     let first = usize::from(!from_zero);
     let numbers: Arc<[String]> = (first..first + size).map(|node| node.to_string()).collect();
+    // Regions that go by number are looked for in the atlas's names and its columns of whole numbers.
+    let columns = atlas
+        .iter()
+        .flat_map(|atlas| atlas.regions().columns().into_iter().flat_map(|name| atlas.regions().text(name)));
+    let columns = columns.filter_map(|column| column.into_iter().collect::<Option<Arc<[String]>>>());
+    let numberings: Vec<Arc<[String]>> =
+        reference.iter().cloned().chain(columns).filter(|names| are_numbers(names)).collect();
     let (mut reordered, mut unnamed) = (false, false);
     for (role, items) in Role::ALL.into_iter().zip(measurements.iter_mut()) {
         let others = matrices(items).filter(|matrix| matrix.len() == size).count();
         for item in items.iter_mut().flatten() {
             let Ok(matrix) = &mut item.matrix else { continue };
-            let wanted = reference.as_ref().filter(|_| matrix.real_names().is_some());
+            let names = matrix.names.clone().filter(|_| options.match_names || matrix.is_edge_list);
+            let wanted = match names.as_deref().map(|names| (names, are_numbers(names))) {
+                Some((names, true)) => numbering(names, matrix.is_edge_list, &numberings),
+                Some(_) => reference.as_ref().filter(|_| matrix.real_names().is_some()).cloned(),
+                None => None,
+            };
             let outcome = if matrix.is_edge_list {
-                spread(matrix, wanted.unwrap_or(&numbers))
+                spread(matrix, wanted.as_ref().unwrap_or(&numbers))
             } else if matrix.len() != size {
-                Err(other_size(matrix, size, others, wanted))
-            } else if let Some((names, wanted)) = matrix
-                .real_names()
-                .zip(wanted)
-                .filter(|(names, wanted)| options.match_names && names != wanted)
-            {
-                order_of(names, wanted, source).map(|order| {
+                Err(other_size(matrix, size, others, wanted.as_ref()))
+            } else if let Some((names, wanted)) = names.zip(wanted) {
+                order_of(&names, &wanted, source).map(|order| {
                     if !order.is_sorted() {
                         reorder(matrix, &order, role != Role::Timeseries);
-                        findings.note_about(
-                            &item.key.label(),
-                            format!("{}: put the regions in the order of {source}, by name", role.label()),
-                        );
+                        let note =
+                            format!("{}: put the regions in the order of {source}, by name", role.label());
+                        findings.note_about(&item.key.label(), note);
                         reordered = true;
                     }
                 })
             } else {
-                unnamed |= matrix.real_names().is_none();
+                unnamed = true;
                 Ok(())
             };
             match outcome {
@@ -147,6 +155,19 @@ pub(super) fn align(
         }),
         (None, None) => Atlas::unnamed(size),
     }
+}
+
+fn are_numbers(names: &[String]) -> bool {
+    names.iter().all(|name| name.parse::<u64>().is_ok())
+}
+
+/// The order for regions that go by number: that of a known list of the same numbers, or else ascending. An
+/// edge list may lack some of them.
+fn numbering(names: &[String], is_edge_list: bool, known: &[Arc<[String]>]) -> Option<Arc<[String]>> {
+    let mut ascending = names.to_vec();
+    ascending.sort_by_cached_key(|name| name.parse::<u64>().ok());
+    let found = known.iter().find(|known| permutation(names, known).is_some()).cloned();
+    found.or_else(|| (!is_edge_list && ascending != names).then(|| ascending.into()))
 }
 
 /// The named nodes of all edge lists, if there are any.

@@ -34,7 +34,7 @@ fn given(options: &CohortOptions) -> [&Option<PathBuf>; 4] {
 }
 
 /// Whether the options name files of their own.
-pub(super) fn names_files(options: &CohortOptions) -> bool {
+pub(in crate::io) fn names_files(options: &CohortOptions) -> bool {
     given(options).into_iter().chain([&options.participants, &options.regions]).any(Option::is_some)
 }
 

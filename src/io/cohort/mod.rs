@@ -8,17 +8,20 @@ mod locate;
 mod participants;
 mod pattern;
 mod saved;
+mod settings;
 mod supply;
 
 use std::path::Path;
 
 pub(super) use findings::Findings;
+pub(super) use locate::names_files;
+pub(super) use supply::require_not_cut_off;
 
-use super::CohortOptions;
-use crate::data::Cohort;
+use super::{CohortOptions, MatchOptions, named};
+use crate::data::{Atlas, Cohort};
 use crate::{Progress, Result};
 
-/// The cohort in a folder or a file, named after it.
+/// The cohort in a folder or a file, named after it; or the data set of that name.
 pub fn cohort(path: impl AsRef<Path>, progress: &Progress) -> Result<Cohort> {
     cohort_with(&CohortOptions { path: Some(path.as_ref().to_owned()), ..CohortOptions::default() }, progress)
 }
@@ -30,8 +33,26 @@ pub fn cohort_with(options: &CohortOptions, progress: &Progress) -> Result<Cohor
     findings.conclude(cohort, progress)
 }
 
+/// The cohort on `atlas`. Where both name their regions, they are matched by name and put in the atlas's order;
+/// names that differ are an error. Otherwise the order is taken to be the same.
+pub fn match_atlas(
+    cohort: &Cohort,
+    atlas: &Atlas,
+    options: &MatchOptions,
+    progress: &Progress,
+) -> Result<Cohort> {
+    let mut findings = Findings::default();
+    let matched = assemble::on_atlas(cohort, atlas.clone(), options.match_names, &mut findings);
+    findings.conclude(matched, progress)
+}
+
 /// The subjects that can be used. What is wrong with the others goes to `findings`.
 pub(super) fn read(options: &CohortOptions, findings: &mut Findings, progress: &Progress) -> Result<Cohort> {
+    let options = &*settings::completed(options, findings)?;
+    let dataset = options.path.as_deref().filter(|path| !path.exists()).and_then(named::bare_name);
+    if let Some(name) = dataset.filter(|name| crate::error::nearest(name, named::dataset_names()).is_some()) {
+        return assemble::amend(named::dataset(name, progress)?, options, findings, progress);
+    }
     let cohort = match options.path.as_deref() {
         Some(folder) if saved::is_saved(folder) && !locate::names_files(options) => {
             assemble::amend(saved::read(folder, progress)?, options, findings, progress)?

@@ -27,8 +27,11 @@ pub(super) struct Participants {
 impl Participants {
     pub fn read(path: &Path, options: &CohortOptions, findings: &mut Findings) -> Result<Self> {
         let mut notes = Notes::new();
-        let reading =
-            TableOptions { text: Vec::from_iter(options.id_column.clone()), ..TableOptions::default() };
+        let reading = TableOptions {
+            sheet: options.sheet.clone(),
+            text: Vec::from_iter(options.id_column.clone()),
+            ..TableOptions::default()
+        };
         let table = formats::open_table(path, &reading, &mut notes)?;
         let table = with_proper_names(&table, options.id_column.as_deref(), &mut notes)
             .map_err(|error| error.in_file(path))?;

@@ -295,14 +295,16 @@ impl Stack {
             Some(axis) => variable.into_slices(axis)?,
             None => vec![variable.into_matrix()?],
         };
-        let mut ids = contents.text_called(PARTICIPANT, matrices.len());
+        let mut ids = contents
+            .text_called(PARTICIPANT, matrices.len())
+            .or_else(|| contents.take_numbers_called(PARTICIPANT, matrices.len()));
         let is_vector =
             |matrix: &Array2<f64>| matrix.shape().contains(&1) && matrix.len() == matrices[0].len();
         if role != Role::Timeseries
             && matrices.iter().all(is_vector)
             && matrices.first().is_some_and(|first| regions_of(first.len()).is_some())
         {
-            require_not_cut_off(&matrices)?;
+            require_not_cut_off(&matrices, matrices.len())?;
             let mut sum = ndarray::Array1::<f64>::zeros(matrices[0].len());
             matrices.iter().for_each(|vector| sum += &vector.flatten());
             sum /= matrices.len() as f64;
@@ -345,18 +347,18 @@ fn is_row_numbers(names: &[String]) -> bool {
 }
 
 /// The first rows of a symmetric matrix can pass for vectorised triangles, if their length happens to fit.
-fn require_not_cut_off(rows: &[Array2<f64>]) -> Result<()> {
+pub(in crate::io) fn require_not_cut_off(rows: &[Array2<f64>], count: usize) -> Result<()> {
     let at = |i: usize, j: usize| rows[i].iter().nth(j).copied().unwrap_or(f64::NAN);
     let n = rows.len().min(8);
     let pairs = || crate::linalg::pairs(n);
     if n > 2
-        && rows.len() < rows[0].len()
+        && count < rows[0].len()
         && pairs().all(|(i, j)| at(i, j) == at(j, i))
         && pairs().any(|(i, j)| at(i, j) != 0.0)
     {
         return Err(crate::io::bytes::truncated().about(format!(
             "only {} of {} rows are there",
-            rows.len(),
+            count,
             rows[0].len()
         )));
     }

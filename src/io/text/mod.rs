@@ -9,6 +9,8 @@ mod records;
 mod table;
 mod writing;
 
+pub(super) use edges::from_edges;
+pub(super) use encoding::decode;
 pub(super) use grid::{is_counting, read_numbers};
-pub(super) use table::read_table;
+pub(super) use table::{read_table, typed};
 pub(super) use writing::{write_matrix, write_table};

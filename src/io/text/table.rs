@@ -160,7 +160,7 @@ fn as_text(cells: &[(usize, &str)]) -> Column {
 }
 
 /// The narrowest type that keeps every cell: flags, whole numbers, numbers or text.
-pub(super) fn typed(
+pub(in crate::io) fn typed(
     name: &str,
     cells: &[(usize, &str)],
     decimal: Option<char>,

@@ -244,16 +244,6 @@ bindings!(
         cohort.with_participants(participants)
     }
 
-    /// The cohort on another atlas of as many regions.
-    ///
-    /// ```rhai
-    /// let c = demo_cohort(#{ subjects: 12, regions: 30 });
-    /// c.with_atlas(c.atlas)
-    /// ```
-    fn with_atlas(cohort: Cohort, atlas: Atlas) -> Result<Cohort> {
-        cohort.with_atlas(atlas)
-    }
-
     /// The cohort under a name, which reports show.
     ///
     /// ```rhai

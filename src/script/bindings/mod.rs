@@ -72,6 +72,7 @@ mod communication;
 mod evaluation;
 mod figures;
 mod individual;
+mod files;
 mod language;
 mod maps;
 mod maths;
@@ -95,6 +96,7 @@ pub(super) const TOPICS: &[(&str, &[Binding])] = &[
     ("Preparing SC, FC and time series", preparing::BINDINGS),
     ("Models", models::BINDINGS),
     ("Single subjects, and similarity across people", individual::BINDINGS),
+    ("Reading files and named data", files::BINDINGS),
     ("The Riemannian model and the baselines", riemannian::BINDINGS),
     ("Evaluation", evaluation::BINDINGS),
     ("Vectors and matrices", arrays::BINDINGS),

@@ -1,12 +1,14 @@
 //! The script types that many topics share.
 
 use super::prelude::*;
+use crate::io;
 use crate::script::arrays::{TO_FC, TO_MATRIX, TO_SC, TO_TIME_SERIES, TO_VECTOR};
 
 script_type!(
     Vector,
     "Vector",
     text = |vector, f| f.write_str(&crate::arrays::describe_vector(vector.view())),
+    save = |vector, path| io::write_vector(path, vector.view()),
     from = TO_VECTOR,
     items = |vector| vector.to_vec().into_script()
 );
@@ -15,17 +17,18 @@ script_type!(
     Matrix,
     "Matrix",
     text = |matrix, f| f.write_str(&crate::arrays::describe_matrix(matrix.view())),
+    save = |matrix, path| io::write_matrix(path, matrix.view()),
     from = TO_MATRIX,
     items = |matrix| Vec::from_iter(matrix.rows()).into_script()
 );
 
-script_type!(Table, "Table", html = Table::to_html);
+script_type!(Table, "Table", html = Table::to_html, save = |table, path| table.save(path));
 
 script_type!(Figure, "Figure", svg = Figure::screen_svg, save = |figure, path| figure.save(path));
 
-script_type!(Sc, "Sc", from = TO_SC);
+script_type!(Sc, "Sc", save = |sc, path| sc.save(path), from = TO_SC);
 
-script_type!(Fc, "Fc", from = TO_FC);
+script_type!(Fc, "Fc", save = |fc, path| fc.save(path), from = TO_FC);
 
 script_type!(
     TimeSeries,
@@ -36,12 +39,13 @@ script_type!(
         series.matrix().nrows(),
         series.n_regions()
     ),
+    save = |series, path| io::write_matrix(path, series.matrix()),
     from = TO_TIME_SERIES
 );
 
-script_type!(Atlas, "Atlas", html = Atlas::to_html);
+script_type!(Atlas, "Atlas", html = Atlas::to_html, save = |atlas, path| atlas.save(path));
 
-script_type!(Cohort, "Cohort", html = Cohort::to_html);
+script_type!(Cohort, "Cohort", html = Cohort::to_html, save = |cohort, path| cohort.save(path));
 
 script_type!(AnyModel, "Model");
 

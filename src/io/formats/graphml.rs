@@ -1,0 +1,132 @@
+//! GraphML: a matrix for each numeric attribute of the edges, and a table of the nodes.
+
+use std::collections::HashMap;
+
+use super::xml::Element;
+use crate::data::{MAX_REGIONS, Table};
+use crate::error::ensure;
+use crate::io::contents::{Contents, Notes};
+use crate::io::names::excerpt;
+use crate::io::text::{from_edges, typed};
+use crate::{Error, Result};
+
+/// The most attributes that nodes or edges may have.
+const MAX_KEYS: usize = 256;
+
+/// A declared attribute.
+struct Key<'a> {
+    id: &'a str,
+    name: &'a str,
+    default: Option<&'a str>,
+}
+
+impl<'a> Key<'a> {
+    fn all(root: &'a Element, domain: &str) -> Result<Vec<Self>> {
+        let keys = root
+            .children("key")
+            .filter(|key| key.attribute("for").is_none_or(|owner| owner == domain || owner == "all"));
+        let key = |key: &'a Element| {
+            let id = key.attribute("id")?;
+            let default = key.children("default").next().map(|default| default.text.trim());
+            Some(Self { id, name: key.attribute("attr.name").unwrap_or(id), default })
+        };
+        let keys: Vec<Self> = keys.filter_map(key).collect();
+        ensure!(
+            keys.len() <= MAX_KEYS,
+            limit,
+            "a {domain} has {} attributes; the limit is {MAX_KEYS}",
+            keys.len()
+        );
+        Ok(keys)
+    }
+
+    fn value(&self, owner: &'a Element) -> Option<&'a str> {
+        owner
+            .children("data")
+            .find(|data| data.attribute("key") == Some(self.id))
+            .map(|data| data.text.trim())
+            .or(self.default)
+    }
+}
+
+/// NetworkX declares an attribute once for each type that its values have, so keys of one name go together.
+fn by_name<'a, 'b>(keys: &'b [Key<'a>]) -> Vec<(&'a str, Vec<&'b Key<'a>>)> {
+    let is_first = |&(at, key): &(usize, &Key)| keys[..at].iter().all(|earlier| earlier.name != key.name);
+    let group = |(_, key): (usize, &'b Key<'a>)| {
+        (key.name, keys.iter().filter(|other| other.name == key.name).collect())
+    };
+    keys.iter().enumerate().filter(is_first).map(group).collect()
+}
+
+pub(super) fn contents(root: &Element) -> Result<Contents> {
+    ensure!(root.children("graph").count() == 1, data, "the file must hold exactly one graph");
+    let graph = root.child("graph")?;
+    let nodes: Vec<&Element> = graph.children("node").collect();
+    ensure!(
+        nodes.len() <= MAX_REGIONS,
+        limit,
+        "the graph has {} nodes; the limit is {MAX_REGIONS}",
+        nodes.len()
+    );
+    let ids = nodes.iter().map(|node| node.required("id")).collect::<Result<Vec<String>>>()?;
+    let index: HashMap<&str, usize> = ids.iter().map(String::as_str).zip(0..).collect();
+    ensure!(index.len() == ids.len(), format, "two nodes have the same ID");
+    let end = |edge: &Element, name| {
+        let id: String = edge.required(name)?;
+        index
+            .get(id.as_str())
+            .copied()
+            .ok_or_else(|| Error::format(format!("an edge ends at `{}`, which is not a node", excerpt(&id))))
+    };
+    let edges = graph
+        .children("edge")
+        .map(|edge| Ok((end(edge, "source")?, end(edge, "target")?, edge)))
+        .collect::<Result<Vec<_>>>()?;
+
+    let regions = node_table(root, &nodes, &ids)?;
+    let atlas = crate::io::atlas::from_table(&regions, &mut Notes::new()).ok();
+    let names = atlas.as_ref().map_or(ids.clone(), |atlas| atlas.names().to_vec());
+    let mut contents =
+        Contents { regions: atlas.map(|atlas| atlas.regions().clone()), ..Contents::default() };
+    for (name, keys) in by_name(&Key::all(root, "edge")?) {
+        let value = |edge| keys.iter().find_map(|key| key.value(edge));
+        // An edge that lacks the attribute has a missing value there.
+        let weighted = |&(from, to, edge)| {
+            Some((from, to, value(edge).map_or(Some(f64::NAN), |text| text.parse().ok())?))
+        };
+        let weights = edges.iter().map(weighted).collect::<Option<Vec<_>>>();
+        if let Some(weights) =
+            weights.filter(|weights| weights.iter().any(|(.., weight): &(_, _, f64)| !weight.is_nan()))
+        {
+            contents.variables.push(from_edges(name, names.clone(), weights));
+        }
+    }
+    if contents.variables.is_empty() {
+        contents.notes.push("the edges have no weights, so each counts 1".to_owned());
+        contents.variables.push(from_edges(
+            "",
+            names,
+            edges.iter().map(|&(from, to, _)| (from, to, 1.0)).collect(),
+        ));
+    }
+    if graph.attribute("edgedefault") == Some("directed") {
+        contents
+            .notes
+            .push("the graph is directed; an edge in one direction only was taken for both".to_owned());
+    }
+    Ok(contents)
+}
+
+/// The nodes' attributes, and their IDs as `node`.
+fn node_table(root: &Element, nodes: &[&Element], ids: &[String]) -> Result<Table> {
+    let mut columns = Vec::new();
+    let keys = Key::all(root, "node")?;
+    for (name, keys) in by_name(&keys).into_iter().filter(|(name, _)| *name != "node") {
+        let cells: Vec<_> =
+            nodes.iter().map(|node| (0, keys.iter().find_map(|key| key.value(node)).unwrap_or(""))).collect();
+        columns.push((name, typed(name, &cells, Some('.'), ',', &mut Notes::new())?));
+    }
+    let ids: Vec<_> = ids.iter().map(|id| (0, id.as_str())).collect();
+    columns.push(("node", typed("node", &ids, Some('.'), ',', &mut Notes::new())?));
+    Table::new(columns)
+}

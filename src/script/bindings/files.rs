@@ -1,0 +1,270 @@
+//! Reading files, named data sets and atlases.
+
+use super::prelude::*;
+use crate::data::Surface;
+use crate::io::{
+    self, Check, CohortOptions, ConfoundOptions, Confounds, DataCache, MatchOptions, ReadOptions,
+    SurfaceFiles, TableOptions,
+};
+
+script_type!(Check, "Check");
+
+script_type!(
+    Confounds,
+    "Confounds",
+    save = |confounds, path| Table::from_matrix(confounds.matrix.view(), &confounds.names)?.save(path)
+);
+
+script_type!(
+    Surface,
+    "Surface",
+    text = |surface, f| write!(
+        f,
+        "Surface: {} vertices · {} triangles",
+        surface.vertices().len(),
+        surface.triangles().len()
+    )
+);
+
+/// The option `atlas` may be a name or a path, which is plain data, or an atlas.
+fn read_cohort(path: Option<PathBuf>, given: Options<CohortOptions>, progress: &Progress) -> Result<Cohort> {
+    let (name, atlas) = match given.extra::<Atlas>("atlas") {
+        Ok(atlas) => (None, atlas),
+        Err(_) => (given.extra::<PathBuf>("atlas")?, None),
+    };
+    let given = given.into_inner();
+    let options = CohortOptions { path: path.or(given.path), atlas: name, ..given };
+    let cohort = io::cohort_with(&options, progress)?;
+    match atlas {
+        Some(atlas) => {
+            io::match_atlas(&cohort, &atlas, &MatchOptions { match_names: options.match_names }, progress)
+        }
+        None => Ok(cohort),
+    }
+}
+
+bindings!(
+    impl Check {
+        /// Whether the data can be used as they are.
+        const is_usable: bool = |check| check.is_usable();
+        /// What keeps them from being used.
+        const problems: Vec<String> = |check| check.problems.iter().map(Error::to_string).collect();
+        /// What deserves a look.
+        const warnings: &[String] = |check| &check.warnings;
+        /// What was changed or assumed in reading.
+        const notes: &[String] = |check| &check.notes;
+        /// A row for each scan: its density, isolated regions and likeness to the others.
+        const subjects: &Table = |check| &check.subjects;
+    }
+
+    impl Confounds {
+        /// The columns' names.
+        const names: &[String] = |confounds| &confounds.names;
+        /// Volumes × confounds.
+        const matrix: &Matrix = |confounds| &confounds.matrix;
+        /// Each volume's framewise displacement in millimetres, if the file has it.
+        const displacement: Option<Vector> = |confounds| confounds.displacement.clone();
+    }
+
+    impl Surface {
+        /// The positions, vertices × 3.
+        const vertices: Matrix = |surface| ndarray::aview2(surface.vertices()).to_owned();
+        /// The vertices of each triangle, triangles × 3.
+        const triangles: Matrix = |surface| ndarray::aview2(surface.triangles()).mapv(|vertex| vertex as f64);
+    }
+
+    /// A cohort from a folder, a BIDS derivative, one file or a data set's name; or from the files and patterns
+    /// that the options give. Files and rows pair by ID.
+    ///
+    /// ```rhai
+    /// demo_cohort(#{ subjects: 12, regions: 30 }).save("study");
+    /// cohort("study");
+    /// cohort(#{ sc: "study/sc.npy", fc: "study/fc.npy", participants: "study/participants.tsv" })
+    /// ```
+    #[extra("atlas", "It may also be an `Atlas`.")]
+    fn cohort(path: PathBuf, options: Options<CohortOptions>, progress: &Progress) -> Result<Cohort> {
+        read_cohort(Some(path), options, progress)
+    }
+
+    #[extra("atlas", "It may also be an `Atlas`.")]
+    fn cohort(options: Options<CohortOptions>, progress: &Progress) -> Result<Cohort> {
+        read_cohort(None, options, progress)
+    }
+
+    /// What a file or a cohort holds, and all that is wrong with it. It takes the options of `cohort`.
+    ///
+    /// ```rhai
+    /// demo_cohort(#{ subjects: 12, regions: 30 }).save("study");
+    /// assert(check("study").is_usable);
+    /// ```
+    fn check(path: PathBuf, options: Options<CohortOptions>, progress: &Progress) -> Result<Check> {
+        io::check_with(&CohortOptions { path: Some(path), ..options.into_inner() }, progress)
+    }
+
+    fn check(options: Options<CohortOptions>, progress: &Progress) -> Result<Check> {
+        io::check_with(&options, progress)
+    }
+
+    /// A public data set, downloaded once. `datasets()` lists them.
+    ///
+    /// ```rhai,ignore
+    /// dataset("hcp_schaefer200")
+    /// ```
+    fn dataset(name: &str, progress: &Progress) -> Result<Cohort> {
+        io::dataset(name, progress)
+    }
+
+    /// The named data sets and atlases, with their credit and whether they are in the cache.
+    ///
+    /// ```rhai
+    /// datasets().select(["name", "regions", "credit"])
+    /// ```
+    fn datasets() -> Result<Table> {
+        DataCache::from_env().list()
+    }
+
+    /// An atlas: by name, such as "schaefer200", "dk68" or "glasser"; from a table of regions or its file; or
+    /// from surfaces and their labels.
+    ///
+    /// ```rhai
+    /// demo_cohort(#{ subjects: 12, regions: 30 }).atlas.save("regions.tsv");
+    /// atlas("regions.tsv")
+    /// ```
+    fn atlas(name_or_path: &Path, progress: &Progress) -> Result<Atlas> {
+        io::atlas(name_or_path, progress)
+    }
+
+    fn atlas(regions: &Table, progress: &Progress) -> Result<Atlas> {
+        io::atlas_from_table(regions, progress)
+    }
+
+    fn atlas(files: Options<SurfaceFiles>) -> Result<Atlas> {
+        io::atlas_from_surfaces(&files)
+    }
+
+    /// The cohort on another atlas of as many regions. Where both name their regions, they are matched by name.
+    ///
+    /// ```rhai
+    /// let c = demo_cohort(#{ subjects: 12, regions: 30 });
+    /// c.with_atlas(atlas(c.atlas.regions.sort("x")))
+    /// ```
+    fn with_atlas(cohort: &Cohort, atlas: &Atlas, options: Options<MatchOptions>, progress: &Progress) -> Result<Cohort> {
+        io::match_atlas(cohort, atlas, &options, progress)
+    }
+
+    /// The numbers in a file of any format, as they are. Names beside them are left out.
+    ///
+    /// ```rhai
+    /// [[1, 2], [3, 4]].save("m.csv");
+    /// read_matrix("m.csv")
+    /// ```
+    fn read_matrix(path: &Path, options: Options<ReadOptions>, progress: &Progress) -> Result<Matrix> {
+        io::read_matrix_with(path, &options, progress)
+    }
+
+    /// One row or column of numbers. The option `variable` picks a column by its name.
+    ///
+    /// ```rhai
+    /// [0.5, 1.5, 2.5].save("map.txt");
+    /// read_vector("map.txt")
+    /// ```
+    fn read_vector(path: &Path, options: Options<ReadOptions>, progress: &Progress) -> Result<Vector> {
+        io::read_vector_with(path, &options, progress)
+    }
+
+    /// One structural connectome. A single triangle is mirrored, and the diagonal is ignored.
+    ///
+    /// ```rhai
+    /// [[0, 4, 1], [2, 0, 0], [1, 0, 0]].save("sc.csv");
+    /// read_sc("sc.csv", #{ asymmetry: "mean" })
+    /// ```
+    fn read_sc(path: &Path, options: Options<ReadOptions>, progress: &Progress) -> Result<Sc> {
+        io::read_sc_with(path, &options, progress)
+    }
+
+    /// One functional connectome, as r or as Fisher z.
+    ///
+    /// ```rhai
+    /// demo_cohort(#{ subjects: 12, regions: 30 }).fc(0).save("fc.mat");
+    /// read_fc("fc.mat")
+    /// ```
+    fn read_fc(path: &Path, options: Options<ReadOptions>, progress: &Progress) -> Result<Fc> {
+        io::read_fc_with(path, &options, progress)
+    }
+
+    /// One subject's regional signals.
+    ///
+    /// ```rhai
+    /// [[1, 5], [2, 3], [4, 4], [3, 1]].save("signals.tsv");
+    /// read_timeseries("signals.tsv", #{ tr: 0.72 })
+    /// ```
+    fn read_timeseries(path: &Path, options: Options<ReadOptions>, progress: &Progress) -> Result<TimeSeries> {
+        io::read_timeseries(path, &options, progress)
+    }
+
+    /// A table with a header, from delimited text or a workbook. IDs stay text, with their leading zeros.
+    ///
+    /// ```rhai
+    /// demo_cohort(#{ subjects: 12, regions: 30 }).participants.save("people.csv");
+    /// read_table("people.csv")
+    /// ```
+    fn read_table(path: &Path, options: Options<TableOptions>, progress: &Progress) -> Result<Table> {
+        io::read_table_with(path, &options, progress)
+    }
+
+    /// Nuisance signals from one of fMRIPrep's tables of confounds.
+    ///
+    /// ```rhai,ignore
+    /// read_confounds("sub-01_task-rest_desc-confounds_timeseries.tsv", #{ motion: 24 }).matrix
+    /// ```
+    fn read_confounds(path: &Path, options: Options<ConfoundOptions>, progress: &Progress) -> Result<Confounds> {
+        io::read_confounds(path, &options, progress)
+    }
+
+    /// A surface in GIFTI or FreeSurfer's format.
+    ///
+    /// ```rhai,ignore
+    /// read_surface("lh.pial").vertices
+    /// ```
+    fn read_surface(path: &Path) -> Result<Surface> {
+        io::read_surface(path)
+    }
+
+    /// Writes a regional map, or several as the columns of a matrix, as GIFTI on the atlas's cortex. Returns the
+    /// paths of the two hemispheres' files.
+    ///
+    /// ```rhai
+    /// let c = demo_cohort(#{ subjects: 12, regions: 30 });
+    /// write_map("x.func.gii", c.atlas.regions["x"], c.atlas)
+    /// ```
+    fn write_map(path: &Path, map: &Vector, atlas: &Atlas) -> Result<Vec<String>> {
+        io::write_map(path, map.view().insert_axis(ndarray::Axis(1)), atlas).map(spelt)
+    }
+
+    fn write_map(path: &Path, maps: &Matrix, atlas: &Atlas) -> Result<Vec<String>> {
+        io::write_map(path, maps.view(), atlas).map(spelt)
+    }
+
+    /// Writes matrices of one shape as one array, matrices × rows × columns: .npy, .npz or .mat.
+    ///
+    /// ```rhai
+    /// let c = demo_cohort(#{ subjects: 12, regions: 30 });
+    /// write_stack("two.npy", [c.fc(0), c.fc(1)]);
+    /// ```
+    fn write_stack(path: &Path, matrices: Vec<Matrix>) -> Result<()> {
+        io::write_stack(path, matrices.iter().map(|matrix| matrix.view()))
+    }
+
+    /// Text as one harmless part of a file's name, for an ID or a region that may hold `/` or the like.
+    ///
+    /// ```rhai
+    /// assert(safe_file_name("../x") == "%2E.%2Fx");
+    /// ```
+    fn safe_file_name(text: &str) -> String {
+        io::safe_file_name(text)
+    }
+);
+
+fn spelt(paths: Vec<PathBuf>) -> Vec<String> {
+    paths.iter().map(|path| path.display().to_string()).collect()
+}
