@@ -1,5 +1,6 @@
 //! Evaluations and sweeps.
 
+use super::pages::Draft;
 use super::prelude::*;
 use crate::analysis::{self, EvaluateOptions, Evaluation, Sweep, TestCohort};
 use crate::models::Riemannian;
@@ -129,6 +130,15 @@ bindings!(
     /// ```
     fn report(evaluation: &Evaluation, folder: &Path, progress: &Progress) -> Result<()> {
         evaluation.report(folder, progress)
+    }
+
+    /// An evaluation's report as a page, to which more can be added.
+    ///
+    /// ```rhai
+    /// evaluate(direct(), demo_cohort(#{ subjects: 12, regions: 30 })).page()
+    /// ```
+    fn page(evaluation: &Evaluation, progress: &Progress) -> Result<Draft> {
+        evaluation.page(progress).map(Draft::from)
     }
 
     /// The paired test of one model's held-out r minus another's.

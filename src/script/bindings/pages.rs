@@ -8,7 +8,13 @@ use crate::text;
 
 /// A page that its copies share. With a plain value, `p.heading("…");` would change a copy and be lost.
 #[derive(Clone)]
-struct Draft(Arc<Mutex<Page>>);
+pub(super) struct Draft(Arc<Mutex<Page>>);
+
+impl From<Page> for Draft {
+    fn from(page: Page) -> Self {
+        Self(Arc::new(Mutex::new(page)))
+    }
+}
 
 impl Draft {
     fn page(&self) -> MutexGuard<'_, Page> {
@@ -46,7 +52,7 @@ bindings!(
     /// p.save("study.html")
     /// ```
     fn page(title: &str) -> Draft {
-        Draft(Arc::new(Mutex::new(Page::new(title))))
+        Page::new(title).into()
     }
 
     /// Sets the line below a page's title, which says what the data are.
