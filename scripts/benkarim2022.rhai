@@ -61,7 +61,8 @@ if has_networks {
 }
 if c.atlas.regions.has("x") {
     let shown = stages.filter(|stage| stage.walks <= 3 || stage.walks == walks)["model"];
-    let limits = quantile(by_walk.evaluation.regions.join(stages, "model")["error"], [0.01, 0.99]);
+    let errors = by_walk.evaluation.regions.join(stages, "model")["error"];
+    let limits = [quantile(errors, 0.01), quantile(errors, 0.99)];
     let maps = shown.map(|label| brain(by_walk.evaluation.regional_error(label), c.atlas, #{ title: label, limits: limits, label: "log(1 − r)" }));
     report.figure("regions", grid(maps, #{ note: note }), "Regional error, averaged over the held-out subjects.");
     let tests = stages["model"].map(|label| by_walk.evaluation.error_gradient(label));

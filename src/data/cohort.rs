@@ -83,6 +83,11 @@ impl Cohort {
         self.scans.len()
     }
 
+    /// Whether every scan has fibre lengths.
+    pub fn has_lengths(&self) -> bool {
+        self.scans.iter().all(|scan| scan.lengths.is_some())
+    }
+
     /// The number of regions.
     pub fn n_regions(&self) -> usize {
         self.atlas.len()

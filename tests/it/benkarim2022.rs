@@ -9,7 +9,9 @@ use crate::support::assert_close;
 fn the_script_finds_that_rotations_help_and_that_perturbation_harms() {
     let out = tempfile::TempDir::new().unwrap();
     let mut session = Session::new();
-    for (key, value) in [("subjects", "16"), ("regions", "30"), ("walks", "4"), ("out", out.path().to_str().unwrap())] {
+    for (key, value) in
+        [("subjects", "16"), ("regions", "30"), ("walks", "4"), ("out", out.path().to_str().unwrap())]
+    {
         session.set_arg(key, value);
     }
     session.eval_file(concat!(env!("CARGO_MANIFEST_DIR"), "/scripts/benkarim2022.rhai")).unwrap();

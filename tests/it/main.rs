@@ -1,19 +1,21 @@
 //! Every integration test, in one binary.
 
 mod arrays;
+mod benkarim2022;
 mod brain;
 mod cli;
 mod cli_fit;
 mod contract;
 mod coupling;
 mod demo;
+mod evaluation;
 mod figures;
 mod fitting;
 mod gradients;
 mod graph;
+mod individual;
 #[cfg(feature = "frontend")]
 mod manual;
-mod individual;
 #[cfg(feature = "frontend")]
 mod mappings;
 mod model_support;
@@ -23,11 +25,11 @@ mod null_networks;
 mod null_tests;
 mod io;
 mod page;
-#[cfg(all(unix, feature = "frontend"))]
-mod repl;
 mod preparing;
 mod real_models;
 mod regressions;
+#[cfg(all(unix, feature = "frontend"))]
+mod repl;
 #[cfg(all(unix, feature = "frontend"))]
 mod riemannian;
 mod session;

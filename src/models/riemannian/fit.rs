@@ -41,7 +41,7 @@ impl RiemannianFit {
         rotations: Array3<f64>,
         history: History,
     ) -> Self {
-        let tuned = rotations.outer_iter().map(Padded::transpose_of).collect();
+        let tuned = rotations.outer_iter().map(Padded::rotation).collect();
         Self { lengths, components, weights, rotations, tuned, history }
     }
 

@@ -30,16 +30,19 @@ impl Padded {
     }
 
     /// Mᵀ, in single precision.
-    pub fn transpose_of(matrix: ArrayView2<f64>) -> Self {
+    fn transpose_of(matrix: ArrayView2<f64>) -> Self {
         let mut padded = Self::zeros(matrix.ncols(), matrix.nrows());
-        padded.assign_transpose(matrix);
+        padded
+            .view_mut()
+            .slice_mut(s![.., ..matrix.nrows()])
+            .zip_mut_with(&matrix.t(), |to, &from| *to = from as f32);
         padded
     }
 
-    pub fn assign_transpose(&mut self, matrix: ArrayView2<f64>) {
-        self.view_mut()
-            .slice_mut(s![.., ..matrix.nrows()])
-            .zip_mut_with(&matrix.t(), |to, &from| *to = from as f32);
+    /// Ωᵀ, with Ω's columns centred. That centres the rotated points, which leaves their distances as they are
+    /// and keeps the digits of small ones.
+    pub fn rotation(rotation: ArrayView2<f64>) -> Self {
+        Self::transpose_of((&rotation - rotation.sum_axis(Axis(0)) / rotation.nrows() as f64).view())
     }
 
     /// Every entry, padding included, row by row.
@@ -224,14 +227,16 @@ impl Workspace {
                 rotation.view(),
             );
 
-            // Centring leaves the distances as they are, and keeps their digits when they are small.
-            self.norms.fill(Block::default());
-            let rows = walk.points.values.chunks_exact_mut(n.div_ceil(LANES));
+            let norms = flat_mut(&mut self.norms);
+            norms.fill(0.0);
+            let rows = flat_mut(&mut walk.points.values).chunks_exact_mut(walk.points.shape.1);
             for (row, scale) in rows.zip(modes.scales(walk.length)) {
-                passes::centre_and_scale(row, n, scale, &mut self.norms);
+                for (z, norm) in row.iter_mut().zip(&mut *norms) {
+                    *z *= scale;
+                    *norm = z.mul_add(*z, *norm);
+                }
             }
 
-            let norms = flat(&self.norms);
             let points = walk.points.view().slice_move(s![..walk.rank, ..]);
             let mut packed = flat_mut(&mut walk.distances);
             for first in (0..n).step_by(BAND) {

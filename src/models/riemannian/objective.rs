@@ -124,10 +124,7 @@ impl Objective {
     }
 
     fn load(&mut self, point: &Array3<f64>) {
-        let n = self.regions;
-        self.rotations.resize_with(point.len_of(Axis(0)), || Padded::zeros(n, n));
-        (self.rotations.par_iter_mut().enumerate())
-            .for_each(|(t, rotation)| rotation.assign_transpose(point.index_axis(Axis(0), t)));
+        self.rotations = Vec::from_iter(point.outer_iter()).into_par_iter().map(Padded::rotation).collect();
     }
 
     /// Visits every subject, and leaves each batch with its moments, and if asked its loss and gradients.

@@ -150,20 +150,6 @@ pub fn unpack_symmetric(square: &mut [Block], stride: usize, n: usize, mut packe
     }
 }
 
-/// Subtracts the mean of a row's first `n` values and multiplies by `scale`; adds the squares to `norms`.
-#[inline(always)]
-pub fn centre_and_scale(row: &mut [Block], n: usize, scale: f32, norms: &mut [Block]) {
-    let mut sums = [0.0; LANES];
-    for block in &*row {
-        sums = from_fn(|lane| sums[lane] + block.0[lane]);
-    }
-    let centre = sums.iter().sum::<f32>() / n as f32;
-    for (block, norms) in row.iter_mut().zip(norms) {
-        let values: [f32; LANES] = from_fn(|lane| (block.0[lane] - centre) * scale);
-        (block.0, norms.0) = (values, from_fn(|lane| values[lane].mul_add(values[lane], norms.0[lane])));
-    }
-}
-
 /// Interleaving the two halves of 16 rows four times transposes them, and each interleave is one shuffle.
 #[inline(always)]
 fn transposed(tile: [Block; LANES]) -> [Block; LANES] {

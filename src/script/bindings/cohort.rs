@@ -19,6 +19,8 @@ bindings!(
         const participants: &Table = |c| c.participants();
         /// The names of all sessions.
         const sessions: Vec<&str> = |c| c.sessions();
+        /// Whether every scan has fibre lengths.
+        const has_lengths: bool = |c| c.has_lengths();
         /// The cohort's name, if it has one.
         const name: Option<&str> = |c| c.name();
         /// Whether the data are simulated.
