@@ -22,3 +22,11 @@ pub use individual::{evaluate_individual, noise_ceiling, swap_mappings};
 pub use sgfc::{Sgfc, SgfcOptions, sgfc};
 pub use similarity::{Similarity, Spectra, SpectraOptions, similarity, spectra};
 pub use simulation::{SimulationOptions, simulate};
+mod embedded;
+mod phenotype;
+mod relatives;
+
+pub use embedded::*;
+pub use phenotype::{
+    Features, NodalRegression, PhenotypeMethod, PhenotypeOptions, PhenotypePrediction, predict_phenotype,
+};

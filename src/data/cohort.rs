@@ -157,6 +157,11 @@ impl Cohort {
         self.scans.iter().map(Scan::fc).collect()
     }
 
+    /// Whether every scan has an FC.
+    pub fn has_fc(&self) -> bool {
+        self.scans.iter().all(|scan| scan.fc.is_some())
+    }
+
     /// The scale that all FCs share.
     pub fn fc_scale(&self) -> Result<FcScale> {
         Ok(self.fc(0)?.scale())

@@ -5,6 +5,7 @@ use std::sync::{Arc, OnceLock};
 
 use ndarray::{Array1, Array2, ArrayView2, Axis};
 
+use super::memo::Memo;
 use crate::error::ensure;
 use crate::linalg::{Eigen, eigh, pair_count, pairs, symmetrise, upper_triangle};
 use crate::options::choices;
@@ -27,6 +28,7 @@ struct Structure {
     weights: Array2<f64>,
     spectrum: OnceLock<Result<Eigen>>,
     normalised_spectrum: OnceLock<Result<Eigen>>,
+    memo: Memo,
 }
 
 impl Sc {
@@ -42,6 +44,7 @@ impl Sc {
             weights,
             spectrum: OnceLock::new(),
             normalised_spectrum: OnceLock::new(),
+            memo: Memo::default(),
         })))
     }
 
@@ -94,6 +97,11 @@ impl Sc {
             .get_or_init(|| eigh(self.normalised().view()))
             .as_ref()
             .map_err(Error::clone)
+    }
+
+    /// What higher modules have derived from these weights.
+    pub(crate) fn memo(&self) -> &Memo {
+        &self.0.memo
     }
 
     /// The connectome among the regions at `indices`.

@@ -6,6 +6,7 @@ mod checksum;
 mod cohort;
 mod connectivity;
 mod prepare;
+mod memo;
 mod scan;
 mod serialise;
 mod surface;

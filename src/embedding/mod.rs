@@ -2,6 +2,8 @@
 
 mod affinity;
 mod gradients;
+mod nodes;
 
 pub use affinity::Affinity;
 pub use gradients::{GradientMethod, GradientOptions, Gradients, align_gradients, gradients};
+pub use nodes::*;

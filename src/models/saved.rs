@@ -24,6 +24,8 @@ const KINDS: &[(&str, Reader)] = &[
     kind::<super::ResidualFit>(),
     kind::<super::CommunicationFit>(),
     kind::<super::RiemannianFit>(),
+    kind::<super::EmbeddingCosineFit>(),
+    kind::<super::EmbeddingMlpFit>(),
 ];
 
 const fn kind<M: Restore>() -> (&'static str, Reader) {

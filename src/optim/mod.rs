@@ -1,6 +1,8 @@
 //! Optimisers that know no neuroscience.
 
+mod adam;
 mod assignment;
+mod perceptron;
 
 pub use assignment::cheapest_assignment;
 
@@ -8,6 +10,8 @@ mod conjugate_gradient;
 mod nnls;
 mod rotations;
 
+pub use adam::Adam;
 pub use conjugate_gradient::{ConjugateGradient, Manifold, Problem, Stop};
 pub use nnls::nnls;
+pub use perceptron::{Perceptron, Workspace};
 pub use rotations::{Rotations, geodesic_distance, rotation_between, rotation_log};

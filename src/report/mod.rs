@@ -1,6 +1,7 @@
 //! What each result shows and writes.
 
 mod communication;
+mod embedding;
 mod evaluation;
 mod evaluation_plots;
 mod individual;
@@ -10,6 +11,7 @@ mod models;
 mod notebook;
 mod nulls;
 mod page;
+mod phenotype;
 mod riemannian;
 
 pub use evaluation::require_report_folder;

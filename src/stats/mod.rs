@@ -2,13 +2,16 @@
 
 mod contrast;
 mod correlation;
+mod dependent;
 mod describe;
 mod dominance;
 mod exponential;
 mod folds;
 mod inference;
+mod influence;
 mod method;
 mod regression;
+mod ridge;
 mod two_sample;
 
 pub(crate) use contrast::Contrast;
@@ -18,5 +21,7 @@ pub use dominance::dominance;
 pub use exponential::Exponential;
 pub use folds::{Split, k_folds, label_codes};
 pub use inference::{TTest, Tail, bonferroni, fdr, holm, permutation_p};
+pub use influence::spearman_contributions;
 pub use method::Correlation;
 pub use regression::{Line, LinearFit};
+pub use ridge::{Holdout, Ridge};

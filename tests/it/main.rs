@@ -9,6 +9,8 @@ mod contract;
 mod coupling;
 mod demo;
 mod evaluation;
+mod embedding;
+mod embedding_function;
 mod figures;
 mod fitting;
 mod gradients;
@@ -25,6 +27,9 @@ mod null_networks;
 mod null_tests;
 mod io;
 mod page;
+mod phenotypes;
+#[cfg(all(unix, feature = "frontend"))]
+mod repl;
 mod preparing;
 mod real_models;
 mod regressions;

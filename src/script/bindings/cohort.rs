@@ -25,6 +25,8 @@ bindings!(
         const name: Option<&str> = |c| c.name();
         /// Whether the data are simulated.
         const is_synthetic: bool = |c| c.is_synthetic();
+        /// Whether every scan has an FC.
+        const has_fc: bool = |c| c.has_fc();
     }
 
     impl Atlas {

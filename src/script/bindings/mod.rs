@@ -69,6 +69,8 @@
 mod arrays;
 mod cohort;
 mod communication;
+mod embedding;
+mod embedding_coupling;
 mod evaluation;
 mod figures;
 mod individual;
@@ -82,6 +84,7 @@ mod nulls;
 mod operators;
 mod pages;
 mod preparing;
+mod phenotypes;
 mod riemannian;
 mod statistics;
 mod tables;
@@ -110,6 +113,9 @@ pub(super) const TOPICS: &[(&str, &[Binding])] = &[
     ("Gradients and sgFC", maps::BINDINGS),
     ("Null networks and tests", nulls::BINDINGS),
     ("Null maps", null_maps::BINDINGS),
+    ("Node embeddings", embedding::BINDINGS),
+    ("Embeddings, coupling and age", embedding_coupling::BINDINGS),
+    ("Predicting phenotypes", phenotypes::BINDINGS),
     ("The language", language::BINDINGS),
 ];
 

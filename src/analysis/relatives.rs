@@ -1,0 +1,62 @@
+//! Which scans belong together, for folds and for permutations.
+
+use rand::seq::SliceRandom;
+
+use crate::Result;
+use crate::data::Cohort;
+use crate::rng::Rng;
+use crate::stats::label_codes;
+
+/// The scans of a cohort by group, and within a group by person.
+pub(super) struct Relatives {
+    /// Each scan's group, from 0.
+    pub codes: Vec<usize>,
+    /// Group → person → scans. People are sorted by their number of scans, and groups by those numbers.
+    groups: Vec<Vec<Vec<usize>>>,
+}
+
+impl Relatives {
+    /// A group is a person's scans, joined with all that share a value of `column`. A missing value joins nobody.
+    pub fn new(cohort: &Cohort, column: Option<&str>) -> Result<Self> {
+        let people = cohort.people();
+        let mut codes = people.clone();
+        if let Some(column) = column {
+            let labels = cohort.participants().text(column)?;
+            let mut first = std::collections::HashMap::new();
+            for (scan, label) in labels.iter().enumerate().filter(|(_, label)| label.is_some()) {
+                let (kept, merged) = (codes[*first.entry(label).or_insert(scan)], codes[scan]);
+                codes.iter_mut().filter(|code| **code == merged).for_each(|code| *code = kept);
+            }
+            codes = label_codes(codes);
+        }
+        let mut scans = Vec::from_iter(0..cohort.len());
+        scans.sort_by_key(|&scan| (codes[scan], people[scan]));
+        let by_person = |group: &[usize]| {
+            let mut members =
+                Vec::from_iter(group.chunk_by(|&a, &b| people[a] == people[b]).map(<[usize]>::to_vec));
+            members.sort_by_key(Vec::len);
+            members
+        };
+        let mut groups = Vec::from_iter(scans.chunk_by(|&a, &b| codes[a] == codes[b]).map(by_person));
+        groups.sort_by_key(|group| Vec::from_iter(group.iter().map(Vec::len)));
+        Ok(Self { codes, groups })
+    }
+
+    /// For each scan, the scan whose value it takes. Whole groups change places with groups of the same make-up,
+    /// and within a group, people with people.
+    pub fn permutation(&self, rng: &mut Rng) -> Vec<usize> {
+        let mut sources = vec![0; self.codes.len()];
+        for alike in self.groups.chunk_by(|a, b| a.iter().map(Vec::len).eq(b.iter().map(Vec::len))) {
+            let mut donors = Vec::from_iter(alike);
+            donors.shuffle(rng);
+            for (group, donor) in alike.iter().zip(donors) {
+                let mut people = Vec::from_iter(donor);
+                people.chunk_by_mut(|a, b| a.len() == b.len()).for_each(|alike| alike.shuffle(rng));
+                for (&scan, &source) in group.iter().flatten().zip(people.into_iter().flatten()) {
+                    sources[scan] = source;
+                }
+            }
+        }
+        sources
+    }
+}

@@ -1,0 +1,111 @@
+//! The figures of a predicted phenotype.
+
+use super::embedding::{p_text, provenance, rows_with, samples, words};
+use crate::Result;
+use crate::analysis::PhenotypePrediction;
+use crate::data::Table;
+use crate::plot::{
+    BoxOptions, BrainOptions, Figure, GridOptions, ScatterOptions, boxplot, brain, grid, scatter,
+};
+use crate::stats::quantile;
+
+impl PhenotypePrediction {
+    /// Predicted against observed values, a panel for each method and each kind of features, or only `features`.
+    pub fn plot(&self, features: Option<&str>) -> Result<Figure> {
+        let kinds = self.kinds(features)?;
+        let several = self.summary.len() > 2;
+        let mut panels = Vec::new();
+        for kind in &kinds {
+            let summary = rows_with(&self.summary, "features", kind)?;
+            let (r, p) = (summary.numbers("r")?, summary.numbers("p")?);
+            for (row, method) in words(&summary, "method")?.iter().enumerate() {
+                let own = rows_with(&rows_with(&self.subjects, "features", kind)?, "method", method)?;
+                let effect = own.numbers("covariate_effect")?;
+                let adjusted = if effect.iter().any(|&x| x != 0.0) { ", adjusted" } else { "" };
+                let options = ScatterOptions {
+                    title: format!("{kind}, {method}"),
+                    x_label: format!("observed {}{adjusted}", self.target),
+                    y_label: format!("predicted {}{adjusted}", self.target),
+                    annotation: format!("r = {:.2}, {}", r[row], p_text(p[row])),
+                    identity: true,
+                    width: several.then_some(60.0),
+                    ..Default::default()
+                };
+                panels.push(scatter(
+                    &(own.numbers("observed")? - &effect),
+                    &(own.numbers("predicted")? - &effect),
+                    &options,
+                )?);
+            }
+        }
+        self.together(&panels)
+    }
+
+    /// The regions' own accuracies by network, a panel for each kind of features, or only `features`.
+    pub fn plot_networks(&self, features: Option<&str>) -> Result<Figure> {
+        let [low, high] = self.range()?;
+        self.by_features(features, |kind, regions| {
+            let networks = words(regions, "network")?
+                .into_iter()
+                .map(|name| if name.is_empty() { "no network".into() } else { name });
+            let mut boxes = samples(&Vec::from_iter(networks), &regions.numbers("r")?);
+            boxes.sort_by(|a, b| a.0.cmp(&b.0));
+            let options = BoxOptions {
+                title: kind.to_owned(),
+                y_label: format!("a region's r with {}", self.target),
+                y_limits: Some([low.min(0.0) - 0.05, high.max(0.0) + 0.05]),
+                reference: Some(0.0),
+                ..Default::default()
+            };
+            boxplot(&boxes, &options)
+        })
+    }
+
+    /// The regions' own accuracies on the brain, a panel for each kind of features, or only `features`.
+    pub fn plot_brain(&self, features: Option<&str>) -> Result<Figure> {
+        let [low, high] = self.range()?;
+        let reach = high.max(-low).max(0.05);
+        self.by_features(features, |kind, regions| {
+            let (title, label) = (kind.to_owned(), format!("r with {}", self.target));
+            brain(
+                &regions.numbers("r")?,
+                &self.atlas,
+                &BrainOptions { title, label, limits: Some([-reach, reach]), ..Default::default() },
+            )
+        })
+    }
+
+    /// The lowest and highest accuracy of any region, which all panels share.
+    fn range(&self) -> Result<[f64; 2]> {
+        let r = self.regions.numbers("r")?;
+        Ok([0.0, 1.0].map(|q| quantile(&r, q)))
+    }
+
+    fn kinds(&self, only: Option<&str>) -> Result<Vec<String>> {
+        let regions =
+            only.map_or_else(|| Ok(self.regions.clone()), |kind| rows_with(&self.regions, "features", kind))?;
+        let mut kinds = words(&regions, "features")?;
+        kinds.dedup();
+        Ok(kinds)
+    }
+
+    fn by_features(
+        &self,
+        only: Option<&str>,
+        panel: impl Fn(&str, &Table) -> Result<Figure>,
+    ) -> Result<Figure> {
+        let panel = |kind: &String| panel(kind, &rows_with(&self.regions, "features", kind)?);
+        self.together(&self.kinds(only)?.iter().map(panel).collect::<Result<Vec<_>>>()?)
+    }
+
+    fn together(&self, panels: &[Figure]) -> Result<Figure> {
+        grid(
+            panels,
+            &GridOptions {
+                letters: panels.len() > 1,
+                note: provenance(self.synthetic),
+                ..Default::default()
+            },
+        )
+    }
+}
