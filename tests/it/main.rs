@@ -34,7 +34,6 @@ mod preparing;
 mod real_models;
 mod regressions;
 #[cfg(all(unix, feature = "frontend"))]
-mod repl;
 #[cfg(all(unix, feature = "frontend"))]
 mod riemannian;
 mod session;
