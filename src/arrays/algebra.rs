@@ -47,10 +47,18 @@ pub fn eigen(matrix: ArrayView2<f64>) -> Result<Eigen> {
     }
 }
 
-/// Pearson's r between every two columns.
+/// Pearson's r between every two columns, over the rows in which neither is missing.
 pub fn correlation_matrix(columns: ArrayView2<f64>) -> Result<Array2<f64>> {
     require_size(&[columns.ncols(); 2])?;
-    Ok(crate::stats::correlation_matrix(columns))
+    let mut correlations = crate::stats::correlation_matrix(columns);
+    for (i, column) in columns.columns().into_iter().enumerate().filter(|(_, x)| x.iter().any(|x| x.is_nan()))
+    {
+        for (j, other) in columns.columns().into_iter().enumerate() {
+            let r = crate::stats::pearson(column, other);
+            (correlations[[i, j]], correlations[[j, i]]) = (r, r);
+        }
+    }
+    Ok(correlations)
 }
 
 /// A square matrix's values above the diagonal, row by row.

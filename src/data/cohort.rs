@@ -162,6 +162,11 @@ impl Cohort {
         self.scans.iter().all(|scan| scan.fc.is_some())
     }
 
+    /// Whether every scan has time series.
+    pub fn has_timeseries(&self) -> bool {
+        self.scans.iter().all(|scan| scan.timeseries.is_some())
+    }
+
     /// The scale that all FCs share.
     pub fn fc_scale(&self) -> Result<FcScale> {
         Ok(self.fc(0)?.scale())

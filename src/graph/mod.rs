@@ -10,8 +10,8 @@ mod walks;
 pub(crate) use components::component_count;
 pub use consensus::{Consensus, ConsensusOptions};
 pub use measure::Measure;
+pub(crate) use navigation::require_distances;
 pub use navigation::{Navigation, navigation};
-pub(crate) use navigation::{Nearest, require_distances};
 pub use paths::{
     LengthTransform, PathOptions, connection_lengths, path_transitivity, search_information, shortest_paths,
 };

@@ -8,6 +8,7 @@ use super::paths::unreachable;
 use super::{PathOptions, connection_lengths};
 use crate::data::Sc;
 use crate::error::ensure;
+use crate::optim::cheapest_offers;
 use crate::{Progress, Result};
 
 /// The routes from each row's region to each column's. A route that runs in a circle fails, and is infinite.
@@ -71,43 +72,11 @@ fn next_steps(sc: &Sc, distances: ArrayView2<f64>, progress: &Progress) -> Resul
     let mut next = Array2::zeros((n, n));
     for (region, weights) in sc.matrix().rows().into_iter().enumerate() {
         progress.check()?;
-        let mut nearest = Nearest::new(n, region);
-        pulp::Arch::new().dispatch(
-            #[inline(always)]
-            || {
-                for (neighbour, row) in distances.chunks_exact(n).enumerate() {
-                    if weights[neighbour] > 0.0 {
-                        nearest.offer(neighbour, row.iter().copied());
-                    }
-                }
-            },
-        );
-        next.row_mut(region).assign(&Array1::from(nearest.indices));
+        let neighbours = distances.chunks_exact(n).enumerate().filter(|&(other, _)| weights[other] > 0.0);
+        let offers = neighbours.map(|(neighbour, row)| (neighbour, row.iter().copied()));
+        next.row_mut(region).assign(&Array1::from(cheapest_offers(n, region, offers)));
     }
     Ok(next)
-}
-
-/// Many searches for a minimum side by side, in a form that compiles to vector instructions.
-pub(crate) struct Nearest {
-    costs: Vec<f64>,
-    /// Each search's best candidate so far, the first of equals.
-    pub indices: Vec<usize>,
-}
-
-impl Nearest {
-    pub fn new(searches: usize, fallback: usize) -> Self {
-        Self { costs: vec![f64::INFINITY; searches], indices: vec![fallback; searches] }
-    }
-
-    /// Offers one candidate to every search, at these costs.
-    #[inline(always)]
-    pub fn offer(&mut self, candidate: usize, costs: impl Iterator<Item = f64>) {
-        for ((best, index), cost) in self.costs.iter_mut().zip(&mut self.indices).zip(costs) {
-            let better = cost < *best;
-            *best = if better { cost } else { *best };
-            *index = if better { candidate } else { *index };
-        }
-    }
 }
 
 /// Checks a matrix of distances between `n` regions.

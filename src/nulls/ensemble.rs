@@ -20,7 +20,7 @@ pub trait Ensemble: Sync {
     type Member: Send;
 
     /// Which nulls these are.
-    fn plan(&self) -> &Plan;
+    fn plan(&self) -> &NullPlan;
 
     /// The real data.
     fn original(&self) -> Self::Member;
@@ -31,7 +31,7 @@ pub trait Ensemble: Sync {
 
 /// The identity of an ensemble, and the part of it that is at hand.
 #[derive(Debug, Clone, PartialEq)]
-pub struct Plan {
+pub struct NullPlan {
     pub(super) model: String,
     pub(super) n: usize,
     pub(super) shard: Shard,
@@ -40,7 +40,7 @@ pub struct Plan {
     pub(super) job: Value,
 }
 
-impl Plan {
+impl NullPlan {
     /// Checks the number of nulls, each of which leaves `values` numbers in memory.
     pub(super) fn new(
         model: &str,
@@ -108,7 +108,7 @@ impl Plan {
     }
 }
 
-impl fmt::Display for Plan {
+impl fmt::Display for NullPlan {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         if !self.is_whole() {
             write!(f, "shard {} of ", self.shard)?;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use ndarray::{Array1, Array2, ArrayView1, Axis};
 
-use super::{Ensemble, MoranOptions, Plan, SpinOptions, VariogramOptions, moran, spins, variogram};
+use super::{Ensemble, MoranOptions, NullPlan, SpinOptions, VariogramOptions, moran, spins, variogram};
 use crate::data::{Atlas, MAX_REGIONS};
 use crate::error::ensure;
 use crate::io::Shard;
@@ -28,7 +28,7 @@ options! {
 #[derive(Debug, Clone, PartialEq)]
 pub struct NullMaps {
     atlas: Atlas,
-    plan: Plan,
+    plan: NullPlan,
     generator: Arc<Generator>,
 }
 
@@ -51,7 +51,7 @@ pub struct Surrogates {
     pub map: Array1<f64>,
     /// Null maps × regions.
     pub maps: Arc<Array2<f64>>,
-    pub(super) plan: Plan,
+    pub(super) plan: NullPlan,
 }
 
 /// The null model that suits an atlas: [`spins`] if it has a sphere, and otherwise [`moran`].
@@ -66,7 +66,7 @@ pub fn null_maps(atlas: &Atlas, options: &NullMapOptions, progress: &Progress) -
 
 /// Plain shuffles of the regions. They ignore that neighbours are alike, so their p is too small for smooth maps.
 pub fn permutations(atlas: &Atlas, options: &NullMapOptions) -> Result<NullMaps> {
-    let plan = Plan::new("plain permutations", options.n, options.shard, 0, serde_json::json!(options))?;
+    let plan = NullPlan::new("plain permutations", options.n, options.shard, 0, serde_json::json!(options))?;
     NullMaps::new(atlas, plan, |_| Ok(Generator::Permutations(options.seed)))
 }
 
@@ -74,7 +74,7 @@ impl NullMaps {
     /// `generator` gets the indices of the null maps.
     pub(super) fn new(
         atlas: &Atlas,
-        plan: Plan,
+        plan: NullPlan,
         generator: impl FnOnce(&[usize]) -> Result<Generator>,
     ) -> Result<Self> {
         let regions = atlas.len();
@@ -94,7 +94,7 @@ impl NullMaps {
     }
 
     /// Which nulls these are.
-    pub fn plan(&self) -> &Plan {
+    pub fn plan(&self) -> &NullPlan {
         &self.plan
     }
 
@@ -128,7 +128,7 @@ impl NullMaps {
         Ok(Surrogates { map: map.to_owned(), maps: Arc::new(maps), plan })
     }
 
-    fn spun(map: ArrayView1<f64>, sources: &[Vec<Option<u16>>], plan: Plan) -> Surrogates {
+    fn spun(map: ArrayView1<f64>, sources: &[Vec<Option<u16>>], plan: NullPlan) -> Surrogates {
         let value = |(draw, region): (usize, usize)| {
             sources[draw][region].map_or(f64::NAN, |from| map[usize::from(from)])
         };
@@ -156,7 +156,7 @@ impl NullMaps {
 impl Ensemble for Surrogates {
     type Member = Array1<f64>;
 
-    fn plan(&self) -> &Plan {
+    fn plan(&self) -> &NullPlan {
         &self.plan
     }
 

@@ -16,7 +16,7 @@ mod swaps;
 mod variogram;
 
 pub use compare::{CompareOptions, MapComparison, compare_maps, network_means};
-pub use ensemble::{Ensemble, Plan, null_test};
+pub use ensemble::{Ensemble, NullPlan, null_test};
 pub use maps::{NullMapOptions, NullMaps, Surrogates, null_maps, permutations};
 pub use moran::{MoranOptions, MoranProcedure, moran};
 pub use networks::{EnsembleOptions, NullNetworks, null_networks};

@@ -6,7 +6,7 @@ use ndarray::{Array1, Array2, ArrayView1, ArrayView2, s};
 use rand::RngExt;
 use rayon::prelude::*;
 
-use super::Plan;
+use super::NullPlan;
 use super::maps::{Generator, NullMaps};
 use crate::data::Atlas;
 use crate::error::ensure;
@@ -41,7 +41,7 @@ options! {
 
 /// Null maps with a map's mean, variance and Moran's I, under weights of 1 / distance.
 pub fn moran(atlas: &Atlas, options: &MoranOptions) -> Result<NullMaps> {
-    let plan = Plan::new("Moran null maps", options.n, options.shard, 0, serde_json::json!(options))?;
+    let plan = NullPlan::new("Moran null maps", options.n, options.shard, 0, serde_json::json!(options))?;
     NullMaps::new(atlas, plan, |_| Ok(Generator::Moran(atlas.distances()?, options.clone())))
 }
 

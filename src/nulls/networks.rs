@@ -7,7 +7,7 @@ use ndarray::{Array2, ArrayView2, array};
 use rayon::prelude::*;
 
 use super::rewire::Rewirer;
-use super::{Ensemble, Plan, RewireOptions, Rewired};
+use super::{Ensemble, NullPlan, RewireOptions, Rewired};
 use crate::data::{Column, Sc, Table};
 use crate::error::ensure;
 use crate::io::Shard;
@@ -32,7 +32,7 @@ options! {
 #[derive(Clone)]
 pub struct NullNetworks {
     pub(super) sc: Sc,
-    pub(super) plan: Plan,
+    pub(super) plan: NullPlan,
     pub(super) source: Arc<Source>,
 }
 
@@ -51,7 +51,7 @@ pub fn null_networks(
     progress: &Progress,
 ) -> Result<NullNetworks> {
     let model = format!("null networks that keep {}", options.preserve);
-    let plan = Plan::new(&model, size.n, size.shard, 0, serde_json::json!(options))?
+    let plan = NullPlan::new(&model, size.n, size.shard, 0, serde_json::json!(options))?
         .depending_on("sc", sc.matrix())
         .depending_on("distances", distances.into_iter().flatten());
     let rewirer = Rewirer::new(sc, distances, options, progress)?;
@@ -63,7 +63,7 @@ pub fn null_networks(
 impl Ensemble for NullNetworks {
     type Member = Sc;
 
-    fn plan(&self) -> &Plan {
+    fn plan(&self) -> &NullPlan {
         &self.plan
     }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use ndarray::{Array1, Array2, Axis};
 
-use super::Plan;
+use super::NullPlan;
 use crate::Result;
 use crate::data::{Column, Table};
 
@@ -34,7 +34,7 @@ pub struct NullTest {
     pub summary: Table,
     /// The tail.
     pub tail: Tail,
-    pub(super) plan: Plan,
+    pub(super) plan: NullPlan,
 }
 
 impl NullTest {
@@ -46,7 +46,7 @@ impl NullTest {
         labels: (&str, Column),
         observed: Array1<f64>,
         nulls: Array2<f64>,
-        plan: Plan,
+        plan: NullPlan,
         tail: Tail,
     ) -> Result<Self> {
         let mut scores =
@@ -85,7 +85,7 @@ impl NullTest {
     }
 
     /// Which nulls were used.
-    pub fn plan(&self) -> &Plan {
+    pub fn plan(&self) -> &NullPlan {
         &self.plan
     }
 

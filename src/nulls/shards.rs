@@ -10,7 +10,7 @@ use serde::de::DeserializeOwned;
 use serde_json::json;
 
 use super::networks::{Source, packed};
-use super::{NullNetworks, NullTest, Plan, Surrogates};
+use super::{NullNetworks, NullPlan, NullTest, Surrogates};
 use crate::data::{Column, Sc};
 use crate::error::ensure;
 use crate::io::ShardFile;
@@ -70,7 +70,7 @@ pub fn merge_nulls(paths: &[impl AsRef<Path>], progress: &Progress) -> Result<Me
     let job = merged.job().clone();
     let mut nulls = merged.into_results();
     let original = nulls.first_mut().and_then(Vec::pop).ok_or_else(damaged)?;
-    let plan = Plan::new(&field::<String>(&job, "model")?, nulls.len(), None, 0, job)?;
+    let plan = NullPlan::new(&field::<String>(&job, "model")?, nulls.len(), None, 0, job)?;
     if kind == NETWORKS {
         let source = Arc::new(Source::Stored(nulls.into_iter().map(packed).collect::<Result<_>>()?));
         return Ok(MergedNulls::Networks(NullNetworks { sc: Sc::new(original)?, plan, source }));
@@ -95,7 +95,7 @@ pub fn merge_nulls(paths: &[impl AsRef<Path>], progress: &Progress) -> Result<Me
 
 fn save_rows(
     kind: &str,
-    plan: &Plan,
+    plan: &NullPlan,
     nulls: &Array2<f64>,
     original: ArrayView1<f64>,
     path: &Path,
@@ -106,7 +106,7 @@ fn save_rows(
 
 fn save(
     kind: &str,
-    plan: &Plan,
+    plan: &NullPlan,
     mut tasks: Vec<Vec<Array2<f64>>>,
     original: ArrayView2<f64>,
     path: &Path,

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::fmt;
 
-use super::{Ensemble, Plan};
+use super::{Ensemble, NullPlan};
 use crate::data::{Cohort, Scan, checksum};
 use crate::error::ensure;
 use crate::io::Shard;
@@ -44,7 +44,7 @@ options! {
 pub struct Shuffles {
     cohort: Cohort,
     options: ShuffleOptions,
-    plan: Plan,
+    plan: NullPlan,
     /// The sets of blocks that can trade places. A block is a family's scans, or a person's.
     classes: Vec<Vec<Vec<usize>>>,
 }
@@ -83,14 +83,14 @@ pub fn shuffles(cohort: &Cohort, options: &ShuffleOptions) -> Result<Shuffles> {
     };
     let mut job = serde_json::json!(options);
     job["cohort"] = serde_json::json!([ids, blocks, checksum(cohort.scans().iter().flat_map(matrices))]);
-    let plan = Plan::new(&format!("shuffles of {}", options.what), options.n, options.shard, 0, job)?;
+    let plan = NullPlan::new(&format!("shuffles of {}", options.what), options.n, options.shard, 0, job)?;
     Ok(Shuffles { cohort: cohort.clone(), options: options.clone(), plan, classes })
 }
 
 impl Ensemble for Shuffles {
     type Member = Cohort;
 
-    fn plan(&self) -> &Plan {
+    fn plan(&self) -> &NullPlan {
         &self.plan
     }
 

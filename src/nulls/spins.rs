@@ -3,13 +3,12 @@
 use ndarray::{Array2, ArrayView2, arr2};
 use rayon::prelude::*;
 
-use super::Plan;
+use super::NullPlan;
 use super::maps::{Generator, NullMaps};
 use crate::data::{Atlas, Hemisphere};
 use crate::error::ensure;
-use crate::graph::Nearest;
 use crate::io::Shard;
-use crate::optim::cheapest_assignment;
+use crate::optim::{cheapest_assignment, cheapest_offers};
 use crate::options::{choices, options};
 use crate::rng::{self, Rng};
 use crate::{Error, Progress, Result};
@@ -48,7 +47,7 @@ pub fn spins(atlas: &Atlas, options: &SpinOptions, progress: &Progress) -> Resul
         0 => {}
         off => progress.note(format!("spins leave out {off} regions that are not on the cortical sphere")),
     }
-    let plan = Plan::new(&format!("{method} spins"), n, shard, atlas.len(), serde_json::json!(options))?;
+    let plan = NullPlan::new(&format!("{method} spins"), n, shard, atlas.len(), serde_json::json!(options))?;
     NullMaps::new(atlas, plan, |members| {
         let task = progress.task("spins", members.len());
         let spin = |&index: &usize| {
@@ -158,16 +157,9 @@ impl Half {
 
     fn nearest(&self, turned: &[[f64; 3]]) -> Vec<usize> {
         let [x, y, z] = &self.axes;
-        let mut nearest = Nearest::new(turned.len(), 0);
-        pulp::Arch::new().dispatch(
-            #[inline(always)]
-            || {
-                for (source, &[a, b, c]) in turned.iter().enumerate() {
-                    nearest.offer(source, x.iter().zip(y).zip(z).map(|((x, y), z)| -(x * a + y * b + z * c)));
-                }
-            },
-        );
-        nearest.indices
+        let costs =
+            |&[a, b, c]: &[f64; 3]| x.iter().zip(y).zip(z).map(move |((x, y), z)| -(x * a + y * b + z * c));
+        cheapest_offers(turned.len(), 0, turned.iter().map(costs).enumerate())
     }
 
     /// Only the regions whose nearest point was just taken look for another.

@@ -3,7 +3,7 @@
 use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis, s};
 use rayon::prelude::*;
 
-use super::Plan;
+use super::NullPlan;
 use super::maps::{Generator, NullMaps};
 use crate::data::Atlas;
 use crate::error::ensure;
@@ -47,7 +47,7 @@ pub fn variogram(atlas: &Atlas, options: &VariogramOptions) -> Result<NullMaps> 
     ensure!(valid, argument, "`neighbourhoods` must list 1 to 20 shares above 0 and up to 1");
     ensure!(is_share(reach), argument, "`reach` is a share above 0 and up to 1, not {reach}");
     ensure!((3..=100).contains(points), argument, "`points` runs from 3 to 100, and is {points}");
-    let plan = Plan::new("variogram null maps", options.n, options.shard, 0, serde_json::json!(options))?;
+    let plan = NullPlan::new("variogram null maps", options.n, options.shard, 0, serde_json::json!(options))?;
     NullMaps::new(atlas, plan, |_| Ok(Generator::Variogram(atlas.distances()?, options.clone())))
 }
 

@@ -3,8 +3,10 @@
 mod adam;
 mod assignment;
 mod perceptron;
+mod offers;
 
 pub use assignment::cheapest_assignment;
+pub(crate) use offers::cheapest_offers;
 
 mod conjugate_gradient;
 mod nnls;

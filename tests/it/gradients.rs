@@ -95,3 +95,12 @@ fn a_disconnected_affinity_is_refused() {
     let error = gradients(&Fc::new(blocks, FcScale::R).unwrap(), &options, &quiet()).unwrap_err();
     assert!(error.message().contains("2 pieces"), "{error}");
 }
+
+#[test]
+#[ignore = "needs the real data"]
+fn the_hcp_principal_gradient_matches_the_published_one() {
+    let fc = connectolab::io::read_fc(real_data("downloads/enigma/funcMatrix_ctx_schaefer_400.csv")).unwrap();
+    let published = connectolab::io::read_table(real_data("reference/schaefer400_gradients.tsv")).unwrap();
+    let found = gradients(&fc, &GradientOptions::default(), &quiet()).unwrap().principal();
+    assert_close(pearson(&found, &published.numbers("fc_gradient1").unwrap()).abs(), 0.90, 0.01);
+}

@@ -101,7 +101,7 @@ fn one_subject_is_their_own_consensus() {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 40, rng_seed: prop::test_runner::RngSeed::Fixed(0), ..ProptestConfig::default() })]
+    #![proptest_config(seeded(40))]
 
     #[test]
     fn shortest_paths_equal_floyd_and_warshalls(n in 2..25_usize, density in 0.0..1.0, seed: u64) {

@@ -8,14 +8,16 @@ mod cli_fit;
 mod contract;
 mod coupling;
 mod demo;
-mod evaluation;
 mod embedding;
 mod embedding_function;
+mod evaluation;
 mod figures;
 mod fitting;
 mod gradients;
 mod graph;
 mod individual;
+mod io;
+mod liu2022;
 #[cfg(feature = "frontend")]
 mod manual;
 #[cfg(feature = "frontend")]
@@ -25,14 +27,13 @@ mod network_support;
 mod null_maps;
 mod null_networks;
 mod null_tests;
-mod io;
 mod page;
 mod phenotypes;
-#[cfg(all(unix, feature = "frontend"))]
-mod repl;
 mod preparing;
 mod real_models;
 mod regressions;
+#[cfg(all(unix, feature = "frontend"))]
+mod repl;
 #[cfg(all(unix, feature = "frontend"))]
 #[cfg(all(unix, feature = "frontend"))]
 mod riemannian;

@@ -119,7 +119,7 @@ fn a_subjects_perturbation_does_not_depend_on_the_others() {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 60, rng_seed: prop::test_runner::RngSeed::Fixed(0), ..ProptestConfig::default() })]
+    #![proptest_config(seeded(60))]
 
     #[test]
     fn any_graph_keeps_its_degrees_and_weights_or_is_refused(

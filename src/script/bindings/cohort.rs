@@ -17,6 +17,8 @@ bindings!(
         const atlas: &Atlas = |c| c.atlas();
         /// A row for each scan.
         const participants: &Table = |c| c.participants();
+        /// Whether every scan has time series.
+        const has_timeseries: bool = |c| c.has_timeseries();
         /// The names of all sessions.
         const sessions: Vec<&str> = |c| c.sessions();
         /// Whether every scan has fibre lengths.
