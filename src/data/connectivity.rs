@@ -40,12 +40,28 @@ impl Sc {
                 "SC has a negative weight, {weight}, between regions {i} and {j}"
             )));
         }
-        Ok(Self(Arc::new(Structure {
+        Ok(Self::unchecked(weights))
+    }
+
+    /// The SC with these connections between distinct regions, whose weights come from another SC.
+    pub(crate) fn from_connections(
+        regions: usize,
+        connections: impl Iterator<Item = ((usize, usize), f64)>,
+    ) -> Self {
+        let mut weights = Array2::zeros((regions, regions));
+        for ((i, j), weight) in connections {
+            (weights[[i, j]], weights[[j, i]]) = (weight, weight);
+        }
+        Self::unchecked(weights)
+    }
+
+    fn unchecked(weights: Array2<f64>) -> Self {
+        Self(Arc::new(Structure {
             weights,
             spectrum: OnceLock::new(),
             normalised_spectrum: OnceLock::new(),
             memo: Memo::default(),
-        })))
+        }))
     }
 
     /// The weights.

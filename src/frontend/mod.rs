@@ -1,8 +1,8 @@
 //! The command line, the REPL and the Jupyter kernel. They only render what the library returns.
 
 pub mod cli;
-mod editor;
 mod data;
+mod editor;
 mod evaluate;
 mod fit;
 mod graphics;

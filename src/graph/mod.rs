@@ -2,6 +2,7 @@
 
 mod components;
 mod consensus;
+mod dijkstra;
 mod measure;
 mod navigation;
 mod paths;

@@ -1,10 +1,8 @@
 //! Shortest paths, and the measures taken along them.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
-
 use ndarray::Array2;
 
+use super::dijkstra::Tree;
 use super::matching_index;
 use crate::data::Sc;
 use crate::options::{choices, options};
@@ -116,22 +114,6 @@ pub(super) fn unreachable(n: usize, value: f64) -> Array2<f64> {
     matrix
 }
 
-/// The shortest paths from one region.
-struct Tree {
-    source: usize,
-    lengths: Vec<f64>,
-    parents: Vec<usize>,
-    /// The other regions within reach, each after its parent.
-    reached: Vec<usize>,
-}
-
-impl Tree {
-    /// Of several equally short paths, both directions use the one found from the lower index.
-    fn later_targets(&self) -> impl Iterator<Item = &usize> {
-        self.reached.iter().filter(|&&target| target > self.source)
-    }
-}
-
 /// Dijkstra's search from each region in turn.
 fn for_each_tree(
     sc: &Sc,
@@ -139,47 +121,11 @@ fn for_each_tree(
     progress: &Progress,
     mut visit: impl FnMut(&Tree),
 ) -> Result<()> {
-    let (n, lengths) = (sc.n_regions(), connection_lengths(sc, options));
-    let mut neighbours = vec![Vec::new(); n];
-    for (i, j) in sc.connections() {
-        neighbours[i].push((j, lengths[[i, j]]));
-        neighbours[j].push((i, lengths[[i, j]]));
-    }
-    let mut tree = Tree { source: 0, lengths: vec![0.0; n], parents: vec![0; n], reached: Vec::new() };
-    // Non-negative floats are ordered as their bits are.
-    let mut queue = BinaryHeap::new();
+    let n = sc.n_regions();
+    let steps = Vec::from_iter(connection_lengths(sc, options));
     for source in 0..n {
         progress.check()?;
-        tree.source = source;
-        tree.lengths.fill(f64::INFINITY);
-        tree.lengths[source] = 0.0;
-        tree.reached.clear();
-        queue.push(Reverse((0, source)));
-        while let Some(Reverse((bits, region))) = queue.pop() {
-            let length = tree.lengths[region];
-            if bits != length.to_bits() {
-                continue;
-            }
-            if region != source {
-                tree.reached.push(region);
-            }
-            for &(next, step) in &neighbours[region] {
-                if length + step < tree.lengths[next] {
-                    tree.lengths[next] = length + step;
-                    tree.parents[next] = region;
-                    queue.push(Reverse(((length + step).to_bits(), next)));
-                }
-            }
-        }
-        visit(&tree);
-
-        // A connection that a detour beats is on no shortest path. Most are, so later searches go without them.
-        let (useful, beaten): (Vec<_>, Vec<_>) =
-            neighbours[source].iter().partition(|&&(next, step)| step <= tree.lengths[next]);
-        neighbours[source] = useful;
-        for (next, _) in beaten {
-            neighbours[next].retain(|&(other, _)| other != source);
-        }
+        visit(&Tree::grow(&steps, n, source));
     }
     Ok(())
 }

@@ -11,8 +11,6 @@ const STAGES: usize = 100;
 /// The last temperature, in units of the weights' variance. The first is the square of their range, at which the
 /// heaviest can still move. So the unit of the weights does not matter.
 const COLD: f64 = 1e-6;
-/// A rise of this many temperatures has a chance of 2 × 10⁻⁹, and is refused without a draw.
-const HOPELESS: f64 = 20.0;
 
 /// Lowers Σ (strength − target)² by simulated annealing. A step proposes to exchange two edges' weights.
 pub(super) fn anneal(
@@ -32,6 +30,8 @@ pub(super) fn anneal(
     if hot == 0.0 {
         return Ok(());
     }
+    // Metropolis's rule accepts a rise below T times an exponential variate, here one of 256 quantiles.
+    let tolerances: [f64; 256] = std::array::from_fn(|k| -((k as f64 + 0.5) / 256.0).ln());
     for stage in 0..STAGES {
         progress.check()?;
         let temperature = hot * (cold / hot).powf(stage as f64 / (STAGES - 1) as f64);
@@ -42,7 +42,7 @@ pub(super) fn anneal(
             // A node on both edges keeps its strength.
             let changed = if (a == c) | (a == d) | (b == c) | (b == d) { 2.0 } else { 4.0 };
             let rise = gain * (2.0 * (excess[a] + excess[b] - excess[c] - excess[d]) + changed * gain);
-            if rise < HOPELESS * temperature && (rise <= 0.0 || accepts(rise / temperature, rng.random())) {
+            if rise < temperature * tolerances[usize::from(rng.random::<u8>())] {
                 weights.swap(first, second);
                 for (node, change) in [(a, gain), (b, gain), (c, -gain), (d, -gain)] {
                     excess[node] += change;
@@ -51,10 +51,4 @@ pub(super) fn anneal(
         }
     }
     Ok(())
-}
-
-/// Whether `uniform` < exp(−x). The bound exp(−x) ≤ 1 / (1 + x + x²/2) settles most draws.
-#[inline(always)]
-fn accepts(x: f64, uniform: f64) -> bool {
-    uniform * (1.0 + x + 0.5 * x * x) < 1.0 && uniform < (-x).exp()
 }

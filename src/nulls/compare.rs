@@ -103,11 +103,11 @@ impl Surrogates {
     pub fn network_means(&self, atlas: &Atlas, options: &TestOptions) -> Result<NullTest> {
         let (found, regions) = (self.map.len(), atlas.len());
         ensure!(found == regions, data, "the map has {found} values; the atlas has {regions} regions");
-        let networks = atlas.networks();
+        let mut networks = atlas.networks();
+        networks.retain(|(_, regions)| regions.iter().any(|&region| !self.map[region].is_nan()));
         if networks.is_empty() {
-            return Err(
-                Error::data("the atlas has no networks").with_help("give its regions a `network` column")
-            );
+            return Err(Error::data("the atlas has no networks where the map has values")
+                .with_help("give its regions a `network` column"));
         }
         let within = |map: ArrayView1<f64>, network: usize| mean(&map.select(Axis(0), &networks[network].1));
         let observed = Array1::from_shape_fn(networks.len(), |network| within(self.map.view(), network));

@@ -83,26 +83,32 @@ impl Ensemble for NullNetworks {
 impl NullNetworks {
     /// A row a network: its number as `null`, and the measures of [`Rewired`].
     pub fn summary(&self, progress: &Progress) -> Result<Table> {
-        let rows = self.each_packed(progress, |[_, qualities]| qualities)?;
+        let rows = self.each(progress, |[_, qualities]| qualities.clone(), qualities)?;
         let column = |(k, name)| (name, rows.iter().map(|row| row[[0, k]]).collect());
         let numbers = ("null", Column::from(self.plan.indices().to_vec()));
         Table::new([numbers].into_iter().chain(QUALITIES.into_iter().enumerate().map(column)))
     }
 
-    /// What `keep` takes from each network's edge list and qualities, made on all cores.
-    pub(super) fn each_packed<T: Send>(
+    /// Each network's edge list and qualities.
+    pub(super) fn packed(&self, progress: &Progress) -> Result<Vec<[Array2<f64>; 2]>> {
+        self.each(progress, Clone::clone, |network| [edge_list(&network.sc), qualities(network)])
+    }
+
+    /// Something of each network, whether it is stored or made now, on all cores.
+    fn each<T: Send>(
         &self,
         progress: &Progress,
-        keep: impl Fn([Array2<f64>; 2]) -> T + Sync,
+        of_stored: impl Fn(&[Array2<f64>; 2]) -> T,
+        of_new: impl Fn(&Rewired) -> T + Sync,
     ) -> Result<Vec<T>> {
         let rewirer = match &*self.source {
-            Source::Stored(networks) => return Ok(networks.iter().cloned().map(keep).collect()),
+            Source::Stored(networks) => return Ok(networks.iter().map(of_stored).collect()),
             Source::Rewiring(rewirer) => rewirer,
         };
         let task = progress.task(self.plan.model(), self.plan.count());
         let make = |&index: &usize| {
             let network = rewirer.draw(index, progress)?;
-            task.step().map(|()| keep([edge_list(&network.sc), qualities(&network)]))
+            task.step().map(|()| of_new(&network))
         };
         self.plan.indices().par_iter().map(make).collect()
     }
@@ -116,7 +122,7 @@ fn qualities(network: &Rewired) -> Array2<f64> {
 }
 
 /// Checks a network as it was read from a file.
-pub(super) fn packed(matrices: Vec<Array2<f64>>) -> Result<[Array2<f64>; 2]> {
+pub(super) fn checked(matrices: Vec<Array2<f64>>) -> Result<[Array2<f64>; 2]> {
     let damaged = || Error::format("a stored null network is damaged");
     let network: [Array2<f64>; 2] = matrices.try_into().map_err(|_| damaged())?;
     (network[0].ncols() == 3 && network[1].dim() == (1, QUALITIES.len()))

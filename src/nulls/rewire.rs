@@ -1,8 +1,9 @@
 //! Null networks that keep degree, degree and strength, or degree and edge length.
 
 use std::fmt;
+use std::iter::repeat;
 
-use ndarray::{Array2, ArrayView2};
+use ndarray::{Array1, Array2, ArrayView2};
 use rand::SeedableRng;
 
 use super::annealing::anneal;
@@ -88,6 +89,7 @@ pub(super) struct Rewirer {
     options: RewireOptions,
     geometry: Option<Geometry>,
     wiring: Wiring,
+    strength: Array1<f64>,
 }
 
 #[derive(Clone)]
@@ -160,7 +162,7 @@ impl Rewirer {
             progress.note(format!("the SC has {pieces} components; its null networks have at most as many"));
         }
         let geometry = distances.map(|distances| Geometry::new(sc, distances, bins)).transpose()?;
-        Ok(Self { sc: sc.clone(), options: options.clone(), geometry, wiring })
+        Ok(Self { sc: sc.clone(), options: options.clone(), geometry, wiring, strength: sc.strength() })
     }
 
     fn wanted(&self) -> usize {
@@ -204,30 +206,25 @@ impl Rewirer {
                     .for_each(|(&(_, place), &(_, weight))| weights[place] = weight);
             }
         }
-        let strength = self.sc.strength();
         if preserve == Preserve::Strength {
             let steps = steps.unwrap_or((300 * weights.len()).max(1_000_000));
-            anneal(&wiring.ends, &mut weights, strength.view(), steps, &mut rng, progress)?;
+            anneal(&wiring.ends, &mut weights, self.strength.view(), steps, &mut rng, progress)?;
         }
 
-        let mut matrix = Array2::zeros(original.dim());
-        for ((i, j), &weight) in wiring.edges().zip(&weights) {
-            (matrix[[i, j]], matrix[[j, i]]) = (weight, weight);
-        }
-        let sc = Sc::new(matrix)?;
-        let new_strength = sc.strength();
-        let drift = &new_strength - &strength;
+        let strength = wiring.totals(weights.iter().copied());
+        let drift = &strength - &self.strength;
+        let degree_change = wiring.totals(repeat(1.0)) - self.wiring.totals(repeat(1.0));
         Ok(Rewired {
+            sc: Sc::from_connections(self.sc.n_regions(), wiring.edges().zip(weights.iter().copied())),
             preserve,
             swaps,
-            changed: wiring.edges().filter(|&pair| original[pair] == 0.0).count() as f64
+            changed: wiring.edges().filter(|&pair| !self.wiring.has(pair)).count() as f64
                 / weights.len() as f64,
-            degree_error: (sc.degree() - self.sc.degree()).fold(0.0, |peak, change| change.abs().max(peak)),
-            strength_r: pearson(&new_strength, &strength),
-            strength_error: (drift.dot(&drift) * drift.len() as f64).sqrt() / strength.sum(),
+            degree_error: degree_change.fold(0.0, |peak, change| change.abs().max(peak)),
+            strength_r: pearson(&strength, &self.strength),
+            strength_error: (drift.dot(&drift) * drift.len() as f64).sqrt() / self.strength.sum(),
             length_error,
             components: wiring.components(),
-            sc,
         })
     }
 
@@ -239,7 +236,8 @@ impl Rewirer {
             _ if wiring.ends.len() == pair_count(n) => 0,
             (Preserve::Length, Some(Geometry { bins, .. })) => {
                 let same_bins = |[a, b, c, d]: [usize; 4]| {
-                    let [ab, cd, ad, cb] = [(a, b), (c, d), (a, d), (c, b)].map(|(i, j)| bins[i * n + j]);
+                    let (ab, cd, ad, cb) =
+                        (bins[a * n + b], bins[c * n + d], bins[a * n + d], bins[c * n + b]);
                     ((ab == ad) & (cd == cb)) | ((ab == cb) & (cd == ad))
                 };
                 wiring.swap(wanted, budget(2000), connected, same_bins, rng, progress)?

@@ -9,7 +9,7 @@ use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis};
 use serde::de::DeserializeOwned;
 use serde_json::json;
 
-use super::networks::{Source, packed};
+use super::networks::{Source, checked};
 use super::{NullNetworks, NullPlan, NullTest, Surrogates};
 use crate::data::{Column, Sc};
 use crate::error::ensure;
@@ -36,7 +36,8 @@ impl NullNetworks {
     pub fn save(&self, path: impl AsRef<Path>, progress: &Progress) -> Result<()> {
         require_npz(path.as_ref())?;
         self.plan.require_memory(3 * self.sc.connections().count())?;
-        save(NETWORKS, &self.plan, self.each_packed(progress, Vec::from)?, self.sc.matrix(), path.as_ref())
+        let tasks = self.packed(progress)?.into_iter().map(Vec::from).collect();
+        save(NETWORKS, &self.plan, tasks, self.sc.matrix(), path.as_ref())
     }
 }
 
@@ -72,7 +73,7 @@ pub fn merge_nulls(paths: &[impl AsRef<Path>], progress: &Progress) -> Result<Me
     let original = nulls.first_mut().and_then(Vec::pop).ok_or_else(damaged)?;
     let plan = NullPlan::new(&field::<String>(&job, "model")?, nulls.len(), None, 0, job)?;
     if kind == NETWORKS {
-        let source = Arc::new(Source::Stored(nulls.into_iter().map(packed).collect::<Result<_>>()?));
+        let source = Arc::new(Source::Stored(nulls.into_iter().map(checked).collect::<Result<_>>()?));
         return Ok(MergedNulls::Networks(NullNetworks { sc: Sc::new(original)?, plan, source }));
     }
 

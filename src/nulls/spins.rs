@@ -124,13 +124,15 @@ impl Sphere {
         rotation: ArrayView2<f64>,
         method: SpinMethod,
     ) -> Result<Vec<Option<u16>>> {
+        let rotation = [0, 1, 2].map(|i| [0, 1, 2].map(|j| rotation[[i, j]]));
         let mut sources = vec![None; regions];
         for half in &self.0 {
             let [x, y, z] = &half.axes;
-            let turn = |i: usize| {
-                [0, 1, 2].map(|k| x[i] * rotation[[0, k]] + y[i] * rotation[[1, k]] + z[i] * rotation[[2, k]])
+            let turn = |((x, y), z): ((&f64, &f64), &f64)| {
+                let along = |k: usize| x * rotation[0][k] + y * rotation[1][k] + z * rotation[2][k];
+                [along(0), along(1), along(2)]
             };
-            let turned: Vec<[f64; 3]> = (0..x.len()).map(turn).collect();
+            let turned: Vec<[f64; 3]> = x.iter().zip(y).zip(z).map(turn).collect();
             let matches = match method {
                 SpinMethod::Nearest => half.nearest(&turned),
                 SpinMethod::Vasa => half.farthest_first(&turned),

@@ -1,5 +1,8 @@
 //! Double-edge swaps, a–b and c–d to a–d and c–b, which keep every degree (Maslov and Sneppen, 2002).
 
+use std::hint::select_unpredictable;
+
+use ndarray::Array1;
 use rand::RngExt;
 use rand::rngs::Xoshiro256PlusPlus;
 
@@ -19,12 +22,18 @@ pub(super) fn two_indices(rng: &mut FastRng, count: usize) -> (usize, usize, boo
     (below(bits >> 32), below(bits & 0xffff_fffe), bits & 1 == 1)
 }
 
+/// A pair's place in the upper triangle of a matrix of `n` columns.
+#[inline(always)]
+fn cell(n: usize, i: usize, j: usize) -> usize {
+    i.min(j).wrapping_mul(n).wrapping_add(i.max(j))
+}
+
 /// A graph whose edges keep their places in a list, and so their weights, while their ends change.
 #[derive(Clone)]
 pub(super) struct Wiring {
     nodes: usize,
     pub ends: Vec<[u16; 2]>,
-    /// Nodes × nodes. The diagonal is set, which rules out loops by the same test as double edges.
+    /// By [`cell`]. The diagonal is set, which rules out loops by the same test as double edges.
     taken: Vec<bool>,
 }
 
@@ -38,6 +47,20 @@ impl Wiring {
 
     pub fn edges(&self) -> impl Iterator<Item = (usize, usize)> + Clone {
         self.ends.iter().map(|&[i, j]| (i.into(), j.into()))
+    }
+
+    pub fn has(&self, (i, j): (usize, usize)) -> bool {
+        self.taken[cell(self.nodes, i, j)]
+    }
+
+    /// Each node's sum of its edges' values.
+    pub fn totals(&self, values: impl Iterator<Item = f64>) -> Array1<f64> {
+        let mut totals = Array1::zeros(self.nodes);
+        for ((i, j), value) in self.edges().zip(values) {
+            totals[i] += value;
+            totals[j] += value;
+        }
+        totals
     }
 
     pub fn components(&self) -> usize {
@@ -82,9 +105,7 @@ impl Wiring {
 
     fn mark(&mut self, value: bool) {
         for ends in &self.ends {
-            let [i, j] = ends.map(usize::from);
-            self.taken[i * self.nodes + j] = value;
-            self.taken[j * self.nodes + i] = value;
+            self.taken[cell(self.nodes, ends[0].into(), ends[1].into())] = value;
         }
     }
 
@@ -101,20 +122,24 @@ impl Wiring {
         while made < wanted && attempts < budget {
             attempts += 1;
             let (first, second, turned) = two_indices(rng, ends.len());
-            let [a, b] = ends[first].map(usize::from);
-            let [c, d] = [turned, !turned].map(|end| usize::from(ends[second][usize::from(end)]));
-            // Edges that share a node always fail here: one of the new pairs is a loop or an old edge.
-            if !allowed([a, b, c, d]) || (taken[a * n + d] | taken[c * n + b]) {
+            let (a, b) = (usize::from(ends[first][0]), usize::from(ends[first][1]));
+            let end = |which: bool| usize::from(ends[second][usize::from(which)]);
+            let (c, d) = (end(turned), end(!turned));
+            if !allowed([a, b, c, d]) {
                 continue;
             }
-            for (i, j, value) in [(a, b, false), (c, d, false), (a, d, true), (c, b, true)] {
-                taken[i * n + j] = value;
-                taken[j * n + i] = value;
-            }
-            // Stored with the new end first, so that a weight does not stay with one node.
-            ends[first] = [d as u16, a as u16];
-            ends[second] = [b as u16, c as u16];
-            made += 1;
+            // Edges that share a node always fail here: one of the new pairs is a loop or an old edge.
+            let (ab, cd, ad, cb) = (cell(n, a, b), cell(n, c, d), cell(n, a, d), cell(n, c, b));
+            let free = !(taken[ad] | taken[cb]);
+            // Success is unpredictable, so a failure takes the same steps and writes back what was there.
+            (taken[ab], taken[cd]) = (!free, !free);
+            taken[ad] |= free;
+            taken[cb] |= free;
+            // The new end comes first, so that a weight does not stay with one node.
+            let (old_first, old_second) = (ends[first], ends[second]);
+            ends[first] = select_unpredictable(free, [d as u16, a as u16], old_first);
+            ends[second] = select_unpredictable(free, [b as u16, c as u16], old_second);
+            made += usize::from(free);
         }
         (made, attempts)
     }

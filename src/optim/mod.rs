@@ -2,8 +2,8 @@
 
 mod adam;
 mod assignment;
-mod perceptron;
 mod offers;
+mod perceptron;
 
 pub use assignment::cheapest_assignment;
 pub(crate) use offers::cheapest_offers;

@@ -11,7 +11,11 @@ script_type!(Navigation, "Navigation");
 
 script_type!(Coupling, "Coupling", save = |c, path| Value::new(&c.subjects)?.save(path));
 
-script_type!(GroupComparison, "GroupComparison", save = |g, path| Value::new(&g.regions)?.save(path));
+script_type!(
+    GroupComparison,
+    "GroupComparison",
+    save = |g, path| Value::new(if g.regions.is_empty() { &g.subjects } else { &g.regions })?.save(path)
+);
 
 fn communication_fit(fitted: &Fitted) -> Result<&CommunicationFit> {
     let model = &fitted.provenance().model;
