@@ -46,3 +46,21 @@ pub(crate) fn escape_markup(text: &str) -> String {
         .iter()
         .fold(printable(text), |text, (raw, escaped)| text.replace(raw, escaped))
 }
+
+/// Fills lines up to `width`, for text that begins in column `indent`.
+pub(crate) fn wrapped(text: &str, indent: usize, width: usize) -> String {
+    let (mut lines, mut column) = (String::new(), indent);
+    for word in text.split_whitespace() {
+        let length = word.chars().count();
+        if column > indent && column + 1 + length > width {
+            lines += &format!("\n{:indent$}", "");
+            column = indent;
+        } else if column > indent {
+            lines.push(' ');
+            column += 1;
+        }
+        lines.push_str(word);
+        column += length;
+    }
+    lines
+}

@@ -15,7 +15,7 @@ use super::graphics::Protocol;
 use crate::plot::Figure;
 use crate::progress::Event;
 use crate::script::{Block, Diagnostic, Help, Output, Session, Value};
-use crate::text::printable;
+use crate::text::{printable, wrapped};
 use crate::{Error, Progress, Result};
 
 /// The process's terminal. Make one only: it takes over Ctrl-C.
@@ -79,7 +79,7 @@ impl Terminal {
     pub fn show(&self, value: &Value) {
         let text = match value.get::<Figure>() {
             Ok(figure) => self.draw(&figure).unwrap_or_else(|error| format!("{figure}, not shown: {error}")),
-            Err(_) => harmless(&format!("{value:width$}", width = width())),
+            Err(_) => fitted(value, width()),
         };
         self.print(&text);
     }
@@ -113,6 +113,15 @@ fn width() -> usize {
     let measured = stdout().is_terminal().then(crossterm::terminal::size).and_then(|size| Some(size.ok()?.0));
     let stated = || std::env::var("COLUMNS").ok()?.parse().ok();
     measured.filter(|&columns| columns > 0).or_else(stated).unwrap_or(120).max(20).into()
+}
+
+/// A value's summary. On a terminal, its long lines break between words.
+fn fitted(value: &Value, width: usize) -> String {
+    let breaks = stdout().is_terminal() && value.type_name() != "string";
+    let fit = |line: &str| {
+        if breaks && line.chars().count() > width { wrapped(line, 0, width) } else { line.to_owned() }
+    };
+    Vec::from_iter(harmless(&format!("{value:width$}")).lines().map(fit)).join("\n")
 }
 
 /// The text without what would steer the terminal, since names in it come from users' files.

@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Write};
 
-use crate::text::escape_markup;
+use crate::text::{escape_markup, wrapped};
 
 /// A part of a page of help. In prose, backticks mark code.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -94,24 +94,6 @@ impl Help {
         }
         page
     }
-}
-
-/// Fills lines up to `width`, for text that begins in column `indent`.
-fn wrapped(text: &str, indent: usize, width: usize) -> String {
-    let (mut lines, mut column) = (String::new(), indent);
-    for word in text.split_whitespace() {
-        let length = word.chars().count();
-        if column > indent && column + 1 + length > width {
-            let _ = write!(lines, "\n{:indent$}", "");
-            column = indent;
-        } else if column > indent {
-            lines.push(' ');
-            column += 1;
-        }
-        lines.push_str(word);
-        column += length;
-    }
-    lines
 }
 
 impl fmt::Display for Help {

@@ -56,8 +56,11 @@ impl Binding {
             for &(key, doc) in
                 schema.fields.iter().filter(|field| self.extras().all(|extra| extra.0 != field.0))
             {
-                let choices =
-                    Vec::from_iter(schema.choices(key).iter().map(|choice| format!("`\"{choice}\"`")));
+                let mut choices =
+                    Vec::from_iter(schema.choices(key).iter().map(|choice| format!("\"{choice}\"")));
+                if choices.iter().all(|choice| doc.contains(choice.as_str())) {
+                    choices.clear();
+                }
                 let choices = if choices.is_empty() {
                     String::new()
                 } else {
@@ -303,6 +306,7 @@ impl Session {
                 info.metadata.params_info.iter().take(info.metadata.num_params).map(|parameter| {
                     let (label, kind) = parameter.split_once(':').unwrap_or(("_", parameter));
                     let kind = kind.trim().trim_start_matches("&mut ");
+                    let label = label.trim_start_matches("mut ");
                     (kind == "Dynamic" || plain_type_name(kind) != "value")
                         .then(|| format!("{label}: {}", plain_type_name(kind)))
                 });

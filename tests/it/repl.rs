@@ -117,13 +117,15 @@ fn tab_completes_functions_options_methods_and_paths() {
 }
 
 #[test]
-fn ctrl_c_stops_a_loop_and_a_long_job_and_keeps_the_variables() {
+fn ctrl_c_stops_a_loop_and_a_fit_and_keeps_the_variables() {
     let folder = TempDir::new().unwrap();
     let mut repl = Repl::start(folder.path(), &[]);
-    repl.enter("let kept = 7;");
-    for endless in
-        ["loop { try { for i in 0..1000000000000 { i } } catch {} }", "sleep(1e6)", "loop { demo_cohort() }"]
-    {
+    repl.enter("let kept = 7; let kept_cohort = demo_cohort(#{ subjects: 12, regions: 30 });");
+    for endless in [
+        "loop { try { for i in 0..1000000000000 { i } } catch {} }",
+        "sleep(1e6)",
+        "loop { riemannian().fit(kept_cohort) }",
+    ] {
         repl.press(&format!("print(100 + 23); {endless}\r"));
         repl.until("123\r");
         repl.press("\x03");

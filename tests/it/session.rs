@@ -2,6 +2,7 @@
 
 use connectolab::analysis::{DemoOptions, demo_cohort};
 use connectolab::data::{Atlas, Cohort, Column, Table};
+use connectolab::models::AnyModel;
 use connectolab::progress::Event;
 use connectolab::script::{Session, Source, syntax};
 use connectolab::{ErrorKind, Progress};
@@ -40,6 +41,32 @@ fn a_closure_may_read_the_value_whose_method_calls_it() {
     let code = "let d = c.map_sc(|s| c.atlas.distances()); assert_close(d.sc(3), c.atlas.distances());
         let inner = |s| c.sc(0); assert_close(c.select(1..3).map_sc(|s| inner.call(s)).sc(1), c.sc(0));";
     session.eval(code).unwrap();
+}
+
+#[test]
+fn a_stored_closure_keeps_its_round_of_a_loop_and_runs_on_any_thread_after_its_session() {
+    let mut session = session();
+    let cohort: Cohort = session.get("c").unwrap();
+    let code = r#"let models = [];
+        for k in [0.1, 0.2] { models.push(custom("flat", |training| c.len, |n, s| { sleep(0.1); s * 0 + k * n })); }
+        models"#;
+    let models: Vec<AnyModel> = session.eval(code).unwrap().get().unwrap();
+    drop(session);
+    let predict = |model: &AnyModel| model.fit(&cohort, &Progress::default())?.predict(cohort.sc(0)?);
+    std::thread::scope(|scope| {
+        let runs = [0, 1, 0, 1].map(|index| {
+            (
+                index,
+                scope.spawn({
+                    let model = &models[index];
+                    move || predict(model)
+                }),
+            )
+        });
+        for (index, run) in runs {
+            assert_eq!(run.join().unwrap().unwrap().matrix()[[0, 1]], [0.4, 0.8][index]);
+        }
+    });
 }
 
 #[test]
