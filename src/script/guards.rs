@@ -5,7 +5,7 @@ use std::cell::Cell;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use rhai::{Dynamic, Engine, FnPtr, ImmutableString, Map};
+use rhai::{Dynamic, Engine, EvalAltResult, FnPtr, ImmutableString, Map};
 
 use super::convert::convert;
 use super::dispatch::{Outcome, raise};
@@ -49,6 +49,14 @@ pub(super) fn install(engine: &mut Engine, runtime: &Arc<Runtime>) {
     for name in ["+", "-", "*", "/", "%", "**"] {
         numbers.into_iter().for_each(|number| both_ways(name, nothing, number, with_missing));
     }
+
+    // Rhai's `exit(1)` succeeds, with the value 1.
+    engine.register_raw_fn("exit", [numbers[0]], |context, arguments| -> Outcome {
+        Err(match arguments[0].as_int() {
+            Ok(0) => EvalAltResult::Exit(Dynamic::UNIT, context.call_position()).into(),
+            _ => raise(Error::data(format!("the script gave up with `exit({})`", arguments[0]))),
+        })
+    });
 
     // Rhai's own `sleep` cannot be interrupted.
     for number in numbers {
