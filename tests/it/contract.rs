@@ -25,6 +25,8 @@ fn every_model() -> Vec<AnyModel> {
         Residual::default().into(),
         models::Communication::default().into(),
         models::Riemannian::default().into(),
+        models::EmbeddingCosine::default().into(),
+        models::EmbeddingMlp { hidden: vec![8, 8], epochs: 3, ..Default::default() }.into(),
         Residual { penalty: Some(1.0), landmarks: 4, ..Residual::default() }.named("residual_landmarks"),
         Tune::among(&[models::series().into(), models::spectral().into()], &TuneOptions::default()).into(),
     ];

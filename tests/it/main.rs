@@ -18,6 +18,7 @@ mod graph;
 mod individual;
 mod io;
 mod liu2022;
+mod levakov2021;
 #[cfg(feature = "frontend")]
 mod manual;
 #[cfg(feature = "frontend")]
