@@ -5,6 +5,7 @@ use ndarray::{Array1, Array2, ArrayView2, Axis, s};
 use crate::Result;
 use crate::analysis::{IndividualEvaluation, Similarity, Spectra, Swaps};
 use crate::data::Table;
+use crate::options::{choices, options};
 use crate::plot::{self, BarOptions, BoxOptions, Estimates, Figure, GridOptions, HeatmapOptions};
 use crate::plot::{LineOptions, ScatterOptions, Series};
 use crate::stats::{TTest, quantile};
@@ -44,34 +45,56 @@ fn boxes(values: &Table, label: &str, synthetic: bool) -> Result<Figure> {
     plot::boxplot(&samples(values, "comparison", "r")?, &options)
 }
 
+choices! {
+    /// A score of a single-subject mapping.
+    pub enum IndividualScore {
+        /// Pearson's r.
+        R,
+        /// The normalised mean squared error.
+        Nmse,
+    }
+}
+
+options! {
+    /// Options of [`IndividualEvaluation::plot`].
+    pub struct IndividualPlotOptions {
+        /// "r" or "nmse".
+        pub score: IndividualScore = IndividualScore::R,
+        /// What the models' labels stand for.
+        pub x_label: String = String::new(),
+    }
+}
+
 impl IndividualEvaluation {
-    /// Each model's mean r with its 95% interval, on the training FC and held out, beside the baseline.
-    pub fn plot(&self) -> Result<Figure> {
+    /// Each model's mean score with its 95% interval, in-sample and held out, beside the baseline.
+    pub fn plot(&self, options: &IndividualPlotOptions) -> Result<Figure> {
         let held_out = self.design.is_some();
-        let models = |column| {
-            Ok::<_, crate::Error>(samples(&self.subjects, "model", column)?.split_off(usize::from(held_out)))
+        let (score, in_sample) = (options.score.to_string(), format!("{}_train", options.score));
+        let models = |column: &str| {
+            samples(&self.subjects, "model", column).map(|mut rows| rows.split_off(usize::from(held_out)))
         };
-        let estimates = |name: &str, column| -> Result<Estimates> {
+        let estimates = |name: &str, column: &str| -> Result<Estimates> {
             let tests =
                 Array1::from_iter(models(column)?.iter().map(|(_, sample)| TTest::one_sample(sample)));
             let [mean, low, high] = [tests.map(|t| t.estimate), tests.map(|t| t.low), tests.map(|t| t.high)];
             Ok(Estimates::new(name, &mean).with_interval(&low, &high))
         };
-        let mut series = vec![estimates("in-sample", "r_train")?];
-        let mut options = BarOptions {
-            y_label: "r with measured FC".into(),
+        let mut series = vec![estimates("in-sample", &in_sample)?];
+        let mut chart = BarOptions {
+            x_label: options.x_label.clone(),
+            y_label: if options.score == IndividualScore::R { "r with measured FC" } else { "NMSE" }.into(),
             note: synthetic_note(self.synthetic),
             ..Default::default()
         };
         if held_out {
-            series.push(estimates("held out", "r")?);
-            options.reference = Some(self.summary.numbers("r")?[0]).filter(|r| r.is_finite());
-            options.reference_label = "the training FC itself".into();
+            series.push(estimates("held out", &score)?);
+            chart.reference = Some(self.summary.numbers(&score)?[0]).filter(|x| x.is_finite());
+            chart.reference_label = "the training FC itself".into();
         }
         plot::intervals(
-            &Vec::from_iter(models("r_train")?.into_iter().map(|(label, _)| label)),
+            &Vec::from_iter(models(&in_sample)?.into_iter().map(|(label, _)| label)),
             &series,
-            &options,
+            &chart,
         )
     }
 }

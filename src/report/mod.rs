@@ -15,6 +15,7 @@ mod phenotype;
 mod riemannian;
 
 pub use evaluation::require_report_folder;
+pub use individual::{IndividualPlotOptions, IndividualScore};
 pub use notebook::ArrayDisplay;
 pub(crate) use notebook::{preformatted, to_evcxr};
 pub use page::Page;

@@ -32,7 +32,7 @@ fn the_baseline_is_the_first_sessions_own_fc() {
     assert_close(result.ceiling, mean(&Vec::from_iter(retest.iter().map(|r| r.sqrt()))), 1e-12);
     // Mapping 5 stores the training FC in its constant, and mapping 6 nearly does in its rotation.
     assert_close(gain[2], 0.0, 1e-9);
-    assert!(gain[0].is_nan() && gain[1] < -0.05 && r_train[3] > 0.9 && r[3] < r_train[3], "{result}");
+    assert!(gain[0].is_nan() && r_train[1] < 0.9 && r_train[3] > 0.98 && r[3] < r_train[3], "{result}");
     assert_eq!(result.subjects.len(), 4 * 5);
     assert!(result.verdict().contains("sessions 1 and 2"));
 }

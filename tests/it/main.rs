@@ -11,6 +11,7 @@ mod demo;
 mod embedding;
 mod embedding_function;
 mod evaluation;
+mod eigenmode_papers;
 mod figures;
 mod fitting;
 mod gradients;

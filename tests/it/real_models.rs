@@ -2,7 +2,7 @@
 //! `riemannian`, from the authors' code. Run with `--ignored --nocapture` to print the manual's table.
 
 use connectolab::Progress;
-use connectolab::analysis::{self, Retest, RetestOptions};
+use connectolab::analysis::{self, EvaluateOptions, Retest, RetestOptions, SimulationOptions};
 use connectolab::data::Cohort;
 use connectolab::io::{self, CohortOptions};
 use connectolab::models::{self, AnyModel, Direct, Eigenmode, GroupMean, Mkl, Model, Residual};
@@ -62,4 +62,53 @@ fn beckers_individual_mapping_has_its_reference_fit_at_each_order() {
     assert_all_close(&result.summary.numbers("r_train").unwrap(), &[0.681, 0.852, 0.901, 0.994], 0.001);
     let similarity = analysis::similarity(&cohort, &progress).unwrap().summary.numbers("mean").unwrap();
     assert_all_close(similarity.iter().take(2), &[0.184, 0.183], 0.001);
+}
+
+#[test]
+#[ignore = "needs the real data"]
+fn residual_beats_the_group_mean_on_nki_over_five_seeds() {
+    let (cohort, progress) = (nki(), Progress::default());
+    let (mut gain, mut effect) = (0.0, 0.0);
+    for seed in 0..5 {
+        let options = EvaluateOptions { seed, covariates: Some(Vec::new()), ..EvaluateOptions::default() };
+        let evaluation =
+            analysis::evaluate(&[Residual::default().into()], &cohort, &options, &progress).unwrap();
+        let [own_gain, own_effect] =
+            ["gain", "effect"].map(|name| evaluation.summary.numbers(name).unwrap()[1]);
+        println!("seed {seed}: gain {own_gain:.4}, effect {own_effect:.4}");
+        (gain, effect) = (gain + own_gain / 5.0, effect + own_effect / 5.0);
+    }
+    println!("mean: gain {gain:.4}, effect {effect:.4}");
+    assert!(gain >= 0.004 && effect >= 0.008);
+}
+
+#[test]
+#[ignore = "needs the real data"]
+fn residual_loses_at_most_0_002_when_each_fc_is_paired_with_a_strangers_sc() {
+    let cohort = nki();
+    for seed in 0..5 {
+        let mut order =
+            connectolab::rng::permutation(140, &mut connectolab::rng::stream(seed, "test", 0)).into_iter();
+        let shuffled = cohort.map_sc(|_| cohort.sc(order.next().unwrap()).cloned()).unwrap();
+        for train in [20, 100] {
+            let gain = held_out_r(Residual::default(), &shuffled, train)
+                - held_out_r(GroupMean {}, &shuffled, train);
+            println!("seed {seed}, {train} subjects: gain {gain:.4}");
+            assert!(gain > -0.002);
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs the real data"]
+fn on_permuted_real_scs_mapping_8_clearly_beats_the_mean() {
+    let progress = Progress::default();
+    let cohort = nki().select(&Vec::from_iter(0..50)).unwrap();
+    let cohort = cohort.select_regions(&Vec::from_iter((0..188).step_by(3))).unwrap();
+    let mapping_8 = Eigenmode { rounds: 20, ..models::eigenmode(8).unwrap() };
+    let truth = mapping_8.fit(&cohort, &progress).unwrap().erased();
+    let simulated = analysis::simulate(&truth, &cohort, &SimulationOptions::default(), &progress).unwrap();
+    let (mean, best) = (held_out_r(GroupMean {}, &simulated, 40), held_out_r(mapping_8, &simulated, 40));
+    println!("mean {mean:.3}, mapping 8 {best:.3}");
+    assert!(best > 0.9 && best > mean + 0.05);
 }

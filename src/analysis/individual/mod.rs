@@ -41,18 +41,17 @@ pub struct IndividualEvaluation {
 #[derive(Clone, Copy)]
 struct Scores {
     r_train: f64,
+    nmse_train: f64,
     r: f64,
     nmse: f64,
 }
 
 impl Scores {
     fn new(prediction: &Fc, train: &Fc, test: &Fc) -> Self {
-        let (prediction, test) = (prediction.edges(), test.edges());
-        Self {
-            r_train: pearson(&prediction, &train.edges()),
-            r: pearson(&prediction, &test),
-            nmse: (prediction - &test).pow2().sum() / test.dot(&test),
-        }
+        let prediction = prediction.edges();
+        let [(r_train, nmse_train), (r, nmse)] = [train.edges(), test.edges()]
+            .map(|fc| (pearson(&prediction, &fc), (&prediction - &fc).pow2().sum() / fc.dot(&fc)));
+        Self { r_train, nmse_train, r, nmse }
     }
 }
 
@@ -155,6 +154,7 @@ impl Grid<'_> {
         ])?;
         let scores = [
             ("r_train", self.by_subject(0, |row| self.values(row, |s| s.r_train))),
+            ("nmse_train", self.by_subject(0, |row| self.values(row, |s| s.nmse_train))),
             ("r", self.by_subject(0, |row| self.values(row, |s| s.r))),
             ("nmse", self.by_subject(0, |row| self.values(row, |s| s.nmse))),
             ("gain", self.by_subject(0, |row| self.gains(row))),
@@ -167,11 +167,11 @@ impl Grid<'_> {
             ("model", self.labels[1..].iter().copied().collect()),
             ("r_train", self.by_row(1, |row| mean(&self.values(row, |s| s.r_train)))),
             ("r_train_sd", self.by_row(1, |row| sd(&self.values(row, |s| s.r_train)))),
-            ("nmse_train", self.by_row(1, |row| mean(&self.values(row, |s| s.nmse)))),
+            ("nmse_train", self.by_row(1, |row| mean(&self.values(row, |s| s.nmse_train)))),
         ])?;
         let scores = [
             ("r_train", self.by_subject(1, |row| self.values(row, |s| s.r_train))),
-            ("nmse_train", self.by_subject(1, |row| self.values(row, |s| s.nmse))),
+            ("nmse_train", self.by_subject(1, |row| self.values(row, |s| s.nmse_train))),
         ];
         Ok((summary, Table::new(self.keys(1, cohort).into_iter().chain(scores))?))
     }

@@ -3,6 +3,7 @@
 use super::prelude::*;
 use crate::analysis::{self, IndividualEvaluation, NoiseCeiling, RetestOptions, Similarity};
 use crate::analysis::{Spectra, SpectraOptions, SwapOptions, Swaps};
+use crate::report::IndividualPlotOptions;
 
 script_type!(IndividualEvaluation, "IndividualEvaluation", save = |e, path| e.summary.save(path));
 script_type!(NoiseCeiling, "NoiseCeiling", save = |ceiling, path| ceiling.subjects.save(path));
@@ -124,8 +125,8 @@ bindings!(
     /// let c = demo_cohort(#{ subjects: 12, regions: 30 });
     /// [evaluate_individual(eigenmode(6), c).plot(), swap_mappings(eigenmode(6), c).plot(), similarity(c).plot(), spectra(c).plot()]
     /// ```
-    fn plot(evaluation: &IndividualEvaluation) -> Result<Figure> {
-        evaluation.plot()
+    fn plot(evaluation: &IndividualEvaluation, options: Options<IndividualPlotOptions>) -> Result<Figure> {
+        evaluation.plot(&options)
     }
 
     fn plot(swaps: &Swaps) -> Result<Figure> {
