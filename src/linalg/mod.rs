@@ -42,7 +42,7 @@ pub struct Eigen {
 impl Eigen {
     /// V diag(weights) Vᵀ.
     pub fn compose(&self, weights: ArrayView1<f64>) -> Array2<f64> {
-        matmul((&self.vectors * &weights).view(), self.vectors.t())
+        matmul(scale_columns(self.vectors.view(), weights).view(), self.vectors.t())
     }
 
     /// The matrix function V diag(f(λ)) Vᵀ.
@@ -127,6 +127,15 @@ pub fn determinant_sign(matrix: ArrayView2<f64>) -> Result<f64> {
     require_square(matrix)?;
     let determinant = backend::determinant(matrix)?;
     Ok(if determinant == 0.0 { 0.0 } else { determinant.signum() })
+}
+
+/// A diag(weights). Plain slices vectorise in every build, which a broadcast product does not.
+pub(crate) fn scale_columns(matrix: ArrayView2<f64>, weights: ArrayView1<f64>) -> Array2<f64> {
+    let (mut scaled, weights) = (matrix.as_standard_layout().into_owned(), weights.to_vec());
+    for row in scaled.as_slice_mut().unwrap_or_default().chunks_exact_mut(weights.len().max(1)) {
+        row.iter_mut().zip(&weights).for_each(|(x, weight)| *x *= weight);
+    }
+    scaled
 }
 
 /// Squared Euclidean distances between the rows of `points`.

@@ -27,7 +27,7 @@ fn tune_finds_the_planted_order_and_saves_as_its_winner() {
     let folder = tempfile::tempdir().unwrap();
     let [tuned, plain] = ["tuned.npz", "plain.npz"].map(|name| folder.path().join(name));
     fitted.save(&tuned).unwrap();
-    Eigenmode { order: 2, ..models::series() }
+    Eigenmode { order: 2, ..Eigenmode::default() }
         .fit(&cohort, &Progress::default())
         .unwrap()
         .save(&plain)

@@ -101,7 +101,7 @@ fn mappings_4_and_5_are_least_squares_on_matrix_powers() {
         let coefficients = lstsq(stacked(&designs).view(), stacked(&targets).view()).unwrap();
         let expected = (&designs[0] - &centre(&designs)).dot(&coefficients) + centre(&targets);
         let expected = upper_triangle(expected.to_shape((N, N)).unwrap().view());
-        let model = Eigenmode { order: 3, ..models::eigenmode(number).unwrap() };
+        let model = Eigenmode { order: 3, normalise: true, ..models::eigenmode(number).unwrap() };
         assert_all_close(
             &upper_triangle(predict(&model, &cohort, cohort.sc(0).unwrap()).view()),
             &expected,

@@ -42,7 +42,8 @@ fn mkl_matches_a_dense_ridge_and_elastic_net_on_all_16_kernels() {
 
 #[test]
 fn dropping_the_weakest_combinations_of_kernels_changes_little() {
-    assert_matches_peer(&Mkl { penalty: Some(0.05), ..Mkl::default() }, "mkl ridge", 2e-3);
+    assert_matches_peer(&Mkl { penalty: Some(0.05), ..Mkl::default() }, "mkl ridge", 1e-2);
+    assert_matches_peer(&Mkl { penalty: Some(0.05), tolerance: 1e-4, ..Mkl::default() }, "mkl ridge", 2e-3);
 }
 
 #[test]

@@ -84,7 +84,7 @@ options! {
         pub order: usize = 7,
         /// How many eigenmodes to keep, from the smoothest. All by default.
         pub rank: Option<usize> = None,
-        /// Whether to divide each subject's eigenvalues of SC by their largest, which removes the unit of SC.
+        /// Whether to divide each subject's eigenvalues of SC by their largest, which removes their total weight.
         pub normalise: bool = true,
         /// How many times rotated or shared modes are refined in turn with the weights.
         pub rounds: usize = 3,
@@ -100,24 +100,24 @@ pub fn eigenmode(number: usize) -> Result<Eigenmode> {
 
 /// Mapping 2: one heat kernel of the Laplacian.
 pub fn diffusion() -> Eigenmode {
-    Eigenmode { operator: Operator::Laplacian, weights: ModeWeights::Decay, ..series() }
+    Eigenmode { operator: Operator::Laplacian, weights: ModeWeights::Decay, ..Eigenmode::default() }
 }
 
 /// Mapping 4: a polynomial in the SC.
 pub fn series() -> Eigenmode {
-    Eigenmode::default()
+    Eigenmode { normalise: false, ..Eigenmode::default() }
 }
 
 /// Mapping 7, the group mapping of Becker et al.: a polynomial of the eigenvalues, on shared eigenvectors.
 pub fn spectral() -> Eigenmode {
-    Eigenmode { modes: Modes::Shared, ..series() }
+    Eigenmode { modes: Modes::Shared, ..Eigenmode::default() }
 }
 
 fn published() -> [Eigenmode; 10] {
-    let rotated = Eigenmode { modes: Modes::Rotated, ..series() };
+    let rotated = Eigenmode { modes: Modes::Rotated, ..Eigenmode::default() };
     [
         Eigenmode { weights: ModeWeights::Zero, constant: Constant::Mean, ..series() },
-        Eigenmode { weights: ModeWeights::Identity, normalise: false, ..series() },
+        Eigenmode { weights: ModeWeights::Identity, ..series() },
         diffusion(),
         Eigenmode { weights: ModeWeights::Exponential, constant: Constant::Identity, ..diffusion() },
         series(),

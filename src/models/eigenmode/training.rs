@@ -9,7 +9,7 @@ use super::frame::{Frame, damped_angles, facing};
 use super::weights::{Basis, Spectrum, best_rate, correlations};
 use super::{Constant, Eigenmode, EigenmodeFit, ModeWeights, Modes, Operator};
 use crate::data::{Cohort, Fc};
-use crate::linalg::{eigh, matmul, upper_triangle};
+use crate::linalg::{eigh, matmul, scale_columns, upper_triangle};
 use crate::models::subjects::{fold_in_order, map_in_order};
 use crate::models::{Mapping, calibrate};
 use crate::{Progress, Result};
@@ -251,5 +251,5 @@ impl Problem<'_> {
 
 /// V diag(weights) Vᵀ.
 pub(super) fn compose(modes: ArrayView2<f64>, weights: ArrayView1<f64>) -> Array2<f64> {
-    matmul((&modes * &weights).view(), modes.t())
+    matmul(scale_columns(modes, weights).view(), modes.t())
 }

@@ -11,7 +11,7 @@ use crate::{Progress, Result};
 const ZERO: f64 = 1e-9;
 
 /// Orthonormal combinations of the heat kernels. A ridge penalty is the same in any orthonormal basis, and the
-/// first few of these span the kernels almost exactly, which shrinks the Gram matrix from 16n to about 4n a side.
+/// first few of these span the kernels almost exactly, which shrinks the Gram matrix from 16n to about 3n a side.
 #[derive(Debug, Clone)]
 pub(super) struct Kernels {
     /// Kernels × combinations.

@@ -12,7 +12,7 @@ use super::{Mapping, Model, Restore};
 use crate::data::{Cohort, Sc};
 use crate::error::ensure;
 use crate::io::Archive;
-use crate::linalg::{matmul, matmul_into, symmetrise, upper_triangle};
+use crate::linalg::{matmul, matmul_into, scale_columns, symmetrise, upper_triangle};
 use crate::options::options;
 use crate::stats::{Split, mean, pearson};
 use crate::{Progress, Result, citations, memory};
@@ -39,7 +39,7 @@ options! {
         pub l1_share: f64 = 0.0,
         /// The kernels are nearly collinear: combinations of them that hold less than this share of their energy
         /// are dropped. 0 keeps all, at many times the cost.
-        pub tolerance: f64 = 1e-4,
+        pub tolerance: f64 = 1e-3,
         /// The number of inner folds.
         pub folds: usize = 3,
         /// The seed of the inner folds.
@@ -180,7 +180,7 @@ impl Mapping for MklFit {
         let mut sum = Array2::zeros((n, n));
         for (index, weights) in self.kernels.at(sc)?.axis_iter(Axis(1)).enumerate() {
             let block = self.coefficients.slice(s![index * n..(index + 1) * n, ..]);
-            matmul_into(sum.view_mut(), true, (vectors * &weights).t(), block);
+            matmul_into(sum.view_mut(), true, scale_columns(vectors.view(), weights).t(), block);
         }
         Ok(matmul(vectors.view(), sum.view()))
     }

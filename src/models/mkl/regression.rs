@@ -5,7 +5,7 @@ use ndarray::{Array2, ArrayView2, Axis, Zip, s};
 
 use super::kernels::Kernels;
 use crate::data::Cohort;
-use crate::linalg::{matmul, matmul_into, solve_positive};
+use crate::linalg::{matmul, matmul_into, scale_columns, solve_positive};
 use crate::models::subjects::map_in_order;
 use crate::{Progress, Result};
 
@@ -38,7 +38,7 @@ impl Moments {
                 let vectors = &cohort.sc(subject)?.normalised_spectrum()?.vectors;
                 let weight =
                     b.iter().fold(weights.column(a).to_owned(), |weight, &b| weight * weights.column(b));
-                let scaled = vectors * &weight;
+                let scaled = scale_columns(vectors.view(), weight.view());
                 match b {
                     Some(_) => matmul_into(sum.view_mut(), true, scaled.view(), vectors.t()),
                     None => {

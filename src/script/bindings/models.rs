@@ -16,7 +16,7 @@ options! {
         pub order: usize = Eigenmode::default().order,
         /// How many eigenmodes to keep, from the smoothest. All by default.
         pub rank: Option<usize> = None,
-        /// Whether to divide each subject's eigenvalues of SC by their largest. All mappings but 1 do.
+        /// Whether to divide each subject's eigenvalues of SC by their largest. Mappings 6 to 9 do.
         pub normalise: Option<bool> = None,
         /// How many times rotated or shared modes are refined in turn with the weights.
         pub rounds: usize = Eigenmode::default().rounds,
