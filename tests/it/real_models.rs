@@ -1,5 +1,5 @@
-//! Every model on the two public cohorts, against figures from independent NumPy implementations and, for
-//! `riemannian`, from the authors' code. Run with `--ignored --nocapture` to print the manual's table.
+//! Every model on the two public cohorts, against figures from separate NumPy implementations.
+//! Run with `--ignored --nocapture` to print the manual's table.
 
 use connectolab::Progress;
 use connectolab::analysis::{self, EvaluateOptions, Retest, RetestOptions, SimulationOptions};
