@@ -17,7 +17,7 @@ let report = page("Mappings based on eigenmodes (Deslauriers-Gauthier et al., 20
 report.reference("Deslauriers-Gauthier S, et al. (2020). Medical Image Analysis 66, 101799.");
 let note = if raw.is_synthetic { "synthetic data" } else { "" };
 let numbers = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9];
-let mappings = numbers.map(|k| eigenmode(k).named(`${k}`));
+let mappings = numbers.map(|k| eigenmode(k).named(`mapping ${k}`));
 let design = #{ seed: seed, covariates: [] };
 if folds == 0 || folds >= raw.len { design.leave_one_out = true } else { design.folds = folds }
 
@@ -57,7 +57,7 @@ report.paragraph(single.verdict);
 if !single.held_out {
     report.note("The cohort has neither a second session nor time series, so the held-out single-subject scores are left out.");
 }
-let panels = ["nmse", "r"].map(|score| single.plot(#{ score: score, x_label: "Mapping" }));
+let panels = ["nmse", "r"].map(|score| single.plot(#{ score: score }));
 report.figure("single_subject", grid(panels), "Mappings fitted to one person, by NMSE (a) and r (b): means with 95% intervals.");
 report.table("single_subject", single.summary, "Mappings fitted to one person.");
 
@@ -74,21 +74,26 @@ for name in weightings.keys() {
         print(e.verdict);
     }
 }
-let axes = #{ x_label: "Mapping", by: "weights", note: note };
+let axes = #{ x_label: "Model", by: "weights", note: note };
 let panels = [
     concat(scores).intervals("model", "nmse", axes + #{ y_label: "NMSE" }),
     concat(scores).intervals("model", "r", axes + #{ y_label: "r with measured FC" }),
 ];
-report.figure("multi_subject", grid(panels), "Mappings on held-out people, by NMSE (a) and r (b): means with 95% intervals. Mapping 0 is the group mean.");
+report.figure("multi_subject", grid(panels), "Mappings on held-out people, by NMSE (a) and r (b): means with 95% intervals. The group mean is mapping 0.");
 report.table("multi_subject", concat(summaries), "Mappings on held-out people, and their gain over mapping 0.");
 
 report.heading("A cohort whose SCs differ");
 report.paragraph("Mapping 8 is fitted to everyone. Each SC's entries are then permuted, and its FC is replaced by that mapping's prediction, so that FC follows each person's own SC exactly. The rotations get 20 rounds here, since there is no noise to overfit.");
-let patient = numbers.extract(1).map(|k| eigenmode(k, #{ rounds: 20 }).named(`${k}`));
+let patient = numbers.extract(1).map(|k| eigenmode(k, #{ rounds: 20 }).named(`mapping ${k}`));
 let simulated = simulate(eigenmode(8, #{ rounds: 20 }).fit(c), c, #{ seed: seed });
 let e = evaluate(patient, simulated, #{ train: c.len * 4 / 5, seed: seed });
 report.paragraph(e.verdict);
-report.figure("simulation", e.subjects.intervals("model", "r", #{ x_label: "Mapping", y_label: "r with simulated FC", note: "synthetic data" }), "Mappings on the last fifth of the simulated cohort.");
+let axes = #{ x_label: "Model", note: "synthetic data" };
+let panels = [
+    e.subjects.intervals("model", "nmse", axes + #{ y_label: "NMSE", y_log: true }),
+    e.subjects.intervals("model", "r", axes + #{ y_label: "r with simulated FC" }),
+];
+report.figure("simulation", grid(panels), "Mappings on the last fifth of the simulated cohort, by NMSE (a) and r (b).");
 report.table("simulation", e.headline, "Mappings on the simulated cohort.");
 
 report.save(out);
