@@ -100,4 +100,5 @@ let scores = variants.map(|each| evaluate(model, each, split).headline.with_colu
 report.table("parcellations", concat(scores).select(["cohort", "model", "r", "gain", "gain_p"]), "Accuracy on each set of regions. Each r is over its own pairs.");
 
 report.verdict(e.verdict).heading("Methods").paragraph(e.methods).save(out);
-print(`${e.verdict}\nThe report is ${out}/report.html`);
+print(e.verdict);
+print(`The report is ${out}/report.html`);

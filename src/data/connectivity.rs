@@ -7,7 +7,7 @@ use ndarray::{Array1, Array2, ArrayView2, Axis};
 
 use super::memo::Memo;
 use crate::error::ensure;
-use crate::linalg::{Eigen, eigh, pair_count, pairs, symmetrise, upper_triangle};
+use crate::linalg::{Eigen, eigh, eigh_dominant, pair_count, pairs, symmetrise, upper_triangle};
 use crate::options::choices;
 use crate::{Error, Result};
 
@@ -118,6 +118,11 @@ impl Sc {
     /// What higher modules have derived from these weights.
     pub(crate) fn memo(&self) -> &Memo {
         &self.0.memo
+    }
+
+    /// The `count` eigenpairs of [`Sc::normalised`] with the largest |λ|, in that order, computed once.
+    pub fn dominant_modes(&self, count: usize) -> Result<Arc<Eigen>> {
+        self.memo().get(&count, || Ok(Arc::new(eigh_dominant(self.normalised().view(), count)?)))
     }
 
     /// The connectome among the regions at `indices`.

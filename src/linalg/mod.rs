@@ -9,6 +9,8 @@ mod backend;
 mod backend;
 mod product;
 mod triangle;
+#[cfg(not(feature = "lapack"))]
+mod tridiagonal;
 
 use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis};
 
@@ -33,7 +35,7 @@ pub fn instruction_set() -> String {
 /// The eigendecomposition A = V diag(λ) Vᵀ of a symmetric matrix.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Eigen {
-    /// λ, from the largest to the smallest.
+    /// λ. From [`eigh`], they run from the largest to the smallest.
     pub values: Array1<f64>,
     /// V, an eigenvector a column. Each one's entry of largest magnitude is positive.
     pub vectors: Array2<f64>,
@@ -70,7 +72,23 @@ pub struct Svd {
 /// Decomposes a symmetric matrix.
 pub fn eigh(matrix: ArrayView2<f64>) -> Result<Eigen> {
     require_square(matrix)?;
-    let (mut values, mut vectors) = backend::eigh_ascending(matrix)?;
+    backend::eigh_ascending(matrix).map(descending)
+}
+
+/// The `count` eigenpairs of a symmetric matrix that have the largest |λ|, ordered by |λ|. For a small share of
+/// them, this takes less than half the time of [`eigh`].
+pub fn eigh_dominant(matrix: ArrayView2<f64>, count: usize) -> Result<Eigen> {
+    require_square(matrix)?;
+    let partial =
+        (1..=matrix.nrows() / 2).contains(&count).then(|| backend::eigh_dominant(matrix, count)).flatten();
+    let eigen = descending(partial.map_or_else(|| backend::eigh_ascending(matrix), Ok)?);
+    let mut order = Vec::from_iter(0..eigen.values.len());
+    order.sort_by(|&a, &b| eigen.values[b].abs().total_cmp(&eigen.values[a].abs()));
+    order.truncate(count);
+    Ok(eigen.select(&order))
+}
+
+fn descending((mut values, mut vectors): (Array1<f64>, Array2<f64>)) -> Eigen {
     values.invert_axis(Axis(0));
     vectors.invert_axis(Axis(1));
     for mut vector in vectors.columns_mut() {
@@ -78,7 +96,7 @@ pub fn eigh(matrix: ArrayView2<f64>) -> Result<Eigen> {
             vector.mapv_inplace(|x| -x);
         }
     }
-    Ok(Eigen { values: values.iter().copied().collect(), vectors: vectors.as_standard_layout().into_owned() })
+    Eigen { values: values.iter().copied().collect(), vectors: vectors.as_standard_layout().into_owned() }
 }
 
 /// Decomposes any matrix.

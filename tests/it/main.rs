@@ -18,8 +18,10 @@ mod gradients;
 mod graph;
 mod individual;
 mod io;
-mod liu2022;
+#[cfg(all(unix, feature = "frontend"))]
+mod layers;
 mod levakov2021;
+mod liu2022;
 #[cfg(feature = "frontend")]
 mod manual;
 #[cfg(feature = "frontend")]

@@ -19,6 +19,31 @@ fn linalg_finds_the_spectrum_of_a_path() {
 }
 
 #[test]
+fn linalg_finds_dominant_eigenpairs_even_among_equal_eigenvalues() {
+    let n = 60;
+    let graph = |joined: fn(usize, usize) -> bool| {
+        Array2::from_shape_fn((n, n), |(i, j)| f64::from(i != j && joined(i, j)))
+    };
+    let noise = random_matrix(n, n, 0);
+    let matrices = [
+        &noise + &noise.t(),
+        graph(|_, _| false),
+        graph(|_, _| true),
+        graph(|i, j| i / 6 == j / 6),
+        graph(|i, j| i == 0 || j == 0),
+        graph(|i, j| [1, 59].contains(&i.abs_diff(j))),
+    ];
+    for (matrix, count) in matrices.iter().flat_map(|matrix| [1, 7, 30].map(|count| (matrix, count))) {
+        let part = linalg::eigh_dominant(matrix.view(), count).unwrap();
+        let mut magnitudes = linalg::eigh(matrix.view()).unwrap().values.abs().to_vec();
+        magnitudes.sort_by(|a, b| b.total_cmp(a));
+        assert_all_close(&part.values.abs(), &magnitudes[..count], 1e-10);
+        assert_all_close(&matrix.dot(&part.vectors), &(&part.vectors * &part.values), 1e-9);
+        assert_all_close(&part.vectors.t().dot(&part.vectors), &Array2::eye(count), 1e-9);
+    }
+}
+
+#[test]
 fn linalg_refuses_what_it_cannot_do() {
     assert!(linalg::eigh(array![[1.0, f64::NAN], [f64::NAN, 1.0]].view()).is_err());
     assert!(linalg::solve(Array2::zeros((2, 2)).view(), Array2::eye(2).view()).is_err());

@@ -3,6 +3,7 @@
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use ndarray::Axis;
+use rayon::prelude::*;
 use serde_json::Value;
 
 use super::covariates::{CovariateFit, Covariates};
@@ -170,7 +171,7 @@ impl Plan {
     fn run_tasks(&self, shard: Shard, progress: &Progress) -> Result<Vec<Vec<Outcome>>> {
         let (tasks, concurrency) = (shard.tasks(self.tasks()), self.concurrency()?);
         let (bar, nested) = (progress.task("Evaluating", tasks.len()), progress.nested());
-        // A few workers take tasks in turn. A parallel iterator would let a waiting thread begin further tasks,
+        // A few workers take tasks in turn. A parallel iterator over the tasks would let a waiting thread begin further tasks,
         // and so hold any number of fits in memory.
         let next = AtomicUsize::new(0);
         let work = || {
@@ -184,14 +185,7 @@ impl Plan {
             }
             done
         };
-        let mut done = match concurrency.min(tasks.len()) {
-            0 | 1 => work(),
-            workers => rayon::broadcast(|thread| (thread.index() < workers).then(work))
-                .into_iter()
-                .flatten()
-                .flatten()
-                .collect(),
-        };
+        let mut done: Vec<_> = (0..concurrency).into_par_iter().flat_map_iter(|_| work()).collect();
         done.sort_by_key(|(task, _)| *task);
         done.into_iter().map(|(_, outcome)| outcome).collect()
     }

@@ -7,7 +7,6 @@ use ndarray::{Array1, Array2, ArrayView2, ArrayViewMut2, Axis, s};
 use pulp::{Arch, Simd, WithSimd};
 
 use super::passes::{self, Block, LANES, blocks, flat, flat_mut, pair_blocks};
-use super::plain::leading_modes;
 use crate::Result;
 use crate::data::{Fc, Sc};
 use crate::linalg::{matmul_into, pair_count};
@@ -78,8 +77,8 @@ pub struct Modes {
 
 impl Modes {
     pub fn new(sc: &Sc, components: usize) -> Result<Self> {
-        let modes = leading_modes(sc, components)?;
-        Ok(Self { vectors: Padded::transpose_of(modes.vectors.view()), values: modes.values })
+        let modes = sc.dominant_modes(components)?;
+        Ok(Self { vectors: Padded::transpose_of(modes.vectors.view()), values: modes.values.clone() })
     }
 
     /// λᵗ for the components that still matter. One below a thousandth of the second adds under 1e-6 to D²,

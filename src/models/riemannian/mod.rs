@@ -135,8 +135,8 @@ impl Model for Riemannian {
 
     fn memory(&self, subjects: usize, regions: usize) -> u64 {
         // A decomposition and a target for each subject; a gradient for each batch; the optimiser's state.
-        let squares = 11 * subjects + self.walks * (4 * objective::batch_count(subjects) + 80);
-        squares as u64 * (regions * regions) as u64
+        let squares = 2 * subjects + self.walks * (4 * objective::batch_count(subjects) + 80);
+        (regions * (squares * regions + 12 * subjects * self.components.min(regions))) as u64
     }
 
     fn train(&self, training: &Cohort, progress: &Progress) -> Result<RiemannianFit> {

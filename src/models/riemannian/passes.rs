@@ -1,8 +1,6 @@
 //! The tuned path's loops over pairs of regions. Each works on blocks of 16 lanes, and is inlined into a
 //! function compiled for the machine's widest vectors.
 
-use std::array::from_fn;
-
 pub const LANES: usize = 16;
 
 /// Sixteen values on one cache line.
@@ -12,6 +10,16 @@ pub struct Block(pub [f32; LANES]);
 
 /// Sums run in f32 lanes over this many blocks, and then in f64.
 const RUN: usize = 64;
+
+/// A value for each lane. `array::from_fn` is not always inlined, and would then miss the wider vectors.
+#[inline(always)]
+fn lanes(value: impl Fn(usize) -> f32) -> [f32; LANES] {
+    let mut values = [0.0; LANES];
+    for (lane, slot) in values.iter_mut().enumerate() {
+        *slot = value(lane);
+    }
+    values
+}
 
 /// Zeroed storage for at least `len` values.
 pub fn blocks(len: usize) -> Vec<Block> {
@@ -35,7 +43,7 @@ fn reduce(a: &[Block], b: &[Block], c: &[Block], term: impl Fn(f32, f32, f32, f3
         let mut sums = [[0.0; LANES]; 4];
         for ((a, b), c) in a.as_chunks::<4>().0.iter().zip(b.as_chunks::<4>().0).zip(c.as_chunks::<4>().0) {
             for k in 0..4 {
-                sums[k] = from_fn(|lane| term(a[k].0[lane], b[k].0[lane], c[k].0[lane], sums[k][lane]));
+                sums[k] = lanes(|lane| term(a[k].0[lane], b[k].0[lane], c[k].0[lane], sums[k][lane]));
             }
         }
         for lane in 0..LANES {
@@ -73,7 +81,7 @@ pub fn pack_distances(out: &mut [f32], len: usize, own_norm: f32, norms: &[f32],
     let len = len.next_multiple_of(LANES);
     let inputs = norms[..len].as_chunks::<LANES>().0.iter().zip(products[..len].as_chunks::<LANES>().0);
     for (out, (norms, products)) in out[..len].as_chunks_mut::<LANES>().0.iter_mut().zip(inputs) {
-        *out = from_fn(|lane| products[lane].mul_add(-2.0, own_norm + norms[lane]));
+        *out = lanes(|lane| products[lane].mul_add(-2.0, own_norm + norms[lane]));
     }
 }
 
@@ -162,8 +170,8 @@ fn interleaved(tile: [Block; LANES]) -> [Block; LANES] {
     let mut interleaved = [Block::default(); LANES];
     for row in 0..HALF {
         let pair = [tile[row].0, tile[row + HALF].0];
-        interleaved[2 * row].0 = from_fn(|lane| pair[lane % 2][lane / 2]);
-        interleaved[2 * row + 1].0 = from_fn(|lane| pair[lane % 2][HALF + lane / 2]);
+        interleaved[2 * row].0 = lanes(|lane| pair[lane % 2][lane / 2]);
+        interleaved[2 * row + 1].0 = lanes(|lane| pair[lane % 2][HALF + lane / 2]);
     }
     interleaved
 }

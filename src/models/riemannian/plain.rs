@@ -4,21 +4,12 @@ use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis};
 
 use crate::Result;
 use crate::data::{Fc, Sc};
-use crate::linalg::{Eigen, from_upper_triangle, matmul, squared_distances, upper_triangle};
-
-/// The `components` eigenpairs of Q^−½ S Q^−½ with the largest |λ|, in that order.
-pub(super) fn leading_modes(sc: &Sc, components: usize) -> Result<Eigen> {
-    let spectrum = sc.normalised_spectrum()?;
-    let mut order = Vec::from_iter(0..spectrum.values.len());
-    order.sort_by(|&a, &b| spectrum.values[b].abs().total_cmp(&spectrum.values[a].abs()));
-    order.truncate(components);
-    Ok(spectrum.select(&order))
-}
+use crate::linalg::{from_upper_triangle, matmul, squared_distances, upper_triangle};
 
 /// The diffusion map Yₜ = Ψ Λᵗ of walks of this `length`, regions × components.
 pub fn diffusion_map(sc: &Sc, components: usize, length: usize) -> Result<Array2<f64>> {
-    let Eigen { values, vectors } = leading_modes(sc, components)?;
-    Ok(vectors * values.mapv(|value| value.powi(length as i32)))
+    let modes = sc.dominant_modes(components)?;
+    Ok(&modes.vectors * modes.values.mapv(|value| value.powi(length as i32)))
 }
 
 /// The squared distances D² of each pair of points, and the bandwidth γ = 1 / sd(D²).
