@@ -144,7 +144,10 @@ impl Site<'_> {
             }
             Failure::ErrorMismatchDataType(wanted, found, _)
             | Failure::ErrorMismatchOutputType(wanted, found, _) => {
-                Error::argument(format!("expected {}, and found {}", plain(wanted), plain(found)))
+                let error =
+                    Error::argument(format!("expected {}, and found {}", plain(wanted), plain(found)));
+                let hint = "combine masks with `&` and `|`, and test one with `any(mask)` or `all(mask)`";
+                hinted(error, (wanted == "bool" && plain(found) == "a value").then(|| hint.to_owned()))
             }
             Failure::ErrorArrayBounds(len, index, _) | Failure::ErrorStringBounds(len, index, _) => {
                 Error::argument(format!("there is no item {index}: there are {len}, counted from 0"))

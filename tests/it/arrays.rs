@@ -126,6 +126,7 @@ fn wrong_shapes_and_sizes_are_refused() {
         &mut session(),
         &[
             ("v + m", "a vector of 4 and a 2 × 3 matrix"),
+            ("v > 1 && v < 3", "combine masks"),
             ("v + [1]", "shapes differ"),
             ("pearson(v, [1, 2])", "shapes differ"),
             ("m.matmul(m)", "cannot be multiplied"),

@@ -22,7 +22,13 @@ script_type!(
     items = |matrix| Vec::from_iter(matrix.rows()).into_script()
 );
 
-script_type!(Table, "Table", html = Table::to_html, save = |table, path| table.save(path));
+script_type!(
+    Table,
+    "Table",
+    html = Table::to_html,
+    save = |table, path| table.save(path),
+    items = |table| crate::script::selection::rows(table).into_script()
+);
 
 script_type!(Figure, "Figure", svg = Figure::screen_svg, save = |figure, path| figure.save(path));
 
