@@ -9,21 +9,21 @@ let note = "synthetic data";
 let pictures = #{};
 
 // Models against the group mean.
-let e = evaluate([diffusion(), spectral(), riemannian(), residual()], c, #{ folds: 3 });
+let e = evaluate([diffusion(), spectral(), riemannian(), residual()], c, #{ train: 2 * c.len / 3 });
 pictures.models = [e.plot_models()];
 pictures.prediction = [e.plot_fc("riemannian"), e.plot_gradient("riemannian")];
 pictures.network_errors = [e.plot_networks()];
 let fit = riemannian().fit(c);
-pictures.riemannian = [fit.plot_loss(), fit.plot_rotations()];
-pictures.walks = [sweep_walks(riemannian(), c, #{ folds: 2 }).plot()];
+pictures.riemannian = [fit.plot_loss()];
+pictures.walks = [sweep_walks(riemannian(), c, #{ train: 2 * c.len / 3 }).plot(), fit.plot_weights()];
 pictures.eigenmodes = [spectral().fit(c).plot_modes(atlas, 2)];
 
 // Maps, and their null models.
 let g = gradients(c.mean_fc());
-pictures.gradients = [g.plot(), brain(g.principal, atlas, #{ label: "Principal gradient", note: note })];
+pictures.gradients = [g.plot(#{ groups: atlas.regions.network, note: note }), brain(g.principal, atlas, #{ label: "Principal gradient", note: note })];
 let regional = coupling(c);
 let spun = compare_maps(g.principal, regional.map, spins(atlas));
-pictures.nulls = [spun.plot(#{ x_label: "Principal gradient", y_label: "Coupling", note: note }), spun.plot_nulls()];
+pictures.nulls = [spun.plot(#{ x_label: "Principal gradient", y_label: "Coupling", note: note }), spun.plot_nulls(#{ note: note })];
 let s = sgfc(c);
 pictures.sgfc = [s.plot_distance(), s.plot_matrix()];
 let patients = compare_groups(regional, "group", #{ n: 500 });
@@ -62,7 +62,7 @@ let out = arg("out", "gallery");
 let figures = [];
 for name in pictures.keys() {
     let panels = pictures[name];
-    let figure = if panels.len == 1 { panels[0] } else { grid(panels, #{ columns: 2 }) };
+    let figure = if panels.len == 1 { panels[0] } else { grid(panels) };
     figure.save(`${out}/${name}.png`, #{ dpi: arg("dpi", 120) });
     figures.push(figure);
 }

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::canvas::{Align, Label, units};
+use super::canvas::{Align, Canvas, Label, Point, units};
 use super::font;
 use super::sheet::{MARGIN, MM, Sheet};
 use crate::Result;
@@ -23,11 +23,21 @@ pub struct Figure {
     /// In points.
     pub(super) size: (f64, f64),
     elements: Arc<str>,
+    /// A grid's letters and their panels' corners, kept apart so that an outer grid can letter them afresh.
+    letters: Arc<str>,
+    corners: Arc<[Point]>,
 }
 
 impl Figure {
     pub(super) fn new(kind: &'static str, title: &str, size: (f64, f64), elements: String) -> Self {
-        Self { kind, title: printable(title).into(), size, elements: elements.into() }
+        Self {
+            kind,
+            title: printable(title).into(),
+            size,
+            elements: elements.into(),
+            letters: "".into(),
+            corners: Arc::default(),
+        }
     }
 
     /// The title, which may be empty.
@@ -75,9 +85,10 @@ impl Figure {
         format!(
             "<svg {attributes} viewBox=\"0 0 {width} {height}\" role=\"img\" aria-label=\"{name}\" stroke-linejoin=\"round\" \
              font-family=\"{}, Verdana, Arial, sans-serif\">\n\
-             <rect width=\"{width}\" height=\"{height}\" fill=\"#FFFFFF\"/>\n{}</svg>\n",
+             <rect width=\"{width}\" height=\"{height}\" fill=\"#FFFFFF\"/>\n{}{}</svg>\n",
             font::FAMILY,
-            self.elements
+            self.elements,
+            self.letters
         )
     }
 }
@@ -112,7 +123,8 @@ options! {
     }
 }
 
-/// Sets figures side by side, row by row, each at its own size.
+/// Sets figures side by side, row by row, each at its own size. The panels of a grid among them are
+/// lettered along with the others.
 pub fn grid(panels: &[Figure], options: &GridOptions) -> Result<Figure> {
     const TWO_COLUMNS: f64 = 215.0 * MM;
     const LARGEST: f64 = 2000.0 * MM;
@@ -120,13 +132,13 @@ pub fn grid(panels: &[Figure], options: &GridOptions) -> Result<Figure> {
     ensure!(options.columns != Some(0), argument, "`columns` must be at least 1");
     let bytes: usize = panels.iter().map(|panel| panel.elements.len()).sum();
     ensure!(bytes <= 1 << 27, limit, "the panels hold more than 128 MiB of drawing");
-    let gutter = if options.letters { 9.0 } else { 0.0 };
+    let gutter = |panel: &Figure| if options.letters && panel.corners.is_empty() { 9.0 } else { 0.0 };
     let mut rows: Vec<Vec<&Figure>> = Vec::new();
-    let row_width = |row: &[&Figure]| row.iter().map(|panel| gutter + panel.size.0).sum::<f64>();
+    let row_width = |row: &[&Figure]| row.iter().map(|panel| gutter(panel) + panel.size.0).sum::<f64>();
     for panel in panels {
         let has_room = |row: &[&Figure]| match options.columns {
             Some(columns) => row.len() < columns,
-            None => row_width(row) + gutter + panel.size.0 <= TWO_COLUMNS,
+            None => row_width(row) + gutter(panel) + panel.size.0 <= TWO_COLUMNS,
         };
         match rows.last_mut() {
             Some(row) if has_room(row) => row.push(panel),
@@ -137,21 +149,34 @@ pub fn grid(panels: &[Figure], options: &GridOptions) -> Result<Figure> {
     let mut sheet = Sheet::new(&options.title, &options.note, None, None)?;
     sheet.width = rows.iter().map(|row| row_width(row)).fold(0.0, f64::max);
     let mut top = if options.title.is_empty() { 0.0 } else { sheet.heading() };
-    let mut letters = ('a'..='z').chain('A'..='Z').filter(|_| options.letters);
+    let mut corners = Vec::new();
     for row in rows {
         let mut left = 0.0;
         for panel in &row {
-            sheet.canvas.insert(&panel.elements, (left + gutter, top));
-            if let Some(letter) = letters.next() {
-                let bold = sheet.canvas.embolden();
-                let at = (left + 6.5, top + MARGIN + 4.2);
-                sheet.canvas.text(Label::new(letter.to_string(), at, Align::Middle).size(9.5));
-                sheet.canvas.end_group(bold);
-            }
-            left += gutter + panel.size.0;
+            sheet.canvas.insert(&panel.elements, (left + gutter(panel), top));
+            corners.extend(panel.corners.iter().map(|(x, y)| (left + x, top + y)));
+            corners.extend((gutter(panel) > 0.0).then_some((left, top)));
+            left += gutter(panel) + panel.size.0;
         }
         top += row.iter().map(|panel| panel.size.1).fold(0.0, f64::max);
     }
     ensure!(sheet.width.max(top) <= LARGEST, limit, "the grid would be more than 2 metres long");
-    sheet.finish("grid", top - MARGIN)
+    ensure!(corners.len() <= 52, argument, "a grid letters at most 52 panels, not {}", corners.len());
+    Ok(Figure {
+        letters: letters(&corners)?.into(),
+        corners: corners.into(),
+        ..sheet.finish("grid", top - MARGIN)?
+    })
+}
+
+/// The elements that letter the panels with these corners.
+fn letters(corners: &[Point]) -> Result<String> {
+    let mut canvas = Canvas::default();
+    let bold = canvas.embolden();
+    for (letter, (left, top)) in ('a'..='z').chain('A'..='Z').zip(corners) {
+        canvas
+            .text(Label::new(letter.to_string(), (left + 6.5, top + MARGIN + 4.2), Align::Middle).size(9.5));
+    }
+    canvas.end_group(bold);
+    canvas.into_svg()
 }

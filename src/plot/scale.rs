@@ -116,7 +116,7 @@ impl Scale {
 
     /// Round values for an upright axis of this length.
     pub fn upright_ticks(&self, length: f64) -> Vec<Tick> {
-        self.ticks((length / 22.0).clamp(3.0, 8.0) as usize)
+        self.ticks((length / 19.0).clamp(3.0, 8.0) as usize)
     }
 
     /// Round values whose labels fit side by side along this length.
@@ -167,7 +167,7 @@ pub(super) fn round_step(least: f64) -> f64 {
 fn linear_marks([low, high]: [f64; 2], most: usize, whole: bool) -> Vec<(f64, String)> {
     let multiples = |step: f64| (low / step - 1e-9).ceil() as i64..=(high / step + 1e-9).floor() as i64;
     let mut step = round_step(high / most as f64 - low / most as f64).clamp(f64::MIN_POSITIVE, 1e308);
-    if multiples(step).take(2).count() < 2 {
+    if multiples(step).take(3).count() < if most >= 4 { 3 } else { 2 } {
         step = round_step(0.35 * step);
     }
     if whole {

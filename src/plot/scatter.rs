@@ -57,7 +57,11 @@ fn draw(x: ArrayView1<f64>, y: ArrayView1<f64>, options: &ScatterOptions) -> Res
 
     let groups = Grouping::new(&options.groups)?;
     let line_colour = if options.groups.is_empty() { ACCENT } else { INK };
-    let keys = groups.entries().map(|(name, colour, _)| Key::new(name, Mark::Dot, colour));
+    let is_shown = |members: &[usize]| members.iter().any(|point| complete.binary_search(point).is_ok());
+    let keys = groups
+        .entries()
+        .filter(|(_, _, members)| is_shown(members))
+        .map(|(name, colour, _)| Key::new(name, Mark::Dot, colour));
     let legend = options.legend(keys.chain([Key::new(&options.curve_label, Mark::Line, line_colour)]));
     let axes = [(&options.x_label, x_scale), (&options.y_label, y_scale)];
     let [x_axis, y_axis] = axes.map(|(label, scale)| Axis::numbers(label, scale.padded()));

@@ -206,6 +206,38 @@ fn every_format_has_the_same_bytes_each_time() {
 }
 
 #[test]
+fn a_grid_within_a_grid_is_lettered_once() {
+    let panel = histogram(&[1.0], with!()).unwrap();
+    let pair = grid(&[panel.clone(), panel.clone()], with!()).unwrap();
+    let texts = texts(&grid(&[panel, pair], with!()).unwrap()).0.into_iter().map(|(text, _)| text);
+    assert_eq!(String::from_iter(texts.filter(|text| text.chars().all(char::is_lowercase))), "abc");
+}
+
+#[test]
+fn the_gallery_shows_what_its_script_draws_and_all_of_it_is_legible() {
+    let (root, scratch) = (std::path::Path::new(env!("CARGO_MANIFEST_DIR")), tempfile::tempdir().unwrap());
+    let mut session = connectolab::script::Session::new();
+    for (key, value) in [("subjects", "24"), ("regions", "40"), ("dpi", "20")] {
+        session.set_arg(key, value);
+    }
+    session.set_arg("out", scratch.path().to_str().unwrap());
+    session.eval_file(root.join("scripts/gallery.rhai")).unwrap();
+    let page = std::fs::read_to_string(root.join("docs/gallery.md")).unwrap();
+    let shown = Vec::from_iter(page.split("](images/").skip(1).map(|rest| rest.split_once(')').unwrap().0));
+    let figures: Vec<Figure> = session.get("figures").unwrap();
+    assert_eq!(shown.len(), figures.len());
+    for name in shown {
+        assert!(
+            scratch.path().join(name).is_file() && root.join("docs/images").join(name).is_file(),
+            "{name}"
+        );
+    }
+    for (index, figure) in figures.iter().enumerate() {
+        assert_legible(&format!("gallery-{index}"), figure);
+    }
+}
+
+#[test]
 fn a_figure_has_the_size_asked_for() {
     let figure = scatter(&[1.0, 2.0], &[1.0, 2.0], with!("width": 127, "height": 50.8)).unwrap();
     let image = pixels(&figure);
