@@ -95,11 +95,15 @@ pub struct Table(DataFrame);
 impl Table {
     /// Builds a table from columns of equal length and distinct names.
     pub fn new<S: AsRef<str>>(columns: impl IntoIterator<Item = (S, Column)>) -> Result<Self> {
-        columns.into_iter().try_fold(Self::default(), |table, (name, column)| {
-            let name = name.as_ref();
-            ensure!(!table.has(name), data, "two columns are called `{name}`");
-            table.with_column(name, column)
-        })
+        let (mut built, mut names) = (Vec::<pl::Column>::new(), std::collections::HashSet::new());
+        for (name, column) in columns {
+            let (name, column) = (name.as_ref(), column.into_polars(name.as_ref()));
+            let (found, rows) = (column.len(), built.first().unwrap_or(&column).len());
+            ensure!(names.insert(name.to_owned()), data, "two columns are called `{name}`");
+            ensure!(found == rows, data, "`{name}` has {found} values; the table has {rows} rows");
+            built.push(column);
+        }
+        Ok(Self(DataFrame::new(built.first().map_or(0, pl::Column::len), built)?))
     }
 
     /// The polars frame inside.

@@ -5,17 +5,19 @@ mod assemble;
 mod findings;
 mod ids;
 mod locate;
+mod pair;
 mod participants;
 mod pattern;
 mod saved;
 mod settings;
+mod stack;
 mod supply;
 
 use std::path::Path;
 
 pub(super) use findings::Findings;
 pub(super) use locate::names_files;
-pub(super) use supply::require_not_cut_off;
+pub(super) use stack::require_not_cut_off;
 
 use super::{CohortOptions, MatchOptions, named};
 use crate::data::{Atlas, Cohort};

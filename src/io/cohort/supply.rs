@@ -3,24 +3,23 @@
 use std::collections::{BTreeSet, HashSet};
 use std::path::{Path, PathBuf};
 
-use ndarray::{Array2, Axis};
+use ndarray::Array2;
 use rayon::prelude::*;
 
 use super::Findings;
 use super::ids::{Key, SubjectFile, bare, entities, identify, person};
 use super::locate::Source;
 use super::participants::{Participants, number_repeats, repeats};
+use super::stack::Stack;
 use crate::data::Table;
 use crate::io::bytes::file_name;
-use crate::io::clean::{AxisNames, Regional, require_regions, time_axis};
+use crate::io::clean::Regional;
 use crate::io::contents::{Contents, Notes, Variable};
-use crate::io::limits::spell;
 use crate::io::names::some_of;
 use crate::io::read::series_of;
 use crate::io::role::Role;
-use crate::io::synonyms::{PARTICIPANT, REGION};
-use crate::io::triangle::{Folding, regions_of};
-use crate::io::{AxisEnd, CohortOptions, DuplicateIds, ReadOptions, formats};
+use crate::io::synonyms::REGION;
+use crate::io::{CohortOptions, DuplicateIds, ReadOptions, formats};
 use crate::{Error, Progress, Result};
 
 /// One subject's matrix, or why it cannot be used.
@@ -219,210 +218,8 @@ fn distinct_files(
     without(files, &repeats)
 }
 
-fn without<T>(items: Vec<T>, repeats: &[(usize, usize)]) -> Vec<T> {
+/// The items without those that repeat an earlier one.
+pub(super) fn without<T>(items: Vec<T>, repeats: &[(usize, usize)]) -> Vec<T> {
     let dropped: HashSet<usize> = repeats.iter().map(|&(_, again)| again).collect();
     items.into_iter().enumerate().filter(|(at, _)| !dropped.contains(at)).map(|(_, item)| item).collect()
-}
-
-/// The subjects of one file, before cleaning.
-struct Stack {
-    matrices: Vec<(Key, Array2<f64>)>,
-    cleaning: Cleaning,
-}
-
-/// What all subjects of a stack share.
-#[derive(Default)]
-struct Cleaning {
-    names: AxisNames,
-    folding: Option<Folding>,
-    is_edge_list: bool,
-    tr: Option<f64>,
-}
-
-impl Cleaning {
-    fn apply(
-        &self,
-        role: Role,
-        values: Array2<f64>,
-        reading: &ReadOptions,
-        regions: Option<usize>,
-        notes: &mut Notes,
-    ) -> Result<Regional> {
-        let fit = |names: &Option<Vec<String>>, length| names.clone().filter(|names| names.len() == length);
-        let values = match self.folding {
-            Some(folding) => folding.fold(values.flatten().view()),
-            None => values,
-        };
-        let names = (fit(&self.names.0, values.nrows()), fit(&self.names.1, values.ncols()));
-        if role != Role::Timeseries {
-            return Ok(Regional {
-                is_edge_list: self.is_edge_list,
-                ..Regional::undirected(values, names, reading, notes)?
-            });
-        }
-        let axis = time_axis(
-            values.dim(),
-            &names,
-            regions,
-            reading.time_axis.or(self.tr.map(|_| AxisEnd::First)),
-            notes,
-        )?;
-        let tr = reading.tr.or(self.tr.filter(|&tr| tr > 0.0 && tr.is_finite()));
-        Ok(Regional { tr, ..Regional::series(values, names, axis, reading, notes)? })
-    }
-}
-
-impl Stack {
-    fn read(
-        role: Role,
-        (mut variable, mut contents): (Variable, Contents),
-        options: &CohortOptions,
-        reading: &ReadOptions,
-        context: &Context,
-        findings: &mut Findings,
-    ) -> Result<Self> {
-        let names = (variable.row_names.take(), variable.column_names.take());
-        let mut cleaning =
-            Cleaning { is_edge_list: variable.is_edge_list, tr: contents.tr, ..Cleaning::default() };
-        let axis = subject_axis(
-            role,
-            &variable,
-            options.subject_axis,
-            context.participants.map(|table| table.keys.len()),
-        )?;
-        let (is_list, rank) = (variable.is_list, variable.shape.len());
-        let matrices = match axis {
-            Some(axis) => variable.into_slices(axis)?,
-            None => vec![variable.into_matrix()?],
-        };
-        let mut ids = contents
-            .text_called(PARTICIPANT, matrices.len())
-            .or_else(|| contents.take_numbers_called(PARTICIPANT, matrices.len()));
-        let is_vector =
-            |matrix: &Array2<f64>| matrix.shape().contains(&1) && matrix.len() == matrices[0].len();
-        if role != Role::Timeseries
-            && matrices.iter().all(is_vector)
-            && matrices.first().is_some_and(|first| regions_of(first.len()).is_some())
-        {
-            require_not_cut_off(&matrices, matrices.len())?;
-            let mut sum = ndarray::Array1::<f64>::zeros(matrices[0].len());
-            matrices.iter().for_each(|vector| sum += &vector.flatten());
-            sum /= matrices.len() as f64;
-            cleaning.folding = Some(Folding::detect(sum.view(), reading, &mut contents.notes)?);
-            let along = if axis == Some(0) { names.0 } else { names.1 };
-            ids = ids.or(along
-                .filter(|ids| rank == 2 && !is_list && ids.len() == matrices.len() && !is_row_numbers(ids)));
-        } else if axis.is_none() && names != (None, None) {
-            cleaning.names = names;
-        }
-        if cleaning.names == (None, None) {
-            let (rows, columns) = matrices.first().map_or((0, 0), Array2::dim);
-            let n = cleaning
-                .folding
-                .map_or(columns, |folding| folding.fold(matrices[0].flatten().view()).len_of(Axis(0)));
-            cleaning.names =
-                (contents.text_called(REGION, rows).filter(|_| rows != n), contents.text_called(REGION, n));
-        }
-        contents.notes.into_iter().for_each(|note| findings.note(format!("{}: {note}", role.label())));
-        let has_own_ids = ids.is_some();
-        let mut keys = stack_keys(ids, matrices.len(), context)?;
-        if options.duplicates == DuplicateIds::Sessions {
-            number_repeats(keys.iter_mut().collect());
-        }
-        let repeats = repeats(&keys);
-        if let Some(&(_, again)) =
-            repeats.first().filter(|_| has_own_ids && options.duplicates == DuplicateIds::Error)
-        {
-            return Err(Error::data(format!("{} is a duplicate ID", keys[again].label()))
-                .with_help("set the option `duplicates` to \"sessions\" or \"first\""));
-        }
-        let mut matrices = without(keys.into_iter().zip(matrices).collect(), &repeats);
-        matrices.retain(|(key, _)| is_wanted(key, options));
-        Ok(Self { matrices, cleaning })
-    }
-}
-
-fn is_row_numbers(names: &[String]) -> bool {
-    crate::io::text::is_counting(names) && !names.iter().any(|name| name.len() > 1 && name.starts_with('0'))
-}
-
-/// The first rows of a symmetric matrix can pass for vectorised triangles, if their length happens to fit.
-pub(in crate::io) fn require_not_cut_off(rows: &[Array2<f64>], count: usize) -> Result<()> {
-    let at = |i: usize, j: usize| rows[i].iter().nth(j).copied().unwrap_or(f64::NAN);
-    let n = rows.len().min(8);
-    let pairs = || crate::linalg::pairs(n);
-    if n > 2
-        && count < rows[0].len()
-        && pairs().all(|(i, j)| at(i, j) == at(j, i))
-        && pairs().any(|(i, j)| at(i, j) != 0.0)
-    {
-        return Err(crate::io::bytes::truncated().about(format!(
-            "only {} of {} rows are there",
-            count,
-            rows[0].len()
-        )));
-    }
-    Ok(())
-}
-
-/// The axis along which subjects run, or `None` for one subject.
-fn subject_axis(
-    role: Role,
-    variable: &Variable,
-    given: Option<AxisEnd>,
-    subjects: Option<usize>,
-) -> Result<Option<usize>> {
-    let shape = &variable.shape[..];
-    let is_series = role == Role::Timeseries;
-    let (first, last) = match *shape {
-        _ if variable.is_list => return Ok(Some(0)),
-        [] | [_] => return Ok(None),
-        [rows, columns] if is_series || rows == columns || rows.min(columns) == 1 => return Ok(None),
-        [rows, columns] => (regions_of(columns).is_some(), regions_of(rows).is_some()),
-        [first, _, last] if is_series => {
-            (subjects.is_none_or(|n| n == first), subjects.is_none_or(|n| n == last))
-        }
-        [first, middle, last] => {
-            require_regions(&[middle, middle])?;
-            (middle == last, first == middle)
-        }
-        _ => return Err(Error::data(format!("the array is {}, which has too many axes", spell(shape)))),
-    };
-    let end = shape.len() - 1;
-    let counts = |axis: usize| subjects == Some(shape[axis]) && shape[0] != shape[end];
-    match (given, first, last) {
-        (_, false, false) if end == 1 => Ok(None),
-        (Some(AxisEnd::First), ..) | (None, true, false) => Ok(Some(0)),
-        (Some(AxisEnd::Last), ..) | (None, false, true) => Ok(Some(end)),
-        (None, true, true) if counts(0) => Ok(Some(0)),
-        (None, true, true) if counts(end) => Ok(Some(end)),
-        (None, true, true) => Err(Error::data(format!(
-            "the array is {}, so it is ambiguous which axis holds the subjects",
-            spell(shape)
-        ))
-        .with_help("set the option `subject_axis` to \"first\" or \"last\"")),
-        (None, false, false) => {
-            Err(Error::data(format!("the array is {}, which is not a matrix for each subject", spell(shape)))
-                .with_help(
-                    "subjects run along the first or the last axis; time series go under `timeseries`",
-                ))
-        }
-    }
-}
-
-/// Whose the matrices of a stack are: by the file's own IDs, or by the rows of the participants.
-fn stack_keys(ids: Option<Vec<String>>, count: usize, context: &Context) -> Result<Vec<Key>> {
-    match (ids, context.participants) {
-        (Some(ids), Some(table)) if ids.iter().map(|id| person(id)).eq(table.keys.iter().map(Key::person)) => Ok(table.keys.clone()),
-        (Some(ids), _) => Ok(ids.iter().map(|id| Key::new(id, None)).collect()),
-        (None, Some(table)) if table.keys.len() == count => Ok(table.keys.clone()),
-        (None, Some(table)) => Err(Error::data(format!("the stack has {count} subjects, and {} has {} rows", file_name(&table.path), table.keys.len()))
-            .with_help("a stack follows the rows of the participants, so the table needs a row for each matrix, in their order")),
-        (None, None) if context.needs_ids => Err(Error::data("the stack names no subjects, so it cannot be paired with files that do")
-            .with_help("give a table with a row for each matrix, in their order, as `participants`")),
-        (None, None) => {
-            let width = count.to_string().len();
-            Ok((1..=count).map(|number| Key::new(&format!("sub-{number:0width$}"), None)).collect())
-        }
-    }
 }

@@ -6,7 +6,7 @@ use std::collections::HashSet;
 use super::dialect::{self, mode};
 use super::encoding;
 use super::number::{decimal_mark, given_mark, is_missing, is_numeric, parse};
-use super::records::{fields, records};
+use super::records::{Record, fields, records};
 use crate::data::{Column, Table};
 use crate::error::ensure;
 use crate::io::TableOptions;
@@ -23,7 +23,7 @@ type Row<'a> = (usize, Vec<Cow<'a, str>>);
 pub(in crate::io) fn read_table(bytes: Vec<u8>, options: &TableOptions, notes: &mut Notes) -> Result<Table> {
     let text = encoding::decode(bytes, notes)?;
     let records = records(&text);
-    let separator = options.separator.unwrap_or_else(|| dialect::separator(&records, options.decimal));
+    let separator = options.separator.unwrap_or_else(|| separator(&records, options.decimal));
     // A field takes about eight times the room of a number while it is read.
     require_values(8 * (text.matches(separator).count() + records.len()), "the table")?;
     let rows = records.iter().map(|record| (record.line, fields(record.text, separator).collect::<Vec<_>>()));
@@ -53,6 +53,18 @@ pub(in crate::io) fn read_table(bytes: Vec<u8>, options: &TableOptions, notes: &
         columns.push((name, column));
     }
     Table::new(columns)
+}
+
+/// Blanks do not separate the words of a list of names.
+fn separator(records: &[Record], decimal: Option<char>) -> char {
+    let has = |test: fn(&str) -> bool| {
+        records.iter().take(9).flat_map(|record| fields(record.text, ' ')).any(|field| test(&field))
+    };
+    match dialect::separator(records, decimal) {
+        ' ' if records.first().is_some_and(|first| is_known_column(first.text)) => '\t',
+        ' ' if !has(is_numeric) && !has(is_known_column) => '\t',
+        separator => separator,
+    }
 }
 
 /// The number of fields, without the empty ones at the end.
