@@ -2,13 +2,15 @@
 //
 //     connectolab run liu2022 --set cohort=study/ --set out=results/
 //
-// Without `cohort` it runs on the synthetic cohort, of `subjects` people and `regions` regions.
+// Without `cohort` it runs on the synthetic cohort, of `subjects` people and `regions` regions. A bin of
+// distance needs `min_connected` connected pairs; 10 tames the extreme z-scores that a sparse SC gives.
 
 let source = arg("cohort", "");
 let size = #{ subjects: arg("subjects", 60), regions: arg("regions", 100) };
 let c = if source == "" { demo_cohort(size) } else { cohort(source) };
 let out = arg("out", "liu2022");
 let seed = arg("seed", 0);
+let binning = #{ min_connected: arg("min_connected", 2) };
 
 let report = page("Structure- and geometry-informed FC (Liu et al., 2022)").subtitle(`${c}`);
 report.reference("Liu Z-Q, Betzel RF, Misic B (2022). Network Neuroscience 6(4), 937–949.");
@@ -22,7 +24,7 @@ if !c.atlas.regions.has("x") {
 }
 
 report.heading("FC against distance");
-let s = sgfc(c);
+let s = sgfc(c, binning);
 report.paragraph(`The group has a distance-dependent consensus SC, ${format_number(100 * s.sc.density, 1)}% dense, and its mean FC. The FC of each unconnected pair becomes a z-score among the connected pairs in its bin of distance, averaged over bin counts within 25% of ${s.bins}.`);
 report.figure("distance", grid([s.plot_distance(), s.plot()]), "FC (a) and sgFC (b) against Euclidean distance.");
 report.figure("weights", grid([s.plot_fc(), s.plot_sensitivity()]), "sgFC against FC (a), and its sensitivity to the number of bins (b).");
@@ -38,26 +40,34 @@ if has_networks {
     report.figure("networks", grid([s.plot_matrix(), s.plot_networks()]), "Both measures by network (a), and their mean positive values within and between all networks, and within each (b).");
     report.table("networks", s.networks, "The mean positive values, and the ratio of sgFC to standardised FC.");
 } else {
-    report.note("The atlas has no networks, so the means by network are left out, and the gradient's sign is arbitrary.");
+    report.note("The atlas has no networks, so the means by network are left out.");
 }
 
 report.heading("The cortical hierarchy");
-let axes = gradients(s.fc);
-if has_networks {
-    axes = axes.towards(choose(c.atlas.regions["network"].is_in(["Default", "DMN"]), 1, 0));
+let axes = gradients(s.fc, #{ components: 3 });
+let k = 0;
+if "Default" in c.atlas.networks {
+    // In some samples the first gradient runs from visual to motor cortex, and the hierarchy comes second.
+    let apex = choose(c.atlas.regions["network"].is_in(["Default"]), 1, 0);
+    axes = axes.towards(apex);
+    k = argmax([0, 1, 2].map(|component| pearson(axes.maps.column(component), apex)));
+    report.paragraph(`Of the mean FC's first three gradients, gradient ${k + 1} best sets the default network apart, and stands for the hierarchy.`);
+} else {
+    report.note("No network is called Default, so the first gradient stands for the hierarchy, with an arbitrary sign.");
 }
-let gradient = axes.principal;
+let gradient = axes.maps.column(k);
+let axis = `gradient ${k + 1}`;
 let nulls = null_maps(c.atlas, #{ n: arg("nulls", 5000), seed: seed });
 if !c.atlas.regions.has("sphere_x") {
     report.note("The atlas has no sphere, so spins are left out, and Moran null maps take their place.");
 }
 let hierarchy = compare_maps(gradient, s.residuals, nulls);
-report.paragraph(`Each region's positive sgFC strength is fitted as an exponential of its positive FC strength. The residuals are set against the principal gradient of the mean FC, signed towards the default network where there is one, and tested against ${nulls.len} ${nulls.model}.`);
-let maps = [brain(gradient, c.atlas, origin + #{ label: "gradient 1" }), brain(s.residuals, c.atlas, origin + #{ label: "residual strength" })];
-report.figure("maps", grid(maps), "The principal gradient (a) and the residuals (b).");
-let against = hierarchy.plot(origin + #{ x_label: "gradient 1", y_label: "residual strength" });
+report.paragraph(`Each region's positive sgFC strength is fitted as an exponential of its positive FC strength. The residuals are set against the gradient, and tested against ${nulls.len} ${nulls.model}.`);
+let maps = [brain(gradient, c.atlas, origin + #{ label: axis }), brain(s.residuals, c.atlas, origin + #{ label: "residual strength" })];
+report.figure("maps", grid(maps), "The gradient (a) and the residuals (b).");
+let against = hierarchy.plot(origin + #{ x_label: axis, y_label: "residual strength" });
 report.figure("hierarchy", grid([s.plot_strength(), against]), "The exponential fit (a), and its residuals against the gradient (b).");
-report.table("hierarchy", table([#{ r2: s.r2, r: hierarchy.r, p: hierarchy.p }], ["r2", "r", "p"]), "The fit's R², and the residuals' correlation with the gradient.");
+report.table("hierarchy", table([#{ r2: s.r2, gradient: k + 1, r: hierarchy.r, p: hierarchy.p }], ["r2", "gradient", "r", "p"]), "The fit's R², and the residuals' correlation with the gradient.");
 report.attach("regions", s.regions.with_column("gradient", gradient));
 if has_networks {
     let means = network_means(s.residuals, nulls);
@@ -77,7 +87,7 @@ if people.len >= 2 {
     } else {
         report.note("The cohort has no time series, so global signal regression (GSR) is left out.");
     }
-    let repeats = halves.map(|half| sgfc(half));
+    let repeats = halves.map(|half| sgfc(half, binning));
     let weights = correlation_matrix(stack(repeats.map(|half| half.edges())).transpose());
     let strengths = correlation_matrix(stack(repeats.map(|half| half.strength)).transpose());
     let cells = origin + #{ row_labels: names, column_labels: names, numbers: true, limits: [0, 1], label: "r" };
@@ -87,16 +97,16 @@ if people.len >= 2 {
 
     let rows = [];
     for i in 0..c.len {
-        let own = sgfc(c.sc(i), c.fc(i), c.atlas);
+        let own = sgfc(c.sc(i), c.fc(i), c.atlas, binning);
         rows.push(#{ participant_id: c.ids[i], weights: pearson(own.edges(), s.edges()), gradient: pearson(own.residuals, gradient) });
     }
-    report.table("individuals_summary", table(rows).describe(), "Each person's own sgFC: its r with the group's, and that of its residuals with the gradient.");
+    report.table("individuals_summary", table(rows).without("participant_id").describe(), "Each person's own sgFC: its r with the group's, and that of its residuals with the gradient.");
     report.attach("individuals", table(rows, "participant_id"));
 } else {
     report.note("The cohort is one person or one group average, so the halves, global signal regression and the individuals are left out.");
 }
 
-let verdict = `Regions' sgFC strength beyond their FC strength correlates with the principal gradient at r = ${format_number(hierarchy.r, 2)} (p = ${format_number(hierarchy.p, 4)} against ${nulls.model}).`;
+let verdict = `Regions' sgFC strength beyond their FC strength correlates with ${axis} at r = ${format_number(hierarchy.r, 2)} (p = ${format_number(hierarchy.p, 4)} against ${nulls.model}).`;
 report.verdict(verdict).save(out);
 print(verdict);
 print(`The report is ${out}/report.html`);

@@ -40,7 +40,7 @@ def exported(setup: str, *expressions: str) -> list[Array]:
         return [np.load(path) for path in paths]
 
 
-RIGHT = 'choose(a.regions["hemisphere"].is_in("R"), 1, 0)'
+RIGHT = 'choose(a.regions["hemisphere"].is_in(["R"]), 1, 0)'
 
 
 def inputs(regions: int) -> list[Array]:

@@ -14,6 +14,8 @@ use crate::stats::{Exponential, mean, pearson, quantile, sd};
 use crate::{Error, Progress, Result};
 
 const MOST_BINS: usize = 1000;
+/// A z-score beyond this comes from a reference of a few similar values, not from the FC.
+const IMPLAUSIBLE: f64 = 20.0;
 
 options! {
     /// Options of [`sgfc`].
@@ -22,6 +24,8 @@ options! {
         pub bins: Option<usize> = None,
         /// The z-scores are averaged over all bin counts within this share of the central one.
         pub smoothing: f64 = 0.25,
+        /// A bin with fewer connected pairs than this gives no z-scores. Raise it if a sparse SC gives huge ones.
+        pub min_connected: usize = 2,
     }
 }
 
@@ -65,7 +69,8 @@ pub fn sgfc(sc: &Sc, fc: &Fc, atlas: &Atlas, options: &SgfcOptions, progress: &P
         argument,
         "`smoothing` runs from 0 to below 1, and is {smoothing}"
     );
-    let pairs = Pairs::new(sc, fc, atlas)?;
+    ensure!(options.min_connected >= 2, argument, "`min_connected` must be at least 2");
+    let pairs = Pairs::new(sc, fc, atlas, options.min_connected)?;
     let bins = options.bins.unwrap_or_else(|| pairs.freedman_diaconis().clamp(1, MOST_BINS));
     ensure!((1..=MOST_BINS).contains(&bins), argument, "`bins` runs from 1 to {MOST_BINS}, and is {bins}");
     let reach = (smoothing * bins as f64) as usize;
@@ -80,9 +85,13 @@ pub fn sgfc(sc: &Sc, fc: &Fc, atlas: &Atlas, options: &SgfcOptions, progress: &P
     let smoothed = sums.mapv(|(sum, count)| sum / count);
     if smoothed.iter().all(|z| z.is_nan()) {
         return Err(Error::data(
-            "no unconnected pair has two connected pairs of differing FC at its distance",
+            "no unconnected pair has enough connected pairs of differing FC at its distance",
         )
         .with_help("use fewer `bins`, or a denser SC"));
+    }
+
+    if let extreme @ 1.. = smoothed.iter().filter(|z| z.abs() > IMPLAUSIBLE).count() {
+        progress.note(format!("{extreme} sgFC values pass ±{IMPLAUSIBLE}; if few pairs are connected at their distance, raise `min_connected`"));
     }
 
     let matrix = square(n, smoothed.view());
@@ -123,10 +132,11 @@ struct Pairs {
     position: Array1<f64>,
     fc: Array1<f64>,
     connected: Array1<bool>,
+    min_connected: usize,
 }
 
 impl Pairs {
-    fn new(sc: &Sc, fc: &Fc, atlas: &Atlas) -> Result<Self> {
+    fn new(sc: &Sc, fc: &Fc, atlas: &Atlas, min_connected: usize) -> Result<Self> {
         let distances = upper_triangle(atlas.distances()?.view());
         let (low, high) = (quantile(&distances, 0.0), quantile(&distances, 1.0));
         ensure!(high > low, data, "all pairs of regions are equally far apart");
@@ -135,7 +145,7 @@ impl Pairs {
             return Err(Error::data("sgFC describes unconnected pairs, and this SC connects them all")
                 .with_help("threshold the SC first"));
         }
-        Ok(Self { position: (distances - low) / (high - low), fc: fc.edges(), connected })
+        Ok(Self { position: (distances - low) / (high - low), fc: fc.edges(), connected, min_connected })
     }
 
     /// Bins of width 2 IQR / ∛pairs.
@@ -151,6 +161,7 @@ impl Pairs {
         let mut references = vec![Vec::new(); bins];
         pairs()
             .for_each(|&position, &fc, &connected| references[bin(position)].extend(connected.then_some(fc)));
+        references.iter_mut().filter(|values| values.len() < self.min_connected).for_each(Vec::clear);
         let moments = Vec::from_iter(references.iter().map(|values| (mean(values), sd(values))));
         pairs().map_collect(|&position, &fc, &connected| {
             let (centre, spread) = moments[bin(position)];

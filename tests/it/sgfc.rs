@@ -17,7 +17,8 @@ fn z_scores_follow_a_worked_example() {
     let fc =
         Fc::new(from_upper_triangle(4, array![0.4, 0.8, 0.3, 0.6, 0.1, 0.2].view()), FcScale::R).unwrap();
     let of = |bins, smoothing| {
-        sgfc(&sc, &fc, &atlas, &SgfcOptions { bins: Some(bins), smoothing }, &quiet()).unwrap()
+        sgfc(&sc, &fc, &atlas, &SgfcOptions { bins: Some(bins), smoothing, min_connected: 2 }, &quiet())
+            .unwrap()
     };
     let (near, none) = (0.3 / 0.02_f64.sqrt(), f64::NAN);
     // The far bin has one connected pair, which gives no value.
@@ -25,6 +26,9 @@ fn z_scores_follow_a_worked_example() {
     // With one bin too, the connected pairs have a mean of 0.4 and an sd of 0.2. Three bins split as two do.
     assert_all_close(&of(2, 0.5).edges(), &[none, (2.0 + 2.0 * near) / 3.0, -0.5, none, -1.5, none], 1e-12);
     assert_close(of(2, 0.0).standardised[[0, 2]], 2.0, 1e-12);
+    // Only the single bin holds three connected pairs.
+    let strict = SgfcOptions { bins: Some(2), smoothing: 0.5, min_connected: 3 };
+    assert_close(sgfc(&sc, &fc, &atlas, &strict, &quiet()).unwrap().matrix[[0, 2]], 2.0, 1e-12);
 }
 
 #[test]
@@ -67,7 +71,7 @@ fn the_exponential_fit_agrees_with_scipy() {
 fn a_complete_or_empty_sc_is_refused() {
     let cohort = demo(2, 20);
     for (sc, expected) in
-        [(graph(20, pairs(20)), "connects them all"), (graph(20, []), "two connected pairs")]
+        [(graph(20, pairs(20)), "connects them all"), (graph(20, []), "enough connected pairs")]
     {
         let error =
             sgfc(&sc, cohort.fc(0).unwrap(), cohort.atlas(), &SgfcOptions::default(), &quiet()).unwrap_err();
