@@ -47,15 +47,13 @@ fn dropping_the_weakest_combinations_of_kernels_changes_little() {
 }
 
 #[test]
-fn mkl_chooses_a_small_penalty_where_its_model_is_true() {
-    let scs = Vec::from_iter((0..30).map(|seed| random_sc(10, 0.8, seed)));
-    let exact = planted(scs, |sc| {
-        let eigen = sc.normalised_spectrum().unwrap();
-        eigen.map(|value| 0.5_f64.powf((1.0 - value) / (1.0 - eigen.values[1])))
-    });
-    let penalty = |cohort: &Cohort| Mkl::default().fit(cohort, &Progress::default()).unwrap().penalty;
-    assert!(penalty(&exact) < penalty(&demo(6, 30)));
-    assert!(held_out_r(Mkl::default(), &exact, 25) > 0.95);
+fn the_penalty_that_mkl_chooses_is_nearly_the_best_on_held_out_subjects() {
+    let cohort = demo(24, 30);
+    let score = |penalty| held_out_r(Mkl { penalty, ..Mkl::default() }, &cohort, 12);
+    let fixed = [1e-5, 0.003, 0.03, 0.3, 100.0].map(|penalty| score(Some(penalty)));
+    let chosen = score(None);
+    assert!(fixed.iter().all(|&r| chosen > r - 0.005), "{chosen} against {fixed:?}");
+    assert!(chosen > fixed[0] + 0.1 && chosen > fixed[4] + 0.1, "{chosen} against {fixed:?}");
 }
 
 #[test]

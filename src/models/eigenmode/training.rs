@@ -87,7 +87,7 @@ impl Problem<'_> {
         let mut sum = Array2::zeros(self.mean.dim());
         for sc in training.scs()? {
             match self.model.operator {
-                // One subject's own decomposition must be reused, as repeated eigenvalues leave a choice.
+                // One subject's decomposition is cached.
                 Operator::Sc if training.len() == 1 => return Ok(sc.spectrum()?.vectors.clone()),
                 Operator::Sc => sum += &sc.matrix(),
                 Operator::Laplacian => sum += &sc.normalised(),
