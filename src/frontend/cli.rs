@@ -5,7 +5,7 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
-use super::{data, evaluate, fit, kernel, repl, runner, terminal};
+use super::{data, evaluate, fit, kernel, papers, repl, runner, terminal};
 use crate::script::{Diagnostic, Source};
 use crate::{Error, ErrorKind};
 
@@ -23,7 +23,7 @@ struct Arguments {
 enum Command {
     /// Run a script
     Run {
-        /// The script's file
+        /// The script's file, or a paper: becker2018, benkarim2022, deslauriers2020, levakov2021 or liu2022
         #[arg(required_unless_present = "eval", conflicts_with = "eval")]
         file: Option<PathBuf>,
         /// Run this code, and print its value
@@ -100,7 +100,7 @@ fn execute(arguments: Arguments) -> Result<ExitCode, Diagnostic> {
 
 fn run(command: Command) -> Result<(), Diagnostic> {
     match command {
-        Command::Run { file: Some(file), set, .. } => runner::run(&Source::read(file)?, &set),
+        Command::Run { file: Some(file), set, .. } => runner::run(&papers::script(&file)?, &set),
         Command::Run { eval, set, .. } => runner::run(&Source::new("-e", &eval.unwrap_or_default()), &set),
         Command::Demo(demo) => demo.run(),
         Command::Evaluate(evaluate) => evaluate.run(),

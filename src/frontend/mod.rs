@@ -7,6 +7,7 @@ mod evaluate;
 mod fit;
 mod graphics;
 pub mod kernel;
+mod papers;
 pub mod repl;
 pub mod runner;
 mod shell;

@@ -1,6 +1,6 @@
 //! The figures of an evaluation and of a sweep.
 
-use ndarray::s;
+use ndarray::{Array1, s};
 
 use crate::analysis::{COVARIATES_ONLY, Evaluation, Sweep};
 use crate::data::Table;
@@ -123,13 +123,20 @@ impl Evaluation {
     }
 
     /// The correlation of the held-out subjects' principal FC gradient with a model's regional error, against
-    /// spins where the atlas has a sphere, and Moran nulls where it has only coordinates.
+    /// spins where the atlas has a sphere, and Moran nulls where it has only coordinates. The gradient rises
+    /// towards the default network, if the atlas has one.
     pub fn error_gradient(&self, model: Option<&str>, progress: &Progress) -> Result<MapComparison> {
         let error = self.regional_error(model.unwrap_or(self.best()))?;
         let options = GradientOptions { components: 1, ..Default::default() };
-        let gradient = gradients(&self.mean_measured()?, &options, progress)?.maps;
+        let mut gradient = gradients(&self.mean_measured()?, &options, progress)?;
+        let networks = self.design().atlas.network_labels();
+        let transmodal =
+            Array1::from_iter(networks.iter().map(|name| f64::from(name.starts_with("Default"))));
+        if transmodal.sum() > 0.0 {
+            gradient = gradient.towards(transmodal.view())?;
+        }
         let nulls = null_maps(&self.design().atlas, &NullMapOptions::default(), progress)?;
-        compare_maps(gradient.column(0), error.view(), &nulls, &CompareOptions::default(), progress)
+        compare_maps(gradient.maps.column(0), error.view(), &nulls, &CompareOptions::default(), progress)
     }
 
     /// [`Evaluation::error_gradient`] as a scatter plot.

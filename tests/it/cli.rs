@@ -102,6 +102,18 @@ fn merged_shards_give_the_bytes_of_one_run_and_a_finished_shard_is_not_run_again
 }
 
 #[test]
+fn a_papers_script_runs_by_name_anywhere_and_again_beside_its_results() {
+    let folder = TempDir::new().unwrap();
+    for _ in 0..2 {
+        succeeds(folder.path(), "run liu2022 --set subjects=1 --set regions=40");
+    }
+    assert!(folder.path().join("liu2022/report.html").exists());
+    assert!(
+        String::from_utf8_lossy(&connectolab(folder.path(), "run liu2021").stderr).contains("`liu2022`?")
+    );
+}
+
+#[test]
 fn a_wrong_call_exits_with_2_and_a_failed_job_with_1() {
     let folder = study();
     let before = contents(&folder.path().join("study"));

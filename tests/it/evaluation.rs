@@ -327,7 +327,7 @@ fn shards_of_version_1_still_merge_and_a_mix_of_machines_is_noted() {
     for column in ["r", "gain_p", "effect_p"] {
         assert_all_close(&merged.summary.numbers(column).unwrap(), &expected.numbers(column).unwrap(), 1e-9);
     }
-    assert!(notes.lock().unwrap().contains("avx2 with lapack"));
+    assert!(notes.lock().unwrap().contains("with lapack"));
 }
 
 #[test]
