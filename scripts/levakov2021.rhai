@@ -3,6 +3,7 @@
 //     connectolab run levakov2021 --set cohort=study/ --set out=results/
 //
 // Without `cohort` it runs on the synthetic cohort, of `subjects` people and `regions` regions.
+// `permutations` (999) and the perceptrons' most `epochs` (100) set the running time.
 
 let source = arg("cohort", "");
 let size = #{ subjects: arg("subjects", 60), regions: arg("regions", 100) };
@@ -13,6 +14,7 @@ assert(c.len >= 6, "the analysis needs at least 6 subjects: two thirds to train 
 
 let report = page("Connectome embedding (Levakov et al., 2021)").subtitle(`${c}`);
 report.reference("Levakov G, Faskowitz J, Avidan G, Sporns O (2021). NeuroImage 242, 118469.");
+let origin = #{ note: if c.is_synthetic { "synthetic data" } else { "" } };
 let findings = [];
 
 report.heading("Alignment");
@@ -47,7 +49,7 @@ if c.has_fc {
     let edges = edge_contributions(embed(consensus).cosine(), consensus, test.mean_fc(), c.atlas);
     report.table("contributions", edges.summary, "The mean leave-one-out contribution of each kind of pair to the group's coupling.");
     report.attach("contributions_by_network", edges.networks).attach("contribution_correlations", edges.correlations);
-    report.figure("contributions", grid([edges.plot(), edges.plot_splits()]), "Each pair's contribution, and the mean by kind of pair.");
+    report.figure("contributions", grid([edges.plot(), edges.plot_splits()], origin), "Each pair's contribution, and the mean by kind of pair.");
 
     report.heading("From local to global walks");
     let walks = pq_sweep(training);
@@ -97,6 +99,7 @@ for target in ["age", "iq"] {
     findings.push(prediction.verdict);
 }
 
-let verdict = findings.reduce(|all, next| `${all} ${next}`, "");
+let verdict = findings.reduce(|all, next| `${all}${next} `, "");
 report.verdict(verdict).save(out);
-print(`${verdict}\nThe report is ${out}/report.html`);
+print(verdict);
+print(`The report is ${out}/report.html`);

@@ -2,6 +2,7 @@
 
 use ndarray::{Array1, Array2};
 
+use super::labels::{or, origin, p_value};
 use crate::analysis::{AgeCoupling, EdgeContributions, EmbeddingCoupling, PqSweep};
 use crate::data::{Atlas, Table};
 use crate::embedding::{AlignmentTests, Embedding};
@@ -12,11 +13,6 @@ use crate::plot::{
 };
 use crate::stats::{quantile, spearman};
 use crate::{Error, Result};
-
-/// The corner note of a figure.
-pub(super) fn provenance(synthetic: bool) -> String {
-    if synthetic { "synthetic data".to_owned() } else { String::new() }
-}
 
 /// A column as text, with nothing for a missing value.
 pub(super) fn words(table: &Table, column: &str) -> Result<Vec<String>> {
@@ -61,7 +57,7 @@ fn pair_map(matrix: &Array2<f64>, atlas: &Atlas, label: &str, note: String) -> R
 impl Embedding {
     /// The cosines between the regions' vectors.
     pub fn plot(&self, options: &HeatmapOptions) -> Result<Figure> {
-        let label = if options.label.is_empty() { "cosine".to_owned() } else { options.label.clone() };
+        let label = or(&options.label, "cosine");
         heatmap(self.cosine().view(), &HeatmapOptions { label, ..options.clone() })
     }
 }
@@ -74,7 +70,7 @@ impl AlignmentTests {
                 .with_error(&self.summary.numbers(&format!("{name}_sd"))?))
         };
         let y_label = "cosine, or share in the top two".to_owned();
-        let options = BarOptions { y_label, note: provenance(self.synthetic), ..Default::default() };
+        let options = BarOptions { y_label, note: origin("", self.synthetic), ..Default::default() };
         bar(&words(&self.summary, "test")?, &[condition("unaligned")?, condition("aligned")?], &options)
     }
 
@@ -95,7 +91,7 @@ impl AlignmentTests {
         };
         grid(
             &[panel("rank")?, panel("analogy")?],
-            &GridOptions { note: provenance(self.synthetic), ..Default::default() },
+            &GridOptions { note: origin("", self.synthetic), ..Default::default() },
         )
     }
 }
@@ -117,7 +113,7 @@ impl EmbeddingCoupling {
             &BoxOptions {
                 y_label,
                 reference: Some(0.0),
-                note: provenance(self.synthetic),
+                note: origin("", self.synthetic),
                 ..Default::default()
             },
         )
@@ -137,7 +133,8 @@ impl EmbeddingCoupling {
                 spearman(&values, &fc),
                 if x_log { "direct" } else { "all" }
             );
-            let (groups, y_label, width) = (groups.clone(), "mean FC".to_owned(), Some(60.0));
+            let (groups, y_label, width) =
+                (if x_log { Vec::new() } else { groups.clone() }, "mean FC".to_owned(), Some(60.0));
             scatter(
                 &values,
                 &fc,
@@ -154,7 +151,7 @@ impl EmbeddingCoupling {
         };
         let panels: Vec<Figure> =
             words(&self.group, "measure")?.into_iter().map(panel).collect::<Result<_>>()?;
-        grid(&panels, &GridOptions { note: provenance(self.synthetic), ..Default::default() })
+        grid(&panels, &GridOptions { note: origin("", self.synthetic), ..Default::default() })
     }
 }
 
@@ -185,7 +182,7 @@ impl PqSweep {
                 .with_error(&self.summary.numbers(&format!("{kind}_sd"))?))
         };
         let (x_label, y_label, note) =
-            (varied.to_owned(), "Spearman's ρ with FC".to_owned(), provenance(self.synthetic));
+            (varied.to_owned(), "Spearman's ρ with FC".to_owned(), origin("", self.synthetic));
         let options = LineOptions { x_label, y_label, note, x_log: true, ..Default::default() };
         line(&[series("direct")?, series("indirect")?, series("all")?], &options)
     }
@@ -198,13 +195,13 @@ impl AgeCoupling {
             (self.subjects.numbers("age")?, self.summary.numbers("r")?, self.summary.numbers("p")?);
         let panel = |row: usize, measure: &str| {
             let (x_label, y_label) = (self.column.clone(), format!("ρ between {measure} and FC"));
-            let annotation = format!("r = {:.2}, {}", r[row], p_text(p[row]));
+            let annotation = format!("r = {:.2}, {}", r[row], p_value(p[row]));
             let options = ScatterOptions { x_label, y_label, annotation, fit: true, ..Default::default() };
             scatter(&ages, &self.subjects.numbers(measure)?, &options)
         };
         grid(
             &[panel(0, "sc")?, panel(1, "cosine")?],
-            &GridOptions { note: provenance(self.synthetic), ..Default::default() },
+            &GridOptions { note: origin("", self.synthetic), ..Default::default() },
         )
     }
 
@@ -214,12 +211,12 @@ impl AgeCoupling {
             &self.matrix,
             &self.atlas,
             &format!("r of the contribution with {}", self.column),
-            provenance(self.synthetic),
+            origin("", self.synthetic),
         )
     }
 
     /// The pairs of networks that have more pairs beyond `threshold` (by default the first) than chance, at a
-    /// false discovery rate of 5%. The colour is the balance of rising and falling pairs.
+    /// false discovery rate of 5%. The colour is the balance of rising and falling pairs; the others are white.
     pub fn plot_contingency(&self, threshold: Option<f64>) -> Result<Figure> {
         ensure!(
             !self.contingency.is_empty(),
@@ -232,7 +229,7 @@ impl AgeCoupling {
         let place = |name: &String| names.iter().position(|known| known == name).unwrap_or(0);
         let (positive, negative, q) =
             (rows.numbers("positive")?, rows.numbers("negative")?, rows.numbers("q")?);
-        let mut balance = Array2::from_elem((names.len(), names.len()), f64::NAN);
+        let mut balance = Array2::<f64>::zeros((names.len(), names.len()));
         for (row, (first, second)) in words(&rows, "first")?.iter().zip(&words(&rows, "second")?).enumerate()
         {
             if q[row] < 0.05 {
@@ -242,23 +239,15 @@ impl AgeCoupling {
             }
         }
         let options = HeatmapOptions {
-            title: format!("Pairs with |r| > {threshold}; grey is chance"),
+            title: format!("Pairs with |r| > {threshold}; white is chance"),
             label: "(rising − falling) / all".to_owned(),
             limits: Some([-1.0, 1.0]),
             palette: Palette::Diverging,
             row_labels: names.clone(),
             column_labels: names,
-            note: provenance(self.synthetic),
+            note: origin("", self.synthetic),
             ..Default::default()
         };
         heatmap(balance.view(), &options)
-    }
-}
-
-pub(super) fn p_text(p: f64) -> String {
-    match p {
-        p if p.is_nan() => "untested".to_owned(),
-        p if p < 0.001 => "p < 0.001".to_owned(),
-        p => format!("p = {p:.3}"),
     }
 }

@@ -1,6 +1,7 @@
 //! The figures of a predicted phenotype.
 
-use super::embedding::{p_text, provenance, rows_with, samples, words};
+use super::embedding::{rows_with, samples, words};
+use super::labels::{origin, p_value};
 use crate::Result;
 use crate::analysis::PhenotypePrediction;
 use crate::data::Table;
@@ -26,7 +27,11 @@ impl PhenotypePrediction {
                     title: format!("{kind}, {method}"),
                     x_label: format!("observed {}{adjusted}", self.target),
                     y_label: format!("predicted {}{adjusted}", self.target),
-                    annotation: format!("r = {:.2}, {}", r[row], p_text(p[row])),
+                    annotation: format!(
+                        "r = {:.2}, {}",
+                        r[row],
+                        if p[row].is_nan() { "untested".into() } else { p_value(p[row]) }
+                    ),
                     identity: true,
                     width: several.then_some(60.0),
                     ..Default::default()
@@ -103,7 +108,7 @@ impl PhenotypePrediction {
             panels,
             &GridOptions {
                 letters: panels.len() > 1,
-                note: provenance(self.synthetic),
+                note: origin("", self.synthetic),
                 ..Default::default()
             },
         )

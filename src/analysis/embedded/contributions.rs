@@ -9,7 +9,7 @@ use super::kinds::{network_blocks, within_hemisphere, within_network, within_or_
 use crate::data::{Atlas, Column, Fc, Sc, Table};
 use crate::error::ensure;
 use crate::linalg::{from_upper_triangle, pairs, upper_triangle};
-use crate::stats::{TTest, mean, quantile, spearman, spearman_contributions, variance};
+use crate::stats::{TTest, mean, quantile, spearman, spearman_contributions};
 use crate::{Progress, Result};
 
 /// Each pair's leave-one-out contribution to Spearman's ρ between a measure and FC.
@@ -22,7 +22,7 @@ pub struct EdgeContributions {
     /// A row a pair: `first`, `second`, `contribution`, its `connection` (direct or indirect), its `network` and
     /// `hemisphere` (within or between), and its `distance`.
     pub pairs: Table,
-    /// A row for each `group` of each `split`: the number of `pairs`, their `mean` contribution, and Student's
+    /// A row for each `group` of each `split`: the number of `pairs`, their `mean` contribution, and Welch's
     /// `t` and `p` against the split's other pairs.
     pub summary: Table,
     /// The number of `pairs` and the `mean` contribution between every two networks.
@@ -89,7 +89,7 @@ pub fn edge_contributions(
             };
             let own = of(true);
             if !own.is_empty() {
-                rows.push((*split, *group, own.len(), mean(&own), students_t(&own, &of(false))));
+                rows.push((*split, *group, own.len(), mean(&own), TTest::welch(&own, &of(false))));
             }
         }
     }
@@ -124,13 +124,6 @@ pub fn edge_contributions(
         ])?,
         atlas: atlas.clone(),
     })
-}
-
-/// The two-sample test with a pooled variance.
-fn students_t(a: &[f64], b: &[f64]) -> TTest {
-    let (m, n) = (a.len() as f64, b.len() as f64);
-    let pooled = ((m - 1.0) * variance(a) + (n - 1.0) * variance(b)) / (m + n - 2.0);
-    TTest::new(mean(a) - mean(b), (pooled * (m.recip() + n.recip())).sqrt(), m + n - 2.0)
 }
 
 fn by_networks(values: &Array1<f64>, atlas: &Atlas) -> Result<Table> {

@@ -3,13 +3,14 @@
 use std::fmt;
 use std::sync::Arc;
 
+use ndarray::Array2;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::{EmbedOptions, Embedding, embed_reference, embed_scans};
 use crate::data::Cohort;
 use crate::error::ensure;
-use crate::{Error, Progress, Result};
+use crate::{Error, Progress, Result, memory};
 
 /// An embedding for each scan of a cohort, aligned to a common reference.
 #[derive(Debug, Clone, PartialEq)]
@@ -101,6 +102,13 @@ impl Embeddings {
     /// The embedding of the scan at `index` as it was learned.
     pub fn unaligned(&self, index: usize) -> Result<&Embedding> {
         self.get(index).map(|_| &self.unaligned[index])
+    }
+
+    /// Each scan's cosines between its vectors as they were learned, since alignment distorts them.
+    pub fn cosine(&self) -> Result<Vec<Array2<f64>>> {
+        let regions = self.reference.n_regions() as u64;
+        memory::require(8 * regions * regions * self.len() as u64, "the cosines of every scan")?;
+        Ok(self.unaligned.par_iter().map(Embedding::cosine).collect())
     }
 
     /// The embedding whose space they share.

@@ -126,6 +126,15 @@ bindings!(
         embedding.cosine()
     }
 
+    /// Each scan's cosines, between its vectors as they were learned.
+    ///
+    /// ```rhai
+    /// embed(demo_cohort(#{ subjects: 12, regions: 30 })).cosine()[0]
+    /// ```
+    fn cosine(embeddings: &Embeddings) -> Result<Vec<Matrix>> {
+        embeddings.cosine()
+    }
+
     /// Moves one embedding, or a cohort's, into the space of a reference, by the pseudo-inverse of its output weights.
     ///
     /// ```rhai
