@@ -42,7 +42,7 @@ report.table("similarity", alike.summary, "The same correlations, within and bet
 
 report.heading("Eigenvalues");
 for name in weightings.keys() {
-    report.figure(`eigenvalues_${name}`, spectra(weightings[name]).plot_mapping(), `The eigenvalues of FC against those of the ${name} connectome (a) and of its Laplacian (b), for all subjects.`);
+    report.figure(`eigenvalues_${name}`, spectra(weightings[name]).plot_mapping(), `The eigenvalues of FC against those of the ${name} connectome (a) and of its Laplacian (b), for all subjects. Those of FC below 0.0001 of its largest are not drawn.`);
 }
 
 report.heading("The mappings");
