@@ -6,7 +6,7 @@ use std::io::{IsTerminal, Write, stderr, stdout};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::Duration;
 
-use ariadne::{Color, Config, IndexType, Label, Report, ReportKind};
+use ariadne::{Config, IndexType, Label, Report, ReportKind};
 use indicatif::{MultiProgress, ProgressBar, ProgressStyle};
 use nu_ansi_term::{Color as Ink, Style};
 
@@ -79,7 +79,7 @@ impl Terminal {
     pub fn show(&self, value: &Value) {
         let text = match value.get::<Figure>() {
             Ok(figure) => self.draw(&figure).unwrap_or_else(|error| format!("{figure}, not shown: {error}")),
-            Err(_) => fitted(value, width()),
+            Err(_) => fitted(value, width(), stdout().is_terminal()),
         };
         self.print(&text);
     }
@@ -115,9 +115,9 @@ fn width() -> usize {
     measured.filter(|&columns| columns > 0).or_else(stated).unwrap_or(120).max(20).into()
 }
 
-/// A value's summary. On a terminal, its long lines break between words.
-fn fitted(value: &Value, width: usize) -> String {
-    let breaks = stdout().is_terminal() && value.type_name() != "string";
+/// A value's summary, with its tables fitted to the width. Other long lines may break between words.
+pub(super) fn fitted(value: &Value, width: usize, may_break: bool) -> String {
+    let breaks = may_break && value.type_name() != "string";
     let fit = |line: &str| {
         if breaks && line.chars().count() > width { wrapped(line, 0, width) } else { line.to_owned() }
     };
@@ -175,8 +175,9 @@ pub(super) fn rendered(diagnostic: &Diagnostic, colour: bool) -> String {
     let mut text = format!("{} {}\n", paint(Ink::Red, "error:"), harmless(error.message()));
     if let Some((source, span)) = diagnostic.place().filter(|_| error.kind() != crate::ErrorKind::Cancelled) {
         let span = (&*source.name, span);
-        let config = Config::new().with_color(colour).with_index_type(IndexType::Byte);
-        let label = Label::new(span.clone()).with_color(Color::Red).with_message("here");
+        // In colour, ariadne sets the line in a grey that a light background hides.
+        let config = Config::new().with_color(false).with_index_type(IndexType::Byte);
+        let label = Label::new(span.clone()).with_message("here");
         let report = Report::build(ReportKind::Error, span).with_config(config).with_label(label).finish();
         let mut excerpt = Vec::new();
         if report.write((&*source.name, ariadne::Source::from(&*source.text)), &mut excerpt).is_ok() {

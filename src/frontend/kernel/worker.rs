@@ -26,8 +26,8 @@ pub(super) fn kernel_info() -> Json {
             "version": "1",
             "mimetype": "text/x-rhai",
             "file_extension": ".rhai",
-            // Editors do not know Rhai, and Rust's colours suit it.
-            "codemirror_mode": "rust",
+            // Editors do not know Rhai. Jupyter's mode for Rust takes `#{` for an attribute without end.
+            "codemirror_mode": "javascript",
             "pygments_lexer": "rust",
         },
         "banner": format!("Connectolab {version}. Type ? for help."),
