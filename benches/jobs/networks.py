@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 Array = NDArray[np.float64]
 Call = Callable[[], object]
 
-STEPS = 200_000
+STEPS = 100_000
 LENGTH_SWAPS = 1000
 SUBJECTS = 20
 
@@ -142,7 +142,7 @@ def sized(regions: int) -> Iterator[Job]:
     yield job(f"Length null of {LENGTH_SWAPS:,} swaps", tools, partial(length, regions), binning, 20, units=50)
     name = f"Consensus of {SUBJECTS} synthetic subjects"
     yield job(name, tools, partial(consensus, regions), "c.consensus_sc()", 20, peer_repeats=1)
-    yield job("Search information", tools, partial(search, regions), "search_information(s)", 20)
+    yield job("Search information", tools, partial(search, regions), "search_information(s)", 20, peer_repeats=1)
     yield job("Navigation", tools, partial(navigation, regions), "navigation(s, a)", 20, peer_repeats=1)
     nearest, vasa = partial(spins, regions, "original", 500), partial(spins, regions, "vasa", 30)
     yield job("Nearest spin", "neuromaps", nearest, "spins(a, #{ n: 2000 })", 10, units=2000, peer_units=500)
