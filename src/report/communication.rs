@@ -4,17 +4,18 @@ use super::labels::{or, origin, p_value};
 use crate::Result;
 use crate::analysis::{Coupling, GroupComparison};
 use crate::error::ensure;
-use crate::models::CommunicationFit;
+use crate::models::{CommunicationFit, Fitted};
 use crate::plot::{self, BarOptions, BoxOptions, BrainOptions, Estimates, Figure};
 
-impl CommunicationFit {
+impl Fitted<CommunicationFit> {
     /// Each measure's part of the adjusted R².
     pub fn plot_dominance(&self, options: &BarOptions) -> Result<Figure> {
         let names =
             Vec::from_iter(self.options.measures.iter().map(|measure| measure.to_string().replace('_', " ")));
         let series = Estimates::new("", &self.dominance_table()?.numbers("dominance")?);
         let y_label = or(&options.y_label, "dominance (adjusted R²)");
-        plot::bar(&names, &[series], &BarOptions { y_label, ..options.clone() })
+        let note = origin(&options.note, self.provenance().synthetic);
+        plot::bar(&names, &[series], &BarOptions { y_label, note, ..options.clone() })
     }
 }
 

@@ -17,10 +17,10 @@ script_type!(
     save = |g, path| Value::new(if g.regions.is_empty() { &g.subjects } else { &g.regions })?.save(path)
 );
 
-fn communication_fit(fitted: &Fitted) -> Result<&CommunicationFit> {
+fn communication_fit(fitted: &Fitted) -> Result<Fitted<CommunicationFit>> {
     let model = &fitted.provenance().model;
     fitted
-        .downcast()
+        .typed()
         .ok_or_else(|| Error::argument(format!("this is a fit of `{model}`, not of `communication`")))
 }
 

@@ -2,6 +2,7 @@
 
 use super::prelude::*;
 use crate::analysis::{self, Sgfc, SgfcOptions};
+use crate::data::FcScale;
 use crate::embedding::{self, GradientOptions, Gradients};
 use crate::plot::{BarOptions, HeatmapOptions, LineOptions, ScatterOptions};
 
@@ -60,6 +61,10 @@ bindings!(
     /// ```
     fn gradients(fc: &Fc, options: Options<GradientOptions>, progress: &Progress) -> Result<Gradients> {
         embedding::gradients(fc, &options, progress)
+    }
+
+    fn gradients(sc: &Sc, options: Options<GradientOptions>, progress: &Progress) -> Result<Gradients> {
+        embedding::gradients(&Fc::new(sc.matrix().to_owned(), FcScale::R)?, &options, progress)
     }
 
     /// Gradients, each with the sign that correlates positively with a reference map.

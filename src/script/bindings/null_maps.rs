@@ -7,7 +7,12 @@ use crate::nulls::{
 };
 use crate::plot::{HistogramOptions, ScatterOptions};
 
-script_type!(NullMaps, "NullMaps");
+script_type!(
+    NullMaps,
+    "NullMaps",
+    save = |_, _| Err(Error::argument("a null model is a recipe, with no maps of its own to save")
+        .with_help("save one map's null maps: nulls.surrogates(map).save(path)"))
+);
 
 script_type!(Surrogates, "Surrogates", save = |surrogates, path| surrogates.save(path));
 
