@@ -47,7 +47,16 @@ impl Role {
         {
             Some(Self::Fc)
         } else if has_capitals("SC")
-            || has_part(&["struc", "weight", "streamline", "number_of_fib", "sift"])
+            || has_part(&[
+                "structural",
+                "structconn",
+                "struct_conn",
+                "strucmat",
+                "weight",
+                "streamline",
+                "number_of_fib",
+                "sift",
+            ])
             || has_word(&["sc", "scs", "ss", "dwi", "dti", "count", "counts"])
         {
             Some(Self::Sc)
@@ -58,6 +67,9 @@ impl Role {
 
     /// Whether a variable's name announces this role.
     pub fn suits(self, variable: &Variable) -> bool {
-        variable.shape.iter().product::<usize>() > 1 && Self::announced_by(&variable.name) == Some(self)
+        // A vector called `weight` is more likely the subjects' own.
+        let could_be_triangle =
+            variable.shape.iter().any(|&length| length > 1) && !variable.name.eq_ignore_ascii_case("weight");
+        (variable.is_substantial() || could_be_triangle) && Self::announced_by(&variable.name) == Some(self)
     }
 }

@@ -24,7 +24,7 @@ OUT = ROOT / "tests" / "fixtures" / "io"
 NAMES = ["L_a", "L_b", "L_c", "R_a", "R_b", "R_c"]
 IDS = ["007", "2", "10"]
 GRID = 10.0 * np.arange(3)[:, None] + np.arange(4)
-I, J = np.indices((6, 6))  # noqa: E741
+I, J = np.indices((6, 6))
 SC = np.stack([np.where((I != J) & ((I + J) % 4 != 0), (I + 1) * (J + 1) + s, 0.0) for s in range(3)])
 FC = np.stack([np.where(I != J, (I * J + I + J - 8 + s) / 32, 1.0) for s in range(3)])
 SERIES = (np.arange(9)[:, None] * (np.arange(6) + 2) % 11) / 4

@@ -26,7 +26,9 @@ pub(in crate::io) fn read_regions(path: &Path, progress: &Progress) -> Result<At
                 [first.to_owned()].into_iter().chain(table.text(first)?.into_iter().flatten()),
             ))
         }
-        _ if table.is_empty() => from_names(&Vec::from_iter(columns.into_iter().map(str::to_owned))),
+        _ if table.is_empty() && !columns.iter().any(|name| is_known_column(name)) => {
+            from_names(&Vec::from_iter(columns.into_iter().map(str::to_owned)))
+        }
         _ => from_table(&table, &mut notes),
     };
     tell(path, &notes, progress);

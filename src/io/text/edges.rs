@@ -60,6 +60,9 @@ pub(super) fn read(records: &[Record], separator: char, decimal: char) -> Result
             fields.len()
         )));
     }
+    if let Some((line, _)) = rows.iter().find(|(_, fields)| fields[..2].iter().any(|node| node.is_empty())) {
+        return Err(Error::format(format!("line {line}: an edge needs two nodes")));
+    }
     let names = node_names(rows.iter().flat_map(|(_, fields)| fields[..2].iter().map(AsRef::as_ref)))?;
     let index: HashMap<&str, usize> = names.iter().map(String::as_str).zip(0..).collect();
     let node = |name: &str| {

@@ -2,9 +2,9 @@
 
 use std::collections::HashSet;
 
-use ndarray::{Array2, s};
-use rayon::prelude::*;
+use ndarray::s;
 
+use super::body::{Dialect, parse_body};
 use super::dialect::{self, mode};
 use super::number::{decimal_mark, given_mark, is_missing, is_numeric, parse};
 use super::records::{Record, fields, filled_fields, records};
@@ -12,18 +12,9 @@ use super::table::unescaped;
 use super::{edges, encoding};
 use crate::error::ensure;
 use crate::io::ReadOptions;
-use crate::io::bytes::COPY_AGAIN;
 use crate::io::contents::{Contents, Notes, Purpose, Variable};
-use crate::io::limits::require_values;
 use crate::io::names::{counted, excerpt};
 use crate::{Error, Result};
-
-/// How a record's fields are spelt.
-#[derive(Clone, Copy)]
-struct Dialect {
-    separator: char,
-    decimal: char,
-}
 
 /// The numbers in a text file.
 pub(in crate::io) fn read_numbers(
@@ -86,7 +77,7 @@ fn read_grid(
         (Some(false), _) => {}
         (_, Some(names)) => (header, titles) = (Some(names), start - 1),
         (given, None)
-            if given == Some(true) || has_numbered_header(&filled[start..], dialect, has_index, purpose) =>
+            if given == Some(true) || has_numbered_header(&filled[start..], dialect, has_index, purpose)? =>
         {
             header = Some(texts(&filled[start]));
             start += 1;
@@ -98,17 +89,21 @@ fn read_grid(
         notes.push(format!("skipped {} of text above the numbers", counted(titles, "line")));
     }
     let mut body = filled[start..].to_vec();
-    // A triangle without its diagonal, in a square of empty cells, has one row with nothing in it.
-    let is_triangle = || {
-        body.iter().filter(|record| fields(record.text, separator).any(|field| field.is_empty())).count()
-            == body.len()
-    };
-    if let [blank] = blanks[..]
-        && purpose == Purpose::Connectivity
-        && body.len() + 1 == width
-        && is_triangle()
+    let has_gap = |record: &Record| fields(record.text, separator).any(|field| field.is_empty());
+    // Rows of empty cells are data in one column, and where they complete a square: a triangle without its
+    // diagonal has one, and so has a region without values.
+    let completes_square = purpose == Purpose::Connectivity && body.len() + blanks.len() == width;
+    let is_column = width == 1 && blanks.iter().all(|blank| !blank.text.contains(separator));
+    if is_column || (completes_square && body.iter().all(has_gap)) {
+        body.extend(&blanks);
+        body.sort_by_key(|record| record.line);
+    } else if blanks.iter().any(|blank| (body[0].line..body[body.len() - 1].line).contains(&blank.line)) {
+        notes.push("skipped rows of empty cells".to_owned());
+    }
+    if let Some([name]) = header.as_deref().filter(|_| options.header.is_none())
+        && name.chars().any(char::is_numeric)
     {
-        body.insert(body.partition_point(|record| record.line < blank.line), blank);
+        notes.push(format!("`{}` was read as the name of the column", excerpt(name)));
     }
     if options.index.is_none() && !has_index {
         // pandas leaves the corner empty, and R leaves it out.
@@ -195,14 +190,14 @@ fn body_start(records: &[Record], separator: char) -> Result<(usize, bool)> {
 }
 
 /// Whether the first record, though all numbers, names the columns: pandas' `0, 1, 2`, or an atlas's labels.
-fn has_numbered_header(body: &[Record], dialect: Dialect, has_index: bool, purpose: Purpose) -> bool {
-    let [first, second, ..] = body else { return false };
+fn has_numbered_header(body: &[Record], dialect: Dialect, has_index: bool, purpose: Purpose) -> Result<bool> {
+    let [first, second, ..] = body else { return Ok(false) };
     let (top, next) =
         (filled_fields(first.text, dialect.separator), filled_fields(second.text, dialect.separator));
     let is_whole = |field: &str| field.parse::<u64>().is_ok();
-    let Some((corner, rest)) = top.split_first() else { return false };
+    let Some((corner, rest)) = top.split_first() else { return Ok(false) };
     if !rest.iter().all(|field| is_whole(field)) {
-        return false;
+        return Ok(false);
     }
     if !is_whole(corner) {
         let side = body[1..].iter().filter_map(|record| fields(record.text, dialect.separator).next());
@@ -212,7 +207,17 @@ fn has_numbered_header(body: &[Record], dialect: Dialect, has_index: bool, purpo
         let has_diagonal = next.get(1).is_some_and(|field| !is_missing(field));
         let is_corner = corner.is_empty() || !is_numeric(corner);
         let counts = !rest.is_empty() && is_counting(rest) && (has_diagonal || rest[0] == "0");
-        return is_corner && (counts || (has_diagonal && same_on_both_sides()));
+        if !is_corner || counts || !has_diagonal || !same_on_both_sides() {
+            return Ok(is_corner && counts);
+        }
+        // So has a matrix of counts that lacks only its first entry.
+        let mut sorted = rest.to_vec();
+        sorted.sort_by_key(|field| field.parse::<u64>().ok());
+        if is_ascending(rest.iter()) || is_counting(&sorted) || !corner.is_empty() {
+            return Ok(true);
+        }
+        return Err(Error::format("the first row and column may hold the regions' numbers, or weights")
+            .with_help("set the option `header` to true or false"));
     }
     let has_fractions = || {
         let values = body[1..].iter().take(9).flat_map(|record| fields(record.text, dialect.separator));
@@ -220,8 +225,8 @@ fn has_numbered_header(body: &[Record], dialect: Dialect, has_index: bool, purpo
     };
     let squares = purpose == Purpose::Connectivity && body.len() == top.len() + 1;
     let is_short = has_index && top.len() + 1 == next.len();
-    is_ascending(top.iter())
-        && (squares || is_short || (top.len() > 2 && is_counting(&top) && has_fractions()))
+    Ok(is_ascending(top.iter())
+        && (squares || is_short || (top.len() > 2 && is_counting(&top) && has_fractions())))
 }
 
 fn is_ascending<S: AsRef<str>>(fields: impl Iterator<Item = S>) -> bool {
@@ -237,141 +242,4 @@ pub(in crate::io) fn is_counting<S: AsRef<str>>(names: &[S]) -> bool {
             .all(|(at, name)| name.as_ref().strip_prefix(prefix).is_some_and(|rest| rest.parse() == Ok(at)))
     };
     ["", "V", "X", "Var"].into_iter().any(|prefix| counts(prefix, 0) || counts(prefix, 1))
-}
-
-/// A block of parsed records.
-#[derive(Default)]
-struct Block {
-    values: Vec<f64>,
-    /// For each record, how many fields it has, and how many without the empty ones at its end.
-    widths: Vec<(usize, usize)>,
-}
-
-fn parse_body(body: &[Record], dialect: Dialect, has_index: bool, purpose: Purpose) -> Result<Array2<f64>> {
-    const BLOCK_BYTES: usize = 1 << 20;
-    let bytes: usize = body.iter().map(|record| record.text.len() + 1).sum();
-    let per_block = (BLOCK_BYTES / (bytes / body.len())).max(1);
-    let first = body[0].text;
-    require_values(bytes / (first.len() + 1) * fields(first, dialect.separator).count(), "the matrix")?;
-    let parse_block = |records: &[Record]| {
-        let mut block = Block::default();
-        for record in records {
-            let widths = parse_record(record, dialect, has_index, &mut block.values)?;
-            block.widths.push(widths);
-        }
-        Ok(block)
-    };
-    let blocks: Vec<Result<Block>> = body.par_chunks(per_block).map(parse_block).collect();
-    let blocks = blocks.into_iter().collect::<Result<Vec<_>>>()?;
-    let widths: Vec<(usize, usize)> = blocks.iter().flat_map(|block| block.widths.iter().copied()).collect();
-    let rows = body.len();
-    let mut columns = widths.iter().map(|&(_, filled)| filled).max().unwrap_or(0);
-    let lengths = || widths.iter().map(|&(_, filled)| filled);
-    if purpose == Purpose::Connectivity && columns + 1 == rows && lengths().eq(0..rows) {
-        columns = rows;
-    }
-    let is_ragged = widths.iter().any(|&(all, _)| all < columns);
-    let is_upper = is_ragged && lengths().eq((1..=rows).rev());
-    let is_triangle = purpose == Purpose::Connectivity && rows > 2 && (is_upper || lengths().eq(1..=rows));
-    if is_ragged && !is_triangle {
-        return Err(ragged(body, &widths));
-    }
-    let mut values = Vec::with_capacity(rows * columns);
-    for block in blocks {
-        let mut rest = &block.values[..];
-        for &(_, filled) in &block.widths {
-            let (row, later) = rest.split_at(filled);
-            let gap = std::iter::repeat_n(f64::NAN, columns - filled);
-            values.extend(gap.clone().filter(|_| is_upper));
-            values.extend_from_slice(row);
-            values.extend(gap.filter(|_| !is_upper));
-            rest = later;
-        }
-    }
-    let matrix =
-        Array2::from_shape_vec((rows, columns), values).map_err(|cause| Error::format(cause.to_string()))?;
-    if is_ragged && !crate::io::triangle::is_diagonal(matrix.diag().iter().copied()) {
-        return Err(Error::format("the lines form a triangle that does not seem to include the diagonal")
-            .with_help("write the diagonal too, or fill the other triangle with zeros"));
-    }
-    Ok(matrix)
-}
-
-fn ragged(body: &[Record], widths: &[(usize, usize)]) -> Error {
-    let usual = mode(widths.iter().map(|&(_, filled)| filled)).0;
-    let at = widths.iter().position(|&(all, filled)| all < usual || filled > usual).unwrap_or(0);
-    let message = format!(
-        "line {} has {}, where other lines have {usual}",
-        body[at].line,
-        counted(widths[at].1, "value")
-    );
-    if at + 1 == body.len() && widths[at].1 < usual {
-        Error::format(format!("the file is truncated: {message}")).with_help(COPY_AGAIN)
-    } else {
-        Error::format(message)
-            .with_help("if the fields were split wrongly, set the options `separator` and `decimal`")
-    }
-}
-
-/// Appends a record's numbers, up to its last field that is not empty. Returns the number of its fields, and of
-/// those appended.
-fn parse_record(
-    record: &Record,
-    dialect: Dialect,
-    has_index: bool,
-    values: &mut Vec<f64>,
-) -> Result<(usize, usize)> {
-    let start = values.len();
-    if dialect.decimal == '.'
-        && dialect.separator.is_ascii()
-        && parse_plain(record.text.as_bytes(), dialect.separator as u8, has_index, values)
-    {
-        return Ok((values.len() - start, values.len() - start));
-    }
-    values.truncate(start);
-    let mut filled = 0;
-    for (column, field) in fields(record.text, dialect.separator).enumerate().skip(usize::from(has_index)) {
-        let flag = || {
-            ["false", "true"].iter().position(|word| field.eq_ignore_ascii_case(word)).map(|bit| bit as f64)
-        };
-        values.push(parse(&field, dialect.decimal).or_else(flag).ok_or_else(|| {
-            Error::format(format!(
-                "line {}, column {}: `{}` is not a number",
-                record.line,
-                column + 1,
-                excerpt(&field)
-            ))
-            .with_help("a missing value is written n/a, NA, NaN or left empty; a comment begins with #")
-        })?);
-        if !field.is_empty() {
-            filled = values.len() - start;
-        }
-    }
-    let all = values.len() - start;
-    values.truncate(start + filled);
-    Ok((all, filled))
-}
-
-/// The quick way, in one pass, for a record of plain numbers. Returns false if it meets anything else.
-fn parse_plain(mut rest: &[u8], separator: u8, has_index: bool, values: &mut Vec<f64>) -> bool {
-    let spaces = |bytes: &[u8]| bytes.iter().take_while(|&&byte| byte == b' ').count();
-    rest = &rest[spaces(rest)..];
-    if has_index {
-        match rest.iter().position(|&byte| byte == separator || byte == b'"' || byte == b'\t') {
-            Some(end) if rest[end] == separator => rest = &rest[end + 1..],
-            _ => return false,
-        }
-    }
-    loop {
-        rest = &rest[spaces(rest)..];
-        let Ok((value, used)) = fast_float2::parse_partial::<f64, _>(rest) else {
-            return separator == b' ' && rest.is_empty();
-        };
-        values.push(value);
-        match rest[used..].split_first() {
-            None => return true,
-            Some((&next, later)) if next == separator => rest = later,
-            Some(_) => return false,
-        }
-    }
 }

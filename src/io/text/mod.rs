@@ -1,5 +1,6 @@
 //! Delimited text, as people, programs and spreadsheets write it.
 
+mod body;
 mod dialect;
 mod edges;
 mod encoding;

@@ -40,10 +40,13 @@ pub(super) fn records(text: &str) -> Vec<Record<'_>> {
     records
 }
 
-/// `#`, `%` or `//` begins a comment, unless `#` or `%` alone is the name of a column.
+/// `#`, `%` or `//` begins a comment, unless it is alone as the name of a column, or a spreadsheet's error.
 fn is_comment(line: &str) -> bool {
+    const ERRORS: [&str; 7] = ["N/A", "DIV/0!", "NUM!", "VALUE!", "REF!", "NAME?", "NULL!"];
     let line = line.trim_start_matches(' ');
-    line.starts_with("//") || line.strip_prefix(['#', '%']).is_some_and(|rest| !rest.starts_with(SEPARATORS))
+    let is_field =
+        |rest: &str| rest.starts_with(SEPARATORS) || ERRORS.iter().any(|error| rest.starts_with(error));
+    line.starts_with("//") || line.strip_prefix(['#', '%']).is_some_and(|rest| !is_field(rest))
 }
 
 /// Where the first record ends, or `None` if a quote is never closed.

@@ -34,6 +34,12 @@ pub(in crate::io) fn read_table(bytes: Vec<u8>, options: &TableOptions, notes: &
         notes.push(format!("skipped {} of text above the header", counted(start, "line")));
     }
     let (names, body) = header_and_body(&rows[start..], notes)?;
+    // One column's decimal commas say what `1.200` means in another.
+    let is_decimal_comma = |field: &str| parse(field, '.').is_none() && parse(field, ',').is_some();
+    let has_decimal_commas = body
+        .iter()
+        .flat_map(|(_, fields)| fields)
+        .any(|field| field.contains(',') && is_decimal_comma(field));
     let mut columns = Vec::new();
     for (at, name) in names.into_iter().enumerate() {
         let cells: Vec<(usize, &str)> =
@@ -48,7 +54,16 @@ pub(in crate::io) fn read_table(bytes: Vec<u8>, options: &TableOptions, notes: &
         let column = if is_identifier(&name) || options.text.contains(&name) {
             as_text(&cells)
         } else {
-            typed(&name, &cells, given_mark(options.decimal)?, separator, notes)?
+            let suits_commas = has_decimal_commas
+                && separator == ';'
+                && cells.iter().all(|(_, cell)| parse(cell, ',').is_some());
+            typed(
+                &name,
+                &cells,
+                given_mark(options.decimal)?.or(suits_commas.then_some(',')),
+                separator,
+                notes,
+            )?
         };
         columns.push((name, column));
     }

@@ -161,6 +161,18 @@ fn damaged_and_ambiguous_text_is_refused_with_its_place() {
 }
 
 #[test]
+fn empty_cells_never_shift_or_drop_a_region() {
+    let folder = Scratch::new();
+    let map = io::read_vector(folder.write("map.csv", "value\n1.5\n\"\"\n#N/A\n4\n")).unwrap();
+    crate::support::assert_all_close(&map, &[1.5, f64::NAN, f64::NAN, 4.0], 0.0);
+    assert_fails(read_sc("0,5,\n5,0,\n,,\n", json!({})), &["NaN between regions 0 and 2"]);
+    let no_corner = ",9,4\n9,0,7\n4,7,0\n";
+    assert_fails(read_sc(no_corner, json!({})), &["`header`"]);
+    assert_eq!(read_sc(no_corner, json!({ "header": false })).unwrap().nrows(), 3);
+    assert_eq!(read_table("x;volume\n0,5;1.200\n").unwrap().numbers("volume").unwrap()[0], 1200.0);
+}
+
+#[test]
 fn an_edge_list_keeps_nodes_without_edges() {
     let expected = array![[0.0, 0.0, 2.5], [0.0, 0.0, 0.0], [2.5, 0.0, 0.0]];
     assert_eq!(read_sc("source,target,weight\n1,3,2.5\n", json!({})).unwrap(), expected);
