@@ -7,8 +7,9 @@ import warnings
 from collections.abc import Callable
 
 import numpy as np
-from harness import DATA, ROOT, Job
 from sklearn.neural_network import MLPRegressor
+
+from harness import DATA, ROOT, Job
 
 SC = DATA / "reference" / "cepy_subject_sc.npy"
 COHORT = DATA / "cohorts" / "enki_schaefer200"

@@ -216,7 +216,7 @@ impl AgeCoupling {
     }
 
     /// The pairs of networks that have more pairs beyond `threshold` (by default the first) than chance, at a
-    /// false discovery rate of 5%. The colour is the balance of rising and falling pairs; the others are white.
+    /// false discovery rate of 5%. The colour is the balance of rising and falling pairs.
     pub fn plot_contingency(&self, threshold: Option<f64>) -> Result<Figure> {
         ensure!(
             !self.contingency.is_empty(),
@@ -229,7 +229,9 @@ impl AgeCoupling {
         let place = |name: &String| names.iter().position(|known| known == name).unwrap_or(0);
         let (positive, negative, q) =
             (rows.numbers("positive")?, rows.numbers("negative")?, rows.numbers("q")?);
-        let mut balance = Array2::<f64>::zeros((names.len(), names.len()));
+        let found = q.iter().any(|&q| q < 0.05);
+        let mut balance = Array2::from_elem((names.len(), names.len()), if found { f64::NAN } else { 0.0 });
+        let key = if found { "grey is chance" } else { "no excess" };
         for (row, (first, second)) in words(&rows, "first")?.iter().zip(&words(&rows, "second")?).enumerate()
         {
             if q[row] < 0.05 {
@@ -239,7 +241,7 @@ impl AgeCoupling {
             }
         }
         let options = HeatmapOptions {
-            title: format!("Pairs with |r| > {threshold}; white is chance"),
+            title: format!("Pairs with |r| > {threshold}: {key}"),
             label: "(rising − falling) / all".to_owned(),
             limits: Some([-1.0, 1.0]),
             palette: Palette::Diverging,

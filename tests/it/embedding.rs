@@ -57,7 +57,7 @@ fn expected_counts_match_long_sampled_walks() {
         }
         let expected = expected_cooccurrences(&sc, &options, &Progress::default()).unwrap();
         let counted = &counted + &counted.t();
-        assert_close(counted.sum(), expected.sum(), 1e-6);
+        assert_close(counted.sum(), expected.sum(), 1e-3);
         let error = (&counted - &expected).abs().sum() / expected.sum();
         assert!(error < 0.01, "p {p}, q {q}, window {window}: off by {error}");
     }
@@ -218,6 +218,8 @@ fn embeddings_save_and_load() {
     embeddings.reference().save(&one).unwrap();
     assert_eq!(Embeddings::load(&many).unwrap(), embeddings);
     assert_eq!(&Embedding::load(&one).unwrap(), embeddings.reference());
+    embeddings.reference().save(one.with_extension("csv")).unwrap();
+    assert_all_close(&read(one.with_extension("csv")), embeddings.reference().vectors(), 1e-12);
     assert_eq!(Embedding::load(&many).unwrap_err().kind(), ErrorKind::Format);
 }
 

@@ -67,28 +67,32 @@ impl Chain<'_> {
     }
 
     /// From u to y by u → v → x → y. For each v, both u and x are its neighbours, so the sum over x is a small product.
+    /// These products are most of the work on a large atlas, so they are in single precision.
     fn after_three(&self, departures: &Array2<f64>, progress: &Progress) -> Result<Array2<f64>> {
         let Walk { transitions, bias, connected } = self.walk;
-        let mut counts = Array2::zeros(transitions.dim());
+        let [moves, biases] = [transitions, bias].map(|matrix| matrix.mapv(|x| x as f32));
+        let mut counts = Array2::<f64>::zeros(transitions.dim());
         for &v in connected {
             progress.check()?;
             let linked = |&u: &usize| transitions[[v, u]] > 0.0 || transitions[[u, v]] > 0.0;
             let near: Vec<usize> = (0..transitions.nrows()).filter(linked).collect();
-            let leaving: Vec<f64> = near.iter().map(|&x| transitions[[v, x]] * self.scales[[v, x]]).collect();
+            let leaving =
+                Vec::from_iter(near.iter().map(|&x| (transitions[[v, x]] * self.scales[[v, x]]) as f32));
             let mut through = Array2::zeros((near.len(), near.len()));
             for (mut row, &u) in through.outer_iter_mut().zip(&near) {
-                let (arriving, bias) = (departures[[u, v]] * self.scales[[u, v]], bias.row(u));
+                let bias = biases.row(u);
                 Zip::from(&mut row)
                     .and(&near)
                     .and(&leaving)
-                    .for_each(|to, &x, leaving| *to = arriving * bias[x] * leaving);
+                    .for_each(|to, &x, leaving| *to = bias[x] * leaving);
             }
-            let onward = matmul(through.view(), transitions.select(Axis(0), &near).view());
+            let onward = matmul(through.view(), moves.select(Axis(0), &near).view());
             for (row, &u) in onward.outer_iter().zip(&near) {
+                let arriving = departures[[u, v]] * self.scales[[u, v]];
                 Zip::from(counts.row_mut(u))
                     .and(row)
-                    .and(bias.row(v))
-                    .for_each(|count, mass, bias| *count += mass * bias);
+                    .and(biases.row(v))
+                    .for_each(|count, mass, bias| *count += arriving * f64::from(mass * bias));
             }
         }
         Ok(counts)

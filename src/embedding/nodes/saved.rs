@@ -7,7 +7,7 @@ use ndarray::{Array3, ArrayView2, Axis, Ix3};
 use super::cohort::Roster;
 use super::{EmbedOptions, Embedding, Embeddings};
 use crate::Result;
-use crate::io::Archive;
+use crate::io::{Archive, write_matrix, write_stack};
 
 /// The layout that is written. Every earlier one stays readable.
 const VERSION: u32 = 1;
@@ -16,8 +16,12 @@ const ONE: &str = "embedding";
 const MANY: &str = "cohort embeddings";
 
 impl Embedding {
-    /// Writes the arrays `input` and `output` and the options to an `.npz`.
+    /// Writes the arrays `input` and `output` and the options to an `.npz`. Any other matrix format, such as
+    /// `.csv`, gets the node vectors alone.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        if !is_archive(path.as_ref()) {
+            return write_matrix(path, self.vectors());
+        }
         let mut archive = Archive::default();
         self.store(&mut archive, "")?;
         archive.save(path, ONE, VERSION)
@@ -48,8 +52,11 @@ impl Embedding {
 
 impl Embeddings {
     /// Writes an `.npz`: the `aligned` vectors, the `input` and `output` weights as they were learned (each
-    /// scans × regions × dimensions), and the reference.
+    /// scans × regions × dimensions), and the reference. An `.npy` or a `.mat` gets the aligned vectors alone.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        if !is_archive(path.as_ref()) {
+            return write_stack(path, self.aligned.iter().map(Embedding::vectors));
+        }
         let mut archive = Archive::default();
         archive.put("scans", &*self.roster)?;
         archive.put("options", self.unaligned[0].options())?;
@@ -77,6 +84,10 @@ impl Embeddings {
             )
         })
     }
+}
+
+fn is_archive(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("npz"))
 }
 
 fn stacked(embeddings: &[Embedding], part: fn(&Embedding) -> ArrayView2<'_, f64>) -> Array3<f64> {
