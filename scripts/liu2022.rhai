@@ -95,9 +95,11 @@ if people.len >= 2 {
     let agreement = #{ sample: names, weights: weights[0], strengths: strengths[0], gradient: repeats.map(|half| pearson(half.residuals, gradient)) };
     report.table("replication", table(agreement, ["sample", "weights", "strengths"]), "Each sample's r with the discovery half, and that of its residuals with the gradient.");
 
+    // One person has fewer long connections than a consensus, so their thinnest bins are left out.
+    let fuller = #{ min_connected: max(binning.min_connected, 5) };
     let rows = [];
     for i in 0..c.len {
-        let own = sgfc(c.sc(i), c.fc(i), c.atlas, binning);
+        let own = sgfc(c.sc(i), c.fc(i), c.atlas, fuller);
         rows.push(#{ participant_id: c.ids[i], weights: pearson(own.edges(), s.edges()), gradient: pearson(own.residuals, gradient) });
     }
     report.table("individuals_summary", table(rows).without("participant_id").describe(), "Each person's own sgFC: its r with the group's, and that of its residuals with the gradient.");
