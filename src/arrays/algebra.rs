@@ -49,6 +49,12 @@ pub fn eigen(matrix: ArrayView2<f64>) -> Result<Eigen> {
 
 /// Pearson's r between every two columns, over the rows in which neither is missing.
 pub fn correlation_matrix(columns: ArrayView2<f64>) -> Result<Array2<f64>> {
+    ensure!(
+        columns.nrows() >= 2,
+        data,
+        "a correlation needs at least 2 rows, and there are {}",
+        columns.nrows()
+    );
     require_size(&[columns.ncols(); 2])?;
     let mut correlations = crate::stats::correlation_matrix(columns);
     for (i, column) in columns.columns().into_iter().enumerate().filter(|(_, x)| x.iter().any(|x| x.is_nan()))

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::fmt;
 
 use ndarray::{Array1, Array2, Axis};
-use polars::prelude::{DataFrame, IdxCa, IdxSize, NewChunkedArray, SortMultipleOptions};
+use polars::prelude::{DataFrame, GroupsIndicator, IdxCa, IdxSize, NewChunkedArray, SortMultipleOptions};
 
 use super::table_rows::require_cells;
 use super::{Column, Table};
@@ -161,8 +161,12 @@ impl Table {
         let mut members: Vec<Vec<usize>> = Vec::new();
         if !self.is_empty() {
             let groups = self.frame().group_by_stable(names.clone())?.into_groups();
-            let groups = (*groups).clone().into_idx();
-            members.extend(groups.all().iter().map(|rows| rows.iter().map(|&row| row as usize).collect()));
+            members.extend(groups.iter().map(|group| match group {
+                GroupsIndicator::Idx((_, rows)) => Vec::from_iter(rows.iter().map(|&row| row as usize)),
+                GroupsIndicator::Slice([first, count]) => {
+                    Vec::from_iter(first as usize..(first + count) as usize)
+                }
+            }));
             members.sort_by_key(|rows| rows.first().copied());
         }
         let firsts = Vec::from_iter(members.iter().filter_map(|rows| rows.first().copied()));

@@ -4,6 +4,8 @@ use std::fmt::Write;
 
 use sha2::{Digest, Sha256};
 
+pub(super) use crate::text::counted;
+
 /// `text` as one harmless part of a file name on any system. Different texts give different names.
 ///
 /// Letters, digits, `-`, `_` and inner dots stay; anything else becomes `%` and two hexadecimal digits, as in
@@ -77,9 +79,4 @@ pub(super) fn excerpt(text: &str) -> String {
         short.push('…');
     }
     short
-}
-
-/// `3 files`, `1 file`.
-pub(super) fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

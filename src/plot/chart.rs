@@ -171,9 +171,9 @@ impl<'a> Axis<'a> {
         Self { label, scale: Scale::slots(names.len(), upright), names }
     }
 
-    /// A tick for each category, or for every few if they are closer than a line of text.
-    fn named_ticks(&self, length: f64, room: f64) -> Vec<Tick> {
-        let stride = (self.names.len() as f64 * (BODY + 0.5) / length).ceil().max(1.0) as usize;
+    /// A tick for each category, or for every few if they are closer than `pitch`.
+    fn named_ticks(&self, length: f64, pitch: f64, room: f64) -> Vec<Tick> {
+        let stride = (self.names.len() as f64 * pitch / length).ceil().max(1.0) as usize;
         let tick = |(index, name): (usize, &String)| Tick {
             share: self.scale.share(index as f64),
             label: font::elide(name, BODY, room),
@@ -207,7 +207,7 @@ impl Chart {
         let name_room = name_room.min(0.5 * sheet.width);
         let y_ticks = |length| match y.names {
             [] => y.scale.upright_ticks(length),
-            _ => y.named_ticks(length, name_room),
+            _ => y.named_ticks(length, BODY + 0.5, name_room),
         };
         let left_of = |ticks: &[Tick], lines: usize| {
             let label = if lines == 0 { 0.0 } else { lines as f64 * LINE + 3.0 };
@@ -230,7 +230,11 @@ impl Chart {
         let mut width = (sheet.width - left - MARGIN - 2.0).max(20.0);
         let x_ticks = match x.names {
             [] => x.scale.level_ticks(width - 10.0),
-            names => x.named_ticks(width, (width / names.len() as f64 - 2.0).max(BODY)),
+            names => {
+                // Fewer names are better than names cut down to nothing.
+                let least = font::widest(names.iter().map(|name| font::elide(name, BODY, 25.0)));
+                x.named_ticks(width, least + 2.0, (width / names.len() as f64 - 2.0).max(least))
+            }
         };
         if let Some(last) = x_ticks.last().filter(|last| last.share > 0.5) {
             let room = sheet.width - left - 2.0 - font::width(&last.label, BODY) / 2.0;

@@ -46,6 +46,7 @@ fn the_verbs_give_what_is_worked_out_by_hand() {
         &[
             (r#"t.sort("iq", #{ descending: true }).id"#, &[2.0, 3.0, 0.0, 1.0, 4.0]),
             (r#"t.sort(["sex", "iq"]).id"#, &[1.0, 4.0, 0.0, 2.0, 3.0]),
+            (r#"t.sort("sex").group_by("sex").mean().iq"#, &[90.0, 110.0, 110.0]),
             (r#"t.group_by("sex").mean().iq"#, &[110.0, 90.0, 110.0]),
             (r#"t.group_by("sex").count()["count"]"#, &[2.0, 2.0, 1.0]),
             (r#"t.sort("id").group_by(["id", "sex"]).len + t.head(0).group_by("sex").mean().len"#, &[5.0]),
