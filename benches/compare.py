@@ -27,7 +27,15 @@ def row(job: Job, repeats: int) -> str:
     ratio = median(peer) / median(ours)
     spread = f"{times(min(peer) / max(ours))}–{times(max(peer) / min(ours))}"
     target = "" if job.target is None else f"{job.target:g}×" + ("" if ratio >= job.target else ", missed")
-    cells = [job.name, duration(median(ours)), job.peer_name, duration(median(peer)), f"{times(ratio)}×", spread, target]
+    cells = [
+        job.name,
+        duration(median(ours)),
+        job.peer_name,
+        duration(median(peer)),
+        f"{times(ratio)}×",
+        spread,
+        target,
+    ]
     return f"| {' | '.join(cells)} |"
 
 

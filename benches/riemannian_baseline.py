@@ -76,7 +76,9 @@ class Model:
             k = self.kernels(maps, rotations)
             pull = 2 * self.weights[:-1, None] * (k.fused(self.weights) - target) * k.values
             through_gamma = k.gamma**3 * (pull * k.distances).mean(axis=1, keepdims=True)
-            upper[:, self.upper] = through_gamma * (k.distances - k.distances.mean(axis=1, keepdims=True)) - k.gamma * pull
+            upper[:, self.upper] = (
+                through_gamma * (k.distances - k.distances.mean(axis=1, keepdims=True)) - k.gamma * pull
+            )
             slopes = upper.reshape(rotations.shape)
             slopes = slopes + slopes.mT
             total += 2 * (slopes.sum(axis=2, keepdims=True) * k.points - slopes @ k.points) @ maps.mT

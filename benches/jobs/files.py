@@ -5,6 +5,7 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
+
 from harness import ROOT, Job
 
 FOLDER = ROOT / "target" / "bench-files"

@@ -12,8 +12,9 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from harness import Job, rhai
 from numpy.typing import NDArray
+
+from harness import Job, rhai
 
 Array = NDArray[np.float64]
 Call = Callable[[], object]

@@ -10,7 +10,7 @@ use crate::linalg::upper_triangle;
 pub fn checksum<'a>(matrices: impl IntoIterator<Item = ArrayView2<'a, f64>>) -> String {
     let mut hasher = Sha256::new();
     for matrix in matrices {
-        hasher.update(Vec::from_iter(upper_triangle(matrix).iter().flat_map(|x| x.to_le_bytes())));
+        hasher.update(Vec::from_iter(upper_triangle(matrix).iter().map(|x| x.to_le_bytes())).as_flattened());
     }
     format!("{:x}", hasher.finalize())
 }

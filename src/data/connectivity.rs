@@ -7,7 +7,9 @@ use ndarray::{Array1, Array2, ArrayView2, Axis};
 
 use super::memo::Memo;
 use crate::error::ensure;
-use crate::linalg::{Eigen, eigh, eigh_dominant, pair_count, pairs, symmetrise, upper_triangle};
+use crate::linalg::{
+    Eigen, eigh, eigh_dominant, is_symmetric, pair_count, pairs, symmetrise, upper_triangle,
+};
 use crate::options::choices;
 use crate::{Error, Result};
 
@@ -229,6 +231,9 @@ fn undirected(matrix: Array2<f64>, what: &str) -> Result<Array2<f64>> {
     if let Some(at) = matrix.iter().position(|x| !x.is_finite()) {
         let (i, j) = (at / n, at % n);
         return Err(Error::data(format!("{what} has {} between regions {i} and {j}", matrix[[i, j]])));
+    }
+    if is_symmetric(matrix.view()) {
+        return Ok(matrix);
     }
     let tolerance = ROUNDING * matrix.fold(0.0, |peak: f64, x| peak.max(x.abs()));
     if let Some((i, j)) = pairs(n).find(|&(i, j)| (matrix[[i, j]] - matrix[[j, i]]).abs() > tolerance) {

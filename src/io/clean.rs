@@ -160,6 +160,9 @@ impl Regional {
     }
 
     fn symmetrise(&mut self, asymmetry: Asymmetry, notes: &mut Notes) -> Result<()> {
+        if crate::linalg::is_symmetric(self.values.view()) {
+            return Ok(());
+        }
         let (n, values) = (self.len(), &self.values);
         let differing = || pairs(n).filter(|&(i, j)| values[[i, j]] != values[[j, i]]);
         if differing().next().is_none() {

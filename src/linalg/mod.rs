@@ -15,7 +15,7 @@ mod tridiagonal;
 use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis};
 
 pub use self::product::{Real, matmul, matmul_into};
-pub use self::triangle::{from_upper_triangle, pair_count, pairs, symmetrise, upper_triangle};
+pub use self::triangle::{from_upper_triangle, is_symmetric, pair_count, pairs, symmetrise, upper_triangle};
 use crate::Result;
 use crate::error::ensure;
 

@@ -1,6 +1,6 @@
 //! The strict upper triangle of a symmetric matrix as a vector, row by row.
 
-use ndarray::{Array1, Array2, ArrayView1, ArrayView2, s};
+use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis, Zip, s};
 
 /// The number of pairs among `n` things.
 pub fn pair_count(n: usize) -> usize {
@@ -28,15 +28,27 @@ pub fn upper_triangle(matrix: ArrayView2<f64>) -> Array1<f64> {
 /// The symmetric `n` × `n` matrix with these entries above a zero diagonal.
 pub fn from_upper_triangle(n: usize, values: ArrayView1<f64>) -> Array2<f64> {
     let mut matrix = Array2::zeros((n, n));
-    for ((i, j), &value) in pairs(n).zip(values) {
-        matrix[[i, j]] = value;
-        matrix[[j, i]] = value;
+    let mut rest = values;
+    for i in 0..n {
+        let (own, later) = rest.split_at(Axis(0), (n - 1 - i).min(rest.len()));
+        matrix.slice_mut(s![i, i + 1..i + 1 + own.len()]).assign(&own);
+        matrix.slice_mut(s![i + 1..i + 1 + own.len(), i]).assign(&own);
+        rest = later;
     }
     matrix
 }
 
+/// Whether a square matrix equals its transpose exactly.
+pub fn is_symmetric(matrix: ArrayView2<f64>) -> bool {
+    (1..matrix.nrows())
+        .all(|i| Zip::from(matrix.slice(s![i, ..i])).and(matrix.slice(s![..i, i])).all(|a, b| a == b))
+}
+
 /// Replaces a square A by (A + Aᵀ) / 2.
 pub fn symmetrise(matrix: &mut Array2<f64>) {
+    if is_symmetric(matrix.view()) {
+        return;
+    }
     for (i, j) in pairs(matrix.nrows()) {
         let mean = matrix[[i, j]].midpoint(matrix[[j, i]]);
         matrix[[i, j]] = mean;

@@ -16,6 +16,11 @@ pub trait Manifold {
 pub trait Problem {
     /// The cost at `point`, and its Riemannian gradient.
     fn evaluate(&mut self, point: &Array3<f64>) -> Result<(f64, Array3<f64>)>;
+
+    /// The gradient times a positive definite guess at the inverse Hessian. By default, the gradient itself.
+    fn precondition(&self, gradient: &Array3<f64>) -> Array3<f64> {
+        gradient.clone()
+    }
 }
 
 choices! {
@@ -46,6 +51,8 @@ pub struct ConjugateGradient<M> {
     point: Array3<f64>,
     cost: f64,
     gradient: Array3<f64>,
+    /// The preconditioned gradient.
+    scaled: Array3<f64>,
     direction: Array3<f64>,
     /// The cost's second derivative along the last step, per unit length.
     curvature: Option<f64>,
@@ -55,7 +62,8 @@ impl<M: Manifold> ConjugateGradient<M> {
     /// Begins at `point`.
     pub fn new(manifold: M, point: Array3<f64>, problem: &mut impl Problem) -> Result<Self> {
         let (cost, gradient) = problem.evaluate(&point)?;
-        Ok(Self { manifold, point, cost, direction: -&gradient, gradient, curvature: None })
+        let scaled = problem.precondition(&gradient);
+        Ok(Self { manifold, point, cost, gradient, direction: -&scaled, scaled, curvature: None })
     }
 
     /// The best point so far.
@@ -71,18 +79,25 @@ impl<M: Manifold> ConjugateGradient<M> {
     /// Forgets the search direction, after the problem has changed.
     pub fn restart(&mut self, problem: &mut impl Problem) -> Result<()> {
         (self.cost, self.gradient) = problem.evaluate(&self.point)?;
-        self.direction = -&self.gradient;
+        self.scaled = problem.precondition(&self.gradient);
+        self.direction = -&self.scaled;
         Ok(())
+    }
+
+    /// Goes on after a small change to the problem, which changed the cost at this point by `change`. The
+    /// gradient is then slightly stale, which saves the evaluation of a [restart](Self::restart).
+    pub fn adjust_cost(&mut self, change: f64) {
+        self.cost += change;
     }
 
     /// Lowers the cost by one step, or says why it cannot.
     pub fn step(&mut self, problem: &mut impl Problem) -> Result<Option<Stop>> {
-        let steepness = inner(&self.gradient, &self.gradient);
+        let steepness = inner(&self.gradient, &self.scaled);
         if steepness.sqrt() <= 1e-9 * self.cost.abs() {
             return Ok(Some(Stop::Converged));
         }
         if inner(&self.gradient, &self.direction) >= 0.0 {
-            self.direction = -&self.gradient;
+            self.direction = -&self.scaled;
         }
         let slope = inner(&self.gradient, &self.direction);
         let length = inner(&self.direction, &self.direction);
@@ -96,11 +111,12 @@ impl<M: Manifold> ConjugateGradient<M> {
                 // Where the cost is nearly straight, or concave, the next step may be three times as long.
                 let bend = (inner(&gradient, &self.direction) - slope).max(-slope / 3.0);
                 self.curvature = Some(bend / (step * length));
+                let scaled = problem.precondition(&gradient);
                 let beta =
-                    ((inner(&gradient, &gradient) - inner(&gradient, &self.gradient)) / steepness).max(0.0);
+                    ((inner(&scaled, &gradient) - inner(&scaled, &self.gradient)) / steepness).max(0.0);
                 self.direction
-                    .zip_mut_with(&gradient, |direction, gradient| *direction = beta * *direction - gradient);
-                (self.point, self.cost, self.gradient) = (point, cost, gradient);
+                    .zip_mut_with(&scaled, |direction, scaled| *direction = beta * *direction - scaled);
+                (self.point, self.cost, self.gradient, self.scaled) = (point, cost, gradient, scaled);
                 return Ok(None);
             }
             // The minimum of the parabola through both costs and the first slope.

@@ -15,7 +15,7 @@ impl Rotations {
     /// The Riemannian gradient skew(Ωᵀ G) at Ω, for the Euclidean gradient G.
     pub fn project(rotation: ArrayView2<f64>, gradient: ArrayView2<f64>) -> Array2<f64> {
         let product = matmul(rotation.t(), gradient);
-        0.5 * (&product - &product.t())
+        ndarray::Zip::from(&product).and(product.t()).map_collect(|a, b| (a - b) / 2.0)
     }
 }
 

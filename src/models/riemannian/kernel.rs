@@ -44,9 +44,8 @@ impl Padded {
         Self::transpose_of((&rotation - rotation.sum_axis(Axis(0)) / rotation.nrows() as f64).view())
     }
 
-    /// Every entry, padding included, row by row.
-    pub fn values(&self) -> &[f32] {
-        &flat(&self.values)[..self.shape.0 * self.shape.1]
+    pub fn row(&self, index: usize) -> &[f32] {
+        &flat(&self.values)[index * self.shape.1..][..self.shape.1]
     }
 
     pub fn clear(&mut self) {
@@ -63,7 +62,7 @@ impl Padded {
     }
 
     fn rows(&self) -> std::slice::ChunksExact<'_, f32> {
-        self.values().chunks_exact(self.shape.1)
+        flat(&self.values).chunks_exact(self.shape.1)
     }
 }
 

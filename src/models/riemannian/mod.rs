@@ -64,9 +64,9 @@ options! {
         /// The number of conjugate-gradient steps; with early stopping, the most.
         pub steps: usize = 100,
         /// The steps between two updates of the weights.
-        pub steps_per_round: usize = 5,
+        pub steps_per_round: usize = 1,
         /// Early stopping ends after this many steps without a better inner score.
-        pub patience: usize = 3,
+        pub patience: usize = 2,
         /// The seed of the inner split.
         pub seed: u64 = 0,
     }

@@ -8,6 +8,7 @@ use rayon::prelude::*;
 
 use super::Riemannian;
 use super::kernel::{Example, Padded, Workspace};
+use super::start::Preconditioner;
 use crate::data::Cohort;
 use crate::linalg::pair_count;
 use crate::models::Model;
@@ -38,6 +39,8 @@ struct Batch {
 pub struct Objective {
     /// α for each walk length, followed by b.
     pub weights: Array1<f64>,
+    /// One for each rotation, one for all, or none.
+    pub(super) preconditioners: Vec<Preconditioner>,
     model: Riemannian,
     regions: usize,
     examples: Vec<Arc<Example>>,
@@ -71,6 +74,7 @@ impl Objective {
         };
         Self {
             weights: Array1::from_elem(terms, (terms as f64).recip()),
+            preconditioners: Vec::new(),
             model: model.clone(),
             regions,
             examples,
@@ -91,6 +95,14 @@ impl Objective {
         let (gram, moment) = self.normal_equations();
         self.weights = tie.dot(&nnls(tie.t().dot(&gram).dot(&tie).view(), tie.t().dot(&moment).view())?);
         Ok(())
+    }
+
+    /// Sets the weights to their best values at the point last evaluated, and returns the change in the loss.
+    pub(super) fn update_weights(&mut self) -> Result<f64> {
+        let ((gram, moment), best) = (self.normal_equations(), self.best_weights()?);
+        let change = (&best - &self.weights).dot(&(gram.dot(&(&best + &self.weights)) - 2.0 * moment));
+        self.weights = best;
+        Ok(change)
     }
 
     /// The best non-negative weights at the point last evaluated.
@@ -170,16 +182,18 @@ impl Objective {
 
     /// The Riemannian gradient of the squared error in the `t`-th rotation.
     fn gradient(&self, t: usize, rotation: ArrayView2<f64>) -> Array2<f64> {
-        let mut sum = Array2::<f64>::zeros(self.rotations[t].view().dim());
-        for batch in &self.batches {
-            let terms = batch.gradients[t].values();
-            sum.as_slice_mut()
-                .unwrap_or_default()
-                .iter_mut()
-                .zip(terms)
-                .for_each(|(sum, &term)| *sum += f64::from(term));
+        // The sum runs over the batches a row at a time, so that it stays in the nearest cache.
+        let (n, share) = (self.regions, (self.examples.len() as f64).recip());
+        let mut transposed = Array2::zeros((n, n));
+        for (i, mut row) in transposed.outer_iter_mut().enumerate() {
+            let row = row.as_slice_mut().unwrap_or_default();
+            for batch in &self.batches {
+                row.iter_mut()
+                    .zip(batch.gradients[t].row(i))
+                    .for_each(|(sum, &term)| *sum += share * f64::from(term));
+            }
         }
-        Rotations::project(rotation, sum.slice(s![.., ..self.regions]).t()) / self.examples.len() as f64
+        Rotations::project(rotation, transposed.t())
     }
 
     /// Returns the penalty on the distances between successive rotations, and adds its gradient.
@@ -202,15 +216,27 @@ impl Problem for Objective {
     /// `point` holds a rotation for each walk length, or one for all.
     fn evaluate(&mut self, point: &Array3<f64>) -> Result<(f64, Array3<f64>)> {
         self.sweep(point, true)?;
-        let mut gradient = Array3::zeros(point.dim());
-        let factors: Vec<_> = gradient.outer_iter_mut().zip(point.outer_iter()).collect();
-        (factors.into_par_iter().enumerate())
-            .for_each(|(t, (mut gradient, rotation))| gradient.assign(&self.gradient(t, rotation)));
+        let mut gradient = map_each(point, |t, rotation| self.gradient(t, rotation));
         let error = self.batches.iter().map(|batch| batch.loss).sum::<f64>() / self.examples.len() as f64;
         let penalties =
             self.model.mu1 * self.weights.pow2().sum() + self.add_rotation_penalty(point, &mut gradient)?;
         Ok((error + penalties, gradient))
     }
+
+    fn precondition(&self, gradient: &Array3<f64>) -> Array3<f64> {
+        match self.preconditioners.as_slice() {
+            [] => gradient.clone(),
+            each => map_each(gradient, |t, skew| each[t % each.len()].apply(skew)),
+        }
+    }
+}
+
+/// Maps the matrices of a stack, with their indices, in parallel.
+fn map_each(stack: &Array3<f64>, f: impl Fn(usize, ArrayView2<f64>) -> Array2<f64> + Sync) -> Array3<f64> {
+    let mut mapped = Array3::zeros(stack.dim());
+    let pairs = Vec::from_iter(mapped.outer_iter_mut().zip(stack.outer_iter()));
+    pairs.into_par_iter().enumerate().for_each(|(t, (mut to, from))| to.assign(&f(t, from)));
+    mapped
 }
 
 pub(super) fn examples(cohort: &Cohort, components: usize, progress: &Progress) -> Result<Vec<Arc<Example>>> {

@@ -1,57 +1,31 @@
-//! The rotations that a descent begins from.
+//! What the subjects' mean Y Yᵀ tells a descent: where to begin, and how to scale its steps.
 
 use std::sync::Arc;
 
-use ndarray::{Array2, Array3, s};
+use ndarray::{Array2, Array3, ArrayView2, s};
 use rayon::prelude::*;
 
 use super::kernel::Example;
 use super::{Riemannian, RotationSharing, Start};
 use crate::data::Fc;
-use crate::linalg::{double_centre, eigh, matmul_into};
+use crate::linalg::{Eigen, double_centre, eigh, matmul, matmul_into};
 use crate::optim::rotation_between;
 use crate::{Progress, Result};
 
-/// The first rotations for `model`. Those of a `shorter` fit are kept, and only the rest are new.
-pub fn first_rotations(
+/// The curvature that the preconditioner grants every direction, in units of the second eigenvalue.
+const DAMPING: f64 = 0.5;
+
+/// The eigendecomposition of the sum of Yₜ Yₜᵀ over subjects, for each walk length. Rotations that are shared,
+/// or penalised for their distance, must begin and move together, so they get one over all lengths.
+pub fn structures(
     model: &Riemannian,
     examples: &[Arc<Example>],
-    mean_fc: &Fc,
-    shorter: Option<&Array3<f64>>,
+    n: usize,
     progress: &Progress,
-) -> Result<Array3<f64>> {
-    let (n, lengths) = (mean_fc.n_regions(), model.lengths());
-    let count = if model.rotations == RotationSharing::Shared { 1 } else { lengths.len() };
-    let mut rotations =
-        Vec::from_iter(shorter.iter().flat_map(|kept| kept.outer_iter()).map(|kept| kept.to_owned()));
-
-    // Rotations that are shared, or penalised for their distance, begin at one point.
-    if count == 1 || model.mu2 > 0.0 {
-        let common = match rotations.last() {
-            Some(last) => last.clone(),
-            None => fresh(model, examples, mean_fc, &[&lengths], progress)?.remove(0),
-        };
-        rotations.resize(count, common);
-    } else {
-        let groups: Vec<&[usize]> = lengths[rotations.len()..].chunks(1).collect();
-        rotations.extend(fresh(model, examples, mean_fc, &groups, progress)?);
-    }
-    Ok(Array3::from_shape_fn((count, n, n), |(t, i, j)| rotations[t][[i, j]]))
-}
-
-/// A rotation for each group of walk lengths.
-fn fresh(
-    model: &Riemannian,
-    examples: &[Arc<Example>],
-    mean_fc: &Fc,
-    groups: &[&[usize]],
-    progress: &Progress,
-) -> Result<Vec<Array2<f64>>> {
-    let n = mean_fc.n_regions();
-    if model.start == Start::Identity {
-        return Ok(vec![Array2::eye(n); groups.len()]);
-    }
-    let structure = |lengths: &&[usize]| {
+) -> Result<Vec<Eigen>> {
+    let lengths = model.lengths();
+    let together = model.rotations == RotationSharing::Shared || model.mu2 > 0.0;
+    let structure = |lengths: &[usize]| {
         let mut sum = Array2::<f32>::zeros((n, n));
         for example in examples {
             progress.check()?;
@@ -62,13 +36,58 @@ fn fresh(
         }
         eigh(sum.mapv(f64::from).view())
     };
-    let (function, structures) = rayon::join(
-        || eigh(double_centre(mean_fc.with_unit_diagonal().view()).view()),
-        || groups.par_iter().map(structure).collect::<Result<Vec<_>>>(),
-    );
-    let function = function?.vectors;
-    structures?
-        .par_iter()
-        .map(|structure| rotation_between(structure.vectors.view(), function.view()))
-        .collect()
+    lengths.par_chunks(if together { lengths.len() } else { 1 }).map(structure).collect()
+}
+
+/// The eigenvectors that the spectral start turns onto: those of the double-centred mean FC.
+pub fn functional_modes(mean_fc: &Fc) -> Result<Array2<f64>> {
+    Ok(eigh(double_centre(mean_fc.with_unit_diagonal().view()).view())?.vectors)
+}
+
+/// The first rotations for `model`. Those of a `shorter` fit are kept, and only the rest are new.
+pub fn first_rotations(
+    model: &Riemannian,
+    structures: &[Eigen],
+    functional_modes: ArrayView2<f64>,
+    shorter: Option<&Array3<f64>>,
+) -> Result<Array3<f64>> {
+    let n = functional_modes.nrows();
+    let fresh = |structure: &Eigen| match model.start {
+        Start::Spectral => rotation_between(structure.vectors.view(), functional_modes),
+        Start::Identity => Ok(Array2::eye(n)),
+    };
+    let mut rotations =
+        Vec::from_iter(shorter.iter().flat_map(|kept| kept.outer_iter()).map(|kept| kept.to_owned()));
+    rotations.extend(structures.par_iter().skip(rotations.len()).map(fresh).collect::<Result<Vec<_>>>()?);
+    let count = if model.rotations == RotationSharing::Shared { 1 } else { model.lengths().len() };
+    Ok(Array3::from_shape_fn((count, n, n), |(t, i, j)| rotations[t.min(rotations.len() - 1)][[i, j]]))
+}
+
+/// Evens out the loss's curvature. Turning in the plane of two eigenvectors of the mean Y Yᵀ moves the points
+/// by an amount that grows with their eigenvalues sₐ + s_b, so the gradient in that plane is divided by it.
+#[derive(Debug)]
+pub struct Preconditioner {
+    basis: Array2<f32>,
+    factors: Array2<f32>,
+}
+
+impl Preconditioner {
+    pub fn new(structure: &Eigen) -> Self {
+        let unit = structure.values[1].max(1e-6 * structure.values[0]).max(f64::MIN_POSITIVE);
+        let sizes = structure.values.mapv(|value| value.max(0.0) / unit);
+        let factor = |(a, b): (usize, usize)| (sizes[a] + sizes[b] + DAMPING).recip() as f32;
+        Self {
+            basis: structure.vectors.mapv(|x| x as f32),
+            factors: Array2::from_shape_fn(structure.vectors.dim(), factor),
+        }
+    }
+
+    pub fn apply(&self, skew: ArrayView2<f64>) -> Array2<f64> {
+        let sandwich =
+            |left: ArrayView2<f32>, middle: Array2<f32>| matmul(matmul(left, middle.view()).view(), left.t());
+        let scaled =
+            sandwich(self.basis.view(), sandwich(self.basis.t(), skew.mapv(|x| x as f32)) * &self.factors);
+        // Rounding must leave it exactly skew, or the next point would not be a rotation.
+        ndarray::Zip::from(&scaled).and(scaled.t()).map_collect(|a, b| f64::from(a - b) / 2.0)
+    }
 }

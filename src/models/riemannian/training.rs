@@ -7,7 +7,7 @@ use ndarray::Array3;
 use super::fit::History;
 use super::kernel::Example;
 use super::objective::{Objective, examples};
-use super::start::first_rotations;
+use super::start::{Preconditioner, first_rotations, functional_modes, structures};
 use super::{Riemannian, RiemannianFit};
 use crate::data::{Cohort, Fc};
 use crate::optim::{ConjugateGradient, Rotations, Stop};
@@ -50,8 +50,14 @@ impl Descent {
         shorter: Option<&Array3<f64>>,
         progress: &Progress,
     ) -> Result<Self> {
-        let start = first_rotations(model, &sample.examples, &sample.mean_fc, shorter, progress)?;
+        let (structures, functional_modes) = rayon::join(
+            || structures(model, &sample.examples, sample.mean_fc.n_regions(), progress),
+            || functional_modes(&sample.mean_fc),
+        );
+        let structures = structures?;
+        let start = first_rotations(model, &structures, functional_modes?.view(), shorter)?;
         let mut objective = sample.objective(model, progress);
+        objective.preconditioners = structures.iter().map(Preconditioner::new).collect();
         objective.fit_tied_weights(&start)?;
         let optimiser = ConjugateGradient::new(Rotations, start, &mut objective)?;
         Ok(Self {
@@ -65,10 +71,14 @@ impl Descent {
     fn step(&mut self) -> Result<Option<Stop>> {
         let done = self.losses.len() - 1;
         if done > 0 && done.is_multiple_of(self.steps_per_round) {
-            self.objective.weights = self.objective.best_weights()?;
-            self.optimiser.restart(&mut self.objective)?;
+            self.optimiser.adjust_cost(self.objective.update_weights()?);
         }
-        let stop = self.optimiser.step(&mut self.objective)?;
+        let mut stop = self.optimiser.step(&mut self.objective)?;
+        if stop.is_some() {
+            // The gradient dates from before the weights changed, so a fresh one gets a try.
+            self.optimiser.restart(&mut self.objective)?;
+            stop = self.optimiser.step(&mut self.objective)?;
+        }
         match stop {
             None => self.losses.push(self.optimiser.cost()),
             // The last point evaluated was a rejected one, and the weights are fitted at the last point.
