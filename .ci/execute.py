@@ -2,6 +2,7 @@
 
 import argparse
 import time
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +20,7 @@ def execute(path: Path, write: bool) -> None:
     notebook = nbformat.read(path, as_version=4)
     marks = [time.monotonic()]
 
-    def mark(**_: Any) -> None:
+    def mark(**_: object) -> None:
         marks.append(time.monotonic())
 
     client = NotebookClient(
@@ -32,12 +33,16 @@ def execute(path: Path, write: bool) -> None:
         on_cell_executed=mark,
     )
     client.execute()
-    waits = ", ".join(f"{end - start:.1f}" for start, end in zip(marks, marks[1:], strict=False))
+    waits = ", ".join(f"{end - start:.1f}" for start, end in pairwise(marks))
     print(f"{path.name}: seconds a cell: {waits}")
     if write:
         for cell in notebook.cells:
             if cell.cell_type == "code":
                 cell.outputs = [output for output in cell.outputs if is_lasting(output)]
+                # The PNG is smaller, and shows in a notebook that its reader has not yet trusted.
+                for output in cell.outputs:
+                    if "image/png" in output.get("data", {}):
+                        output.data.pop("image/svg+xml", None)
         nbformat.write(notebook, path)
 
 

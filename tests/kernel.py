@@ -30,7 +30,9 @@ class RhaiKernel(jupyter_kernel_test.KernelTests):
         {"code": "6 * 7", "result": "42"},
         {"code": f"{COHORT}.participants", "mime": "text/html"},
     ]
-    code_display_data: ClassVar = [{"code": "show(scatter([1, 2], [2, 1]));", "mime": "image/svg+xml"}]
+    code_display_data: ClassVar = [
+        {"code": "show(scatter([1, 2], [2, 1]));", "mime": mime} for mime in ["image/svg+xml", "image/png"]
+    ]
     supported_history_operations: Any = ("tail", "range")
     code_inspect_sample = "demo_cohort(#{ subjects: "
 

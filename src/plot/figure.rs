@@ -74,9 +74,18 @@ impl Figure {
         (self.size.0 * SCREEN_ZOOM, self.size.1 * SCREEN_ZOOM)
     }
 
+    /// A PNG in Base64, of the size on a screen. A notebook that is not yet trusted shows it in place of the SVG.
+    pub(crate) fn screen_png(&self) -> Option<String> {
+        use base64::prelude::{BASE64_STANDARD, Engine};
+        self.png_at(72.0 * SCREEN_ZOOM).ok().map(|png| BASE64_STANDARD.encode(png))
+    }
+
     /// Shows the figure in a Rust notebook.
     pub fn evcxr_display(&self) {
         println!("EVCXR_BEGIN_CONTENT image/svg+xml\n{}EVCXR_END_CONTENT", self.screen_svg());
+        if let Some(png) = self.screen_png() {
+            println!("EVCXR_BEGIN_CONTENT image/png\n{png}\nEVCXR_END_CONTENT");
+        }
     }
 
     fn document(&self, attributes: &str) -> String {

@@ -77,11 +77,8 @@ impl<S: Data<Elem = f64>> ArrayDisplay for ArrayBase<S, Ix2> {
 impl Cohort {
     /// The summary as HTML, with the participants folded beneath it.
     pub fn to_html(&self) -> String {
-        with_table(
-            self,
-            self.name().map_or("Participants".into(), escape_markup).as_str(),
-            self.participants(),
-        )
+        let of = self.name().map(|name| format!(" of {}", escape_markup(name))).unwrap_or_default();
+        with_table(self, &format!("Participants{of}"), self.participants())
     }
 }
 

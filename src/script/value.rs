@@ -200,9 +200,9 @@ impl Value {
 
     /// Shows the value in a Rust notebook.
     pub fn evcxr_display(&self) {
-        match self.svg() {
+        match Object::get::<crate::plot::Figure>(&self.0) {
             _ if self.is_nothing() => {}
-            Some(svg) => to_evcxr("image/svg+xml", &svg),
+            Some(figure) => figure.evcxr_display(),
             None => to_evcxr("text/html", &self.html().unwrap_or_else(|| preformatted(self))),
         }
     }

@@ -9,9 +9,14 @@ use serde_json::{Value as Json, json};
 use tokio::sync::mpsc::Sender;
 
 use crate::Progress;
+use crate::frontend::terminal::fitted;
+use crate::plot::Figure;
 use crate::progress::Event;
 use crate::script::{Help, Value};
 use crate::text::{escape_markup, printable};
+
+/// The characters in a line of plain output.
+const WIDTH: usize = 100;
 
 /// A bar appears after this long, and is redrawn this often.
 const REDRAW: Duration = Duration::from_millis(200);
@@ -50,9 +55,10 @@ pub(super) fn status(state: &str, parent: &JupyterMessage) -> Outgoing {
 /// A value in each form that it has.
 pub(super) fn value_data(value: &Value) -> Json {
     let forms = [
-        ("text/plain", Some(value.to_string())),
+        ("text/plain", Some(fitted(value, WIDTH, true))),
         ("text/html", value.html()),
         ("image/svg+xml", value.svg()),
+        ("image/png", value.get::<Figure>().ok().and_then(|figure| figure.screen_png())),
     ];
     forms.into_iter().filter_map(|(kind, text)| Some((kind, text?))).collect()
 }
@@ -72,8 +78,9 @@ pub(super) struct Outbox {
 struct State {
     /// The request, unless it asked for silence.
     parent: Option<Arc<JupyterMessage>>,
-    /// The cell's one display for all its bars, and when it was drawn or would first be due.
+    /// Whether the cell has its one display for all bars.
     has_display: bool,
+    /// When the bars were last drawn, or else when the first task began.
     drawn: Option<Instant>,
     /// Each running task's label, steps so far and total.
     tasks: HashMap<u64, (String, u64, u64)>,
