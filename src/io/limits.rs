@@ -16,6 +16,9 @@ pub const MAX_ITEMS: usize = 1_000_000;
 /// The most columns of a table.
 pub const MAX_COLUMNS: usize = 20_000;
 
+/// The most attributes of a graph's nodes or edges.
+pub(super) const MAX_ATTRIBUTES: usize = 256;
+
 /// Deflate cannot expand its input more than this.
 pub(super) const DEFLATE_RATIO: u64 = 1032;
 

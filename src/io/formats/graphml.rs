@@ -6,12 +6,10 @@ use super::xml::Element;
 use crate::data::{MAX_REGIONS, Table};
 use crate::error::ensure;
 use crate::io::contents::{Contents, Notes};
+use crate::io::limits::MAX_ATTRIBUTES;
 use crate::io::names::excerpt;
 use crate::io::text::{from_edges, typed};
 use crate::{Error, Result};
-
-/// The most attributes that nodes or edges may have.
-const MAX_KEYS: usize = 256;
 
 /// A declared attribute.
 struct Key<'a> {
@@ -32,9 +30,9 @@ impl<'a> Key<'a> {
         };
         let keys: Vec<Self> = keys.filter_map(key).collect();
         ensure!(
-            keys.len() <= MAX_KEYS,
+            keys.len() <= MAX_ATTRIBUTES,
             limit,
-            "a {domain} has {} attributes; the limit is {MAX_KEYS}",
+            "a {domain} has {} attributes; the limit is {MAX_ATTRIBUTES}",
             keys.len()
         );
         Ok(keys)

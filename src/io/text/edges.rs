@@ -9,6 +9,7 @@ use super::records::{Record, filled_fields};
 use crate::data::MAX_REGIONS;
 use crate::error::ensure;
 use crate::io::contents::{Contents, Variable};
+use crate::io::limits::MAX_ATTRIBUTES;
 use crate::io::names::{excerpt, folded, natural_key};
 use crate::{Error, Result};
 
@@ -54,6 +55,7 @@ pub(super) fn read(records: &[Record], separator: char, decimal: char) -> Result
     let rows: Vec<_> = rows.into_iter().filter(|(_, fields)| !fields.is_empty()).collect();
     let width = rows.first().map_or(0, |(_, fields)| fields.len());
     ensure!(width >= 2, format, "an edge list needs two nodes on each line");
+    ensure!(width <= MAX_ATTRIBUTES, limit, "the edges have {width} fields; the limit is {MAX_ATTRIBUTES}");
     if let Some((line, fields)) = rows.iter().find(|(_, fields)| fields.len() != width) {
         return Err(Error::format(format!(
             "line {line} has {} fields; the first edge has {width}",

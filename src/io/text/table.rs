@@ -158,6 +158,13 @@ fn header_and_body<'a, 'b>(
         ))
         .with_help("put quotes around text that contains the separator, or set the option `separator`"));
     }
+    // Filling short rows must not make the table much larger than its file.
+    let present: usize = body.iter().map(|row| row.1.len()).sum();
+    ensure!(
+        names.len() * body.len() <= 16 * present + 100_000,
+        format,
+        "the rows have far fewer fields than the header"
+    );
     let short: Vec<&&Row> = body.iter().filter(|row| row.1.len() < names.len()).collect();
     match (&short[..], body.last()) {
         ([], _) => {}

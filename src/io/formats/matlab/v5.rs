@@ -311,7 +311,7 @@ impl Parser<'_> {
     }
 }
 
-/// A name, which ends at a zero byte. MATLAB allows at most 2,048 characters.
+/// A name, which ends at a zero byte. It is cut at 64 characters, since the names of all values below it repeat it.
 fn identifier(bytes: &[u8]) -> String {
-    bytes.iter().take(2048).take_while(|&&byte| byte != 0).map(|&byte| char::from(byte)).collect()
+    bytes.iter().take(64).take_while(|&&byte| byte != 0).map(|&byte| char::from(byte)).collect()
 }

@@ -9,7 +9,7 @@ use ndarray::Array2;
 
 use super::{Budget, Node, Stored, an_object, characters, densify, flatten, text_rows};
 use crate::error::ensure;
-use crate::io::bytes::COPY_AGAIN;
+use crate::io::bytes::{COPY_AGAIN, truncated};
 use crate::io::contents::{Contents, split};
 use crate::io::formats::binary::{Number, Packing};
 use crate::io::formats::complex;
@@ -68,6 +68,9 @@ pub(in crate::io::formats) fn open(path: &Path) -> Result<Contents> {
     let file = Hdf5File::open(path).map_err(broken)?;
     let root = file.root_group().map_err(broken)?;
     let size = path.metadata().map_or(0, |metadata| metadata.len());
+    if size < file.superblock().eof_address {
+        return Err(truncated());
+    }
     let mut parser = Parser {
         referred: HashMap::new(),
         budget: Budget::default(),
