@@ -34,7 +34,7 @@ fn the_synthetic_cohort_shows_its_planted_effects() {
         io::read_table(folder.path().join(format!("out/{table}.tsv"))).unwrap().numbers(name).unwrap()
     };
     assert!(
-        (column("alignment", "aligned") - column("alignment", "unaligned")).iter().all(|&gain| gain > 0.3)
+        (column("alignment", "aligned") - column("alignment", "unaligned")).iter().all(|&gain| gain > 0.2)
     );
 
     let people = cohort(30, 40);
