@@ -283,7 +283,10 @@ fn draw(cells: &Array2<f64>, order: &Order, options: &HeatmapOptions) -> Result<
     canvas.text(Label::new(x_label, (area.centre().0, bottom - 4.5), Align::Middle));
     canvas.text(Label::new(y_label, (MARGIN + 3.5, area.centre().1), Align::Middle).upright());
     if has_triangles {
-        let half = width / 2.0 - 11.0;
+        // Long labels reach over the rows' names before they are cut.
+        let both = font::width(&options.lower_label, BODY) + font::width(&options.upper_label, BODY);
+        let left = left.min(area.right() - both - 25.0).max(MARGIN);
+        let half = (area.right() - left) / 2.0 - 12.0;
         let spare = |other: &str| half + (half - font::width(other, BODY)).max(0.0);
         let lower = font::elide(&options.lower_label, BODY, spare(&options.upper_label));
         let upper = font::elide(&options.upper_label, BODY, spare(&options.lower_label));
