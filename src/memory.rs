@@ -1,6 +1,6 @@
 //! Refusing work that cannot fit in memory, before it starts.
 
-use sysinfo::System;
+use sysinfo::{Process, ProcessRefreshKind, ProcessesToUpdate, System};
 
 use crate::{Error, Result};
 
@@ -24,8 +24,10 @@ pub fn require(bytes: u64, what: &str) -> Result<()> {
 fn available() -> Option<u64> {
     let mut system = System::new();
     system.refresh_memory();
-    let allowance =
-        system.cgroup_limits().map_or(u64::MAX, |limits| limits.total_memory.saturating_sub(limits.rss));
+    let own = sysinfo::get_current_pid().ok()?;
+    system.refresh_processes_specifics(ProcessesToUpdate::Some(&[own]), false, ProcessRefreshKind::nothing());
+    let limits = system.process(own).and_then(Process::cgroup_limits);
+    let allowance = limits.map_or(u64::MAX, |limits| limits.total_memory.saturating_sub(limits.rss));
     Some(system.available_memory().min(allowance)).filter(|&bytes| bytes > 0)
 }
 

@@ -24,6 +24,24 @@ pub(crate) fn fixed(x: f64, decimals: usize) -> String {
     if spelt.bytes().all(|byte| b"-0.".contains(&byte)) { spelt.replace('-', "") } else { spelt }
 }
 
+/// "p = 0.012", with two significant digits.
+pub(crate) fn p_value(p: f64) -> String {
+    if p < 1e-4 {
+        format!("p = {p:.1e}")
+    } else {
+        format!("p = {p:.*}", (1.0 - p.log10().floor()).clamp(2.0, 5.0) as usize)
+    }
+}
+
+/// "a", "a and b", "a, b and c".
+pub(crate) fn listed(items: &[impl AsRef<str>]) -> String {
+    match Vec::from_iter(items.iter().map(AsRef::as_ref)).as_slice() {
+        [] => String::new(),
+        [only] => (*only).to_owned(),
+        [most @ .., last] => format!("{} and {last}", most.join(", ")),
+    }
+}
+
 /// "1 row", "2 rows".
 pub(crate) fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })

@@ -236,7 +236,7 @@ impl fmt::Display for GroupComparison {
             "{second} ({}) − {first} ({}): {estimate:+.4} [{low:+.4}, {high:+.4}]",
             self.sizes[1], self.sizes[0]
         )?;
-        write!(f, " · t({df}) = {t:.2} · p = {p:.4}")?;
+        write!(f, " · t({df}) = {t:.2} · {}", crate::text::p_value(p))?;
         if !self.regions.is_empty() {
             let differing = self.significant(0.05).map_or(0, |t| t.iter().filter(|t| !t.is_nan()).count());
             write!(

@@ -11,7 +11,6 @@ mod simulation;
 
 pub use coupling::{Coupling, CouplingOptions, CouplingPairs, coupling};
 pub use demo::{DemoOptions, demo_cohort};
-pub(crate) use evaluation::listed;
 pub use evaluation::{
     COVARIATES_ONLY, Design, EvaluateOptions, Evaluation, GROUP_MEAN, ModelRecord, Plan, Scheme,
 };

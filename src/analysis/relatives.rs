@@ -5,7 +5,6 @@ use rand::seq::SliceRandom;
 use crate::Result;
 use crate::data::Cohort;
 use crate::rng::Rng;
-use crate::stats::label_codes;
 
 /// The scans of a cohort by group, and within a group by person.
 pub(super) struct Relatives {
@@ -19,16 +18,7 @@ impl Relatives {
     /// A group is a person's scans, joined with all that share a value of `column`. A missing value joins nobody.
     pub fn new(cohort: &Cohort, column: Option<&str>) -> Result<Self> {
         let people = cohort.people();
-        let mut codes = people.clone();
-        if let Some(column) = column {
-            let labels = cohort.participants().text(column)?;
-            let mut first = std::collections::HashMap::new();
-            for (scan, label) in labels.iter().enumerate().filter(|(_, label)| label.is_some()) {
-                let (kept, merged) = (codes[*first.entry(label).or_insert(scan)], codes[scan]);
-                codes.iter_mut().filter(|code| **code == merged).for_each(|code| *code = kept);
-            }
-            codes = label_codes(codes);
-        }
+        let codes = cohort.groups_by(column)?;
         let mut scans = Vec::from_iter(0..cohort.len());
         scans.sort_by_key(|&scan| (codes[scan], people[scan]));
         let by_person = |group: &[usize]| {

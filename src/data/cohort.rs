@@ -23,6 +23,7 @@ pub struct Cohort {
     participants: Table,
     name: Option<Arc<str>>,
     synthetic: bool,
+    group_column: Option<Arc<str>>,
 }
 
 impl Cohort {
@@ -36,15 +37,27 @@ impl Cohort {
             participants,
             name: None,
             synthetic: false,
+            group_column: None,
         }
         .checked()
     }
 
-    /// This cohort with a table that has a row for each scan, in their order.
+    /// This cohort with another table of participants. Rows pair with scans by `participant_id`; a table without
+    /// that column has a row for each scan, in their order.
     pub fn with_participants(self, table: &Table) -> Result<Self> {
-        let (rows, scans) = (table.len(), self.len());
-        ensure!(rows == scans, data, "the table of participants has {rows} rows for {scans} scans");
-        Ok(Self { participants: identified(table, &self.scans)?, ..self })
+        let table = table.take(&super::grouping::rows_of(&self.scans, table)?)?;
+        Ok(Self { participants: identified(&table, &self.scans)?, ..self })
+    }
+
+    /// This cohort, with the relatives that `column` names kept together in the inner splits of a fit.
+    pub fn grouped_by(self, column: &str) -> Result<Self> {
+        self.groups_by(Some(column))?;
+        Ok(Self { group_column: Some(column.into()), ..self })
+    }
+
+    /// The groups that a split must keep together: people, unless the cohort is [`Cohort::grouped_by`] a column.
+    pub fn groups(&self) -> Result<Vec<usize>> {
+        self.groups_by(self.group_column.as_deref())
     }
 
     /// This cohort with further sessions of its people, kept out of sight until [`Cohort::session`] asks for them.
@@ -114,7 +127,7 @@ impl Cohort {
         self.scans.iter().map(|scan| scan.id.as_str()).collect()
     }
 
-    /// Each scan's person as a number from 0: the groups that any fold must keep together.
+    /// Each scan's person as a number from 0.
     pub fn people(&self) -> Vec<usize> {
         label_codes(self.ids())
     }

@@ -5,6 +5,7 @@ mod atlas;
 mod checksum;
 mod cohort;
 mod connectivity;
+mod grouping;
 mod memo;
 mod prepare;
 mod scan;

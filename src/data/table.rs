@@ -171,6 +171,14 @@ impl Table {
                 continue;
             };
             let mut levels: Vec<&String> = values.iter().flatten().collect();
+            let (numbers, words): (Vec<&String>, Vec<_>) =
+                levels.iter().partition(|x| x.parse::<f64>().is_ok());
+            if let Some(word) = words.first().filter(|_| numbers.len() > words.len()) {
+                return Err(Error::data(format!("the column `{name}` holds numbers, but also `{word}`"))
+                    .with_help(
+                        "write a number or n/a there; otherwise each value would count as a category",
+                    ));
+            }
             levels.sort_unstable();
             levels.dedup();
             let indicator =

@@ -34,7 +34,7 @@ impl Models {
         let models: Vec<_> = expressions.iter().map(|code| session.model(code)).collect::<Result<_, _>>()?;
         let (cohort, options) = inputs(terminal.progress())?;
         terminal.progress().note(cohort.to_string());
-        Ok(Plan::new(&models, &cohort, &options, terminal.progress())?)
+        Ok(Plan::new(&models, &cohort, &options, terminal.progress())?.with_sources(self.expressions.clone()))
     }
 }
 

@@ -85,7 +85,7 @@ impl Predict {
         let task = progress.task("Predicting", jobs.len());
         for (path, sc) in jobs {
             task.step()?;
-            fitted.predict(&sc)?.save(&path)?;
+            fitted.predict_noting(&sc, &stem(&path), progress)?.save(&path)?;
             terminal.print(&path.display().to_string());
         }
         Ok(())
@@ -95,8 +95,9 @@ impl Predict {
     fn jobs(&self, fitted: &Fitted, progress: &Progress) -> Result<Vec<(PathBuf, Sc)>> {
         let (mut jobs, mut taken, mut unnamed) = (Vec::new(), HashSet::new(), false);
         for input in &self.inputs {
-            let cohort = read_scs(input, progress)?;
-            fitted.check_regions(cohort.atlas()).map_err(|error| error.in_file(input))?;
+            let cohort = fitted
+                .in_own_order(&read_scs(input, progress)?, progress)
+                .map_err(|error| error.in_file(input))?;
             unnamed |= !cohort.atlas().has_names();
             let several_sessions = cohort.ids().into_iter().collect::<HashSet<_>>().len() < cohort.len();
             for scan in cohort.scans() {

@@ -64,7 +64,13 @@ pub fn read_sc(path: impl AsRef<Path>) -> Result<Sc> {
 /// [`read_sc`] with options and notes.
 pub fn read_sc_with(path: impl AsRef<Path>, options: &ReadOptions, progress: &Progress) -> Result<Sc> {
     read_one(path.as_ref(), Some(Role::Sc), options, progress, |variable, contents| {
-        Regional::connectivity(variable, options, &mut contents.notes)?.into_sc(options, &mut contents.notes)
+        let matrix = Regional::connectivity(variable, options, &mut contents.notes)?;
+        if matrix.names.is_some() {
+            contents
+                .notes
+                .push("kept the file's order of regions; only `cohort` matches them by name".to_owned());
+        }
+        matrix.into_sc(options, &mut contents.notes)
     })
 }
 

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::fmt;
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
+use std::sync::Arc;
 
 use ndarray::{Array1, Array2, Ix1};
 use serde::{Deserialize, Serialize};
@@ -95,7 +96,7 @@ pub struct ShardFile {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 struct Header {
     kind: String,
-    job: Value,
+    job: Arc<Value>,
     shard: Shard,
     tasks: usize,
     instruction_set: String,
@@ -113,7 +114,10 @@ impl ShardFile {
         results: Vec<Vec<Array2<f64>>>,
     ) -> Result<Self> {
         let (instruction_set, backend) = (linalg::instruction_set(), linalg::BACKEND.to_owned());
-        Self::assemble(Header { kind: kind.to_owned(), job, shard, tasks, instruction_set, backend }, results)
+        Self::assemble(
+            Header { kind: kind.to_owned(), job: Arc::new(job), shard, tasks, instruction_set, backend },
+            results,
+        )
     }
 
     fn assemble(header: Header, results: Vec<Vec<Array2<f64>>>) -> Result<Self> {
@@ -192,7 +196,16 @@ impl ShardFile {
             found.sort();
             files.append(&mut found);
         }
-        files.iter().map(Self::load).collect()
+        // A job's description can be larger than a shard's results, so the shards share one copy.
+        let mut shards: Vec<Self> = Vec::new();
+        for file in files {
+            let mut shard = Self::load(file)?;
+            if let Some(first) = shards.first().filter(|first| first.job() == shard.job()) {
+                shard.header.job = Arc::clone(&first.header.job);
+            }
+            shards.push(shard);
+        }
+        Ok(shards)
     }
 
     /// Joins all shards of one job of this `kind` into its shard 1/1. Missing, duplicate and mismatched shards

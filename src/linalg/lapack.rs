@@ -57,7 +57,8 @@ pub fn solve(a: ArrayView2<f64>, b: ArrayView2<f64>) -> Result<Array2<f64>> {
     let factor = prepared(a).factorize().map_err(|_| Error::numerical("the matrix is singular"))?;
     let mut x = row_major(b);
     for mut column in x.columns_mut() {
-        column.assign(&factor.solve_into(column.to_owned()).map_err(failure)?);
+        let solution = factor.solve_into(column.to_owned()).map_err(failure)?;
+        column.assign(&solution);
     }
     Ok(x)
 }
@@ -67,7 +68,8 @@ pub fn solve_positive(a: ArrayView2<f64>, b: ArrayView2<f64>) -> Result<Array2<f
         .map_err(|_| Error::numerical("the matrix is not positive definite"))?;
     let mut x = row_major(b);
     for mut column in x.columns_mut() {
-        column.assign(&factor.solvec_into(column.to_owned()).map_err(failure)?);
+        let solution = factor.solvec_into(column.to_owned()).map_err(failure)?;
+        column.assign(&solution);
     }
     Ok(x)
 }

@@ -1,18 +1,18 @@
 //! Applying a fit to people whom it has not seen.
 
 use super::{Fitted, Mapping};
-use crate::data::{Atlas, Cohort, Scan};
+use crate::data::{Atlas, Cohort, Fc, Sc, Scan};
 use crate::error::ensure;
 use crate::{Error, Progress, Result};
 
 impl<M: Mapping + ?Sized> Fitted<M> {
     /// The cohort with a predicted FC for every scan, in place of any measured one and its time series.
     pub fn predict_cohort(&self, cohort: &Cohort, progress: &Progress) -> Result<Cohort> {
-        self.check_regions(cohort.atlas())?;
+        let cohort = &self.in_own_order(cohort, progress)?;
         let task = progress.task("Predicting", cohort.len());
         let scans = cohort.scans().iter().map(|scan| {
             task.step()?;
-            let fc = self.predict(scan.sc()?).map_err(|error| error.about(scan.label()))?;
+            let fc = self.predict_noting(scan.sc()?, &scan.label(), progress)?;
             Ok(Scan { fc: Some(fc), timeseries: None, ..scan.clone() })
         });
         let predicted = Cohort::new(scans.collect::<Result<_>>()?, cohort.atlas().clone())?;
@@ -22,6 +22,26 @@ impl<M: Mapping + ?Sized> Fitted<M> {
         } else {
             predicted
         })
+    }
+
+    /// [`Fitted::predict`], with a note if the prediction for `subject` lies far outside the range of correlations.
+    pub fn predict_noting(&self, sc: &Sc, subject: &str, progress: &Progress) -> Result<Fc> {
+        let fc = self.predict(sc).map_err(|error| error.about(subject))?;
+        let peak = fc.matrix().fold(0.0, |peak: f64, x| peak.max(x.abs()));
+        if peak > 5.0 {
+            progress.note(format!("the FC predicted for {subject} reaches {peak:.0}: is that SC weighted as the training SCs were?"));
+        }
+        Ok(fc)
+    }
+
+    /// The cohort with its regions in the fit's order, by name. Other regions than the fit's are refused.
+    pub fn in_own_order(&self, cohort: &Cohort, progress: &Progress) -> Result<Cohort> {
+        let Err(mismatch) = self.check_regions(cohort.atlas()) else { return Ok(cohort.clone()) };
+        let order = self.provenance().regions.iter().map(|name| cohort.atlas().index_of(name));
+        let order = order.collect::<Result<Vec<_>>>().ok().filter(|order| order.len() == cohort.n_regions());
+        let ordered = cohort.select_regions(&order.ok_or(mismatch)?)?;
+        progress.note("put the regions in the model's order, by name");
+        Ok(ordered)
     }
 
     /// Checks that `atlas` has the regions of the fit, by name and in order where both sides have names.

@@ -32,11 +32,11 @@ pub(super) fn map_in_order<I: Sync, T: Send>(
     items.par_iter().map(|item| progress.check().and_then(|()| f(item))).collect()
 }
 
-/// Up to `folds` folds of the training subjects that keep a person's scans together. None for one person.
+/// Up to `folds` folds of the training subjects that keep each group together. None for one group.
 pub(super) fn inner_folds(training: &Cohort, folds: usize, seed: u64) -> Result<Vec<Split>> {
-    let people = training.people();
-    match people.iter().max().map_or(0, |last| last + 1) {
+    let groups = training.groups()?;
+    match groups.iter().max().map_or(0, |last| last + 1) {
         0 | 1 => Ok(Vec::new()),
-        count => k_folds(folds.min(count), &people, None, &mut rng::stream(seed, "inner folds", 0)),
+        count => k_folds(folds.min(count), &groups, None, &mut rng::stream(seed, "inner folds", 0)),
     }
 }

@@ -6,6 +6,7 @@ use ndarray::{Array1, Array2, ArrayView1, Axis};
 use rayon::prelude::*;
 
 use super::{NullMaps, NullTest, Surrogates, TestOptions};
+use crate::data::Table;
 use crate::data::{Atlas, Column};
 use crate::error::ensure;
 use crate::options::options;
@@ -122,6 +123,23 @@ impl fmt::Display for MapComparison {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self { r, p, regions, model, .. } = self;
         let (symbol, draws) = (self.method.symbol(), self.nulls.len());
-        write!(f, "{symbol} = {r:.3} over {regions} regions · p = {p:.4} against {draws} {model}")
+        write!(
+            f,
+            "{symbol} = {r:.3} over {regions} regions · {} against {draws} {model}",
+            crate::text::p_value(*p)
+        )
+    }
+}
+
+impl MapComparison {
+    /// The result as a table of one row.
+    pub fn summary(&self) -> Result<Table> {
+        Table::new([
+            ("r", vec![self.r].into()),
+            ("p", vec![self.p].into()),
+            ("regions", vec![self.regions].into()),
+            ("nulls", vec![self.model.clone()].into()),
+            ("draws", vec![self.nulls.len()].into()),
+        ])
     }
 }

@@ -113,9 +113,10 @@ impl fmt::Display for NullTest {
             let (observed, p) = (self.observed[0], self.p[0]);
             return write!(
                 f,
-                "observed {observed:.4} · null {:.4} ± {:.4} · p = {p:.4}",
+                "observed {observed:.4} · null {:.4} ± {:.4} · {}",
                 mean(null),
-                sd(null)
+                sd(null),
+                crate::text::p_value(p)
             );
         }
         let passing = self.summary.numbers("p_max").map_or(0, |p| p.iter().filter(|&&p| p < 0.05).count());

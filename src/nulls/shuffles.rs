@@ -116,7 +116,13 @@ impl Ensemble for Shuffles {
             }
         };
         let mut participants = match self.options.what {
-            Shuffled::Participants => participants.take(&donors)?,
+            // Each row takes the ID and session of the scan that receives it, or it would pair with its owner again.
+            Shuffled::Participants => {
+                (["participant_id", "session"].iter().filter(|name| participants.has(name)))
+                    .try_fold(participants.take(&donors)?, |table, name| {
+                        table.with_column(name, participants.column(name)?)
+                    })?
+            }
             _ => participants.clone(),
         };
         if let Some(column) = &self.options.groups {

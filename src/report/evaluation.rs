@@ -6,10 +6,10 @@ use std::time::{SystemTime, UNIX_EPOCH};
 use serde_json::{Value, json};
 
 use super::Page;
-use crate::analysis::{Evaluation, Scheme, listed};
+use crate::analysis::{Evaluation, Scheme};
 use crate::io::write_atomically;
 use crate::plot::Figure;
-use crate::text::escape_markup;
+use crate::text::{escape_markup, listed};
 use crate::{Error, ErrorKind, Progress, Result, citations, linalg};
 
 /// Refuses a folder in which a report's `regions.tsv` would replace a cohort's, or that holds a cohort at all.
@@ -87,7 +87,7 @@ impl Evaluation {
                 "gradient",
                 self.plot_gradient(None, &progress.nested()),
                 format!(
-                    "Regional error of {best} against the principal gradient of the held-out subjects' mean FC."
+                    "Regional error of {best} against the first gradient of the held-out subjects' mean FC. The colours show whether it runs from unimodal to transmodal networks here."
                 ),
             ),
         ];

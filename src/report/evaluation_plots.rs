@@ -2,6 +2,7 @@
 
 use ndarray::{Array1, s};
 
+use super::labels::{origin, p_value};
 use crate::analysis::{COVARIATES_ONLY, Evaluation, Sweep};
 use crate::data::Table;
 use crate::embedding::{GradientOptions, gradients};
@@ -23,7 +24,7 @@ fn with_interval(label: &str, table: &Table, name: &str) -> Result<Estimates> {
 
 impl Evaluation {
     fn note(&self) -> String {
-        if self.design().synthetic { "synthetic data".into() } else { String::new() }
+        origin("", self.design().synthetic)
     }
 
     /// Each model against the group mean: the subjects' r, and the gain with its 95% interval.
@@ -147,9 +148,9 @@ impl Evaluation {
             &y,
             &ScatterOptions {
                 title: model.unwrap_or(self.best()).into(),
-                x_label: "Principal FC gradient".into(),
+                x_label: "First FC gradient".into(),
                 y_label: REGIONAL_ERROR.into(),
-                annotation: format!("r = {r:.2}, p = {p:.3} against spatial nulls").replace('-', "−"),
+                annotation: format!("r = {r:.2}, {} against spatial nulls", p_value(p)).replace('-', "−"),
                 groups: self.design().atlas.network_labels(),
                 fit: true,
                 note: self.note(),

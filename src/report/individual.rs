@@ -14,7 +14,7 @@ use crate::stats::{TTest, quantile};
 const SMALLEST_EIGENVALUE: f64 = 1e-4;
 
 pub(super) fn synthetic_note(synthetic: bool) -> String {
-    if synthetic { "synthetic data".into() } else { String::new() }
+    super::labels::origin("", synthetic)
 }
 
 fn panels(figures: &[Figure], columns: usize, synthetic: bool) -> Result<Figure> {

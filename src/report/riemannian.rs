@@ -8,7 +8,7 @@ use crate::plot::{self, BarOptions, Estimates, Figure, GridOptions, LineOptions,
 
 impl Fitted<RiemannianFit> {
     fn note(&self) -> String {
-        if self.provenance().synthetic { "synthetic data".into() } else { String::new() }
+        super::labels::origin("", self.provenance().synthetic)
     }
 
     fn length_labels(&self) -> Vec<String> {

@@ -98,6 +98,11 @@ fn merged_shards_give_the_bytes_of_one_run_and_a_finished_shard_is_not_run_again
 
     let notes =
         |seed| succeeds(folder.path(), &format!("{job} --seed {seed} --shard 1/3 --out part1"))[1].clone();
+    let custom = |factor| {
+        let model = format!("custom(\"mine\",|c|c.mean_fc().matrix,|mean,sc|mean*{factor})");
+        succeeds(folder.path(), &format!("evaluate study --model {model} --shard 1/2 --out mine"))[1].clone()
+    };
+    assert!(!custom(1).contains("already done") && !custom(2).contains("already done"));
     assert!(notes(0).contains("already done") && !notes(1).contains("already done"));
 }
 

@@ -75,12 +75,20 @@ fn predictions_from_files_folders_and_cohorts_without_fc_are_those_of_the_librar
 fn other_regions_are_refused_before_anything_is_written() {
     let (folder, cohort) = fitted();
     write_named(&folder.path().join("reversed.csv"), &cohort, &Vec::from_iter((0..16).rev()));
+    let renamed =
+        std::fs::read_to_string(folder.path().join("reversed.csv")).unwrap().replace("LH_", "Left_");
+    std::fs::write(folder.path().join("renamed.csv"), renamed).unwrap();
     random_sc(15, 0.5, 0).save(folder.path().join("small.npy")).unwrap();
-    expect(&folder, "predict model.npz study reversed.csv --out fc", 1, "another order");
+    expect(&folder, "predict model.npz study renamed.csv --out fc", 1, "only to the atlas");
     expect(&folder, "predict model.npz study small.npy --out fc", 1, "15 regions");
     expect(&folder, "predict model.npz study study --out fc", 2, "two predictions");
     expect(&folder, "predict small.npy study --out fc", 1, "not a saved `model`");
     assert!(!folder.path().join("fc").exists());
+
+    // The model's own regions are put in its order.
+    expect(&folder, "predict model.npz study reversed.csv --out fc", 0, "by name");
+    let read = |name| connectolab::io::read_matrix(folder.path().join("fc").join(name)).unwrap();
+    assert_all_close(&read("reversed.npy"), &read("sub-001.npy"), 1e-9);
 }
 
 #[test]

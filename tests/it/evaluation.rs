@@ -223,6 +223,51 @@ fn families_share_a_fold_and_strata_are_spread() {
 }
 
 #[test]
+fn inner_splits_keep_twins_together() {
+    let cohort = demo(20);
+    let twin = |copy: usize| {
+        cohort.scans().iter().map(move |scan| Scan { id: format!("{}-{copy}", scan.id), ..scan.clone() })
+    };
+    let families = Table::new([("family", (0..40_usize).map(|scan| scan % 20).collect())]).unwrap();
+    let twins = Cohort::new(twin(0).chain(twin(1)).collect(), cohort.atlas().clone()).unwrap();
+    let options = EvaluateOptions { groups: Some("family".into()), ..Default::default() };
+    let model = connectolab::models::Residual::default();
+    let e = run(&[model.into()], &twins.with_participants(&families).unwrap(), options);
+    assert!(cell(&e, "residual", "gain") > -0.005, "{e}");
+}
+
+#[test]
+fn what_would_mislead_is_refused_or_left_untested() {
+    let (cohort, quiet) = (demo(12), Progress::default());
+    let refusal = |cohort: &Cohort, options| evaluate(&[], cohort, &options, &quiet).unwrap_err().to_string();
+    assert!(
+        refusal(&cohort, EvaluateOptions { test: cohort.clone().into(), ..Default::default() })
+            .contains("not held out")
+    );
+
+    let ages: Column = (0..12).map(|age| if age == 5 { "89+".to_owned() } else { age.to_string() }).collect();
+    let capped = cohort.clone().with_participants(&Table::new([("age", ages)]).unwrap()).unwrap();
+    assert!(refusal(&capped, Default::default()).contains("`89+`"));
+
+    let e = run(
+        &[Direct {}.into()],
+        &cohort,
+        EvaluateOptions { groups: Some("group".into()), ..Default::default() },
+    );
+    assert!(cell(&e, "direct", "effect_p").is_nan() && e.individuality().contains("not tested"));
+}
+
+#[test]
+fn a_new_table_of_participants_pairs_by_id() {
+    let cohort = demo(6);
+    let reversed = cohort.participants().take(&[5, 4, 3, 2, 1, 0]).unwrap();
+    assert_eq!(cohort.clone().with_participants(&reversed).unwrap().participants(), cohort.participants());
+    assert!(
+        cohort.with_participants(&reversed.take(&[0, 1]).unwrap()).unwrap_err().message().contains("sub-001")
+    );
+}
+
+#[test]
 fn a_second_cohort_equals_a_fixed_split_and_leave_one_out_has_no_effect() {
     let (cohort, models) = (demo(12), [AnyModel::from(Direct {})]);
     let [first, second] = [0..7, 7..12].map(|range| cohort.select(&Vec::from_iter(range)).unwrap());

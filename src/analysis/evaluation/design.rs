@@ -5,7 +5,6 @@ use serde_json::Value;
 
 use crate::data::{Atlas, Cohort, Fc, FcScale, Sc, Table, checksum};
 use crate::models::AnyModel;
-use crate::stats::Split;
 
 /// How the subjects are divided.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -55,6 +54,12 @@ impl From<&AnyModel> for ModelRecord {
     }
 }
 
+/// The scans that one split holds out, ascending. All others train, so a list of them need not be kept.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(super) struct HeldOut {
+    pub test: Vec<usize>,
+}
+
 /// The models, subjects and splits of an evaluation. A shard carries it, so merging needs no cohort.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -82,7 +87,11 @@ pub struct Design {
     /// Each of those scans' group, as a number.
     pub(super) groups: Vec<usize>,
     /// Each repeat's splits in turn. With a second cohort, `test` indexes that one.
-    pub(super) splits: Vec<Split>,
+    pub(super) splits: Vec<HeldOut>,
+    /// The number of scans in the cohort that trains.
+    pub(super) cohort_size: usize,
+    /// The code that made the models, where their options may not tell them from others.
+    pub(super) sources: Vec<String>,
     pub(super) checksums: Value,
 }
 
@@ -130,6 +139,29 @@ impl Design {
             && self.splits.iter().all(|split| !split.test.is_empty() && split.test.iter().all(known))
     }
 
+    /// The number of scans that train in the first split.
+    pub(super) fn training_size(&self) -> usize {
+        let held_out = if self.scheme == Scheme::SecondCohort { 0 } else { self.splits[0].test.len() };
+        self.cohort_size.saturating_sub(held_out)
+    }
+
+    /// The scans that train in a split.
+    pub(super) fn training(&self, split: &HeldOut) -> Vec<usize> {
+        let trains =
+            |scan: &usize| self.scheme == Scheme::SecondCohort || split.test.binary_search(scan).is_err();
+        (0..self.cohort_size).filter(trains).collect()
+    }
+
+    /// Whether some split holds out two groups of one size, which a permutation can swap.
+    pub(super) fn can_permute(&self) -> bool {
+        self.splits[..self.folds()].iter().any(|split| {
+            let mut groups = Vec::from_iter(split.test.iter().map(|&scan| self.groups[scan]));
+            groups.sort_unstable();
+            let mut sizes = std::collections::HashSet::new();
+            groups.chunk_by(|a, b| a == b).any(|group| !sizes.insert(group.len()))
+        })
+    }
+
     /// The scans that one repeat holds out, ascending.
     pub(super) fn held_out(&self) -> Vec<usize> {
         let mut scans: Vec<usize> =
@@ -140,7 +172,7 @@ impl Design {
 
     /// The division of the subjects, in words.
     pub fn scheme_in_words(&self) -> String {
-        let (train, test) = (self.splits[0].train.len(), self.splits[0].test.len());
+        let (train, test) = (self.training_size(), self.splits[0].test.len());
         let (all, unit) = (train + test, if self.repeats_people() { "scans" } else { "subjects" });
         match self.scheme {
             Scheme::Folds { folds, repeats: 1 } => format!("{folds}-fold cross-validation of {all} {unit}"),

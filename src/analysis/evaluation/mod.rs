@@ -22,7 +22,6 @@ pub use self::plan::Plan;
 pub use self::result::Evaluation;
 pub use self::scoring::affine_invariant_distance;
 pub use self::sweep::{Sweep, sweep, sweep_walks};
-pub(crate) use self::verdict::listed;
 use crate::data::Cohort;
 use crate::models::AnyModel;
 use crate::{Progress, Result};

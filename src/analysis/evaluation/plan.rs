@@ -88,7 +88,7 @@ impl Plan {
             "a correlation over pairs of regions needs at least 3 regions"
         );
 
-        let groups = splits::groups(tested, options.groups.as_deref())?;
+        let groups = tested.groups_by(options.groups.as_deref())?;
         let (scheme, splits) = splits::divide(cohort, &groups, options, progress)?;
         let covariates = Covariates::new(cohort, options, progress)?;
         let mut records: Vec<ModelRecord> = models.iter().map(ModelRecord::from).collect();
@@ -112,9 +112,18 @@ impl Plan {
             scans: Table::new(identity)?,
             groups,
             splits,
+            cohort_size: cohort.len(),
+            sources: Vec::new(),
             checksums: serde_json::json!({ "cohort": checksums(cohort), "test": options.test.0.as_ref().map(checksums) }),
         };
         Ok(Self { design, entrants, cohort: cohort.clone(), covariates, options: options.clone() })
+    }
+
+    /// This plan with the code that made its models. A custom model's options do not show its functions, so
+    /// without this, shards of two different ones would pass for the same job.
+    pub fn with_sources(mut self, sources: Vec<String>) -> Self {
+        self.design.sources = sources;
+        self
     }
 
     /// Runs every task.
@@ -157,8 +166,9 @@ impl Plan {
     fn concurrency(&self) -> Result<usize> {
         let (split, regions) = (&self.design.splits[0], self.cohort.n_regions());
         let models = self.entrants.iter().flat_map(Entrant::models);
-        let fit = models.map(|model| model.memory(split.train.len(), regions)).max().unwrap_or(0);
-        let cleaned = if self.options.remove_covariates { split.train.len() + split.test.len() } else { 0 };
+        let fit = models.map(|model| model.memory(self.design.training_size(), regions)).max().unwrap_or(0);
+        let cleaned =
+            if self.options.remove_covariates { self.design.training_size() + split.test.len() } else { 0 };
         let scoring =
             8 * (split.test.len() * (regions * regions + 4 * split.test.len()) + cleaned * regions * regions);
         let each = fit + scoring as u64;
@@ -193,21 +203,27 @@ impl Plan {
     fn run_task(&self, task: usize, progress: &Progress) -> Result<Vec<Outcome>> {
         let (entrant, index) = (task / self.design.splits.len(), task % self.design.splits.len());
         let split = &self.design.splits[index];
-        let mut training = self.cohort.select(&split.train)?;
+        let train = self.design.training(split);
+        let mut training = self.cohort.select(&train)?;
         let mut held_out = self.options.test.0.as_ref().unwrap_or(&self.cohort).select(&split.test)?;
-        let training_terms = self.covariates.training.select(Axis(0), &split.train);
+        let training_terms = self.covariates.training.select(Axis(0), &train);
         let terms = self.covariates.test.select(Axis(0), &split.test);
         if self.options.remove_covariates {
             let fit = CovariateFit::new(&training, training_terms.view())?;
             (training, held_out) =
                 (fit.remove(&training, training_terms.view())?, fit.remove(&held_out, terms.view())?);
         }
+        if let Some(column) =
+            self.options.groups.as_deref().filter(|column| training.participants().has(column))
+        {
+            training = training.grouped_by(column)?;
+        }
         let judge = Judge {
             held_out: &held_out,
             groups: split.test.iter().map(|&scan| self.design.groups[scan]).collect(),
             covariates: terms,
             first_repeat: index < self.design.folds(),
-            permutations: self.options.permutations,
+            permutations: if self.options.leave_one_out { 0 } else { self.options.permutations },
             rng: rng::stream(self.options.seed, "pairings", index),
             affine_invariant: self.options.affine_invariant,
             keep_predictions: self.prediction_bytes() > 0,
@@ -238,10 +254,7 @@ fn covariates_record(names: &[String]) -> ModelRecord {
         label: COVARIATES_ONLY.to_owned(),
         name: COVARIATES_ONLY.to_owned(),
         options: serde_json::json!({ "covariates": names }),
-        description: format!(
-            "each connection's FC regressed on {}, with no SC",
-            super::verdict::listed(names)
-        ),
+        description: format!("each connection's FC regressed on {}, with no SC", crate::text::listed(names)),
         citations: Vec::new(),
     }
 }

@@ -1,11 +1,12 @@
 //! Dividing a cohort into training and test subjects.
 
-use std::collections::HashMap;
+use std::collections::HashSet;
 
+use super::design::HeldOut;
 use super::{EvaluateOptions, Scheme};
-use crate::data::{Cohort, Column};
+use crate::data::{Cohort, Column, Fc, checksum};
 use crate::error::ensure;
-use crate::stats::{Split, k_folds, label_codes, ranks};
+use crate::stats::{k_folds, label_codes, ranks};
 use crate::{Error, Progress, Result, rng};
 
 const DEFAULT_FOLDS: usize = 5;
@@ -13,32 +14,19 @@ const DEFAULT_FOLDS: usize = 5;
 const MOST_LEVELS: usize = 10;
 const NUMERIC_STRATA: f64 = 5.0;
 
-/// Each scan's group as a number. A person's scans are one group, and a person with no value stands alone.
-pub fn groups(cohort: &Cohort, column: Option<&str>) -> Result<Vec<usize>> {
-    let Some(column) = column else { return Ok(cohort.people()) };
-    let values = cohort.participants().text(column)?;
-    let mut known = HashMap::new();
-    for (id, value) in cohort.ids().into_iter().zip(&values).filter(|(_, value)| value.is_some()) {
-        ensure!(*known.entry(id).or_insert(value) == value, data, "the scans of {id} differ in `{column}`");
-    }
-    Ok(label_codes(cohort.ids().into_iter().map(|id| known.get(id).ok_or(id))))
-}
-
 /// The scheme that the options ask for, and its splits.
 pub fn divide(
     cohort: &Cohort,
     groups: &[usize],
     options: &EvaluateOptions,
     progress: &Progress,
-) -> Result<(Scheme, Vec<Split>)> {
-    let split_off = |held_out: &dyn Fn(usize) -> bool| {
-        let (test, train) = (0..cohort.len()).partition(|&scan| held_out(scan));
-        Split { train, test }
+) -> Result<(Scheme, Vec<HeldOut>)> {
+    let split_off = |held_out: &dyn Fn(usize) -> bool| HeldOut {
+        test: (0..cohort.len()).filter(|&scan| held_out(scan)).collect(),
     };
     if let Some(test) = &options.test.0 {
         require_comparable(cohort, test, progress)?;
-        let split = Split { train: (0..cohort.len()).collect(), test: (0..test.len()).collect() };
-        return Ok((Scheme::SecondCohort, vec![split]));
+        return Ok((Scheme::SecondCohort, vec![HeldOut { test: (0..test.len()).collect() }]));
     }
     let count = groups.iter().max().map_or(0, |last| last + 1);
     ensure!(
@@ -56,7 +44,8 @@ pub fn divide(
             "`train` must be from 1 to {most}, to leave someone to test"
         );
         // Groups are numbered as they appear, so those of the first people are the lowest.
-        let last_trained = split.train.iter().map(|&scan| groups[scan]).max();
+        let last_trained =
+            (0..cohort.len()).filter(|&scan| people[scan] < train).map(|scan| groups[scan]).max();
         if let Some(&scan) = split.test.iter().find(|&&scan| Some(groups[scan]) <= last_trained) {
             return Err(Error::data(format!(
                 "`train` parts {} from the rest of their group",
@@ -67,7 +56,6 @@ pub fn divide(
         return Ok((Scheme::FixedSplit, vec![split]));
     }
     if options.leave_one_out {
-        crate::memory::require(8 * (count * cohort.len()) as u64, "leave-one-out")?;
         return Ok((
             Scheme::LeaveOneOut,
             (0..count).map(|group| split_off(&|scan| groups[scan] == group)).collect(),
@@ -77,7 +65,11 @@ pub fn divide(
     let strata = options.stratify.as_deref().map(|column| strata(cohort, column)).transpose()?;
     let draw =
         |repeat| k_folds(folds, groups, strata.as_deref(), &mut rng::stream(options.seed, "folds", repeat));
-    Ok((Scheme::Folds { folds, repeats }, (0..repeats).map(draw).collect::<Result<Vec<_>>>()?.concat()))
+    let mut splits = Vec::new();
+    for repeat in 0..repeats {
+        splits.extend(draw(repeat)?.into_iter().map(|split| HeldOut { test: split.test }));
+    }
+    Ok((Scheme::Folds { folds, repeats }, splits))
 }
 
 fn strata(cohort: &Cohort, column: &str) -> Result<Vec<usize>> {
@@ -103,7 +95,16 @@ fn require_comparable(training: &Cohort, test: &Cohort, progress: &Progress) -> 
     }
     let (a, b) = (training.fc_scale()?, test.fc_scale()?);
     ensure!(a == b, data, "the training FC is {}, and the test FC {}", a.label(), b.label());
-    let trained: std::collections::HashSet<&str> = training.ids().into_iter().collect();
+    let fingerprint = |fc: &Fc| checksum([fc.matrix()]);
+    let seen: HashSet<String> = training.fcs()?.into_iter().map(fingerprint).collect();
+    if let Some(index) = test.fcs()?.into_iter().position(|fc| seen.contains(&fingerprint(fc))) {
+        return Err(Error::data(format!(
+            "the FC of {} is in the training cohort too, so it is not held out",
+            test.ids()[index]
+        ))
+        .with_help("test on other scans, or use folds"));
+    }
+    let trained: HashSet<&str> = training.ids().into_iter().collect();
     match test.ids().into_iter().filter(|id| trained.contains(id)).count() {
         0 => {}
         shared => progress.note(format!(

@@ -76,7 +76,10 @@ impl Outcomes<'_> {
         // variance of the effect, but not that of the shuffles.
         let (centre, widening) = (mean(&null), if self.design.overlaps() { 2.0_f64.sqrt() } else { 1.0 });
         let p = permutation_p(effect, null.iter().map(|x| centre + widening * (x - centre)), Tail::Greater);
-        (if adjusted { effect } else { self.mean(Score::Effect) }, p)
+        (
+            if adjusted { effect } else { self.mean(Score::Effect) },
+            if self.design.can_permute() { p } else { f64::NAN },
+        )
     }
 }
 

@@ -2,17 +2,9 @@
 
 use super::Design;
 use super::summary::Row;
+use crate::text::listed;
 
 const ALPHA: f64 = 0.05;
-
-/// "a", "a and b", "a, b and c".
-pub fn listed(items: &[impl AsRef<str>]) -> String {
-    match Vec::from_iter(items.iter().map(AsRef::as_ref)).as_slice() {
-        [] => String::new(),
-        [only] => (*only).to_owned(),
-        [most @ .., last] => format!("{} and {last}", most.join(", ")),
-    }
-}
 
 fn labels(rows: &[&Row]) -> String {
     listed(&Vec::from_iter(rows.iter().map(|row| &row.label)))
@@ -73,7 +65,7 @@ pub fn accuracy(design: &Design, rows: &[Row]) -> String {
 pub fn individuality(design: &Design, rows: &[Row]) -> String {
     let contenders = &rows[design.contenders()];
     if contenders.iter().all(|row| row.effect.1.is_nan()) {
-        return "The individual effect was not tested: it needs a model, and two held-out subjects in a fold.".into();
+        return "The individual effect was not tested: it needs a model, and a split that holds out two subjects, or two groups of one size.".into();
     }
     let individual = Vec::from_iter(contenders.iter().filter(|row| row.effect_p_holm < ALPHA));
     if individual.is_empty() {
@@ -81,8 +73,14 @@ pub fn individuality(design: &Design, rows: &[Row]) -> String {
     }
     let finding =
         format!("The predictions of {} fit their own subject better than other people", labels(&individual));
-    if design.covariates.is_empty() || individual.iter().all(|row| row.adjusted_effect.1.is_nan()) {
+    if design.covariates.is_empty() {
         return format!("{finding}.");
+    }
+    if individual.iter().all(|row| row.adjusted_effect.1.is_nan()) {
+        return format!(
+            "{finding}; the splits are too small to tell whether {} explain that.",
+            listed(&design.covariates)
+        );
     }
     let adjusted = crate::stats::holm(&Vec::from_iter(contenders.iter().map(|row| row.adjusted_effect.1)));
     let survives =

@@ -88,21 +88,21 @@ fn verdict(rows: &[Row], plain: &Row, target: &str, options: &PhenotypeOptions) 
     let beyond = if options.covariates.is_empty() {
         String::new()
     } else {
-        format!(" beyond {}", options.covariates.join(" and "))
+        format!(" beyond {}", crate::text::listed(&options.covariates))
     };
     let figures = format!(
         "{features} by {method} has r = {r:.2} and a mean error of {mae:.3} against the baseline's {:.3}",
         plain.mae
     );
     let corrected = if rows.len() > 1 { "Holm-corrected " } else { "" };
-    let p = adjusted[best];
+    let p = crate::text::p_value(adjusted[best]);
     if rows.len() as f64 >= LEVEL * (1 + options.permutations) as f64 {
         format!("There are too few permutations to test whether {target} is predicted{beyond}: {figures}.")
     } else if passes(best) {
-        format!("Connectivity predicts {target}{beyond}: {figures} ({corrected}p = {p:.3}).")
+        format!("Connectivity predicts {target}{beyond}: {figures} ({corrected}{p}).")
     } else {
         format!(
-            "{target} is not predictable from these features{beyond}: at best, {figures} ({corrected}p = {p:.3})."
+            "{target} is not predictable from these features{beyond}: at best, {figures} ({corrected}{p})."
         )
     }
 }

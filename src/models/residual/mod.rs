@@ -100,7 +100,7 @@ impl Model for Residual {
 
     fn train(&self, training: &Cohort, progress: &Progress) -> Result<ResidualFit> {
         let (scs, mean) = (training.scs()?, training.mean_fc()?.edges());
-        let people = scans_by_person(training);
+        let people = scans_by_group(training)?;
         if self.penalty.is_none() && people.len() < FEWEST_PEOPLE {
             return Ok(ResidualFit { base: mean, deviation: None });
         }
@@ -158,13 +158,13 @@ impl Residual {
     }
 }
 
-fn scans_by_person(cohort: &Cohort) -> Vec<Vec<usize>> {
-    let mut people: Vec<Vec<usize>> = Vec::new();
-    for (scan, person) in cohort.people().into_iter().enumerate() {
-        people.resize_with(people.len().max(person + 1), Vec::new);
-        people[person].push(scan);
+fn scans_by_group(cohort: &Cohort) -> Result<Vec<Vec<usize>>> {
+    let mut groups: Vec<Vec<usize>> = Vec::new();
+    for (scan, group) in cohort.groups()?.into_iter().enumerate() {
+        groups.resize_with(groups.len().max(group + 1), Vec::new);
+        groups[group].push(scan);
     }
-    people
+    Ok(groups)
 }
 
 fn check_families(families: &[ResidualFeature]) -> Result<()> {

@@ -66,7 +66,7 @@ options! {
         /// The steps between two updates of the weights.
         pub steps_per_round: usize = 1,
         /// Early stopping ends after this many steps without a better inner score.
-        pub patience: usize = 2,
+        pub patience: usize = 3,
         /// The seed of the inner split.
         pub seed: u64 = 0,
     }

@@ -124,11 +124,11 @@ fn choose_steps(
 /// Fits `model`; with a warm start, after every shorter one. Returns all the fits, shortest first.
 pub fn fit_stages(model: &Riemannian, training: &Cohort, progress: &Progress) -> Result<Vec<RiemannianFit>> {
     let examples = examples(training, model.components, progress)?;
-    let people = training.people();
-    let folds = INNER_FOLDS.min(people.iter().max().map_or(0, |last| last + 1));
+    let groups = training.groups()?;
+    let folds = INNER_FOLDS.min(groups.iter().max().map_or(0, |last| last + 1));
     let split = if model.early_stopping && folds >= 2 {
         let split =
-            &k_folds(folds, &people, None, &mut rng::stream(model.seed, "riemannian inner split", 0))?[0];
+            &k_folds(folds, &groups, None, &mut rng::stream(model.seed, "riemannian inner split", 0))?[0];
         Some((
             Sample::new(training, &examples, &split.train)?,
             Sample::new(training, &examples, &split.test)?,
@@ -136,7 +136,7 @@ pub fn fit_stages(model: &Riemannian, training: &Cohort, progress: &Progress) ->
     } else {
         if model.early_stopping {
             progress.note(format!(
-                "riemannian: one person has no inner split, so it makes all {} steps",
+                "riemannian: one person or group has no inner split, so it makes all {} steps",
                 model.steps
             ));
         }

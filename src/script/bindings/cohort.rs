@@ -240,11 +240,22 @@ bindings!(
         cohort.map_fc(|fc| f.call::<Value>((fc,))?.into_fc(fc.scale()))
     }
 
-    /// The cohort with another table of participants, which has a row for each scan, in their order.
+    /// The cohort, with the relatives that a column names kept together in the inner splits of a fit. The option
+    /// `groups` of `evaluate` does this by itself.
+    ///
+    /// ```rhai
+    /// residual().fit(demo_cohort(#{ subjects: 12, regions: 30 }).grouped_by("age"))
+    /// ```
+    fn grouped_by(cohort: Cohort, column: &str) -> Result<Cohort> {
+        cohort.grouped_by(column)
+    }
+
+    /// The cohort with another table of participants. Rows pair with scans by `participant_id`; a table without
+    /// that column has a row for each scan, in their order.
     ///
     /// ```rhai
     /// let c = demo_cohort(#{ subjects: 12, regions: 30 });
-    /// c.with_participants(c.participants)
+    /// c.with_participants(c.participants.with_column("older", c.participants.age > 50))
     /// ```
     fn with_participants(cohort: Cohort, participants: &Table) -> Result<Cohort> {
         cohort.with_participants(participants)

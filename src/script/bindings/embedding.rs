@@ -14,7 +14,7 @@ script_type!(
     items = |embeddings| embeddings.aligned().into_script()
 );
 script_type!(ShardFile, "Shard", save = |shard, path| shard.save(path));
-script_type!(AlignmentTests, "AlignmentTests");
+script_type!(AlignmentTests, "AlignmentTests", save = |result, path| result.summary.save(path));
 
 bindings!(
     impl Embedding {

@@ -8,10 +8,10 @@ use crate::analysis::{
 use crate::embedding::EmbedOptions;
 
 script_type!(PairCoupling, "PairCoupling");
-script_type!(EmbeddingCoupling, "EmbeddingCoupling");
-script_type!(EdgeContributions, "EdgeContributions");
-script_type!(PqSweep, "PqSweep");
-script_type!(AgeCoupling, "AgeCoupling");
+script_type!(EmbeddingCoupling, "EmbeddingCoupling", save = |result, path| result.summary.save(path));
+script_type!(EdgeContributions, "EdgeContributions", save = |result, path| result.pairs.save(path));
+script_type!(PqSweep, "PqSweep", save = |result, path| result.summary.save(path));
+script_type!(AgeCoupling, "AgeCoupling", save = |result, path| result.summary.save(path));
 
 bindings!(
     impl PairCoupling {

@@ -72,6 +72,16 @@ bindings!(
         checks::close(found.view(), expected.view(), tolerance)
     }
 
+    /// Whether a file or folder exists. A saved file appears only once it is whole, so a script that was killed can
+    /// skip what it finished.
+    ///
+    /// ```rhai
+    /// if !exists("noise.npy") { random(10).save("noise.npy"); }
+    /// ```
+    fn exists(path: &Path) -> bool {
+        path.exists()
+    }
+
     /// The name of a value's type, as help and errors give it. `type_of` is the same.
     ///
     /// ```rhai

@@ -16,7 +16,7 @@ script_type!(
 
 script_type!(Surrogates, "Surrogates", save = |surrogates, path| surrogates.save(path));
 
-script_type!(MapComparison, "MapComparison");
+script_type!(MapComparison, "MapComparison", save = |result, path| result.summary()?.save(path));
 
 bindings!(
     impl NullMaps {

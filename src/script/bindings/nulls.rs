@@ -7,7 +7,7 @@ use crate::nulls::{
 };
 use crate::plot::{BarOptions, HistogramOptions};
 
-script_type!(Rewired, "Rewired");
+script_type!(Rewired, "Rewired", save = |result, path| result.sc.save(path));
 
 script_type!(NullNetworks, "NullNetworks");
 

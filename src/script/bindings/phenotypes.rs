@@ -3,7 +3,7 @@
 use super::prelude::*;
 use crate::analysis::{self, PhenotypeOptions, PhenotypePrediction};
 
-script_type!(PhenotypePrediction, "PhenotypePrediction");
+script_type!(PhenotypePrediction, "PhenotypePrediction", save = |result, path| result.summary.save(path));
 
 bindings!(
     impl PhenotypePrediction {

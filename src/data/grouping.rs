@@ -1,0 +1,59 @@
+//! Which of a cohort's scans belong together, and which row of a table is whose.
+
+use std::collections::HashMap;
+
+use super::{Cohort, Scan, Table};
+use crate::error::ensure;
+use crate::stats::label_codes;
+use crate::{Error, Result};
+
+impl Cohort {
+    /// Each scan's group as a number from 0. Those who share a value of `column` are one group, and so are a
+    /// person's scans. A person with no value stands alone.
+    pub fn groups_by(&self, column: Option<&str>) -> Result<Vec<usize>> {
+        let Some(column) = column else { return Ok(self.people()) };
+        let values = self.participants().text(column)?;
+        let mut known = HashMap::new();
+        for (id, value) in self.ids().into_iter().zip(&values).filter(|(_, value)| value.is_some()) {
+            ensure!(
+                *known.entry(id).or_insert(value) == value,
+                data,
+                "the scans of {id} differ in `{column}`"
+            );
+        }
+        Ok(label_codes(self.ids().into_iter().map(|id| known.get(id).ok_or(id))))
+    }
+}
+
+/// Each scan's row of `table`: by ID, and by session where a person has several rows. Without IDs, in order.
+pub(super) fn rows_of(scans: &[Scan], table: &Table) -> Result<Vec<usize>> {
+    let Ok(ids) = table.text("participant_id") else {
+        let (rows, count) = (table.len(), scans.len());
+        ensure!(
+            rows == count,
+            data,
+            "the table of participants has {rows} rows for {count} scans, and no `participant_id`"
+        );
+        return Ok((0..rows).collect());
+    };
+    let sessions = table.text("session").unwrap_or_default();
+    let mut rows = HashMap::<&str, Vec<usize>>::new();
+    for (row, id) in ids.iter().enumerate() {
+        rows.entry(id.as_deref().unwrap_or_default()).or_default().push(row);
+    }
+    let row_of = |scan: &Scan| {
+        let mut own = rows.get(scan.id.as_str()).cloned().unwrap_or_default();
+        if own.len() > 1 && !sessions.is_empty() {
+            own.retain(|&row| sessions[row] == scan.session);
+        }
+        match own[..] {
+            [row] => Ok(row),
+            _ => Err(Error::data(format!(
+                "the table of participants has {} rows for {}",
+                own.len(),
+                scan.label()
+            ))),
+        }
+    };
+    scans.iter().map(row_of).collect()
+}
