@@ -25,6 +25,7 @@ report.heading("Accuracy against walk length");
 let model = riemannian(#{ walks: walks });
 let by_walk = sweep_walks(model, c, split);
 let stages = by_walk.table.select(["model", "walks"]);
+let is_stage = |row| row.model != "group_mean";
 report.figure("walks", by_walk.plot(), "Held-out r with walks up to each length. Each fit starts from the shorter one.");
 report.attach("walks", by_walk.table);
 
@@ -52,7 +53,7 @@ report.figure("parameters", grid([fit.plot_weights(), fit.plot_rotations()]), "T
 
 report.heading("Regions, networks and the gradient");
 if has_networks {
-    let errors = by_walk.evaluation.networks.join(stages, "model");
+    let errors = by_walk.evaluation.networks.filter(is_stage).join(stages, "model");
     let options = #{ by: "network", low: "error_low", high: "error_high", error_bars: true, y_label: "Regional error, log(1 − r)" };
     report.figure("networks", line(errors, "walks", "error", against_walks + options), "Each network's error, with its 95% interval over subjects.");
     report.attach("networks", errors);
@@ -61,7 +62,7 @@ if has_networks {
 }
 if c.atlas.regions.has("x") {
     let shown = stages.filter(|stage| stage.walks <= 3 || stage.walks == walks)["model"];
-    let errors = by_walk.evaluation.regions.join(stages, "model")["error"];
+    let errors = by_walk.evaluation.regions.filter(is_stage)["error"];
     let limits = [quantile(errors, 0.01), quantile(errors, 0.99)];
     let maps = shown.map(|label| brain(by_walk.evaluation.regional_error(label), c.atlas, #{ title: label, limits: limits, label: "log(1 − r)" }));
     report.figure("regions", grid(maps, #{ note: note }), "Regional error, averaged over the held-out subjects.");
@@ -89,7 +90,7 @@ report.attach("perturbation", curves);
 
 report.heading("Subcortex and parcellations");
 let variants = cohorts.map(|each| each.named(`${each.name}, ${each.n_regions} regions`));
-let cortex = if has_networks { c.select_regions(|region| region.network != "Subcortex") } else { c };
+let cortex = if has_networks { c.select_regions(|region| region.network != () && region.network != "Subcortex") } else { c };
 if cortex.n_regions < c.n_regions {
     variants.push(cortex.named(`${c.name}, the ${cortex.n_regions} regions of the cortical networks`));
 } else {

@@ -1,6 +1,7 @@
 """Null networks, null maps, consensus and communication, at 200 and 400 regions.
 
-The input is the HCP group connectome on Schaefer's atlas. The consensus needs subjects, so it gets the synthetic cohort.
+The input is the HCP group connectome on Schaefer's atlas.
+The consensus needs subjects, so it gets the synthetic cohort.
 """
 
 import contextlib

@@ -46,7 +46,12 @@ impl Cohort {
     /// that column has a row for each scan, in their order.
     pub fn with_participants(self, table: &Table) -> Result<Self> {
         let table = table.take(&super::grouping::rows_of(&self.scans, table)?)?;
-        Ok(Self { participants: identified(&table, &self.scans)?, ..self })
+        self.with_paired_rows(&table)
+    }
+
+    /// This cohort with a table whose rows are already in the order of its scans, whatever their IDs say.
+    pub(crate) fn with_paired_rows(self, table: &Table) -> Result<Self> {
+        Ok(Self { participants: identified(table, &self.scans)?, ..self })
     }
 
     /// This cohort, with the relatives that `column` names kept together in the inner splits of a fit.

@@ -116,13 +116,7 @@ impl Ensemble for Shuffles {
             }
         };
         let mut participants = match self.options.what {
-            // Each row takes the ID and session of the scan that receives it, or it would pair with its owner again.
-            Shuffled::Participants => {
-                (["participant_id", "session"].iter().filter(|name| participants.has(name)))
-                    .try_fold(participants.take(&donors)?, |table, name| {
-                        table.with_column(name, participants.column(name)?)
-                    })?
-            }
+            Shuffled::Participants => participants.take(&donors)?,
             _ => participants.clone(),
         };
         if let Some(column) = &self.options.groups {
@@ -131,7 +125,7 @@ impl Ensemble for Shuffles {
         // Sessions held in reserve would still pair with their owners, so they are left behind.
         let shuffled =
             Cohort::new(scans.iter().zip(&donors).map(receive).collect(), self.cohort.atlas().clone())?
-                .with_participants(&participants)?;
+                .with_paired_rows(&participants)?;
         Ok(if self.cohort.is_synthetic() { shuffled.synthetic() } else { shuffled })
     }
 }

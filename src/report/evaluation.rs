@@ -87,7 +87,7 @@ impl Evaluation {
                 "gradient",
                 self.plot_gradient(None, &progress.nested()),
                 format!(
-                    "Regional error of {best} against the first gradient of the held-out subjects' mean FC. The colours show whether it runs from unimodal to transmodal networks here."
+                    "Regional error of {best} against the principal gradient of the held-out subjects' mean FC: of the first two, the one that better sets the default network apart, if the atlas has one."
                 ),
             ),
         ];

@@ -12,6 +12,7 @@ use crate::plot::{
     self, BarOptions, BoxOptions, BrainOptions, Estimates, Figure, GridOptions, HeatmapOptions,
 };
 use crate::plot::{LineOptions, ScatterOptions, Series};
+use crate::stats::pearson;
 use crate::{Progress, Result};
 
 const REGIONAL_ERROR: &str = "Regional error, log(1 − r)";
@@ -66,10 +67,7 @@ impl Evaluation {
             measured.matrix(),
             predicted.matrix(),
             &HeatmapOptions {
-                title: format!(
-                    "{id}, held out: r = {:.2}",
-                    crate::stats::pearson(&measured.edges(), &predicted.edges())
-                ),
+                title: format!("{id}, held out: r = {:.2}", pearson(&measured.edges(), &predicted.edges())),
                 label: format!("FC ({})", measured.scale().label()),
                 lower_label: "measured".into(),
                 upper_label: format!("predicted by {model}"),
@@ -124,20 +122,22 @@ impl Evaluation {
     }
 
     /// The correlation of the held-out subjects' principal FC gradient with a model's regional error, against
-    /// spins where the atlas has a sphere, and Moran nulls where it has only coordinates. The gradient rises
-    /// towards the default network, if the atlas has one.
+    /// spins where the atlas has a sphere, and Moran nulls where it has only coordinates.
+    ///
+    /// In some cohorts the unimodal-to-transmodal gradient comes second. So where the atlas has a default network,
+    /// this takes whichever of the first two sets it apart better, rising towards it.
     pub fn error_gradient(&self, model: Option<&str>, progress: &Progress) -> Result<MapComparison> {
         let error = self.regional_error(model.unwrap_or(self.best()))?;
-        let options = GradientOptions { components: 1, ..Default::default() };
-        let mut gradient = gradients(&self.mean_measured()?, &options, progress)?;
+        let options = GradientOptions { components: 2, ..Default::default() };
+        let maps = gradients(&self.mean_measured()?, &options, progress)?.maps;
         let networks = self.design().atlas.network_labels();
         let transmodal =
             Array1::from_iter(networks.iter().map(|name| f64::from(name.starts_with("Default"))));
-        if transmodal.sum() > 0.0 {
-            gradient = gradient.towards(transmodal.view())?;
-        }
+        let agreements = maps.columns().into_iter().map(|map| (map, pearson(map, &transmodal)));
+        let best = agreements.filter(|(_, r)| !r.is_nan()).max_by(|a, b| a.1.abs().total_cmp(&b.1.abs()));
+        let gradient = best.map_or_else(|| maps.column(0).to_owned(), |(map, r)| r.signum() * &map);
         let nulls = null_maps(&self.design().atlas, &NullMapOptions::default(), progress)?;
-        compare_maps(gradient.maps.column(0), error.view(), &nulls, &CompareOptions::default(), progress)
+        compare_maps(gradient.view(), error.view(), &nulls, &CompareOptions::default(), progress)
     }
 
     /// [`Evaluation::error_gradient`] as a scatter plot.
@@ -148,7 +148,7 @@ impl Evaluation {
             &y,
             &ScatterOptions {
                 title: model.unwrap_or(self.best()).into(),
-                x_label: "First FC gradient".into(),
+                x_label: "Principal FC gradient".into(),
                 y_label: REGIONAL_ERROR.into(),
                 annotation: format!("r = {r:.2}, {} against spatial nulls", p_value(p)).replace('-', "−"),
                 groups: self.design().atlas.network_labels(),

@@ -117,7 +117,18 @@ fn dispatch(
     overloads: &[&'static Binding],
     arguments: &mut [&mut Dynamic],
 ) -> Outcome {
-    let candidates = overloads.iter().filter_map(|binding| Some((binding.distance(arguments)?, *binding)));
+    // After `t.columns.filter(…)` Rhai writes the array back, and must not make a column of it.
+    let is_property = |name: &str| {
+        runtime
+            .registry
+            .overloads(Form::Property, name)
+            .iter()
+            .any(|getter| getter.distance(&arguments[..1]).is_some())
+    };
+    let writes_property =
+        form == Form::IndexSet && arguments[1].is_string() && is_property(&arguments[1].to_string());
+    let usable = if writes_property { &[] } else { overloads };
+    let candidates = usable.iter().filter_map(|binding| Some((binding.distance(arguments)?, *binding)));
     let Some((_, binding)) = candidates.min_by_key(|candidate| candidate.0) else {
         return unmatched(runtime, form, name, overloads, arguments);
     };

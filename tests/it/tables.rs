@@ -154,3 +154,11 @@ proptest! {
         prop_assert!(!table.to_html().contains("<b>"));
     }
 }
+
+#[test]
+fn a_method_on_a_tables_property_adds_no_column() {
+    let mut session = connectolab::script::Session::new();
+    let code =
+        r#"let t = table(#{ a: [1, 2], b: [3, 4] }); t.columns.filter(|name| name == "a"); t.columns.len()"#;
+    assert_eq!(session.eval(code).unwrap().get::<usize>().unwrap(), 2);
+}

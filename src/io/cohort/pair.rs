@@ -196,7 +196,7 @@ fn with_rows(
     let (rows, mut scans): (Vec<usize>, Vec<Scan>) = listed.into_iter().unzip();
     let table = with_empty_rows(&participants.table.take(&rows)?, unlisted.len())?;
     scans.append(&mut unlisted);
-    Cohort::new(scans, atlas)?.with_participants(&table)
+    Cohort::new(scans, atlas)?.with_paired_rows(&table)
 }
 
 fn with_empty_rows(table: &Table, count: usize) -> Result<Table> {

@@ -280,7 +280,7 @@ pub(super) fn read(folder: &Path, progress: &Progress) -> Result<Cohort> {
     let participants = rows_for(&table("participants.tsv", 0)?, &scans)
         .map_err(|error| error.in_file(folder.join("participants.tsv")))?;
     let cohort =
-        Cohort::new(scans, atlas)?.with_participants(&participants)?.with_reserve_sessions(reserve)?;
+        Cohort::new(scans, atlas)?.with_paired_rows(&participants)?.with_reserve_sessions(reserve)?;
     let cohort = manifest.name.as_deref().into_iter().fold(cohort, Cohort::named);
     Ok(if manifest.synthetic { cohort.synthetic() } else { cohort })
 }
