@@ -1,5 +1,21 @@
 //! A laboratory for one question: how much of a brain's functional connectivity (FC) follows from its
 //! structural connectivity (SC)?
+//!
+//! ```no_run
+//! use connectolab::analysis::{EvaluateOptions, evaluate};
+//! use connectolab::models::{Residual, Riemannian};
+//! use connectolab::{Progress, io};
+//!
+//! let progress = Progress::default();
+//! let cohort = io::cohort("study", &progress)?;
+//! let models = [Riemannian { walks: 3, ..Default::default() }.into(), Residual::default().into()];
+//! let evaluation = evaluate(&models, &cohort, &EvaluateOptions::default(), &progress)?;
+//! println!("{evaluation}");
+//! evaluation.report("results", &progress)?;
+//! # Ok::<(), connectolab::Error>(())
+//! ```
+//!
+//! Whatever a script can do has the same name here. [`script::Session`] runs scripts from Rust.
 
 pub mod analysis;
 pub mod arrays;
@@ -12,7 +28,7 @@ pub mod frontend;
 pub mod graph;
 pub mod io;
 pub mod linalg;
-pub mod memory;
+mod memory;
 pub mod models;
 pub mod nulls;
 pub mod optim;

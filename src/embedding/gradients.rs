@@ -72,6 +72,8 @@ pub fn gradients(fc: &Fc, options: &GradientOptions, progress: &Progress) -> Res
     let present: Vec<usize> = (0..all).filter(|&i| fc.matrix().row(i).iter().any(|&x| x != 0.0)).collect();
     let n = present.len();
     ensure!(n >= 3, data, "gradients need at least 3 regions with any FC, and there are {n}");
+    let edges = fc.edges();
+    ensure!(edges.iter().any(|&x| x != edges[0]), data, "the FC is constant, so it has no gradients");
     if n < all {
         progress.note(format!("{} regions have no FC, and so no gradients", all - n));
     }

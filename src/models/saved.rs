@@ -77,3 +77,19 @@ fn restore(archive: &Archive) -> Result<Fitted> {
     })?;
     read(archive, provenance)
 }
+
+impl super::AnyModel {
+    /// Writes the model's name, label and options as JSON. What it learns is saved by [`Fitted::save`].
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        let path = path.as_ref();
+        if path.extension().is_none_or(|extension| extension != "json") {
+            return Err(Error::argument(
+                "a model that is not fitted has only its options, which go in a .json file",
+            )
+            .with_help("to keep what it learns, write `model.fit(cohort).save(\"model.npz\")`"));
+        }
+        let record =
+            serde_json::json!({ "model": self.name(), "label": self.label(), "options": self.options() });
+        crate::io::write_atomically(path, |file| Ok(serde_json::to_writer_pretty(file, &record)?))
+    }
+}

@@ -88,6 +88,11 @@ pub(super) fn read(records: &[Record], separator: char, decimal: char) -> Result
             } else {
                 header.get(column).cloned().unwrap_or(format!("column{}", column + 1))
             };
+            if let Some(title) =
+                header.get(column).filter(|title| width == 3 && title.to_lowercase().contains("len"))
+            {
+                contents.notes.push(format!("took the column `{}` as the edges' values", excerpt(title)));
+            }
             let mut variable = from_edges(&name, names.clone(), edges);
             variable.is_edge_list = true;
             contents.variables.push(variable);

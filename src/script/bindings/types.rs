@@ -53,6 +53,6 @@ script_type!(Atlas, "Atlas", html = Atlas::to_html, save = |atlas, path| atlas.s
 
 script_type!(Cohort, "Cohort", html = Cohort::to_html, save = |cohort, path| cohort.save(path));
 
-script_type!(AnyModel, "Model");
+script_type!(AnyModel, "Model", save = |model, path| model.save(path));
 
 script_type!(Fitted, "Fitted", save = |fitted, path| fitted.save(path));
