@@ -33,6 +33,11 @@ def execute(path: Path, write: bool) -> None:
         on_cell_executed=mark,
     )
     client.execute()
+    # evcxr prints an error that `?` returns, and carries on.
+    is_rust = notebook.metadata.kernelspec.name == "rust"
+    for output in (output for cell in notebook.cells for output in cell.get("outputs", [])):
+        if is_rust and output.get("name") == "stderr" and is_lasting(output):
+            raise SystemExit(f"{path.name}: {output.text}")
     waits = ", ".join(f"{end - start:.1f}" for start, end in pairwise(marks))
     print(f"{path.name}: seconds a cell: {waits}")
     if write:

@@ -89,8 +89,13 @@ fn present(x: f64) -> Option<f64> {
 }
 
 /// A table of named columns: participants, regions, results.
+// It keeps a frame's columns and not the frame. A frame caches a hash map of its names, seeded from a static, and
+// each cell of a Rust notebook has its own copy of that static, so a later cell would not find them.
 #[derive(Debug, Clone, Default)]
-pub struct Table(DataFrame);
+pub struct Table {
+    columns: Vec<pl::Column>,
+    rows: usize,
+}
 
 impl Table {
     /// Builds a table from columns of equal length and distinct names.
@@ -103,17 +108,17 @@ impl Table {
             ensure!(found == rows, data, "`{name}` has {found} values; the table has {rows} rows");
             built.push(column);
         }
-        Ok(Self(DataFrame::new(built.first().map_or(0, pl::Column::len), built)?))
+        Ok(DataFrame::new(built.first().map_or(0, pl::Column::len), built)?.into())
     }
 
-    /// The polars frame inside.
-    pub fn frame(&self) -> &DataFrame {
-        &self.0
+    /// The table as a polars frame, which shares its columns.
+    pub fn frame(&self) -> DataFrame {
+        DataFrame::new(self.rows, self.columns.clone()).expect("the columns came from a frame")
     }
 
     /// The number of rows.
     pub fn len(&self) -> usize {
-        self.0.height()
+        self.rows
     }
 
     /// Whether there are no rows.
@@ -123,17 +128,18 @@ impl Table {
 
     /// The names of the columns.
     pub fn columns(&self) -> Vec<&str> {
-        self.0.columns().iter().map(|column| column.name().as_str()).collect()
+        self.columns.iter().map(|column| column.name().as_str()).collect()
     }
 
     /// Whether there is a column of this name.
     pub fn has(&self, name: &str) -> bool {
-        self.0.column(name).is_ok()
+        self.columns.iter().any(|column| column.name() == name)
     }
 
     /// A column's values. A misspelt name gets a suggestion.
     pub fn column(&self, name: &str) -> Result<Column> {
-        let column = self.0.column(name).map_err(|_| Error::unknown("column", name, self.columns()))?;
+        let column = self.columns.iter().find(|column| column.name() == name);
+        let column = column.ok_or_else(|| Error::unknown("column", name, self.columns()))?;
         Ok(match column.dtype() {
             DataType::Boolean => Column::Flags(column.bool()?.iter().collect()),
             whole if whole.is_integer() => {
@@ -196,7 +202,7 @@ impl Table {
     /// This table with a column added, or replaced.
     pub fn with_column(&self, name: &str, column: impl Into<Column>) -> Result<Self> {
         let column = column.into().into_polars(name);
-        let mut columns = self.0.columns().to_vec();
+        let mut columns = self.columns.clone();
         let (found, rows) = (column.len(), self.len());
         ensure!(
             columns.is_empty() || found == rows,
@@ -207,27 +213,27 @@ impl Table {
             Some(old) => *old = column,
             None => columns.push(column),
         }
-        Ok(Self(DataFrame::new(found, columns)?))
+        Ok(DataFrame::new(found, columns)?.into())
     }
 
     /// The rows at `indices`, in that order.
     pub fn take(&self, indices: &[usize]) -> Result<Self> {
         require_indices(indices, self.len(), "row")?;
         let indices = IdxCa::from_vec("".into(), indices.iter().map(|&index| index as IdxSize).collect());
-        let columns = self.0.columns().iter().map(|column| column.take(&indices));
-        Ok(Self(DataFrame::new(indices.len(), columns.collect::<Result<_, _>>()?)?))
+        let columns = self.columns.iter().map(|column| column.take(&indices));
+        Ok(DataFrame::new(indices.len(), columns.collect::<Result<_, _>>()?)?.into())
     }
 }
 
 impl PartialEq for Table {
     fn eq(&self, other: &Self) -> bool {
-        self.0.equals_missing(&other.0)
+        self.frame().equals_missing(&other.frame())
     }
 }
 
 impl From<DataFrame> for Table {
     fn from(frame: DataFrame) -> Self {
-        Self(frame)
+        Self { rows: frame.height(), columns: frame.into_columns() }
     }
 }
 

@@ -84,7 +84,7 @@ impl Table {
     pub fn rename(&self, old: &str, new: &str) -> Result<Self> {
         self.known(&[old])?;
         ensure!(old == new || !self.has(new), argument, "there is a column `{new}` already");
-        let mut frame = self.frame().clone();
+        let mut frame = self.frame();
         frame.rename(old, new.into())?;
         Ok(frame.into())
     }
@@ -140,7 +140,7 @@ impl Table {
         let own = matches().enumerate().flat_map(|(row, rows)| std::iter::repeat_n(row, rows.len()));
         let joined = self.take(&Vec::from_iter(own))?;
         let theirs = IdxCa::from_iter_options("".into(), matches().flatten().copied());
-        let mut columns = joined.frame().columns().to_vec();
+        let mut columns = joined.frame().into_columns();
         for column in other.frame().columns().iter().filter(|column| !on.contains(&column.name().as_str())) {
             let suffix = if self.has(column.name()) { options.suffix.as_str() } else { "" };
             let name = format!("{}{suffix}", column.name());

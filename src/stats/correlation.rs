@@ -54,5 +54,8 @@ pub fn correlation_matrix(columns: ArrayView2<f64>) -> Array2<f64> {
 }
 
 pub(super) fn complete_pairs(x: ArrayView1<f64>, y: ArrayView1<f64>) -> (Vec<f64>, Vec<f64>) {
+    if x.len() == y.len() && !(x.sum() + y.sum()).is_nan() {
+        return (x.to_vec(), y.to_vec());
+    }
     x.iter().zip(y).filter(|(x, y)| !x.is_nan() && !y.is_nan()).unzip()
 }

@@ -140,8 +140,9 @@ impl Judge<'_> {
         let test = |terms| {
             effect_and_null(cross.view(), terms, &self.groups, permutations, self.rng.clone(), progress)
         };
-        let effects =
-            stack![Axis(0), test(self.covariates.slice(s![.., ..0]))?, test(self.covariates.view())?];
+        let plain = test(self.covariates.slice(s![.., ..0]))?;
+        let adjusted = if self.covariates.is_empty() { plain.clone() } else { test(self.covariates.view())? };
+        let effects = stack![Axis(0), plain, adjusted];
         Ok(Outcome { scores, regional, effects, edges, predictions })
     }
 }

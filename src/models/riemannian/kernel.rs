@@ -7,6 +7,7 @@ use ndarray::{Array1, Array2, ArrayView2, ArrayViewMut2, Axis, s};
 use pulp::{Arch, Simd, WithSimd};
 
 use super::passes::{self, Block, LANES, blocks, flat, flat_mut, pair_blocks};
+use super::plain;
 use crate::Result;
 use crate::data::{Fc, Sc};
 use crate::linalg::{matmul_into, pair_count};
@@ -71,21 +72,20 @@ impl Padded {
 pub struct Modes {
     /// Ψᵀ.
     vectors: Padded,
-    values: Array1<f64>,
+    values: Vec<f64>,
 }
 
 impl Modes {
     pub fn new(sc: &Sc, components: usize) -> Result<Self> {
         let modes = sc.dominant_modes(components)?;
-        Ok(Self { vectors: Padded::transpose_of(modes.vectors.view()), values: modes.values.clone() })
+        Ok(Self { vectors: Padded::transpose_of(modes.vectors.view()), values: modes.values.to_vec() })
     }
 
-    /// λᵗ for the components that still matter. One below a thousandth of the second adds under 1e-6 to D²,
-    /// which f32 cannot hold, and its products could be denormal.
-    fn scales(&self, length: usize) -> impl Iterator<Item = f32> {
-        let power = move |value: &f64| value.abs().powi(length as i32);
-        let floor = (1e-3 * power(&self.values[1])).max(1e-7);
-        self.values.iter().map(power).take_while(move |&scale| scale >= floor).map(|scale| scale as f32)
+    /// |λ|ᵗ for the components that matter.
+    fn scales(&self, length: usize) -> impl ExactSizeIterator<Item = f32> {
+        self.values[..plain::rank(&self.values, length)]
+            .iter()
+            .map(move |value| value.abs().powi(length as i32) as f32)
     }
 
     /// Yₜᵀ.
@@ -216,7 +216,7 @@ impl Workspace {
         let (n, pairs) = (self.regions, pair_count(self.regions));
         flat_mut(&mut self.fused).fill(weights[self.walks.len()] as f32);
         for ((walk, rotation), &weight) in self.walks.iter_mut().zip(rotations.iter().cycle()).zip(weights) {
-            walk.rank = modes.scales(walk.length).count();
+            walk.rank = modes.scales(walk.length).len();
             let vectors = modes.vectors.view().slice_move(s![..walk.rank, ..n]);
             matmul_into(
                 walk.points.view_mut().slice_move(s![..walk.rank, ..]),
@@ -285,7 +285,7 @@ impl Workspace {
         moments[[count, count + 1]] += passes::sum(&example.target);
     }
 
-    /// See [`super::plain::loss_and_gradients`] for the formulas.
+    /// See [`plain::loss_and_gradients`] for the formulas.
     #[inline(always)]
     fn backward(&mut self, example: &Example, weights: &[f64], gradients: &mut [Padded]) -> f64 {
         let (n, pairs) = (self.regions, pair_count(self.regions) as f64);

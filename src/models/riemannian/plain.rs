@@ -6,10 +6,27 @@ use crate::Result;
 use crate::data::{Fc, Sc};
 use crate::linalg::{from_upper_triangle, matmul, squared_distances, upper_triangle};
 
-/// The diffusion map Yₜ = Ψ Λᵗ of walks of this `length`, regions × components.
+/// A diffusion map leaves out its last components while together they hold less than this share of D².
+const NEGLIGIBLE: f64 = 2e-3;
+
+/// How many of these eigenvalues, ordered by |λ|, matter to walks of this `length`. The first does not count
+/// towards the total, since its eigenvector is nearly constant and adds little to any distance.
+pub(super) fn rank(values: &[f64], length: usize) -> usize {
+    let energy = |value: &f64| value.powi(2 * length as i32);
+    let mut allowance = NEGLIGIBLE * values.iter().skip(1).map(energy).sum::<f64>();
+    let matters = |value: &f64| {
+        allowance -= energy(value);
+        // Below this floor, products in single precision could be denormal.
+        allowance < 0.0 && energy(value) > 1e-14
+    };
+    values.iter().rposition(matters).map_or(1, |last| last + 1)
+}
+
+/// The diffusion map Yₜ = Ψ Λᵗ of walks of this `length`: regions × at most so many `components`.
 pub fn diffusion_map(sc: &Sc, components: usize, length: usize) -> Result<Array2<f64>> {
     let modes = sc.dominant_modes(components)?;
-    Ok(&modes.vectors * modes.values.mapv(|value| value.powi(length as i32)))
+    let kept = modes.select(&Vec::from_iter(0..rank(&modes.values.to_vec(), length)));
+    Ok(kept.vectors * kept.values.mapv(|value| value.powi(length as i32)))
 }
 
 /// The squared distances D² of each pair of points, and the bandwidth γ = 1 / sd(D²).
