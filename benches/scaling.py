@@ -35,7 +35,7 @@ def threads() -> None:
         for name, arguments, repeats in [
             ("evaluate nki --model riemannian --train 50", [*nki, "--model", "riemannian", "--train", "50"], 7),
             ("evaluate nki", nki, 1),
-            ("demo", ["demo", "--out", scratch], 3),
+            ("demo", ["demo", "--out", scratch], 1),
         ]:
             runs = [[measure(*arguments, "--threads", count) for count in "12"] for _ in range(repeats)]
             one, two = (sorted(column)[repeats // 2] for column in zip(*runs, strict=True))
@@ -46,9 +46,10 @@ def sizes(shapes: list[tuple[int, int]], models: list[str]) -> None:
     print(f"| Subjects × regions | {' | '.join(f'`{model}`' for model in models)} |\n|---{'|--:' * len(models)}|")
     for subjects, regions in shapes:
         with tempfile.TemporaryDirectory() as cohort:
-            options = f"#{{ subjects: {subjects}, regions: {regions}, volumes: 200, extras: false }}"
+            options = f"#{{ subjects: {subjects}, regions: {regions}, volumes: 120, extras: false }}"
             rhai(f"demo_cohort({options}).save({json.dumps(cohort)});", threads=2)
-            cells = [cell(*measure("evaluate", cohort, "--model", model, "--threads", "2")) for model in models]
+            job = ["evaluate", cohort, "--train", str(subjects * 4 // 5), "--covariates", "", "--threads", "2"]
+            cells = [cell(*measure(*job, "--model", model)) for model in models]
             print(f"| {subjects:,} × {regions:,} | {' | '.join(cells)} |", flush=True)
 
 
