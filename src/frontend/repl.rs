@@ -29,12 +29,17 @@ pub fn run() -> ExitCode {
     let version = env!("CARGO_PKG_VERSION");
     repl.terminal.print(&format!("Connectolab {version} · ? for help · Tab completes · Ctrl-D leaves"));
     repl.terminal.print("Try: let c = demo_cohort()");
-    let is_capable = stdout().is_terminal() && std::env::var_os("TERM").is_none_or(|term| term != "dumb");
-    // The editor fails on a terminal that does not report its cursor.
-    if !is_capable || repl.read_with_editor().is_err() {
+    if !suits_the_editor() || repl.read_with_editor().is_err() {
         repl.read_plainly(true);
     }
     ExitCode::SUCCESS
+}
+
+/// On a terminal that does not report its cursor, the editor would wait two seconds at every key.
+fn suits_the_editor() -> bool {
+    stdout().is_terminal()
+        && std::env::var_os("TERM").is_none_or(|term| term != "dumb")
+        && crossterm::cursor::position().is_ok()
 }
 
 impl Repl {

@@ -4,7 +4,7 @@ use std::fs::{self, File};
 use std::io::{Read, Write};
 use std::path::Path;
 use std::process::{Command, Stdio};
-use std::sync::mpsc::{Receiver, channel};
+use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
 use std::time::Duration;
 
 use base64::prelude::{BASE64_STANDARD, Engine};
@@ -15,6 +15,8 @@ const EXECUTABLE: &str = env!("CARGO_BIN_EXE_connectolab");
 /// The editor turns bracketed paste on when it begins to read, and off when it has an input.
 const READING: &str = "\x1b[?2004h";
 const READ: &str = "\x1b[?2004l";
+/// How long a silent REPL is waited for. It makes a hang a failure, and is no measure of speed.
+const PATIENCE: Duration = Duration::from_secs(120);
 const PLOT: &str = "scatter([1, 2, 3], [1, 3, 2])";
 
 /// The REPL on a terminal of 60 columns, which answers the queries that a real one does.
@@ -71,7 +73,7 @@ impl Repl {
                 let read: Vec<u8> = self.unread.drain(..at + mark.len()).collect();
                 return String::from_utf8_lossy(&read[..at]).replace('\r', "");
             }
-            match self.screen.recv_timeout(Duration::from_secs(120)) {
+            match self.screen.recv_timeout(PATIENCE) {
                 Ok(bytes) => self.unread.extend(bytes),
                 Err(_) => panic!("no {mark:?} in {:?}", String::from_utf8_lossy(&self.unread)),
             }
@@ -87,6 +89,8 @@ impl Repl {
 
     fn leave(mut self) {
         self.press("\x04");
+        let closed = std::iter::repeat_with(|| self.screen.recv_timeout(PATIENCE)).find_map(Result::err);
+        assert_eq!(closed, Some(RecvTimeoutError::Disconnected), "Ctrl-D did not end the REPL");
         assert!(matches!(self.process.wait().unwrap(), WaitStatus::Exited(_, 0)));
     }
 }
@@ -202,9 +206,9 @@ fn a_figure_is_inline_where_the_terminal_can_and_else_in_a_file() {
 fn a_terminal_that_answers_nothing_gets_a_plain_prompt() {
     let folder = TempDir::new().unwrap();
     let mut repl = Repl::on_terminal(folder.path(), &[], None);
-    repl.until("» ");
+    assert!(!repl.until("» ").contains(READING));
     repl.press("6 * 7\n");
-    repl.until("42");
+    assert_eq!(repl.until("» "), "42\n");
     repl.leave();
 }
 
