@@ -12,6 +12,7 @@ mod influence;
 mod method;
 mod regression;
 mod ridge;
+mod shrinkage;
 mod two_sample;
 
 pub(crate) use contrast::Contrast;
@@ -25,3 +26,4 @@ pub use influence::spearman_contributions;
 pub use method::Correlation;
 pub use regression::{Line, LinearFit};
 pub use ridge::{Holdout, Ridge};
+pub(crate) use shrinkage::{Hat, principal_components, ridge_penalties, shrinkage};

@@ -3,9 +3,9 @@
 
 use ndarray::{Array1, Array2, ArrayView2, Axis, s};
 
-use super::{Split, mean, sd};
+use super::{Hat, Split, mean, principal_components, ridge_penalties, sd};
 use crate::Result;
-use crate::linalg::{Eigen, Svd, eigh, matmul, solve_positive, svd};
+use crate::linalg::{Eigen, Svd, matmul, solve_positive, svd};
 
 /// An eigenvalue of a Gram matrix below this share of the largest is rounding.
 const RANK_FLOOR: f64 = 1e-12;
@@ -109,7 +109,8 @@ impl<'a> Ridge<'a> {
         if train.ncols() >= train.nrows() {
             return Self::from_kernel(holdout, &[train, test].map(|rows| matmul(rows.view(), train.t())));
         }
-        let Eigen { values, vectors } = leading(matmul(train.t(), train.view()).view())?;
+        let Eigen { values, vectors } =
+            principal_components(matmul(train.t(), train.view()).view(), RANK_FLOOR)?;
         let roots = values.mapv(f64::sqrt);
         let reach = matmul(test.view(), vectors.view()) * &roots;
         Ok(Self::scaled(
@@ -121,7 +122,7 @@ impl<'a> Ridge<'a> {
 
     /// From the inner products of those residuals: training with training rows, and test with training rows.
     pub fn from_kernel(holdout: &'a Holdout, [train, test]: &[Array2<f64>; 2]) -> Result<Self> {
-        let kernel = leading(train.view())?;
+        let kernel = principal_components(train.view(), RANK_FLOOR)?;
         let reach = matmul(test.view(), kernel.vectors.view());
         Ok(Self::scaled(holdout, kernel, reach))
     }
@@ -142,7 +143,7 @@ impl<'a> Ridge<'a> {
         }
         let mut scores = matmul(vectors.t(), outcomes);
         let mut best = vec![(f64::INFINITY, 1.0); outcomes.ncols()];
-        for penalty in (-8..=12).map(|quarter| 10f64.powf(f64::from(quarter) / 4.0)) {
+        for penalty in ridge_penalties() {
             for (best, error) in best.iter_mut().zip(self.errors(outcomes, scores.view(), penalty)?) {
                 if error < best.0 {
                     *best = (error, penalty);
@@ -160,30 +161,23 @@ impl<'a> Ridge<'a> {
         self.errors(outcomes, matmul(self.kernel.vectors.t(), outcomes).view(), penalty)
     }
 
-    /// With the hat matrix H = Q Qᵀ + U diag(λ / (λ + penalty)) Uᵀ, a group g's errors are (I − H_gg)⁻¹ (y − H y)_g.
+    /// In closed form, from the [`Hat`] matrix. `scores` is Uᵀ y.
     fn errors(
         &self,
         outcomes: ArrayView2<f64>,
         scores: ArrayView2<f64>,
         penalty: f64,
     ) -> Result<Array1<f64>> {
-        let (Eigen { values, vectors }, basis) = (&self.kernel, &self.holdout.basis);
-        let shrunk = vectors * &values.mapv(|value| value / (value + penalty));
-        let residuals = &outcomes - &matmul(shrunk.view(), scores);
-        let free = |a: usize, b: usize| {
-            (1.0 + JITTER) * f64::from(a == b)
-                - basis.row(a).dot(&basis.row(b))
-                - shrunk.row(a).dot(&vectors.row(b))
-        };
+        let hat = Hat::new(&self.holdout.basis, &self.kernel.vectors, &self.kernel.values, penalty);
+        let residuals = &outcomes - &matmul(hat.shrunk.view(), scores);
         let mut errors = Array1::zeros(outcomes.ncols());
         for group in &self.holdout.groups {
             if let [row] = group[..] {
-                let weight = free(row, row).powi(-2);
+                let weight = (1.0 + JITTER - hat.at(row, row)).powi(-2);
                 errors
                     .zip_mut_with(&residuals.row(row), |sum, residual| *sum += weight * residual * residual);
             } else {
-                let block =
-                    Array2::from_shape_fn((group.len(), group.len()), |(a, b)| free(group[a], group[b]));
+                let block = hat.complement(group) + Array2::<f64>::eye(group.len()) * JITTER;
                 errors += &solve_positive(block.view(), residuals.select(Axis(0), group).view())?
                     .pow2()
                     .sum_axis(Axis(0));
@@ -191,11 +185,4 @@ impl<'a> Ridge<'a> {
         }
         Ok(errors)
     }
-}
-
-/// The eigenpairs of a Gram matrix that are not rounding.
-fn leading(gram: ArrayView2<f64>) -> Result<Eigen> {
-    let Eigen { values, vectors } = eigh(gram)?;
-    let rank = values.iter().filter(|&&value| value > RANK_FLOOR * values[0].abs()).count();
-    Ok(Eigen { values: values.slice_move(s![..rank]), vectors: vectors.slice(s![.., ..rank]).to_owned() })
 }

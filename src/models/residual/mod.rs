@@ -19,6 +19,7 @@ use crate::error::ensure;
 use crate::io::Archive;
 use crate::linalg::{from_upper_triangle, matmul, pair_count};
 use crate::options::options;
+use crate::stats::{ridge_penalties, shrinkage};
 use crate::{Progress, Result, rng};
 
 /// With fewer people, leave-one-out has nothing to fit a slope to.
@@ -112,8 +113,7 @@ impl Model for Residual {
             Some(penalty) => penalty,
             None => {
                 // From the mean alone downwards, so that a tie goes to the simpler model.
-                let finite = (-8..=12).rev().map(|step| 10_f64.powf(f64::from(step) / 4.0));
-                let penalties = Vec::from_iter([f64::INFINITY].into_iter().chain(finite));
+                let penalties = Vec::from_iter([f64::INFINITY].into_iter().chain(ridge_penalties().rev()));
                 let errors = deviations.held_out_errors(&components, &maps, &people, &penalties, progress)?;
                 penalties[(0..penalties.len()).min_by(|&a, &b| errors[a].total_cmp(&errors[b])).unwrap_or(0)]
             }
@@ -122,7 +122,7 @@ impl Model for Residual {
             return Ok(ResidualFit { base: mean, deviation: None });
         }
 
-        let loadings = &components.loadings * &components.shrinkage(penalty);
+        let loadings = &components.loadings * &shrinkage(&components.values, penalty);
         let mut coefficients = Array2::<f32>::zeros((loadings.nrows(), mean.len()));
         let strips =
             coefficients.axis_chunks_iter_mut(Axis(1), STRIP).zip(maps.axis_chunks_iter(Axis(1), STRIP));

@@ -1,13 +1,14 @@
 //! Ridge regression of the deviations from the mean FC on the kernel's principal components, with each
 //! person's leave-one-out error in closed form.
 
-use ndarray::{Array1, Array2, ArrayView2, Axis, s};
+use ndarray::{Array1, Array2, Axis, s};
 use rayon::prelude::*;
 
 use super::landmarks::BLOCK;
 use crate::data::Fc;
-use crate::linalg::{Eigen, eigh, matmul, matmul_into, solve};
+use crate::linalg::{Eigen, matmul, matmul_into, solve};
 use crate::models::subjects::map_in_order;
+use crate::stats::{Hat, principal_components};
 use crate::{Progress, Result};
 
 /// Components below this share of the largest are rounding in the single-precision kernel.
@@ -32,7 +33,11 @@ impl Components {
     /// From the kernel among the landmarks, and that between all subjects and the landmarks if they differ.
     /// None if the SCs do not vary.
     pub fn new(among: &Array2<f64>, everyone: Option<Array2<f64>>) -> Result<Option<Self>> {
-        let Some(Eigen { values, vectors }) = leading(among.view())? else { return Ok(None) };
+        let leading = |gram: &Array2<f64>| {
+            principal_components(gram.view(), ROUNDING)
+                .map(|eigen| (!eigen.values.is_empty()).then_some(eigen))
+        };
+        let Some(Eigen { values, vectors }) = leading(among)? else { return Ok(None) };
         let Some(mut rows) = everyone else {
             let centre = Array1::zeros(among.nrows());
             return Ok(Some(Self { loadings: &vectors / &values, scores: vectors, values, centre }));
@@ -42,23 +47,11 @@ impl Components {
         let whitening = vectors / values.sqrt();
         let coordinates = matmul(rows.view(), whitening.view());
         let scatter = matmul(coordinates.t(), coordinates.view());
-        Ok(leading(scatter.view())?.map(|Eigen { values, vectors }| {
+        Ok(leading(&scatter)?.map(|Eigen { values, vectors }| {
             let loadings = matmul(whitening.view(), (vectors / values.sqrt()).view());
             Self { scores: matmul(rows.view(), loadings.view()), values, loadings, centre }
         }))
     }
-
-    /// The share of each component that this penalty lets through.
-    pub fn shrinkage(&self, penalty: f64) -> Array1<f64> {
-        self.values.mapv(|value| value / (value + penalty))
-    }
-}
-
-fn leading(matrix: ArrayView2<f64>) -> Result<Option<Eigen>> {
-    let eigen = eigh(matrix)?;
-    let floor = ROUNDING * eigen.values[0].max(0.0);
-    let kept = Vec::from_iter(0..eigen.values.iter().filter(|&&value| value > floor).count());
-    Ok((!kept.is_empty()).then(|| eigen.select(&kept)))
 }
 
 /// The training subjects' deviations from their mean FC, made a block at a time.
@@ -93,8 +86,8 @@ impl Deviations<'_> {
     /// The summed squared error at each penalty when each person is predicted from all the others. A subject's
     /// mean over the pairs is left out of the error, as r ignores it.
     ///
-    /// With H = 1/N + O diag(f) Oᵀ the hat matrix and R the residuals, a person's held-out residuals are
-    /// (I − H_pp)⁻¹ R_p, and R_p R_pᵀ needs only inner products among deviations and maps.
+    /// With R the residuals, a person's held-out residuals are (I − H_pp)⁻¹ R_p, where the mean is the [`Hat`]
+    /// matrix's one term without a penalty. R_p R_pᵀ needs only inner products among deviations and maps.
     pub fn held_out_errors(
         &self,
         components: &Components,
@@ -106,7 +99,7 @@ impl Deviations<'_> {
         let pairs = self.mean.len() as f64;
         let sums = maps.sum_axis(Axis(1)).insert_axis(Axis(1));
         let map_products = matmul(maps.view(), maps.t()) - matmul(sums.view(), sums.t()) / pairs;
-        let level = (self.fcs.len() as f64).recip();
+        let level = (self.fcs.len() as f64).sqrt().recip();
         let blocks = Vec::from_iter(people.chunks(BLOCK));
         let errors = map_in_order(&blocks, progress, |block| {
             let subjects = block.concat();
@@ -114,20 +107,19 @@ impl Deviations<'_> {
             rows -= &(rows.sum_axis(Axis(1)) / pairs).insert_axis(Axis(1));
             let (own, with_maps) = (matmul(rows.view(), rows.t()), matmul(rows.view(), maps.t()));
             let scores = components.scores.select(Axis(0), &subjects);
+            let intercept = Array2::from_elem((subjects.len(), 1), level);
             let error = |&penalty: &f64| -> Result<f64> {
                 progress.check()?;
-                let shrunk = &scores * &components.shrinkage(penalty);
-                let half = matmul(shrunk.view(), map_products.view()) / 2.0 - &with_maps;
+                let hat = Hat::new(&intercept, &scores, &components.values, penalty);
+                let half = matmul(hat.shrunk.view(), map_products.view()) / 2.0 - &with_maps;
                 let (mut total, mut from) = (0.0, 0);
                 for person in block.iter() {
                     let span = from..from + person.len();
                     from = span.end;
-                    let (rows, square) = (s![span.clone(), ..], s![span.clone(), span]);
-                    let cross = shrunk.slice(rows).dot(&half.slice(rows).t());
+                    let (rows, square) = (s![span.clone(), ..], s![span.clone(), span.clone()]);
+                    let cross = hat.shrunk.slice(rows).dot(&half.slice(rows).t());
                     let residuals = &own.slice(square) + &cross + cross.t();
-                    let rest = Array2::<f64>::eye(person.len())
-                        - level
-                        - shrunk.slice(rows).dot(&scores.slice(rows).t());
+                    let rest = hat.complement(&Vec::from_iter(span));
                     total += solve(rest.view(), solve(rest.view(), residuals.view())?.t())?.diag().sum();
                 }
                 Ok(total)
