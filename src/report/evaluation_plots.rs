@@ -24,10 +24,6 @@ fn with_interval(label: &str, table: &Table, name: &str) -> Result<Estimates> {
 }
 
 impl Evaluation {
-    fn note(&self) -> String {
-        origin("", self.design().synthetic)
-    }
-
     /// Each model against the group mean: the subjects' r, and the gain with its 95% interval.
     pub fn plot_models(&self) -> Result<Figure> {
         let models = self.models();
@@ -55,7 +51,7 @@ impl Evaluation {
             },
         );
         let panels = if models.len() > 1 { vec![scores, gains?] } else { vec![scores] };
-        plot::grid(&panels, &GridOptions { note: self.note(), ..Default::default() })
+        plot::grid(&panels, &GridOptions { note: origin("", self.design().synthetic), ..Default::default() })
     }
 
     /// The measured FC of the [example](Evaluation::example) subject below the diagonal, and a model's
@@ -72,7 +68,7 @@ impl Evaluation {
                 lower_label: "measured".into(),
                 upper_label: format!("predicted by {model}"),
                 networks: self.design().atlas.network_labels(),
-                note: self.note(),
+                note: origin("", self.design().synthetic),
                 ..Default::default()
             },
         )
@@ -100,7 +96,7 @@ impl Evaluation {
                 y_label: REGIONAL_ERROR.into(),
                 width: (series.len() > 2).then_some(183.0),
                 horizontal: Some(false),
-                note: self.note(),
+                note: origin("", self.design().synthetic),
                 ..Default::default()
             },
         )
@@ -115,7 +111,7 @@ impl Evaluation {
             &BrainOptions {
                 title: model.into(),
                 label: REGIONAL_ERROR.into(),
-                note: self.note(),
+                note: origin("", self.design().synthetic),
                 ..Default::default()
             },
         )
@@ -153,7 +149,7 @@ impl Evaluation {
                 annotation: format!("r = {r:.2}, {} against spatial nulls", p_value(p)).replace('-', "−"),
                 groups: self.design().atlas.network_labels(),
                 fit: true,
-                note: self.note(),
+                note: origin("", self.design().synthetic),
                 ..Default::default()
             },
         )
@@ -166,7 +162,8 @@ impl Sweep {
         let baseline = self.evaluation.summary.numbers("r")?[0];
         let [r, low, high] = ["r", "gain_low", "gain_high"].map(|name| self.table.numbers(name));
         let (r, low, high) = (r?, low? + baseline, high? + baseline);
-        let (x_label, y_label, note) = (self.option.clone(), "Held-out r".to_owned(), self.evaluation.note());
+        let (x_label, y_label, note) =
+            (self.option.clone(), "Held-out r".to_owned(), origin("", self.evaluation.design().synthetic));
         let (reference, reference_label) = (Some(baseline), "group mean".to_owned());
         let Ok(x) = self.table.numbers(&self.option) else {
             let values = Vec::from_iter(self.table.text(&self.option)?.into_iter().flatten());

@@ -2,6 +2,7 @@
 
 use ndarray::{Array1, Array2, ArrayView2, Axis, s};
 
+use super::labels::origin;
 use crate::Result;
 use crate::analysis::{IndividualEvaluation, Similarity, Spectra, Swaps};
 use crate::data::Table;
@@ -13,14 +14,10 @@ use crate::stats::{TTest, quantile};
 /// Eigenvalues of FC below this are zero up to rounding, and have no place on a logarithmic axis.
 const SMALLEST_EIGENVALUE: f64 = 1e-4;
 
-pub(super) fn synthetic_note(synthetic: bool) -> String {
-    super::labels::origin("", synthetic)
-}
-
 fn panels(figures: &[Figure], columns: usize, synthetic: bool) -> Result<Figure> {
     plot::grid(
         figures,
-        &GridOptions { columns: Some(columns), note: synthetic_note(synthetic), ..Default::default() },
+        &GridOptions { columns: Some(columns), note: origin("", synthetic), ..Default::default() },
     )
 }
 
@@ -34,7 +31,7 @@ fn samples(table: &Table, label: &str, value: &str) -> Result<Vec<(String, Array
 }
 
 fn boxes(values: &Table, label: &str, synthetic: bool) -> Result<Figure> {
-    let note = synthetic_note(synthetic);
+    let note = origin("", synthetic);
     let options = BoxOptions {
         points: false,
         horizontal: Some(true),
@@ -83,7 +80,7 @@ impl IndividualEvaluation {
         let mut chart = BarOptions {
             x_label: options.x_label.clone(),
             y_label: if options.score == IndividualScore::R { "r with measured FC" } else { "NMSE" }.into(),
-            note: synthetic_note(self.synthetic),
+            note: origin("", self.synthetic),
             ..Default::default()
         };
         if held_out {

@@ -1,6 +1,6 @@
 //! The figures of eigenmode, residual and tuned fits.
 
-use super::individual::synthetic_note;
+use super::labels::origin;
 use crate::Result;
 use crate::data::Atlas;
 use crate::error::ensure;
@@ -24,7 +24,7 @@ impl Fitted {
             };
             plot::brain(modes.column(mode), atlas, &options)
         };
-        let note = synthetic_note(self.provenance().synthetic);
+        let note = origin("", self.provenance().synthetic);
         plot::grid(
             &(0..count).map(panel).collect::<Result<Vec<_>>>()?,
             &GridOptions { note, ..Default::default() },
@@ -35,7 +35,7 @@ impl Fitted {
     pub fn plot_search(&self) -> Result<Figure> {
         let search = &self.tuned()?.search;
         let candidates = Vec::from_iter(search.text("candidate")?.into_iter().flatten());
-        let note = synthetic_note(self.provenance().synthetic);
+        let note = origin("", self.provenance().synthetic);
         let options = BarOptions { y_label: "r on the inner folds".into(), note, ..Default::default() };
         plot::intervals(&candidates, &[Estimates::new("", &search.numbers("r")?)], &options)
     }
@@ -69,7 +69,7 @@ impl Importance {
             }
         }
         let options =
-            GridOptions { columns: Some(2), note: synthetic_note(self.synthetic), ..Default::default() };
+            GridOptions { columns: Some(2), note: origin("", self.synthetic), ..Default::default() };
         plot::grid(&[matrices, brains].concat(), &options)
     }
 }

@@ -2,15 +2,12 @@
 
 use ndarray::{Array1, ArrayView1};
 
+use super::labels::origin;
 use crate::Result;
 use crate::models::{Fitted, RiemannianFit};
 use crate::plot::{self, BarOptions, Estimates, Figure, GridOptions, LineOptions, ScatterOptions, Series};
 
 impl Fitted<RiemannianFit> {
-    fn note(&self) -> String {
-        super::labels::origin("", self.provenance().synthetic)
-    }
-
     fn length_labels(&self) -> Vec<String> {
         self.lengths().iter().map(usize::to_string).collect()
     }
@@ -27,7 +24,11 @@ impl Fitted<RiemannianFit> {
         }
         plot::grid(
             &panels,
-            &GridOptions { letters: panels.len() > 1, note: self.note(), ..Default::default() },
+            &GridOptions {
+                letters: panels.len() > 1,
+                note: origin("", self.provenance().synthetic),
+                ..Default::default()
+            },
         )
     }
 
@@ -39,7 +40,7 @@ impl Fitted<RiemannianFit> {
             &BarOptions {
                 x_label: "Walk length".into(),
                 y_label: "Kernel weight α".into(),
-                note: self.note(),
+                note: origin("", self.provenance().synthetic),
                 ..Default::default()
             },
         )
@@ -59,7 +60,7 @@ impl Fitted<RiemannianFit> {
                 } else {
                     vec!["all".into()]
                 },
-                note: self.note(),
+                note: origin("", self.provenance().synthetic),
                 ..Default::default()
             },
         )
