@@ -5,7 +5,7 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
-use super::{data, evaluate, fit, kernel, papers, repl, runner, terminal};
+use super::{data, evaluate, fit, kernel, merge, papers, repl, runner, terminal};
 use crate::script::{Diagnostic, Source};
 use crate::{Error, ErrorKind};
 
@@ -37,8 +37,8 @@ enum Command {
     Demo(evaluate::Demo),
     /// Score models on held-out subjects, beside the group mean
     Evaluate(evaluate::Evaluate),
-    /// Join the shards of an evaluation into its report
-    Merge(evaluate::Merge),
+    /// Join the shards of an evaluation, of nulls or of embeddings
+    Merge(merge::Merge),
     /// The Jupyter kernel for Rhai
     #[command(subcommand)]
     Kernel(Kernel),

@@ -1,4 +1,4 @@
-//! The commands `evaluate`, `demo` and `merge`.
+//! The commands `evaluate` and `demo`.
 
 use std::path::{Path, PathBuf};
 
@@ -7,7 +7,7 @@ use clap::Args;
 use super::terminal::Terminal;
 use crate::analysis::{DemoOptions, EvaluateOptions, Evaluation, Plan, TestCohort, demo_cohort};
 use crate::data::Cohort;
-use crate::io::{self, Shard, ShardFile};
+use crate::io::{self, Shard};
 use crate::report::require_report_folder;
 use crate::script::Diagnostic;
 use crate::{Progress, Result};
@@ -93,7 +93,11 @@ impl Evaluate {
             .models
             .plan(&terminal, |progress| Ok((io::cohort(&self.cohort, progress)?, self.options(progress)?)))?;
         match (self.shard, &self.out) {
-            (Some(shard), Some(folder)) => Ok(run_shard(&plan, shard, folder, &terminal)?),
+            (Some(shard), Some(folder)) => {
+                plan.run_shard(shard, Some(folder), terminal.progress())?;
+                terminal.print(&folder.join(shard.file_name()).display().to_string());
+                Ok(())
+            }
             _ => Ok(deliver(&plan.run(terminal.progress())?, self.out.as_deref(), &terminal)?),
         }
     }
@@ -117,17 +121,6 @@ impl Evaluate {
     }
 }
 
-fn run_shard(plan: &Plan, shard: Shard, folder: &Path, terminal: &Terminal) -> Result<()> {
-    let path = folder.join(shard.file_name());
-    if ShardFile::load(&path).is_ok_and(|file| plan.is_done_by(shard, &file)) {
-        terminal.progress().note(format!("shard {shard} is already done"));
-    } else {
-        plan.run_shard(shard, terminal.progress())?.save(&path)?;
-    }
-    terminal.print(&path.display().to_string());
-    Ok(())
-}
-
 #[derive(Args)]
 pub struct Demo {
     #[command(flatten)]
@@ -147,29 +140,8 @@ impl Demo {
     }
 }
 
-#[derive(Args)]
-pub struct Merge {
-    /// The folders that hold the shards, or the shards themselves
-    #[arg(required = true, value_name = "DIR")]
-    shards: Vec<PathBuf>,
-    /// Write the report to this folder
-    #[arg(long, value_name = "DIR")]
-    out: PathBuf,
-}
-
-impl Merge {
-    pub fn run(self) -> Result<()> {
-        let terminal = Terminal::new();
-        deliver(
-            &Evaluation::merge(ShardFile::load_all(&self.shards)?, terminal.progress())?,
-            Some(&self.out),
-            &terminal,
-        )
-    }
-}
-
 /// Prints the summary, and writes the report and any predictions that were asked for.
-fn deliver(evaluation: &Evaluation, folder: Option<&Path>, terminal: &Terminal) -> Result<()> {
+pub(super) fn deliver(evaluation: &Evaluation, folder: Option<&Path>, terminal: &Terminal) -> Result<()> {
     let Some(folder) = folder else {
         terminal.print(&evaluation.to_string());
         return Ok(());

@@ -7,6 +7,7 @@ mod evaluate;
 mod fit;
 mod graphics;
 mod kernel;
+mod merge;
 mod papers;
 mod repl;
 mod runner;

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use ndarray::{Array1, Array2, ArrayView1, Axis};
 
+use super::spins::Spinner;
 use super::{Ensemble, MoranOptions, NullPlan, SpinOptions, VariogramOptions, moran, spins, variogram};
 use crate::data::{Atlas, MAX_REGIONS};
 use crate::error::ensure;
@@ -34,8 +35,7 @@ pub struct NullMaps {
 
 #[derive(Debug, Clone, PartialEq)]
 pub(super) enum Generator {
-    /// For each null map, the region whose value each region takes.
-    Spins(Vec<Vec<Option<u16>>>),
+    Spins(Box<Spinner>),
     /// With the seed.
     Permutations(u64),
     /// With the distances.
@@ -67,20 +67,19 @@ pub fn null_maps(atlas: &Atlas, options: &NullMapOptions, progress: &Progress) -
 /// Plain shuffles of the regions. They ignore that neighbours are alike, so their p is too small for smooth maps.
 pub fn permutations(atlas: &Atlas, options: &NullMapOptions) -> Result<NullMaps> {
     let plan = NullPlan::new("plain permutations", options.n, options.shard, 0, serde_json::json!(options))?;
-    NullMaps::new(atlas, plan, |_| Ok(Generator::Permutations(options.seed)))
+    NullMaps::new(atlas, plan, || Ok(Generator::Permutations(options.seed)))
 }
 
 impl NullMaps {
-    /// `generator` gets the indices of the null maps.
     pub(super) fn new(
         atlas: &Atlas,
         plan: NullPlan,
-        generator: impl FnOnce(&[usize]) -> Result<Generator>,
+        generator: impl FnOnce() -> Result<Generator>,
     ) -> Result<Self> {
         let regions = atlas.len();
         ensure!(regions <= MAX_REGIONS, limit, "the atlas has {regions} regions; the limit is {MAX_REGIONS}");
         let places = [atlas.coordinates().ok(), atlas.sphere()];
-        let generator = Arc::new(generator(plan.indices())?);
+        let generator = Arc::new(generator()?);
         Ok(Self {
             atlas: atlas.clone(),
             plan: plan.depending_on("atlas", places.iter().flatten().flatten()),
@@ -108,7 +107,10 @@ impl NullMaps {
         let among_present =
             |distances: &Array2<f64>| distances.select(Axis(0), &present).select(Axis(1), &present);
         let drawn = match &*self.generator {
-            Generator::Spins(sources) => return Ok(Self::spun(map, sources, plan)),
+            Generator::Spins(spinner) => {
+                let maps = Arc::new(spinner.spin(map, members, progress)?);
+                return Ok(Surrogates { map: self.covered(map), maps, plan });
+            }
             Generator::Permutations(seed) => {
                 let order =
                     |index| rng::permutation(values.len(), &mut rng::stream(*seed, "permutations", index));
@@ -128,19 +130,12 @@ impl NullMaps {
         Ok(Surrogates { map: map.to_owned(), maps: Arc::new(maps), plan })
     }
 
-    fn spun(map: ArrayView1<f64>, sources: &[Vec<Option<u16>>], plan: NullPlan) -> Surrogates {
-        let value = |(draw, region): (usize, usize)| {
-            sources[draw][region].map_or(f64::NAN, |from| map[usize::from(from)])
-        };
-        let covered = |region: usize| sources.first().is_none_or(|first| first[region].is_some());
-        Surrogates {
-            map: Array1::from_shape_fn(
-                map.len(),
-                |region| if covered(region) { map[region] } else { f64::NAN },
-            ),
-            maps: Arc::new(Array2::from_shape_fn((sources.len(), map.len()), value)),
-            plan,
-        }
+    /// `map`, missing in the regions that the null model leaves out.
+    pub(super) fn covered(&self, map: ArrayView1<f64>) -> Array1<f64> {
+        let Generator::Spins(spinner) = &*self.generator else { return map.to_owned() };
+        let mut covered = Array1::from_elem(map.len(), f64::NAN);
+        spinner.regions().for_each(|region| covered[region] = map[region]);
+        covered
     }
 
     pub(super) fn require_map(&self, map: ArrayView1<f64>) -> Result<()> {

@@ -23,7 +23,7 @@ pub use networks::{EnsembleOptions, NullNetworks, null_networks};
 pub use null_test::{NullTest, TestOptions};
 pub use perturb::{PerturbOptions, Perturbation, perturb};
 pub use rewire::{Preserve, RewireOptions, Rewired, rewire};
-pub use shards::{MergedNulls, merge_nulls};
+pub use shards::{MergedNulls, merge_nulls, null_test_in};
 pub use shuffles::{ShuffleOptions, Shuffled, Shuffles, shuffles};
 pub use spins::{SpinMethod, SpinOptions, rotate_regions, spins};
 pub use variogram::{VariogramOptions, variogram};

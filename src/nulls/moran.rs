@@ -42,7 +42,7 @@ options! {
 /// Null maps with a map's mean, variance and Moran's I, under weights of 1 / distance.
 pub fn moran(atlas: &Atlas, options: &MoranOptions) -> Result<NullMaps> {
     let plan = NullPlan::new("Moran null maps", options.n, options.shard, 0, serde_json::json!(options))?;
-    NullMaps::new(atlas, plan, |_| Ok(Generator::Moran(atlas.distances()?, options.clone())))
+    NullMaps::new(atlas, plan, || Ok(Generator::Moran(atlas.distances()?, options.clone())))
 }
 
 /// The null maps with these indices, for a map without missing values.

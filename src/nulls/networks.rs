@@ -1,6 +1,7 @@
 //! Ensembles of null networks.
 
 use std::fmt;
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use ndarray::{Array2, ArrayView2, array};
@@ -19,12 +20,14 @@ const QUALITIES: [&str; 7] =
     ["swaps", "changed", "degree_error", "strength_r", "strength_error", "length_error", "components"];
 
 options! {
-    /// The size of an ensemble of null networks.
+    /// The size of an ensemble of null networks, and where it is kept.
     pub struct EnsembleOptions {
         /// The number of nulls.
         pub n: usize = 1000,
         /// The part to make here, as "I/N".
         pub shard: Option<Shard> = None,
+        /// A folder to keep the networks in. They are then made at once, or read if they are there already.
+        pub out: Option<PathBuf> = None,
     }
 }
 
@@ -57,7 +60,12 @@ pub fn null_networks(
     let rewirer = Rewirer::new(sc, distances, options, progress)?;
     // One trial tells now, and once, whether the graph can be rewired.
     rewirer.note_shortfall(rewirer.trial(progress)?, progress);
-    Ok(NullNetworks { sc: sc.clone(), plan, source: Arc::new(Source::Rewiring(Box::new(rewirer))) })
+    let networks =
+        NullNetworks { sc: sc.clone(), plan, source: Arc::new(Source::Rewiring(Box::new(rewirer))) };
+    match &size.out {
+        Some(folder) => networks.kept_in(folder, progress),
+        None => Ok(networks),
+    }
 }
 
 impl Ensemble for NullNetworks {

@@ -107,7 +107,7 @@ impl fmt::Display for NullTest {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "Test against {}: ", self.plan)?;
         if !self.plan.is_whole() {
-            return f.write_str("save it, and join the shards with `merge_nulls`");
+            return f.write_str("it has no p until `merge_nulls` joins the shards");
         }
         if let (1, Some(null)) = (self.observed.len(), self.nulls.columns().into_iter().next()) {
             let (observed, p) = (self.observed[0], self.p[0]);

@@ -1,6 +1,8 @@
 //! Null maps by turning the cortex on its sphere (Alexander-Bloch et al., 2018).
 
-use ndarray::{Array2, ArrayView2, arr2};
+use std::sync::OnceLock;
+
+use ndarray::{Array2, ArrayView1, ArrayView2, arr2};
 use rayon::prelude::*;
 
 use super::NullPlan;
@@ -42,21 +44,62 @@ options! {
 /// Random rotations of the atlas's sphere, mirrored between the hemispheres. Regions off the cortex are left out.
 pub fn spins(atlas: &Atlas, options: &SpinOptions, progress: &Progress) -> Result<NullMaps> {
     let SpinOptions { n, method, seed, shard } = *options;
-    let sphere = Sphere::of(atlas)?;
-    match atlas.len() - sphere.0.iter().map(|half| half.regions.len()).sum::<usize>() {
+    let spinner = Spinner { sphere: Sphere::of(atlas)?, method, seed, sources: OnceLock::new() };
+    match atlas.len() - spinner.regions().count() {
         0 => {}
         off => progress.note(format!("spins leave out {off} regions that are not on the cortical sphere")),
     }
     let plan = NullPlan::new(&format!("{method} spins"), n, shard, atlas.len(), serde_json::json!(options))?;
-    NullMaps::new(atlas, plan, |members| {
+    NullMaps::new(atlas, plan, || Ok(Generator::Spins(Box::new(spinner))))
+}
+
+/// Spins that are drawn for the first map that needs them, and then serve every map.
+#[derive(Debug, Clone)]
+pub(super) struct Spinner {
+    sphere: Sphere,
+    method: SpinMethod,
+    seed: u64,
+    /// For each spin, the region whose value each region takes.
+    sources: OnceLock<Vec<Vec<Option<u16>>>>,
+}
+
+impl PartialEq for Spinner {
+    fn eq(&self, other: &Self) -> bool {
+        (&self.sphere, self.method, self.seed) == (&other.sphere, other.method, other.seed)
+    }
+}
+
+impl Spinner {
+    /// The regions on the sphere.
+    pub fn regions(&self) -> impl Iterator<Item = usize> {
+        self.sphere.0.iter().flat_map(|half| half.regions.iter().copied())
+    }
+
+    /// `map` under each of the spins `members`, which are the same in every call.
+    pub fn spin(&self, map: ArrayView1<f64>, members: &[usize], progress: &Progress) -> Result<Array2<f64>> {
+        let sources = match self.sources.get() {
+            Some(sources) => sources,
+            None => {
+                // Drawn outside the lock, since a thread that waits for parallel work may come here again.
+                let drawn = self.draw(map.len(), members, progress)?;
+                self.sources.get_or_init(|| drawn)
+            }
+        };
+        let value = |(draw, region): (usize, usize)| {
+            sources[draw][region].map_or(f64::NAN, |from| map[usize::from(from)])
+        };
+        Ok(Array2::from_shape_fn((sources.len(), map.len()), value))
+    }
+
+    fn draw(&self, regions: usize, members: &[usize], progress: &Progress) -> Result<Vec<Vec<Option<u16>>>> {
         let task = progress.task("spins", members.len());
         let spin = |&index: &usize| {
-            let rotation = random_rotation(&mut rng::stream(seed, "spins", index));
-            let sources = sphere.sources(atlas.len(), rotation.view(), method)?;
+            let rotation = random_rotation(&mut rng::stream(self.seed, "spins", index));
+            let sources = self.sphere.sources(regions, rotation.view(), self.method)?;
             task.step().map(|()| sources)
         };
-        members.par_iter().map(spin).collect::<Result<_>>().map(Generator::Spins)
-    })
+        members.par_iter().map(spin).collect()
+    }
 }
 
 /// The region whose value each region takes under one rotation, or none off the cortex. The left hemisphere's
@@ -84,9 +127,10 @@ fn random_rotation(rng: &mut Rng) -> Array2<f64> {
 }
 
 /// The two hemispheres, the right one mirrored so that one rotation serves both.
+#[derive(Debug, Clone, PartialEq)]
 struct Sphere([Half; 2]);
 
-#[derive(Default)]
+#[derive(Debug, Clone, Default, PartialEq)]
 struct Half {
     regions: Vec<usize>,
     /// The unit centroids' x, y and z.

@@ -48,7 +48,7 @@ pub fn variogram(atlas: &Atlas, options: &VariogramOptions) -> Result<NullMaps> 
     ensure!(is_share(reach), argument, "`reach` is a share above 0 and up to 1, not {reach}");
     ensure!((3..=100).contains(points), argument, "`points` runs from 3 to 100, and is {points}");
     let plan = NullPlan::new("variogram null maps", options.n, options.shard, 0, serde_json::json!(options))?;
-    NullMaps::new(atlas, plan, |_| Ok(Generator::Variogram(atlas.distances()?, options.clone())))
+    NullMaps::new(atlas, plan, || Ok(Generator::Variogram(atlas.distances()?, options.clone())))
 }
 
 /// The null maps with these indices, for a map without missing values.

@@ -107,6 +107,43 @@ fn merged_shards_give_the_bytes_of_one_run_and_a_finished_shard_is_not_run_again
 }
 
 #[test]
+fn shards_of_nulls_and_embeddings_are_skipped_once_done_and_merge_to_one_run() {
+    let folder = study();
+    let jobs = [
+        ("embed(c, #{ dimensions: 4, steps: 5, seed: seed } + part + kept)", "embeddings.npz"),
+        ("null_networks(sc, #{ n: 5, seed: seed } + part + kept)", "nulls.npz"),
+        ("moran(c.atlas, #{ n: 5, seed: seed } + part).surrogates(sc.strength(), kept)", "nulls.npz"),
+        ("null_test(shuffles(c, #{ n: 5, seed: seed } + part), |s| s.sc(0).strength(), kept)", "nulls.npz"),
+    ];
+    for (number, (job, result)) in jobs.into_iter().enumerate() {
+        let run = |code: String| {
+            let script = format!("let c = cohort(\"study\"); let sc = c.sc(0); {code}");
+            fs::write(folder.path().join("job.rhai"), script).unwrap();
+            succeeds(folder.path(), "run job.rhai")[1].clone()
+        };
+        let shard = |index: usize, seed: u64| {
+            run(format!(
+                "let seed = {seed}; let part = #{{ shard: \"{index}/2\" }}; let kept = #{{ out: \"parts{number}\" }}; {job};"
+            ))
+        };
+        let merge = format!("merge parts{number} --out merged{number}");
+        let refusal = || String::from_utf8(connectolab(folder.path(), &merge).stderr).unwrap();
+
+        assert!(!shard(2, 1).contains("already done") && refusal().contains("missing shards: 1/2"), "{job}");
+        shard(1, 0);
+        assert!(refusal().contains("shard-2-of-2.npz) are of different jobs"), "{job}");
+        assert!(shard(2, 0).contains("will be replaced") && shard(2, 0).contains("already done"), "{job}");
+
+        succeeds(folder.path(), &merge);
+        run(format!("let seed = 0; let part = #{{}}; let kept = #{{}}; {job}.save(\"whole.npz\");"));
+        let (merged, whole) =
+            (folder.path().join(format!("merged{number}")), folder.path().join("whole.npz"));
+        assert!(fs::read(merged.join(result)).unwrap() == fs::read(whole).unwrap(), "{job}");
+        assert_eq!(merged.join("nulls.tsv").exists(), result == "nulls.npz");
+    }
+}
+
+#[test]
 fn a_papers_script_runs_by_name_anywhere_and_again_beside_its_results() {
     let folder = TempDir::new().unwrap();
     for _ in 0..2 {

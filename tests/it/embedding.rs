@@ -233,7 +233,7 @@ fn shards_merge_to_the_bytes_of_one_run() {
     // Each run makes its cohort anew, so that it remembers no embedding.
     let part = |options: &EmbedOptions, index, count| {
         let (shard, path) = (Shard::new(index, count).unwrap(), folder.path().join("part.npz"));
-        embed_shard(&small_cohort(4, 20), options, shard, &progress).unwrap().save(&path).unwrap();
+        embed_shard(&small_cohort(4, 20), options, shard, None, &progress).unwrap().save(&path).unwrap();
         ShardFile::load(path).unwrap()
     };
     for options in [exact(), EmbedOptions { fits: 2, ..sampled(3) }] {

@@ -351,7 +351,7 @@ fn merging_names_missing_duplicate_and_mismatched_shards() {
             &EvaluateOptions { seed, ..Default::default() },
             &quiet,
         );
-        plan.unwrap().run_shard(Shard::new(index, 3).unwrap(), &quiet).unwrap()
+        plan.unwrap().run_shard(Shard::new(index, 3).unwrap(), None, &quiet).unwrap()
     };
     let refusal = |shards| Evaluation::merge(shards, &quiet).unwrap_err().message().to_owned();
     assert_eq!(refusal(vec![shard(2, 0)]), "missing shards: 1/3, 3/3");

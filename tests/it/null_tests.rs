@@ -14,7 +14,7 @@ use crate::support::*;
 
 fn networks(sc: &Sc, n: usize, seed: u64, shard: Option<Shard>) -> NullNetworks {
     let options = RewireOptions { seed, ..RewireOptions::default() };
-    null_networks(sc, None, &options, &EnsembleOptions { n, shard }, &quiet()).unwrap()
+    null_networks(sc, None, &options, &EnsembleOptions { n, shard, out: None }, &quiet()).unwrap()
 }
 
 fn triangles(sc: Sc) -> f64 {
@@ -177,4 +177,62 @@ fn wrong_sets_of_shards_are_refused() {
     assert!(message(&[saved(1, 0, 0), saved(1, 0, 0), saved(2, 0, 0)]).contains("duplicate"));
     assert!(message(&[saved(1, 0, 0), saved(2, 0, 1)]).contains("`seed`"));
     assert!(message(&[saved(1, 0, 0), saved(2, 1, 0)]).contains("`sc`"));
+}
+
+#[test]
+fn a_finished_shard_of_a_test_is_read_unless_the_job_or_the_statistic_changed() {
+    let (folder, sc) = (tempfile::tempdir().unwrap(), random_sc(20, 0.3, 0));
+    // Both statistics are 0 for the real network.
+    let run = |seed, index, factor: f64| {
+        let mut calls = 0;
+        let statistic = |null: Sc| {
+            calls += 1;
+            Ok(vec![factor * (triangles(null) - triangles(sc.clone()))])
+        };
+        let nulls = networks(&sc, 20, seed, Shard::new(index, 2).ok());
+        let test = null_test_in(&nulls, statistic, &TestOptions::default(), Some(folder.path()), &quiet());
+        (test.unwrap().nulls, calls)
+    };
+    for index in 1..=2 {
+        // The real data and the first null, and then the shard's ten nulls.
+        let (nulls, calls) = run(0, index, 1.0);
+        assert_eq!((calls, run(0, index, 1.0)), (12, (nulls.clone(), 2)));
+        assert_eq!(run(0, index, 2.0), ((&*nulls * 2.0).into(), 12));
+        assert_eq!(run(1, index, 2.0).1, 12);
+    }
+    std::fs::write(folder.path().join("shard-1-of-2.npz"), "damaged").unwrap();
+    assert_eq!(run(1, 1, 2.0).1, 12);
+}
+
+#[test]
+fn finished_networks_and_spins_are_read_with_no_work() {
+    let cohort = demo(2, 30);
+    let (sc, shard) = (cohort.sc(0).unwrap(), Shard::new(1, 2).ok());
+    // Every task fails at its first step once the work is cancelled.
+    let stop = quiet();
+    stop.cancel();
+
+    let folder = tempfile::tempdir().unwrap();
+    let draw = |out, progress| {
+        let nulls = spins(cohort.atlas(), &SpinOptions { n: 9, shard, ..SpinOptions::default() }, progress)?;
+        nulls.surrogates_in(sc.strength().view(), out, progress)
+    };
+    let going = quiet();
+    assert_eq!(draw(Some(folder.path()), &stop).unwrap_err().kind(), ErrorKind::Cancelled);
+    let (plain, _) = (draw(None, &going).unwrap(), draw(Some(folder.path()), &going).unwrap());
+    let read = draw(Some(folder.path()), &stop).unwrap();
+    assert_all_close(read.maps.iter().chain(&read.map), plain.maps.iter().chain(&plain.map), 0.0);
+
+    let keep = |out: &Path| {
+        let size = EnsembleOptions { n: 5, shard, out: Some(out.to_owned()) };
+        null_networks(sc, None, &RewireOptions::default(), &size, &going)
+    };
+    assert!(keep(folder.path()).unwrap_err().message().contains("of kind `null maps`"));
+    for _again in 0..2 {
+        let kept = keep(&folder.path().join("networks")).unwrap();
+        assert_eq!(
+            kept.member(2, &stop).unwrap().matrix(),
+            networks(sc, 5, 0, shard).member(2, &going).unwrap().matrix()
+        );
+    }
 }

@@ -1,10 +1,10 @@
 //! An evaluation as a list of tasks, which run here or as shards.
 
+use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use ndarray::Axis;
 use rayon::prelude::*;
-use serde_json::Value;
 
 use super::covariates::{CovariateFit, Covariates};
 use super::design::checksums;
@@ -12,13 +12,11 @@ use super::scoring::{Judge, Outcome};
 use super::{COVARIATES_ONLY, Design, EvaluateOptions, Evaluation, GROUP_MEAN, ModelRecord, splits};
 use crate::data::{Cohort, Table};
 use crate::error::ensure;
-use crate::io::{Shard, ShardFile};
+use crate::io::{Shard, ShardFile, ShardJob};
 use crate::linalg::pair_count;
 use crate::models::{AnyModel, Fitted, GroupMean, Riemannian};
 use crate::{Error, Progress, Result, memory, rng};
 
-/// The kind of job in an evaluation's shards.
-pub(super) const SHARD_KIND: &str = "evaluation";
 /// Predictions are kept unasked up to this many bytes.
 const KEPT_PREDICTIONS: usize = 256 << 20;
 /// Tasks run side by side while together they need less than this. Past it, the threads share fewer tasks.
@@ -135,20 +133,13 @@ impl Plan {
         Ok(evaluation)
     }
 
-    /// Runs one shard's tasks. [`Evaluation::merge`] joins the shards.
-    pub fn run_shard(&self, shard: Shard, progress: &Progress) -> Result<ShardFile> {
+    /// Runs one shard's tasks. [`Evaluation::merge`] joins the shards. With a folder `out`, the shard is kept
+    /// there, and not run again.
+    pub fn run_shard(&self, shard: Shard, out: Option<&Path>, progress: &Progress) -> Result<ShardFile> {
+        let job = serde_json::to_value(&self.design).unwrap_or_default();
         let parts = |outcomes: Vec<Outcome>| outcomes.into_iter().flat_map(Outcome::into_parts).collect();
-        let results = self.run_tasks(shard, progress)?.into_iter().map(parts).collect();
-        ShardFile::new(SHARD_KIND, self.job(), shard, self.tasks(), results)
-    }
-
-    /// Whether `file` is this very evaluation's `shard`, which then need not run again.
-    pub fn is_done_by(&self, shard: Shard, file: &ShardFile) -> bool {
-        (file.kind(), file.shard(), file.job()) == (SHARD_KIND, shard, &self.job())
-    }
-
-    fn job(&self) -> Value {
-        serde_json::to_value(&self.design).unwrap_or_default()
+        ShardJob::new(Evaluation::SHARD_KIND, job, shard, self.tasks())
+            .run(out, progress, || Ok(self.run_tasks(shard, progress)?.into_iter().map(parts).collect()))
     }
 
     /// Tasks are numbered by model and then by split, so every shard gets a share of each model's.

@@ -6,7 +6,6 @@ use std::time::Duration;
 
 use ndarray::{Array1, Array2, ArrayView1, Axis};
 
-use super::plan::SHARD_KIND;
 use super::scoring::{Outcome, Score};
 use super::summary::{self, Outcomes, Row};
 use super::{Design, verdict};
@@ -37,6 +36,9 @@ pub struct Evaluation {
 }
 
 impl Evaluation {
+    /// The [kind](ShardFile::kind) of an evaluation's shards.
+    pub const SHARD_KIND: &str = "evaluation";
+
     pub(super) fn new(design: Design, outcomes: Vec<Outcome>) -> Result<Self> {
         let models: Vec<_> =
             outcomes.chunks(design.splits.len()).map(|splits| Outcomes { design: &design, splits }).collect();
@@ -56,7 +58,7 @@ impl Evaluation {
 
     /// Joins all the shards of one evaluation. The result is that of one whole run.
     pub fn merge(shards: Vec<ShardFile>, progress: &Progress) -> Result<Self> {
-        let whole = ShardFile::merge(SHARD_KIND, shards, progress)?;
+        let whole = ShardFile::merge(Self::SHARD_KIND, shards, progress)?;
         let damaged = || Error::format("the shards are damaged: their results do not fit their design");
         let design =
             serde_json::from_value(whole.job().clone()).ok().filter(Design::is_sound).ok_or_else(damaged)?;

@@ -1,14 +1,19 @@
 //! A cohort's embeddings in parts, for many machines. Each scan is a task, and the reference is the last.
 
+use std::path::Path;
+
 use serde::{Deserialize, Serialize};
 
 use super::cohort::Roster;
 use super::{EmbedOptions, Embedding, Embeddings, embed_reference, embed_scans};
 use crate::data::{Cohort, Sc, checksum};
-use crate::io::{Shard, ShardFile};
+use crate::io::{Shard, ShardFile, ShardJob};
 use crate::{Error, Progress, Result};
 
-const KIND: &str = "embeddings";
+impl Embeddings {
+    /// The [kind](ShardFile::kind) of their shards.
+    pub const SHARD_KIND: &str = "embeddings";
+}
 
 /// What all shards of one cohort agree on.
 #[derive(Serialize, Deserialize)]
@@ -18,35 +23,32 @@ struct Job {
     sc: String,
 }
 
-/// One part of [`embed_cohort`](super::embed_cohort), to be saved and then joined by [`merge_embeddings`].
+/// One part of [`embed_cohort`](super::embed_cohort), for [`merge_embeddings`] to join. With a folder `out`, it is
+/// kept there, and not embedded again.
 pub fn embed_shard(
     cohort: &Cohort,
     options: &EmbedOptions,
     shard: Shard,
+    out: Option<&Path>,
     progress: &Progress,
 ) -> Result<ShardFile> {
+    options.check()?;
     let sc = checksum(cohort.scs()?.into_iter().map(Sc::matrix));
-    let tasks = shard.tasks(cohort.len() + 1);
-    let scans = Vec::from_iter(tasks.iter().filter_map(|&task| cohort.scans().get(task).cloned()));
-    let mut embeddings = embed_scans(&scans, options, progress)?;
-    if scans.len() < tasks.len() {
-        embeddings.push(embed_reference(cohort, options, progress)?);
-    }
-    let job = serde_json::to_value(Job { options: options.clone(), scans: Roster::of(cohort), sc });
-    let results =
-        embeddings.iter().map(|own| vec![own.vectors().to_owned(), own.output().to_owned()]).collect();
-    ShardFile::new(
-        KIND,
-        job.map_err(|cause| Error::format(cause.to_string()))?,
-        shard,
-        cohort.len() + 1,
-        results,
-    )
+    let job = serde_json::json!(Job { options: options.clone(), scans: Roster::of(cohort), sc });
+    ShardJob::new(Embeddings::SHARD_KIND, job, shard, cohort.len() + 1).run(out, progress, || {
+        let tasks = shard.tasks(cohort.len() + 1);
+        let scans = Vec::from_iter(tasks.iter().filter_map(|&task| cohort.scans().get(task).cloned()));
+        let mut embeddings = embed_scans(&scans, options, progress)?;
+        if scans.len() < tasks.len() {
+            embeddings.push(embed_reference(cohort, options, progress)?);
+        }
+        Ok(embeddings.iter().map(|own| vec![own.vectors().to_owned(), own.output().to_owned()]).collect())
+    })
 }
 
 /// Joins all shards of a cohort into what one run gives.
 pub fn merge_embeddings(shards: Vec<ShardFile>, progress: &Progress) -> Result<Embeddings> {
-    let whole = ShardFile::merge(KIND, shards, progress)?;
+    let whole = ShardFile::merge(Embeddings::SHARD_KIND, shards, progress)?;
     let damaged = || Error::format("the shards are damaged");
     let Job { options, scans, .. } = Job::deserialize(whole.job()).map_err(|_| damaged())?;
     options.check()?;

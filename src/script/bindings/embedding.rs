@@ -2,7 +2,7 @@
 
 use super::prelude::*;
 use crate::embedding::{self, AlignmentOptions, AlignmentTests, EmbedOptions, Embedding, Embeddings};
-use crate::io::ShardFile;
+use crate::io::{Shard, ShardFile};
 use crate::models::{EmbeddingCosine, EmbeddingMlp};
 use crate::plot::HeatmapOptions;
 
@@ -63,11 +63,15 @@ bindings!(
     /// e["sub-003"].vectors
     /// ```
     #[cite(citations::LEVAKOV_2021)]
-    #[extra("shard", "The part to embed here, as \"I/N\". Save each part, and join them with `merge_embeddings`.")]
+    #[extra("shard", "The part to embed here, as \"I/N\". The result is then a shard, for `merge_embeddings` to join.")]
+    #[extra("out", "A folder to keep the shard in. If it is there already, it is read and not embedded again.")]
     fn embed(cohort: &Cohort, options: Options<EmbedOptions>, progress: &Progress) -> Result<Value> {
-        match options.extra::<String>("shard")? {
-            Some(shard) => Value::new(embedding::embed_shard(cohort, &options, shard.parse()?, progress)?),
-            None => Value::new(embedding::embed_cohort(cohort, &options, progress)?),
+        let out = options.extra::<PathBuf>("out")?;
+        let part = |shard| embedding::embed_shard(cohort, &options, shard, out.as_deref(), progress);
+        match (options.extra::<String>("shard")?, &out) {
+            (Some(shard), _) => Value::new(part(shard.parse()?)?),
+            (None, Some(_)) => Value::new(embedding::merge_embeddings(vec![part(Shard::ALL)?], progress)?),
+            (None, None) => Value::new(embedding::embed_cohort(cohort, &options, progress)?),
         }
     }
 
@@ -75,8 +79,8 @@ bindings!(
     ///
     /// ```rhai
     /// let c = demo_cohort(#{ subjects: 12, regions: 30 });
-    /// for i in 1..=2 { embed(c, #{ shard: `${i}/2` }).save(`embeddings-${i}.npz`); }
-    /// merge_embeddings(["embeddings-1.npz", "embeddings-2.npz"])
+    /// for i in 1..=2 { embed(c, #{ shard: `${i}/2`, out: "parts" }); }
+    /// merge_embeddings("parts")
     /// ```
     fn merge_embeddings(paths: &[PathBuf], progress: &Progress) -> Result<Embeddings> {
         embedding::merge_embeddings(ShardFile::load_all(paths)?, progress)

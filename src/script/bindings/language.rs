@@ -72,8 +72,8 @@ bindings!(
         checks::close(found.view(), expected.view(), tolerance)
     }
 
-    /// Whether a file or folder exists. A saved file appears only once it is whole, so a script that was killed can
-    /// skip what it finished.
+    /// Whether a file or folder exists. A saved file appears only once it is whole. To skip a finished shard, use
+    /// the option `out`, which also checks that the shard is of the same job.
     ///
     /// ```rhai
     /// if !exists("noise.npy") { random(10).save("noise.npy"); }

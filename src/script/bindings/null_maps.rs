@@ -5,6 +5,7 @@ use crate::nulls::{
     self, CompareOptions, MapComparison, MoranOptions, NullMapOptions, NullMaps, NullTest, SpinOptions,
     Surrogates, TestOptions, VariogramOptions,
 };
+use crate::options::options;
 use crate::plot::{HistogramOptions, ScatterOptions};
 
 script_type!(
@@ -17,6 +18,11 @@ script_type!(
 script_type!(Surrogates, "Surrogates", save = |surrogates, path| surrogates.save(path));
 
 script_type!(MapComparison, "MapComparison", save = |result, path| result.summary()?.save(path));
+
+options! {
+    /// `surrogates` has only an option that is not plain data.
+    pub struct SurrogateOptions {}
+}
 
 bindings!(
     impl NullMaps {
@@ -95,8 +101,9 @@ bindings!(
     /// let c = demo_cohort(#{ subjects: 12, regions: 30 });
     /// moran(c.atlas, #{ n: 100 }).surrogates(c.sc(0).strength()).maps
     /// ```
-    fn surrogates(nulls: &NullMaps, map: &Vector, progress: &Progress) -> Result<Surrogates> {
-        nulls.surrogates(map.view(), progress)
+    #[extra("out", "A folder to keep them in. If they are there already, they are read and not drawn again.")]
+    fn surrogates(nulls: &NullMaps, map: &Vector, options: Options<SurrogateOptions>, progress: &Progress) -> Result<Surrogates> {
+        nulls.surrogates_in(map.view(), options.extra::<PathBuf>("out")?.as_deref(), progress)
     }
 
     /// Whether two maps are more alike than smooth maps are by chance.

@@ -58,6 +58,7 @@ fn ensemble(
     let size = EnsembleOptions {
         n: options.extra("n")?.unwrap_or(EnsembleOptions::default().n),
         shard: options.extra::<String>("shard")?.map(|shard| shard.parse()).transpose()?,
+        out: options.extra("out")?,
     };
     nulls::null_networks(
         sc,
@@ -71,7 +72,7 @@ fn ensemble(
 fn test<E: Ensemble<Member: IntoScript>>(
     ensemble: &E,
     statistic: &Closure,
-    options: &TestOptions,
+    options: &Options<TestOptions>,
     progress: &Progress,
 ) -> Result<NullTest> {
     let values = |member: E::Member| {
@@ -79,7 +80,7 @@ fn test<E: Ensemble<Member: IntoScript>>(
         (result.get::<f64>().map(|number| ndarray::arr1(&[number])).or_else(|_| result.get::<Vector>()))
             .map_err(|error| error.with_help("the statistic must be a number, or a vector of numbers"))
     };
-    nulls::null_test(ensemble, values, options, progress)
+    nulls::null_test_in(ensemble, values, options, options.extra::<PathBuf>("out")?.as_deref(), progress)
 }
 
 /// A number for a test of one statistic, and otherwise a vector.
@@ -157,6 +158,7 @@ bindings!(
     /// ```
     #[extra("n", "The number of networks. The default is 1000.")]
     #[extra("shard", "The part to make here, as \"I/N\".")]
+    #[extra("out", "A folder to keep the networks in. They are then made at once, or read if they are there already.")]
     #[extra("atlas", "An atlas, or a matrix of distances between the regions.")]
     fn null_networks(sc: &Sc, options: Options<RewireOptions>, progress: &Progress) -> Result<NullNetworks> {
         ensemble(sc, None, &options, progress)
@@ -164,6 +166,7 @@ bindings!(
 
     #[extra("n", "The number of networks. The default is 1000.")]
     #[extra("shard", "The part to make here, as \"I/N\".")]
+    #[extra("out", "A folder to keep the networks in. They are then made at once, or read if they are there already.")]
     fn null_networks(sc: &Sc, atlas: Value, options: Options<RewireOptions>, progress: &Progress) -> Result<NullNetworks> {
         ensemble(sc, Some(&atlas), &options, progress)
     }
@@ -221,14 +224,17 @@ bindings!(
     /// let fc = c.mean_fc();
     /// null_test(null_networks(c.consensus_sc(), #{ n: 99 }), |sc| coupling(sc, fc, #{ pairs: "all" }).overall)
     /// ```
+    #[extra("out", "A folder to keep the test, or its shard, in. If it is there already, it is read and not run again.")]
     fn null_test(nulls: &NullNetworks, statistic: Closure, options: Options<TestOptions>, progress: &Progress) -> Result<NullTest> {
         test(nulls, &statistic, &options, progress)
     }
 
+    #[extra("out", "A folder to keep the test, or its shard, in. If it is there already, it is read and not run again.")]
     fn null_test(nulls: &Shuffles, statistic: Closure, options: Options<TestOptions>, progress: &Progress) -> Result<NullTest> {
         test(nulls, &statistic, &options, progress)
     }
 
+    #[extra("out", "A folder to keep the test, or its shard, in. If it is there already, it is read and not run again.")]
     fn null_test(nulls: &Surrogates, statistic: Closure, options: Options<TestOptions>, progress: &Progress) -> Result<NullTest> {
         test(nulls, &statistic, &options, progress)
     }
@@ -237,8 +243,8 @@ bindings!(
     ///
     /// ```rhai
     /// let sc = demo_cohort(#{ subjects: 12, regions: 30 }).sc(0);
-    /// for i in 1..=2 { null_networks(sc, #{ n: 10, shard: `${i}/2` }).save(`nulls-${i}.npz`); }
-    /// merge_nulls(["nulls-1.npz", "nulls-2.npz"])
+    /// for i in 1..=2 { null_networks(sc, #{ n: 10, shard: `${i}/2`, out: "parts" }); }
+    /// merge_nulls("parts")
     /// ```
     fn merge_nulls(paths: &[PathBuf], progress: &Progress) -> Result<Value> {
         merged(paths, progress)

@@ -1,5 +1,7 @@
 //! Parts of a job that run on different machines, and their joining.
 
+mod job;
+
 use std::collections::BTreeMap;
 use std::fmt;
 use std::path::{Path, PathBuf};
@@ -10,9 +12,10 @@ use ndarray::{Array1, Array2, Ix1};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
+pub use self::job::ShardJob;
 use super::Archive;
 use crate::error::ensure;
-use crate::{Error, Progress, Result, linalg};
+use crate::{Error, Progress, Result};
 
 const FORMAT: &str = "shard";
 const VERSION: u32 = 1;
@@ -96,6 +99,9 @@ pub struct ShardFile {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 struct Header {
     kind: String,
+    /// Connectolab's.
+    #[serde(default)]
+    version: String,
     job: Arc<Value>,
     shard: Shard,
     tasks: usize,
@@ -103,23 +109,23 @@ struct Header {
     backend: String,
 }
 
-impl ShardFile {
-    /// Holds `results`, one for each of `shard.tasks(tasks)` in order. `kind` names the sort of job, and `job`
-    /// is everything that its shards must agree on: options, seed and the checksums of the inputs.
-    pub fn new(
-        kind: &str,
-        job: Value,
-        shard: Shard,
-        tasks: usize,
-        results: Vec<Vec<Array2<f64>>>,
-    ) -> Result<Self> {
-        let (instruction_set, backend) = (linalg::instruction_set(), linalg::BACKEND.to_owned());
-        Self::assemble(
-            Header { kind: kind.to_owned(), job: Arc::new(job), shard, tasks, instruction_set, backend },
-            results,
-        )
+impl Header {
+    /// The first thing that shows `other` to belong to another job.
+    fn difference(&self, other: &Self) -> Option<String> {
+        if self.version != other.version {
+            return Some("the version of Connectolab".to_owned());
+        }
+        if self.job != other.job {
+            let key =
+                self.job.as_object().and_then(|job| job.keys().find(|&key| self.job[key] != other.job[key]));
+            return Some(key.map_or("the settings".to_owned(), |key| format!("`{key}`")));
+        }
+        ((self.shard.count, self.tasks) != (other.shard.count, other.tasks))
+            .then(|| "how the work is split".to_owned())
     }
+}
 
+impl ShardFile {
     fn assemble(header: Header, results: Vec<Vec<Array2<f64>>>) -> Result<Self> {
         let Header { shard, tasks, .. } = header;
         let (found, owned) = (results.len(), tasks.saturating_sub(shard.index - 1).div_ceil(shard.count));
@@ -220,7 +226,7 @@ impl ShardFile {
                 "{shard} is part of a job of kind `{}`, not `{kind}`",
                 shard.kind()
             );
-            if let Some(difference) = first.difference(shard) {
+            if let Some(difference) = first.header.difference(&shard.header) {
                 return Err(Error::data(format!(
                     "{first} and {shard} are of different jobs: they differ in {difference}"
                 ))
@@ -244,18 +250,6 @@ impl ShardFile {
         }
         let header = Header { shard: Shard::ALL, ..first.header.clone() };
         Ok(Self { header, results: shards.into_iter().flat_map(|shard| shard.results).collect(), path: None })
-    }
-
-    /// The first thing that shows `other` to belong to another job.
-    fn difference(&self, other: &Self) -> Option<String> {
-        let (ours, theirs) = (&self.header, &other.header);
-        if ours.job != theirs.job {
-            let key =
-                ours.job.as_object().and_then(|job| job.keys().find(|&key| ours.job[key] != theirs.job[key]));
-            return Some(key.map_or("their settings".to_owned(), |key| format!("`{key}`")));
-        }
-        ((ours.shard.count, ours.tasks) != (theirs.shard.count, theirs.tasks))
-            .then(|| "how they split it".to_owned())
     }
 
     fn machine(&self) -> String {
