@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 
 use super::terminal::Terminal;
-use crate::data::{Cohort, Sc};
+use crate::data::{Atlas, Cohort, Sc};
 use crate::io::{self, CohortOptions, Unpaired};
 use crate::models::{Fitted, check_model_path, load_model};
 use crate::script::Diagnostic;
@@ -66,8 +66,8 @@ pub struct Predict {
     /// Write a file for each SC to this folder, named after its file or its subject
     #[arg(long, value_name = "DIR")]
     out: PathBuf,
-    /// The format of the predictions
-    #[arg(long, default_value = "npy", value_parser = ["npy", "csv", "tsv"])]
+    /// The format of the predictions. Text has the model's region names in its first row and column
+    #[arg(long, default_value = "tsv", value_parser = ["tsv", "csv", "npy"])]
     format: String,
 }
 
@@ -82,10 +82,18 @@ impl Predict {
 
         // Every input is checked before anything is written.
         let jobs = self.jobs(&fitted, progress)?;
+        let mut names = Some(fitted.atlas()?).filter(Atlas::has_names);
+        if self.format == "npy" && names.take().is_some() {
+            progress.note("an .npy has no place for region names: its regions are in the model's order");
+        }
         let task = progress.task("Predicting", jobs.len());
         for (path, sc) in jobs {
             task.step()?;
-            fitted.predict_noting(&sc, &stem(&path), progress)?.save(&path)?;
+            let fc = fitted.predict_noting(&sc, &stem(&path), progress)?;
+            match &names {
+                Some(atlas) => io::write_labelled(&path, fc.matrix(), atlas)?,
+                None => fc.save(&path)?,
+            }
             terminal.print(&path.display().to_string());
         }
         Ok(())

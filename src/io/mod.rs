@@ -43,4 +43,4 @@ pub use read::{
     read_timeseries, read_vector, read_vector_with,
 };
 pub use shard::{Shard, ShardFile, ShardJob};
-pub use write::{require_not_input, write_matrix, write_stack, write_vector};
+pub use write::{require_not_input, write_labelled, write_matrix, write_stack, write_vector};

@@ -10,7 +10,7 @@ use ndarray::{ArrayView1, ArrayView2, Axis};
 use super::bytes::extension;
 use super::formats::{gifti, matlab, npy, npz};
 use super::{text, write_atomically};
-use crate::data::{Fc, Sc, Table};
+use crate::data::{Atlas, Fc, Sc, Table};
 use crate::error::ensure;
 use crate::{Error, Result};
 
@@ -18,6 +18,19 @@ use crate::{Error, Result};
 /// In a `.gii`, each column is a map with a value for each vertex.
 pub fn write_matrix(path: impl AsRef<Path>, matrix: ArrayView2<f64>) -> Result<()> {
     write_array(path.as_ref(), "matrix", matrix.shape(), &[matrix])
+}
+
+/// Writes a square matrix as `.tsv`, `.csv` or `.txt` (with tabs), perhaps with `.gz`. The atlas's names are its
+/// first row and its first column, protected as in [`Table::save`].
+pub fn write_labelled(path: impl AsRef<Path>, matrix: ArrayView2<f64>, atlas: &Atlas) -> Result<()> {
+    let ((rows, columns), regions) = (matrix.dim(), atlas.len());
+    ensure!(
+        [rows, columns] == [regions; 2],
+        argument,
+        "the matrix is {rows} × {columns}; the atlas has {regions} regions"
+    );
+    let (separator, gzipped) = table_format(path.as_ref(), "a matrix with names")?;
+    write_bytes(path.as_ref(), gzipped, |out| text::write_labelled(out, matrix, atlas.names(), separator))
 }
 
 /// Writes a vector in the formats of [`write_matrix`], as one column.
@@ -70,6 +83,16 @@ fn separator(extension: &str) -> Option<char> {
     }
 }
 
+/// The separator of a file that holds text beside numbers, and whether it is gzipped.
+fn table_format(path: &Path, what: &str) -> Result<(char, bool)> {
+    let (extension, gzipped) = extension(path);
+    match separator(&extension) {
+        Some(',') => Ok((',', gzipped)),
+        Some(_) => Ok(('\t', gzipped)),
+        None => Err(unknown_extension(path, what, ".tsv or .csv")),
+    }
+}
+
 fn write_bytes(
     path: &Path,
     gzipped: bool,
@@ -113,19 +136,14 @@ impl Table {
     /// Text that a spreadsheet would run as a formula gets an apostrophe, which [`super::read_table`] removes.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         let path = path.as_ref();
-        let (extension, gzipped) = extension(path);
-        let separator = match separator(&extension) {
-            Some(',') => ',',
-            Some(_) => '\t',
-            None => return Err(unknown_extension(path, "a table", ".tsv or .csv")),
-        };
+        let (separator, gzipped) = table_format(path, "a table")?;
         let columns =
             self.columns().into_iter().map(|name| Ok((name, self.column(name)?))).collect::<Result<_>>()?;
         write_bytes(path, gzipped, |out| text::write_table(out, columns, separator))
     }
 }
 
-impl crate::data::Atlas {
+impl Atlas {
     /// Writes the table of regions, which [`super::atlas`] reads back. Surfaces are kept only with a cohort.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         self.regions().save(path)

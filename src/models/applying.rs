@@ -1,7 +1,7 @@
 //! Applying a fit to people whom it has not seen.
 
 use super::{Fitted, Mapping};
-use crate::data::{Atlas, Cohort, Fc, Sc, Scan};
+use crate::data::{Atlas, Cohort, Column, Fc, Sc, Scan, Table};
 use crate::error::ensure;
 use crate::{Error, Progress, Result};
 
@@ -32,6 +32,11 @@ impl<M: Mapping + ?Sized> Fitted<M> {
             progress.note(format!("the FC predicted for {subject} reaches {peak:.0}: is that SC weighted as the training SCs were?"));
         }
         Ok(fc)
+    }
+
+    /// The regions of the fit, as an atlas that has only their names.
+    pub fn atlas(&self) -> Result<Atlas> {
+        Atlas::new(Table::new([("name", Column::from(self.provenance().regions.clone()))])?)
     }
 
     /// The cohort with its regions in the fit's order, by name. Other regions than the fit's are refused.

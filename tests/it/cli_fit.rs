@@ -57,11 +57,16 @@ fn predictions_from_files_folders_and_cohorts_without_fc_are_those_of_the_librar
     write_named(&at("named.csv"), &cohort, &Vec::from_iter(0..16));
 
     expect(&folder, "predict model.npz new named.csv --out a", 0, "Fitted spectral");
-    expect(&folder, "predict model.npz loose --out b --format tsv", 0, "the model's order");
-    expect(&folder, "predict model.npz loose/anna.csv stack.npy --out c", 0, "");
+    expect(&folder, "predict model.npz loose --out b --format csv", 0, "the model's order");
+    expect(
+        &folder,
+        "predict model.npz loose/anna.csv stack.npy --out c --format npy",
+        0,
+        "no place for region names",
+    );
     let fitted = Eigenmode { order: 3, ..models::spectral() }.fit(&cohort, &Progress::default()).unwrap();
-    let third = format!("a/{}.npy", cohort.ids()[3]);
-    for (file, subject) in [(third.as_str(), 3), ("a/named.npy", 0), ("b/ben.tsv", 2), ("c/anna.npy", 1)] {
+    let third = format!("a/{}.tsv", cohort.ids()[3]);
+    for (file, subject) in [(third.as_str(), 3), ("a/named.tsv", 0), ("b/ben.csv", 2), ("c/anna.npy", 1)] {
         assert_all_close(
             &io::read_matrix(at(file)).unwrap(),
             fitted.predict(scs[subject]).unwrap().matrix(),
@@ -69,6 +74,19 @@ fn predictions_from_files_folders_and_cohorts_without_fc_are_those_of_the_librar
         );
     }
     assert_eq!(at("c").read_dir().unwrap().count(), 4);
+}
+
+#[test]
+fn predictions_carry_the_models_region_names_even_for_an_sc_without_any() {
+    let (folder, cohort) = fitted();
+    cohort.sc(0).unwrap().save(folder.path().join("anna.npy")).unwrap();
+    expect(&folder, "predict model.npz anna.npy --out predicted", 0, "");
+    let options = io::CohortOptions { fc: Some(folder.path().join("predicted")), ..Default::default() };
+    let read = io::cohort_with(&options, &Progress::default()).unwrap();
+    assert_eq!(read.atlas().names(), cohort.atlas().names());
+    let expected =
+        models::load_model(folder.path().join("model.npz")).unwrap().predict(cohort.sc(0).unwrap());
+    assert_all_close(read.fc(0).unwrap().matrix(), expected.unwrap().matrix(), 1e-12);
 }
 
 #[test]
@@ -88,7 +106,7 @@ fn other_regions_are_refused_before_anything_is_written() {
     // The model's own regions are put in its order.
     expect(&folder, "predict model.npz study reversed.csv --out fc", 0, "by name");
     let read = |name| connectolab::io::read_matrix(folder.path().join("fc").join(name)).unwrap();
-    assert_all_close(&read("reversed.npy"), &read("sub-001.npy"), 1e-9);
+    assert_all_close(&read("reversed.tsv"), &read("sub-001.tsv"), 1e-9);
 }
 
 #[test]

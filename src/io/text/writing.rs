@@ -30,21 +30,40 @@ pub(in crate::io) fn write_matrix(
     Ok(())
 }
 
+/// A square matrix with `names` above its columns and beside its rows, and an empty corner, as pandas writes one.
+pub(in crate::io) fn write_labelled(
+    out: &mut dyn Write,
+    matrix: ArrayView2<f64>,
+    names: &[String],
+    separator: char,
+) -> io::Result<()> {
+    let names = Vec::from_iter(names.iter().map(|name| text_field(name, true, false)));
+    names.iter().try_for_each(|name| write!(out, "{separator}{name}"))?;
+    for (name, row) in names.iter().zip(matrix.rows()) {
+        write!(out, "\n{name}")?;
+        row.iter().try_for_each(|x| write!(out, "{separator}{x:?}"))?;
+    }
+    writeln!(out)
+}
+
+/// Text in quotes if it needs them. `protect` puts an apostrophe before what would be taken for something else.
+fn text_field(text: &str, protect: bool, spaces_separate: bool) -> String {
+    let text = if protect && is_mistakable(text) { format!("'{text}") } else { text.to_owned() };
+    let needs_quotes = text.contains(SEPARATORS)
+        || text.contains(['"', '\n', '\r', '\u{1a}'])
+        || text.starts_with(['#', '%', '/', '\u{feff}'])
+        || text.trim() != text
+        || (spaces_separate && text.contains(' '));
+    if needs_quotes { format!("\"{}\"", text.replace('"', "\"\"")) } else { text }
+}
+
 pub(in crate::io) fn write_table(
     out: &mut dyn Write,
     columns: Vec<(&str, Column)>,
     separator: char,
 ) -> io::Result<()> {
     let spaces_separate = separator == ' ' || columns.len() == 1;
-    let field = |text: &str, protect: bool| {
-        let text = if protect && is_mistakable(text) { format!("'{text}") } else { text.to_owned() };
-        let needs_quotes = text.contains(SEPARATORS)
-            || text.contains(['"', '\n', '\r', '\u{1a}'])
-            || text.starts_with(['#', '%', '/', '\u{feff}'])
-            || text.trim() != text
-            || (spaces_separate && text.contains(' '));
-        if needs_quotes { format!("\"{}\"", text.replace('"', "\"\"")) } else { text }
-    };
+    let field = |text: &str, protect: bool| text_field(text, protect, spaces_separate);
     let cells = |(name, column): (&str, Column)| {
         // Text that only looks like numbers stays bare, as long as it reads back with the same spelling.
         let bare = matches!(&column, Column::Text(texts) if survives_bare(name, texts));

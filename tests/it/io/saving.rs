@@ -140,3 +140,27 @@ fn the_public_cohorts_have_their_published_sizes_and_their_regions_in_one_order(
         assert!(found.is_usable() && !found.to_string().contains("different orders"), "{found}");
     }
 }
+
+#[test]
+fn a_labelled_matrix_reads_back_with_its_names_whatever_they_are() {
+    let lists: [&[&str]; 5] = [
+        &["=SUM(A1)", "a, \"b\"", "#1", "n/a", "<script>", "left\tside"],
+        &["1002", "1001", "17", "53", "8", "2035"],
+        &["source", "target", "weight"],
+        &["name", "index"],
+        &["left one", "right one"],
+    ];
+    for (names, file) in lists.into_iter().flat_map(|names| ["a.tsv", "a.csv"].map(|file| (names, file))) {
+        let (folder, size) = (Scratch::new(), names.len());
+        let atlas =
+            Atlas::new(Table::new([("name", Column::from_iter(names.iter().copied()))]).unwrap()).unwrap();
+        let matrix = fc(0).slice(ndarray::s![..size, ..size]).mapv(|x| if x == 1.0 { 0.0 } else { x / 3.0 });
+        io::write_labelled(folder.path(file), matrix.view(), &atlas).unwrap();
+        let options = io::CohortOptions { fc: Some(folder.root().to_owned()), ..Default::default() };
+        let read = io::cohort_with(&options, &Progress::default())
+            .unwrap_or_else(|error| panic!("{names:?}: {error}"));
+        assert_eq!((read.atlas().names(), read.fc(0).unwrap().matrix()), (atlas.names(), matrix.view()));
+        assert_eq!(io::read_matrix(folder.path(file)).unwrap(), matrix, "{names:?}");
+        assert!(!std::fs::read_to_string(folder.path(file)).unwrap().contains("\n="));
+    }
+}
