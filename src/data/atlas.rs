@@ -159,6 +159,9 @@ impl Atlas {
 
     /// The atlas of the regions at `indices`, in that order.
     pub fn select_regions(&self, indices: &[usize]) -> Result<Self> {
+        if indices.is_empty() {
+            return Err(Error::data(format!("the selection keeps none of the {} regions", self.len())));
+        }
         let selected = Self::new(self.regions.take(indices)?)?;
         let mut renumbered = vec![None; self.len()];
         for (new, &old) in indices.iter().enumerate() {

@@ -8,9 +8,11 @@ use ndarray::Array2;
 
 use super::connectivity::require_indices;
 use super::{Atlas, Column, Fc, FcScale, Sc, Scan, Table};
+use crate::arrays::Mask;
 use crate::error::ensure;
 use crate::stats::{label_codes, mean};
-use crate::{Error, Result};
+use crate::text::counted;
+use crate::{Error, Progress, Result};
 
 /// One or more scans on one atlas, with a row of `participants` for each. Every matrix has the atlas's
 /// regions, every FC the same scale, and no two scans the same ID and session.
@@ -204,6 +206,20 @@ impl Cohort {
         let ids: HashSet<&str> = scans.iter().map(|scan| scan.id.as_str()).collect();
         let reserve = self.reserve.iter().filter(|scan| ids.contains(scan.id.as_str())).cloned().collect();
         Self { scans, reserve, participants: self.participants.take(indices)?, ..self.clone() }.checked()
+    }
+
+    /// The scans for which `mask` is true. A note counts those dropped because it is unknown there.
+    pub fn filter(&self, mask: &Mask, progress: &Progress) -> Result<Self> {
+        self.select_kept(&mask.kept_rows(self.len(), progress)?)
+    }
+
+    /// [`Cohort::select`] for the scans that a filter kept.
+    pub(crate) fn select_kept(&self, kept: &[usize]) -> Result<Self> {
+        if kept.is_empty() {
+            return Err(Error::data(format!("the filter keeps none of the {}", counted(self.len(), "subject")))
+                .with_help("`.participants` shows the values that there are; text must match in spelling and letter case"));
+        }
+        self.select(kept)
     }
 
     /// Every scan of the people with these IDs.

@@ -12,6 +12,7 @@ use super::engine::Runtime;
 use super::registry::{Binding, Form};
 use super::value::{Object, Value, type_name, with_article};
 use crate::error::nearest;
+use crate::models::AnyModel;
 use crate::{Error, ErrorKind, Result};
 
 pub(super) type Outcome<T = Dynamic> = Result<T, Box<EvalAltResult>>;
@@ -179,12 +180,28 @@ fn unmatched(
         (Form::Operator, [left, right]) => format!("there is no `{left} {name} {right}`"),
         _ => format!("`{name}` cannot take ({})", types.join(", ")),
     };
+    if let Some(name) = name_for_model(overloads, arguments) {
+        let call = if name.contains('(') { name.clone() } else { format!("{name}()") };
+        let error = Error::argument(format!("\"{name}\" is a string, and not a model"));
+        return Err(raise(error.with_help(format!("call the model's function, without quotes: `{call}`"))));
+    }
     // Of many overloads, those for the first argument are the likely ones.
     let mut likely: Vec<_> = overloads.to_vec();
     likely.retain(|binding| arguments.first().is_some_and(|first| binding.receives(first).is_some()));
     let listed = if likely.is_empty() && form == Form::Function { overloads } else { &likely };
     let error = Error::argument(message);
     Err(raise(if listed.is_empty() { error } else { error.with_help(signatures(listed)) }))
+}
+
+/// A string that stands, alone or in an array, where an overload takes a model.
+fn name_for_model(overloads: &[&Binding], arguments: &[&mut Dynamic]) -> Option<String> {
+    let parameters = overloads.iter().flat_map(|binding| binding.visible().zip(arguments));
+    let wanted = [AnyModel::type_name(), Vec::<AnyModel>::type_name()];
+    let mut models = parameters.filter(|((_, kind), _)| wanted.contains(&(kind.name)()));
+    models.find_map(|(_, value)| {
+        let items = value.as_array_ref().map_or_else(|_| vec![value.flatten_clone()], |items| items.clone());
+        items.into_iter().find_map(|item| item.into_string().ok())
+    })
 }
 
 /// The hint that lists what does exist.

@@ -117,6 +117,23 @@ impl Session {
     /// The model that a name, such as `riemannian`, or an expression stands for.
     pub fn model(&mut self, expression: &str) -> Result<AnyModel, Diagnostic> {
         let expression = expression.trim();
+        if let parts @ [_, _, ..] = &super::syntax::comma_separated(expression)[..]
+            && !self.parses(expression)
+        {
+            let flag = |part: &&str| {
+                if part.chars().all(is_word) {
+                    format!("--model {part}")
+                } else {
+                    format!("--model '{part}'")
+                }
+            };
+            let flags = Vec::from_iter(parts.iter().map(flag)).join(" ");
+            let error = Error::argument(format!(
+                "`{expression}` lists {} models, where one is expected",
+                parts.len()
+            ));
+            return Err(error.with_help(format!("to evaluate several, repeat the flag: {flags}")).into());
+        }
         let is_name = expression.chars().all(is_word) && !self.interpreter.state().scope.contains(expression);
         let code = if is_name { format!("{expression}()") } else { expression.to_owned() };
         Ok(self.eval_source(&Source::new("model", &code))?.get().map_err(|error| error.about(expression))?)

@@ -96,6 +96,16 @@ pub fn open_brackets(code: &str) -> Vec<usize> {
     open
 }
 
+/// The parts of `code` between its commas, but for those in brackets or strings.
+pub(super) fn comma_separated(code: &str) -> Vec<&str> {
+    let is_outer_comma =
+        |span: &Range<usize>| &code[span.clone()] == "," && open_brackets(&code[..span.start]).is_empty();
+    let ends = scan(code).into_iter().map(|(_, span)| span).filter(is_outer_comma).map(|comma| comma.start);
+    let mut start = 0;
+    let part = |end: usize| code[std::mem::replace(&mut start, end + 1)..end].trim();
+    ends.chain([code.len()]).map(part).filter(|part| !part.is_empty()).collect()
+}
+
 /// Whether the code must go on: a bracket or a template is open, or it ends with an operator.
 pub fn is_unfinished(code: &str) -> bool {
     match significant(code).pop() {

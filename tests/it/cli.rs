@@ -163,6 +163,8 @@ fn a_wrong_call_exits_with_2_and_a_failed_job_with_1() {
         ("evaluate study --folds 3 --train 5", 2, "cannot be used with"),
         ("evaluate study --shard 0/2 --out x", 2, "no shard 0/2"),
         ("evaluate study --model riemanian", 2, "riemannian"),
+        ("evaluate study --model direct,residual", 2, "--model direct --model residual"),
+        ("evaluate study --model mkl,series(#{a:1,b:2})", 2, "--model mkl --model 'series(#{a:1,b:2})'"),
         ("evaluate nowhere --model direct", 1, "nowhere"),
         ("evaluate study --model direct --folds 99", 1, "99 folds"),
         ("evaluate study --model direct --out study", 2, "holds a cohort"),

@@ -169,7 +169,7 @@ bindings!(
     /// demo_cohort(#{ subjects: 12, regions: 30 }).filter(|p| p.age >= 18)
     /// ```
     fn filter(cohort: &Cohort, keep: Closure, progress: &Progress) -> Result<Cohort> {
-        cohort.select(&kept_rows(cohort.participants(), &keep, progress)?)
+        cohort.select_kept(&kept_rows(cohort.participants(), &keep, progress)?)
     }
 
     /// A part of the brain: the regions of a range, those with these indices or names, or those for which a function

@@ -145,7 +145,7 @@ bindings!(
     }
 
     fn filter(cohort: &Cohort, mask: &Mask, progress: &Progress) -> Result<Cohort> {
-        cohort.select(&mask.kept_rows(cohort.len(), progress)?)
+        cohort.filter(mask, progress)
     }
 
     /// The rows that have a value in these columns, or in all.
