@@ -55,10 +55,8 @@ pub(super) fn check(path: &Path, options: &CohortOptions, progress: &Progress) -
         && !table.has("column_1")
         && !table.columns().first().and_then(|first| table.text(first).ok()).is_some_and(|names| names.iter().flatten().take(1).any(|name| table.has(name)))
     {
-        return Ok(described(
-            format!("Table: {} · {}", counted(table.len(), "row"), listed(table.columns(), 12)),
-            notes,
-        ));
+        let line = format!("Table: {} · {}", counted(table.len(), "row"), listed(table.columns(), 12));
+        return Ok(Check { warnings: super::sentinels::warnings(&table), ..described(line, notes) });
     }
     check_arrays(path, numbers?, options, progress)
 }

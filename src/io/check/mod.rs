@@ -2,6 +2,7 @@
 
 mod file;
 mod order;
+mod sentinels;
 mod subjects;
 
 use std::fmt;
@@ -63,6 +64,7 @@ fn check_cohort(options: &CohortOptions, expects_both: bool, progress: &Progress
             let part = if check.is_usable() { "" } else { "Without the subjects that have problems: " };
             check.summary.push(format!("{part}{cohort}"));
             subjects::examine(&cohort, &mut check, progress)?;
+            check.warnings.extend(sentinels::warnings(cohort.participants()));
             check.warnings.extend(order::warning(&cohort, progress)?);
             for (label, lacking) in [("SC", cohort.scs().is_err()), ("FC", cohort.fcs().is_err())] {
                 check.warnings.extend((lacking && expects_both).then(|| {

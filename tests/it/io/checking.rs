@@ -109,3 +109,28 @@ fn a_single_file_is_described_as_what_it_is() {
         assert_eq!(found.is_usable(), is_usable, "{found}");
     }
 }
+
+#[test]
+fn codes_for_missing_values_are_warned_of_and_fair_values_are_not() {
+    let folder = Scratch::new();
+    let text = "participant_id,age,iq,sex,side,score,motion\n\
+        sub-001,-999,99,1,-1,-1,0.1\n\
+        sub-002,34,104,2,1,12,0.3\n\
+        sub-003,-999,88,99,1,20,-1\n\
+        sub-004,77,121,1,-1,3,-0.4\n\
+        sub-005,58,999,2,1,7,0.6\n";
+    let path = folder.write("people.csv", text);
+    let cohort = small_cohort(5).with_participants(&io::read_table(&path).unwrap()).unwrap();
+    for found in [io::check(&path, &Progress::default()).unwrap(), check(&cohort)] {
+        let starts =
+            Vec::from_iter(found.warnings.iter().map(|line| line.split(", and counts").next().unwrap()));
+        let expected = [
+            "`age` is -999 for sub-001, sub-003",
+            "`iq` is 999 for sub-005",
+            "`sex` is 99 for sub-003",
+            "`score` is -1 for sub-001",
+        ];
+        assert_eq!(starts, expected);
+        assert!(found.is_usable());
+    }
+}
