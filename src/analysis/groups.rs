@@ -222,6 +222,11 @@ fn by_person(values: ArrayView2<f64>, people: &[Vec<usize>]) -> Array2<f64> {
 impl GroupComparison {
     /// Each region's t, and missing where its `p_max` is not below `alpha`.
     pub fn significant(&self, alpha: f64) -> Result<Array1<f64>> {
+        ensure!(
+            alpha > 0.0 && alpha <= 1.0,
+            argument,
+            "`alpha` must be above 0 and at most 1, and is {alpha}"
+        );
         let mut t = self.regions.numbers("t")?;
         t.zip_mut_with(&self.regions.numbers("p_max")?, |t, &p| *t = if p < alpha { *t } else { f64::NAN });
         Ok(t)

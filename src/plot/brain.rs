@@ -5,7 +5,7 @@ use rayon::prelude::*;
 
 use super::canvas::{Align, Area, Canvas, Label};
 use super::chart::require_count;
-use super::colour::{Colour, ColourScale, MISSING, MUTED};
+use super::colour::{ColourScale, MISSING, MUTED, Paint};
 use super::font::{self, LINE, SMALL};
 use super::mesh::Mesh;
 use super::projections::draw_projections;
@@ -13,6 +13,7 @@ use super::sheet::{MARGIN, MM, figure_options};
 use super::{Figure, Palette};
 use crate::data::Hemisphere::{self, Left, Right};
 use crate::data::{Atlas, ParcellatedSurface};
+use crate::error::ensure;
 use crate::options::choices;
 use crate::text::counted;
 use crate::{Error, Result};
@@ -50,6 +51,10 @@ figure_options! {
         pub inflate: bool = true,
         /// Whether to draw the regions' borders.
         pub outlines: bool = true,
+        /// The indices of regions to mark with a bold outline, such as the significant ones.
+        pub marked: Vec<usize> = Vec::new(),
+        /// What the note says of the grey regions, after their number.
+        pub missing_label: String = "without a value".to_owned(),
     }
 }
 
@@ -69,8 +74,19 @@ fn draw(values: ArrayView1<f64>, atlas: &Atlas, options: &BrainOptions) -> Resul
     let colours = Vec::from_iter(values.iter().map(|&x| scale.as_ref().map_or(MISSING, |scale| scale.of(x))));
     match colours.iter().filter(|&&colour| colour == MISSING).count() {
         0 => {}
-        count => sheet.remark(format!("grey: {} without a value", counted(count, "region"))),
+        count => sheet.remark(format!("grey: {} {}", counted(count, "region"), options.missing_label)),
     }
+    let mut marked = vec![false; atlas.len()];
+    for &region in &options.marked {
+        let count = atlas.len();
+        ensure!(
+            region < count,
+            argument,
+            "there is no region {region} to mark: there are {count}, counted from 0"
+        );
+        marked[region] = true;
+    }
+    let paint = Paint { colours, marked };
     let is_drawn = |part: &&ParcellatedSurface| {
         !part.surface.triangles().is_empty() && part.labels.iter().any(Option::is_some)
     };
@@ -97,7 +113,7 @@ fn draw(values: ArrayView1<f64>, atlas: &Atlas, options: &BrainOptions) -> Resul
     let height = sheet.height.map_or(f64::INFINITY, |height| (height - top - below).max(60.0));
     let area = Area { left: MARGIN, top, width: sheet.width - 2.0 * MARGIN, height };
     let mut bottom = if has_surfaces {
-        draw_surfaces(&mut sheet.canvas, &parts, &colours, area, options)
+        draw_surfaces(&mut sheet.canvas, &parts, &paint, area, options)
     } else {
         let points = atlas.coordinates().map_err(|cause| match parts.is_empty() {
             true => Error::data("the atlas has neither surfaces nor coordinates to draw a map on").with_help(
@@ -105,7 +121,7 @@ fn draw(values: ArrayView1<f64>, atlas: &Atlas, options: &BrainOptions) -> Resul
             ),
             false => cause,
         })?;
-        draw_projections(&mut sheet.canvas, points.view(), values, &colours, area)
+        draw_projections(&mut sheet.canvas, points.view(), values, &paint, area)
     };
     if let Some(scale) = scale {
         let length = (0.55 * area.width).min(150.0);
@@ -130,7 +146,7 @@ struct View<'a> {
 fn draw_surfaces(
     canvas: &mut Canvas,
     parts: &[&ParcellatedSurface],
-    colours: &[Colour],
+    paint: &Paint,
     area: Area,
     options: &BrainOptions,
 ) -> f64 {
@@ -168,7 +184,7 @@ fn draw_surfaces(
         let (pitch, zoom, height) = (pitch * shrink.max(0.7), zoom * shrink, height * shrink + 2.0);
         let size = [pitch, height].map(|side| (side * PIXELS_PER_POINT).ceil() as usize);
         let render = |view: &View| {
-            view.mesh.render(view.from, size.into(), zoom * PIXELS_PER_POINT, colours, options.outlines)
+            view.mesh.render(view.from, size.into(), zoom * PIXELS_PER_POINT, paint, options.outlines)
         };
         let images: Vec<_> = row.par_iter().map(render).collect();
         for (index, (view, image)) in row.iter().zip(images).enumerate() {

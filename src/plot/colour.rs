@@ -135,3 +135,10 @@ impl ColourScale {
         }
     }
 }
+
+/// How each region of a brain map is drawn.
+pub(super) struct Paint {
+    pub colours: Vec<Colour>,
+    /// Whether it has a bold outline.
+    pub marked: Vec<bool>,
+}

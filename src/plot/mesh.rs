@@ -2,7 +2,7 @@
 
 use plotters::style::RGBColor;
 
-use super::colour::{Colour, MISSING, WHITE};
+use super::colour::{INK, MISSING, Paint, WHITE};
 use super::raster::Raster;
 use crate::data::{Hemisphere, ParcellatedSurface};
 
@@ -10,6 +10,8 @@ type Vector = [f64; 3];
 
 /// Samples along each side of a pixel.
 const SAMPLES: usize = 2;
+/// The steps, in samples, at which a marked region's outline looks for the other side of the border.
+const BOLD: [(isize, isize); 8] = [(4, 0), (3, 3), (0, 4), (-3, 3), (-4, 0), (-3, -3), (0, -4), (3, -3)];
 /// What a sample shows, if not a region.
 const BACKGROUND: u32 = u32::MAX;
 const UNLABELLED: u32 = u32::MAX - 1;
@@ -74,18 +76,30 @@ impl Mesh {
         from: Hemisphere,
         (width, height): (usize, usize),
         zoom: f64,
-        colours: &[Colour],
+        Paint { colours, marked }: &Paint,
         outlines: bool,
     ) -> Raster {
         let (columns, rows) = (width * SAMPLES, height * SAMPLES);
         let samples = self.sample(from, (columns, rows), zoom * SAMPLES as f64);
         let reach = 2;
+        let is_marked = |column: usize, row: usize| {
+            let label = samples[row.min(rows - 1) * columns + column.min(columns - 1)].label;
+            marked.get(label as usize) == Some(&true)
+        };
+        let has_marks = marked.contains(&true);
+        let is_bold = |column: usize, row: usize| {
+            let around = |&(x, y): &(isize, isize)| {
+                is_marked(column.saturating_add_signed(x), row.saturating_add_signed(y))
+            };
+            has_marks && BOLD.iter().map(around).any(|other| other != is_marked(column, row))
+        };
         let paint = |column: usize, row: usize| -> [f32; 3] {
             let Sample { light, label, .. } = samples[row * columns + column];
             let beyond = [(row, (column + reach).min(columns - 1)), ((row + reach).min(rows - 1), column)];
             let mut others = beyond.iter().map(|(row, column)| samples[row * columns + column].label);
             let is_edge = others.any(|other| other != label && (outlines || other.max(label) == BACKGROUND));
             let RGBColor(red, green, blue) = match label {
+                _ if is_bold(column, row) => INK,
                 BACKGROUND => WHITE,
                 _ => colours.get(label as usize).copied().unwrap_or(MISSING),
             };

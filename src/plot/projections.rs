@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use ndarray::{ArrayView1, ArrayView2};
 
 use super::canvas::{Align, Area, Canvas, Label, Point};
-use super::colour::{self, Colour, FAINT, INK, MUTED, WHITE};
+use super::colour::{self, FAINT, INK, MUTED, Paint, WHITE};
 use super::font::{LINE, SMALL};
 use crate::stats::median;
 
@@ -17,7 +17,7 @@ pub(super) fn draw_projections(
     canvas: &mut Canvas,
     points: ArrayView2<f64>,
     values: ArrayView1<f64>,
-    colours: &[Colour],
+    Paint { colours, marked }: &Paint,
     area: Area,
 ) -> f64 {
     let bounds = [0, 1, 2].map(|axis| {
@@ -41,11 +41,11 @@ pub(super) fn draw_projections(
         ([0, 1], x, ["L", "R"], (left + first + second / 2.0, area.top + height / 2.0)),
     ];
     let radius = (0.42 * zoom / (values.len() as f64).sqrt()).clamp(0.8, 4.0);
-    // The most unusual values are drawn last, so that the others do not hide them.
+    // The marked regions and the most unusual values are drawn last, so that the others do not hide them.
     let centre = median(values);
     let mut order = Vec::from_iter(0..values.len());
     let rarity = |region: &usize| (values[*region] - centre).abs().max(-1.0);
-    order.sort_by(|a, b| rarity(a).total_cmp(&rarity(b)));
+    order.sort_by(|a, b| marked[*a].cmp(&marked[*b]).then(rarity(a).total_cmp(&rarity(b))));
 
     for ([across, up], width, letters, (x, y)) in views {
         let dots = (0..values.len())
@@ -55,7 +55,9 @@ pub(super) fn draw_projections(
         canvas.polygon(outline.clone(), colour::mix(FAINT, WHITE, 0.5), 1.0);
         canvas.line(outline, colour::mix(MUTED, WHITE, 0.5), 0.5);
         for &region in &order {
-            canvas.disc(dots[region], radius + 0.25, colour::mix(colours[region], INK, 0.55), 1.0);
+            let (rim, ink) =
+                if marked[region] { (1.1, INK) } else { (0.25, colour::mix(colours[region], INK, 0.55)) };
+            canvas.disc(dots[region], radius + rim, ink, 1.0);
             canvas.disc(dots[region], radius, colours[region], 1.0);
         }
         for (side, letter) in [-1.0, 1.0].into_iter().zip(letters) {

@@ -1,11 +1,23 @@
 //! Figures of the communication model, of coupling, and of differences between groups.
 
-use super::labels::{or, origin, p_value};
+use super::labels::{or, origin, p_value, remarked};
 use crate::Result;
 use crate::analysis::{Coupling, GroupComparison};
 use crate::error::ensure;
 use crate::models::{CommunicationFit, Fitted};
+use crate::options::options;
 use crate::plot::{self, BarOptions, BoxOptions, BrainOptions, Estimates, Figure};
+use crate::text::counted;
+
+options! {
+    /// How [`GroupComparison::plot_regions`] shows the significant regions.
+    pub struct SignificanceOptions {
+        /// A region is significant if its `p_max` is below this.
+        pub alpha: f64 = 0.05,
+        /// Whether only the significant regions have a colour. If not, all do, and those are outlined.
+        pub threshold: bool = false,
+    }
+}
 
 impl Fitted<CommunicationFit> {
     /// Each measure's part of the adjusted R².
@@ -49,8 +61,8 @@ impl GroupComparison {
         plot::boxplot(&samples, &options)
     }
 
-    /// Each region's t on the brain. With `alpha`, only the regions whose `p_max` is below it have a colour.
-    pub fn plot_regions(&self, alpha: Option<f64>, options: &BrainOptions) -> Result<Figure> {
+    /// Each region's t on the brain, with the significant regions outlined, or alone in colour.
+    pub fn plot_regions(&self, significance: &SignificanceOptions, options: &BrainOptions) -> Result<Figure> {
         ensure!(
             !self.regions.is_empty(),
             data,
@@ -58,14 +70,25 @@ impl GroupComparison {
         );
         let t = self.regions.numbers("t")?;
         let reach = t.iter().filter(|t| t.is_finite()).fold(1.0, |peak: f64, t| peak.max(t.abs()));
-        let shown = alpha.map_or(Ok(t), |alpha| self.significant(alpha))?;
-        let threshold = alpha.map(|alpha| format!(", corrected p < {alpha}")).unwrap_or_default();
+        let SignificanceOptions { alpha, threshold } = *significance;
+        let significant = self.significant(alpha)?;
+        let passing = Vec::from_iter((0..t.len()).filter(|&region| !significant[region].is_nan()));
+        let remark = match (passing.len(), threshold) {
+            (0, _) => format!("no region has corrected p < {alpha}"),
+            (count, true) => format!("in colour: {} with corrected p < {alpha}", counted(count, "region")),
+            (count, false) => format!("outlined: {} with corrected p < {alpha}", counted(count, "region")),
+        };
         let options = BrainOptions {
-            label: or(&options.label, format!("t, {} − {}{threshold}", self.levels[1], self.levels[0])),
+            label: or(&options.label, format!("t, {} − {}", self.levels[1], self.levels[0])),
             limits: options.limits.or(Some([-reach, reach])),
-            note: origin(&options.note, self.synthetic),
+            note: remarked(origin(&options.note, self.synthetic), &remark),
             ..options.clone()
         };
-        plot::brain(&shown, &self.atlas, &options)
+        if threshold {
+            let missing_label = "without a significant difference".to_owned();
+            plot::brain(&significant, &self.atlas, &BrainOptions { missing_label, ..options })
+        } else {
+            plot::brain(&t, &self.atlas, &BrainOptions { marked: passing, ..options })
+        }
     }
 }

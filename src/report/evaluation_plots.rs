@@ -2,7 +2,7 @@
 
 use ndarray::{Array1, s};
 
-use super::labels::{origin, p_value};
+use super::labels::{by_network, origin, p_value};
 use crate::analysis::{COVARIATES_ONLY, Evaluation, Sweep};
 use crate::data::Table;
 use crate::embedding::{GradientOptions, gradients};
@@ -96,7 +96,7 @@ impl Evaluation {
                 y_label: REGIONAL_ERROR.into(),
                 width: (series.len() > 2).then_some(183.0),
                 horizontal: Some(false),
-                note: origin("", self.design().synthetic),
+                note: by_network(origin("", self.design().synthetic), &self.design().atlas),
                 ..Default::default()
             },
         )

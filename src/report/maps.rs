@@ -2,7 +2,7 @@
 
 use ndarray::{Array1, Axis};
 
-use super::labels::{or, origin};
+use super::labels::{by_network, or, origin};
 use crate::Result;
 use crate::analysis::Sgfc;
 use crate::embedding::Gradients;
@@ -99,8 +99,10 @@ impl Sgfc {
             Estimates::new("standardised FC", &table.numbers("standardised")?),
             Estimates::new("sgFC", &table.numbers("sgfc")?),
         ];
-        let (y_label, note) =
-            (or(&options.y_label, "mean positive z"), origin(&options.note, self.synthetic));
+        let (y_label, note) = (
+            or(&options.y_label, "mean positive z"),
+            by_network(origin(&options.note, self.synthetic), &self.atlas),
+        );
         plot::bar(&labels, &series, &BarOptions { y_label, note, ..options.clone() })
     }
 

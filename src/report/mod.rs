@@ -14,6 +14,7 @@ mod page;
 mod phenotype;
 mod riemannian;
 
+pub use communication::SignificanceOptions;
 pub use evaluation::require_report_folder;
 pub use individual::{IndividualPlotOptions, IndividualScore};
 pub use notebook::ArrayDisplay;

@@ -77,3 +77,21 @@ fn every_layout_is_legible() {
     ];
     assert_legible("brain", &grid(&figures.map(Result::unwrap), with!()).unwrap());
 }
+
+#[test]
+fn a_marked_region_is_outlined_where_it_lies() {
+    let atlas = demo_atlas();
+    let right =
+        Vec::from_iter((0..atlas.len()).filter(|&region| atlas.coordinates().unwrap()[[region, 0]] > 0.0));
+    let values = Array1::linspace(0.8, 1.0, atlas.len());
+    for layout in ["row", "projections"] {
+        let ink = |marked: &[usize]| {
+            let figure = brain(&values, &atlas, with!("marked": marked, "layout": layout, "limits": [0, 1]));
+            find_colour(&pixels(&figure.unwrap()), |colour| colour.iter().all(|&channel| channel < 45))
+        };
+        let (plain, marked) = (ink(&[]), ink(&right));
+        assert!(marked.0 > plain.0 + 500, "{layout}: {plain:?}, {marked:?}");
+        assert!(layout != "row" || marked.1 > 0.65, "{marked:?}");
+    }
+    assert!(brain(&values, &atlas, with!("marked": [100])).unwrap_err().message().contains("no region 100"));
+}

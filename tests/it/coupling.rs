@@ -5,6 +5,8 @@ use connectolab::data::{Atlas, Cohort, Column, Fc, FcScale, Scan, Table};
 use connectolab::graph::{Measure, communicability};
 use connectolab::io::Archive;
 use connectolab::models::{Communication, CommunicationFit, Mapping, Model, Restore};
+use connectolab::plot::BrainOptions;
+use connectolab::report::SignificanceOptions;
 use connectolab::stats::{dominance, mean, sd};
 use ndarray::{Array1, Array2, Axis, concatenate};
 
@@ -129,6 +131,27 @@ fn a_planted_region_differs_and_a_confounded_one_does_not() {
         Vec::from_iter((0..20).filter(|&region| !t[region].is_nan()))
     };
     assert_eq!((differing(&[]), differing(&["age"])), (vec![3, 8], vec![3]));
+}
+
+#[test]
+fn the_map_of_a_comparison_marks_the_planted_region_or_says_that_there_is_none() {
+    let cohort = people(60, 20, Vec::new()).with_atlas(atlas_at(random_matrix(20, 3, 2).view())).unwrap();
+    let compare = |effect: f64| {
+        let mut values = random_matrix(60, 20, 0);
+        values.column_mut(3).scaled_add(effect, &Array1::from_shape_fn(60, |id| f64::from(id % 3 == 0)));
+        compare_groups(&cohort, values.view(), "group", &adjusting(&[], 999), &quiet()).unwrap()
+    };
+    let draw = |effect, alpha, threshold| {
+        let options = BrainOptions { width: Some(183.0), ..Default::default() };
+        compare(effect)
+            .plot_regions(&SignificanceOptions { alpha, threshold }, &options)
+            .map(|figure| figure.svg())
+    };
+    let outlined = draw(2.5, 0.01, false).unwrap();
+    assert!(outlined.contains("outlined: 1 region with corrected p &lt; 0.01") && !outlined.contains("grey"));
+    assert!(draw(2.5, 0.01, true).unwrap().contains("grey: 19 regions without a significant difference"));
+    assert!(draw(0.0, 0.01, false).unwrap().contains("no region has corrected p &lt; 0.01"));
+    assert!(draw(2.5, 5.0, false).unwrap_err().message().contains("`alpha`"));
 }
 
 #[test]

@@ -388,3 +388,18 @@ fn the_riemannian_model_reaches_its_authors_accuracy_on_nki() {
     assert_close(cell(&e, "direct", "r"), 0.1775, 1e-4);
     assert!(cell(&e, "riemannian", "r") >= 0.534, "{e}");
 }
+
+#[test]
+fn figures_by_network_count_the_regions_without_one() {
+    let cohort = demo(6);
+    let notes = |left_out: usize| {
+        let networks: Column =
+            (0..20).map(|region| (region >= left_out).then(|| format!("n{}", region % 2))).collect();
+        let atlas = Atlas::new(cohort.atlas().regions().with_column("network", networks).unwrap()).unwrap();
+        let evaluation =
+            run(&[Direct::default().into()], &cohort.clone().with_atlas(atlas).unwrap(), Default::default());
+        evaluation.plot_networks().unwrap().svg()
+    };
+    assert!(notes(3).contains("synthetic data · left out: 3 regions without a network"));
+    assert!(!notes(0).contains("left out"));
+}

@@ -6,6 +6,7 @@ use crate::analysis::{self, Coupling, CouplingOptions, GroupComparison, GroupOpt
 use crate::graph::{self, ConsensusOptions, FlowOptions, Navigation, PathOptions};
 use crate::models::{Communication, CommunicationFit};
 use crate::plot::{BarOptions, BoxOptions, BrainOptions};
+use crate::report::SignificanceOptions;
 
 script_type!(Navigation, "Navigation");
 
@@ -275,14 +276,21 @@ bindings!(
         comparison.plot(&options)
     }
 
-    /// The regional t of a comparison of groups, on the brain.
+    /// The regional t of a comparison of groups, on the brain. The significant regions are outlined, so the test
+    /// decides `marked`.
     ///
     /// ```rhai
     /// let c = demo_cohort(#{ subjects: 12, regions: 30 });
-    /// compare_groups(coupling(c), "group", #{ n: 200 }).plot_regions(#{ alpha: 0.05 })
+    /// compare_groups(coupling(c), "group", #{ n: 200 }).plot_regions(#{ alpha: 0.01, threshold: true })
     /// ```
-    #[extra("alpha", "Colours only the regions whose `p_max` is below this.")]
+    #[extra("alpha", "A region is significant if its `p_max` is below this. The default is 0.05.")]
+    #[extra("threshold", "If true, only the significant regions have a colour.")]
     fn plot_regions(comparison: &GroupComparison, options: Options<BrainOptions>) -> Result<Figure> {
-        comparison.plot_regions(options.extra("alpha")?, &options)
+        let usual = SignificanceOptions::default();
+        let significance = SignificanceOptions {
+            alpha: options.extra("alpha")?.unwrap_or(usual.alpha),
+            threshold: options.extra("threshold")?.unwrap_or(usual.threshold),
+        };
+        comparison.plot_regions(&significance, &options)
     }
 );
