@@ -13,6 +13,8 @@ use crate::text::{escape_markup, printable};
 
 /// CSS pixels that a point takes on a screen, where the printed size would be hard to read.
 const SCREEN_ZOOM: f64 = 1.9;
+/// The room for a panel's letter, in points.
+const GUTTER: f64 = 9.0;
 const NAMESPACES: &str = r#"xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink""#;
 
 /// A finished figure. Clones share the drawing.
@@ -141,7 +143,7 @@ pub fn grid(panels: &[Figure], options: &GridOptions) -> Result<Figure> {
     ensure!(options.columns != Some(0), argument, "`columns` must be at least 1");
     let bytes: usize = panels.iter().map(|panel| panel.elements.len()).sum();
     ensure!(bytes <= 1 << 27, limit, "the panels hold more than 128 MiB of drawing");
-    let gutter = |panel: &Figure| if options.letters && panel.corners.is_empty() { 9.0 } else { 0.0 };
+    let gutter = |panel: &Figure| if options.letters && panel.corners.is_empty() { GUTTER } else { 0.0 };
     let mut rows: Vec<Vec<&Figure>> = Vec::new();
     let row_width = |row: &[&Figure]| row.iter().map(|panel| gutter(panel) + panel.size.0).sum::<f64>();
     for panel in panels {
@@ -176,6 +178,16 @@ pub fn grid(panels: &[Figure], options: &GridOptions) -> Result<Figure> {
         corners: corners.into(),
         ..sheet.finish("grid", top - MARGIN)?
     })
+}
+
+/// The width of each panel of a lettered grid that is `width` wide, in millimetres.
+pub(crate) fn panel_width(width: f64, columns: usize) -> Result<f64> {
+    ensure!(
+        (40.0..=600.0).contains(&width),
+        argument,
+        "`width` is in millimetres, from 40 to 600; it is {width}"
+    );
+    Ok(width / columns as f64 - GUTTER / MM)
 }
 
 /// The elements that letter the panels with these corners.

@@ -29,6 +29,7 @@ pub use brain::{BrainLayout, BrainOptions, brain};
 pub use categories::{BarOptions, BoxOptions, Estimates, bar, boxplot, intervals};
 pub use colour::Palette;
 pub use export::SaveOptions;
+pub(crate) use figure::panel_width;
 pub use figure::{Figure, GridOptions, grid};
 pub use heatmap::{HeatmapOptions, heatmap, triangles};
 pub use histogram::{HistogramOptions, histogram};

@@ -44,7 +44,7 @@ impl Evaluation {
         match path.extension().map(|extension| extension.to_string_lossy().to_lowercase()).as_deref() {
             None => self.report(path, &Progress::default()),
             Some("html") => self.page(&Progress::default())?.save(path),
-            Some("svg" | "png" | "pdf") => self.plot_models()?.save(path),
+            Some("svg" | "png" | "pdf") => self.plot_models(&Default::default())?.save(path),
             Some(_) => self.summary.save(path),
         }
     }
@@ -66,26 +66,26 @@ impl Evaluation {
         let figures = [
             (
                 "fc",
-                self.plot_fc(None),
+                self.plot_fc(None, &Default::default()),
                 format!(
                     "Measured FC, and {best}'s prediction of it, for the first held-out subject of the first split."
                 ),
             ),
             (
                 "networks",
-                self.plot_networks(),
+                self.plot_networks(&Default::default()),
                 "Regional error in each network, with its 95% interval over subjects. \
                 Lower is better."
                     .to_owned(),
             ),
             (
                 "regions",
-                self.plot_regions(None),
+                self.plot_regions(None, &Default::default()),
                 format!("Regional error of {best}, averaged over subjects."),
             ),
             (
                 "gradient",
-                self.plot_gradient(None, &progress.nested()),
+                self.plot_gradient(None, &Default::default(), &progress.nested()),
                 format!(
                     "Regional error of {best} against the principal gradient of the held-out subjects' mean FC: of the first two, the one that better sets the default network apart, if the atlas has one."
                 ),
@@ -124,7 +124,7 @@ impl Evaluation {
         );
         page.figure(
             "models",
-            &self.plot_models()?,
+            &self.plot_models(&Default::default())?,
             "Each held-out subject's r, and each model's gain over the group mean.",
         );
         let columns = ["model", "effect", "effect_p", "adjusted_effect", "adjusted_effect_p"];

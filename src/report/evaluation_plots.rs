@@ -1,120 +1,47 @@
-//! The figures of an evaluation and of a sweep.
+//! The figures of one model of an evaluation, and of a sweep.
 
 use ndarray::{Array1, s};
 
-use super::labels::{by_network, origin, p_value};
-use crate::analysis::{COVARIATES_ONLY, Evaluation, Sweep};
-use crate::data::Table;
+use super::labels::{networks_or, or, origin, p_value};
+use crate::analysis::{Evaluation, Sweep};
 use crate::embedding::{GradientOptions, gradients};
-use crate::error::ensure;
 use crate::nulls::{CompareOptions, MapComparison, NullMapOptions, compare_maps, null_maps};
-use crate::plot::{
-    self, BarOptions, BoxOptions, BrainOptions, Estimates, Figure, GridOptions, HeatmapOptions,
-};
+use crate::plot::{self, BarOptions, BrainOptions, Estimates, Figure, HeatmapOptions};
 use crate::plot::{LineOptions, ScatterOptions, Series};
 use crate::stats::pearson;
 use crate::{Progress, Result};
 
-const REGIONAL_ERROR: &str = "Regional error, log(1 − r)";
-
-/// A table's column `name`, with the interval in `name_low` and `name_high`.
-fn with_interval(label: &str, table: &Table, name: &str) -> Result<Estimates> {
-    let [low, high] = ["low", "high"].map(|end| table.numbers(&format!("{name}_{end}")));
-    Ok(Estimates::new(label, &table.numbers(name)?).with_interval(&low?, &high?))
-}
+pub(super) const REGIONAL_ERROR: &str = "Regional error, log(1 − r)";
 
 impl Evaluation {
-    /// Each model against the group mean: the subjects' r, and the gain with its 95% interval.
-    pub fn plot_models(&self) -> Result<Figure> {
-        let models = self.models();
-        let samples =
-            models.iter().map(|&model| Ok((model, self.scores(model)?))).collect::<Result<Vec<_>>>()?;
-        let scores = plot::boxplot(
-            &samples,
-            &BoxOptions {
-                y_label: "Held-out r".into(),
-                reference: Some(self.summary.numbers("r")?[0]),
-                reference_label: "group mean".into(),
-                horizontal: Some(true),
-                ..Default::default()
-            },
-        )?;
-        let gains = plot::intervals(
-            &models,
-            &[with_interval("", &self.summary, "gain")?],
-            &BarOptions {
-                y_label: "Gain in r, with 95% interval".into(),
-                reference: Some(0.0),
-                reference_label: "group mean".into(),
-                horizontal: Some(true),
-                ..Default::default()
-            },
-        );
-        let panels = if models.len() > 1 { vec![scores, gains?] } else { vec![scores] };
-        plot::grid(&panels, &GridOptions { note: origin("", self.design().synthetic), ..Default::default() })
-    }
-
     /// The measured FC of the [example](Evaluation::example) subject below the diagonal, and a model's
     /// prediction above it. Without a label, the best model's.
-    pub fn plot_fc(&self, model: Option<&str>) -> Result<Figure> {
+    pub fn plot_fc(&self, model: Option<&str>, options: &HeatmapOptions) -> Result<Figure> {
         let model = model.unwrap_or(self.best());
         let (id, measured, predicted) = self.example(model)?;
-        plot::triangles(
-            measured.matrix(),
-            predicted.matrix(),
-            &HeatmapOptions {
-                title: format!("{id}, held out: r = {:.2}", pearson(&measured.edges(), &predicted.edges())),
-                label: format!("FC ({})", measured.scale().label()),
-                lower_label: "measured".into(),
-                upper_label: format!("predicted by {model}"),
-                networks: self.design().atlas.network_labels(),
-                note: origin("", self.design().synthetic),
-                ..Default::default()
-            },
-        )
-    }
-
-    /// Each model's regional error in each network, with its 95% interval over subjects.
-    pub fn plot_networks(&self) -> Result<Figure> {
-        let names = Vec::from_iter(self.design().atlas.networks().into_iter().map(|(name, _)| name));
-        ensure!(
-            !names.is_empty(),
-            data,
-            "the atlas has no networks: its table of regions needs a `network` column"
-        );
-        let shown = self.models().into_iter().enumerate().filter(|(_, model)| *model != COVARIATES_ONLY);
-        let series = shown.map(|(index, model)| {
-            let rows = Vec::from_iter(index * names.len()..(index + 1) * names.len());
-            with_interval(model, &self.networks.take(&rows)?, "error")
-        });
-        let series = series.collect::<Result<Vec<_>>>()?;
-        plot::intervals(
-            &names,
-            &series,
-            &BarOptions {
-                x_label: "Network".into(),
-                y_label: REGIONAL_ERROR.into(),
-                width: (series.len() > 2).then_some(183.0),
-                horizontal: Some(false),
-                note: by_network(origin("", self.design().synthetic), &self.design().atlas),
-                ..Default::default()
-            },
-        )
+        let r = pearson(&measured.edges(), &predicted.edges());
+        let options = HeatmapOptions {
+            title: or(&options.title, format!("{id}, held out: r = {r:.2}")),
+            label: or(&options.label, format!("FC ({})", measured.scale().label())),
+            lower_label: or(&options.lower_label, "measured"),
+            upper_label: or(&options.upper_label, format!("predicted by {model}")),
+            networks: networks_or(&options.networks, &self.design().atlas),
+            note: origin(&options.note, self.design().synthetic),
+            ..options.clone()
+        };
+        plot::triangles(measured.matrix(), predicted.matrix(), &options)
     }
 
     /// A model's regional error on the brain. Without a label, the best model's.
-    pub fn plot_regions(&self, model: Option<&str>) -> Result<Figure> {
+    pub fn plot_regions(&self, model: Option<&str>, options: &BrainOptions) -> Result<Figure> {
         let model = model.unwrap_or(self.best());
-        plot::brain(
-            &self.regional_error(model)?,
-            &self.design().atlas,
-            &BrainOptions {
-                title: model.into(),
-                label: REGIONAL_ERROR.into(),
-                note: origin("", self.design().synthetic),
-                ..Default::default()
-            },
-        )
+        let options = BrainOptions {
+            title: or(&options.title, model),
+            label: or(&options.label, REGIONAL_ERROR),
+            note: origin(&options.note, self.design().synthetic),
+            ..options.clone()
+        };
+        plot::brain(&self.regional_error(model)?, &self.design().atlas, &options)
     }
 
     /// The correlation of the held-out subjects' principal FC gradient with a model's regional error, against
@@ -136,45 +63,72 @@ impl Evaluation {
         compare_maps(gradient.view(), error.view(), &nulls, &CompareOptions::default(), progress)
     }
 
-    /// [`Evaluation::error_gradient`] as a scatter plot.
-    pub fn plot_gradient(&self, model: Option<&str>, progress: &Progress) -> Result<Figure> {
+    /// [`Evaluation::error_gradient`] as a scatter plot, with the least-squares line.
+    pub fn plot_gradient(
+        &self,
+        model: Option<&str>,
+        options: &ScatterOptions,
+        progress: &Progress,
+    ) -> Result<Figure> {
         let MapComparison { x, y, r, p, .. } = self.error_gradient(model, progress)?;
-        plot::scatter(
-            &x,
-            &y,
-            &ScatterOptions {
-                title: model.unwrap_or(self.best()).into(),
-                x_label: "Principal FC gradient".into(),
-                y_label: REGIONAL_ERROR.into(),
-                annotation: format!("r = {r:.2}, {} against spatial nulls", p_value(p)).replace('-', "−"),
-                groups: self.design().atlas.network_labels(),
-                fit: true,
-                note: origin("", self.design().synthetic),
-                ..Default::default()
-            },
-        )
+        let test = format!("r = {r:.2}, {} against spatial nulls", p_value(p)).replace('-', "−");
+        let options = ScatterOptions {
+            title: or(&options.title, model.unwrap_or(self.best())),
+            x_label: or(&options.x_label, "Principal FC gradient"),
+            y_label: or(&options.y_label, REGIONAL_ERROR),
+            annotation: or(&options.annotation, test),
+            groups: networks_or(&options.groups, &self.design().atlas),
+            fit: true,
+            note: origin(&options.note, self.design().synthetic),
+            ..options.clone()
+        };
+        plot::scatter(&x, &y, &options)
     }
 }
 
 impl Sweep {
     /// The held-out r at each value, beside the group mean. The intervals are those of the gain.
-    pub fn plot(&self) -> Result<Figure> {
+    pub fn plot(&self, options: &LineOptions) -> Result<Figure> {
         let baseline = self.evaluation.summary.numbers("r")?[0];
         let [r, low, high] = ["r", "gain_low", "gain_high"].map(|name| self.table.numbers(name));
         let (r, low, high) = (r?, low? + baseline, high? + baseline);
-        let (x_label, y_label, note) =
-            (self.option.clone(), "Held-out r".to_owned(), origin("", self.evaluation.design().synthetic));
-        let (reference, reference_label) = (Some(baseline), "group mean".to_owned());
+        let options = LineOptions {
+            x_label: or(&options.x_label, &self.option),
+            y_label: or(&options.y_label, "Held-out r"),
+            reference: options.reference.or(Some(baseline)),
+            reference_label: or(&options.reference_label, options.reference.map_or("group mean", |_| "")),
+            note: origin(&options.note, self.evaluation.design().synthetic),
+            ..options.clone()
+        };
         let Ok(x) = self.table.numbers(&self.option) else {
             let values = Vec::from_iter(self.table.text(&self.option)?.into_iter().flatten());
-            let options =
-                BarOptions { x_label, y_label, reference, reference_label, note, ..Default::default() };
-            return plot::intervals(&values, &[Estimates::new("", &r).with_interval(&low, &high)], &options);
+            return plot::intervals(
+                &values,
+                &[Estimates::new("", &r).with_interval(&low, &high)],
+                &for_categories(options),
+            );
         };
-        let x_log = x.iter().all(|&x| x > 0.0)
+        let spans_decades = x.iter().all(|&x| x > 0.0)
             && x.slice(s![1..]).iter().any(|value| (value / x[0]).log10().abs() >= 2.0);
-        let options =
-            LineOptions { x_label, y_label, x_log, reference, reference_label, note, ..Default::default() };
+        let options = LineOptions { x_log: options.x_log || spans_decades, ..options };
         plot::line(&[Series::new("", &x, &r).with_interval(&low, &high)], &options)
+    }
+}
+
+/// The options that still have a meaning when x is not a number.
+fn for_categories(options: LineOptions) -> BarOptions {
+    BarOptions {
+        x_label: options.x_label,
+        y_label: options.y_label,
+        y_limits: options.y_limits,
+        y_log: options.y_log,
+        reference: options.reference,
+        reference_label: options.reference_label,
+        annotation: options.annotation,
+        title: options.title,
+        note: options.note,
+        width: options.width,
+        height: options.height,
+        horizontal: None,
     }
 }

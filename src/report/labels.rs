@@ -9,6 +9,11 @@ pub(super) fn or(given: &str, fallback: impl Into<String>) -> String {
     if given.is_empty() { fallback.into() } else { given.to_owned() }
 }
 
+/// `given`, or else each region's network.
+pub(super) fn networks_or(given: &[String], atlas: &Atlas) -> Vec<String> {
+    if given.is_empty() { atlas.network_labels() } else { given.to_vec() }
+}
+
 /// The note in a figure's corner.
 pub(super) fn origin(given: &str, synthetic: bool) -> String {
     or(given, if synthetic { "synthetic data" } else { "" })

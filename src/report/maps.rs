@@ -2,7 +2,7 @@
 
 use ndarray::{Array1, Axis};
 
-use super::labels::{by_network, or, origin};
+use super::labels::{by_network, networks_or, or, origin};
 use crate::Result;
 use crate::analysis::Sgfc;
 use crate::embedding::Gradients;
@@ -73,11 +73,7 @@ impl Sgfc {
     pub fn plot_matrix(&self, options: &HeatmapOptions) -> Result<Figure> {
         let reach = quantile(&self.edges().abs(), 0.98).max(f64::EPSILON);
         let options = HeatmapOptions {
-            networks: if options.networks.is_empty() {
-                self.atlas.network_labels()
-            } else {
-                options.networks.clone()
-            },
+            networks: networks_or(&options.networks, &self.atlas),
             limits: options.limits.or(Some([-reach, reach])),
             label: or(&options.label, "z"),
             lower_label: or(&options.lower_label, "standardised FC"),

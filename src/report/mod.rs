@@ -1,6 +1,7 @@
 //! What each result shows and writes.
 
 mod communication;
+mod comparison_plots;
 mod embedding;
 mod evaluation;
 mod evaluation_plots;
@@ -15,6 +16,7 @@ mod phenotype;
 mod riemannian;
 
 pub use communication::SignificanceOptions;
+pub use comparison_plots::{ModelPanels, ModelPlotOptions, NetworkPlotOptions};
 pub use evaluation::require_report_folder;
 pub use individual::{IndividualPlotOptions, IndividualScore};
 pub use notebook::ArrayDisplay;

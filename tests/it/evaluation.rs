@@ -15,6 +15,7 @@ use ndarray::{Array1, Array2, array};
 use rayon::prelude::*;
 use serde_json::json;
 
+use crate::figures::{assert_legible, with};
 use crate::support::{assert_all_close, assert_close, fixture, random_matrix, real_data};
 
 fn demo(subjects: usize) -> Cohort {
@@ -398,8 +399,61 @@ fn figures_by_network_count_the_regions_without_one() {
         let atlas = Atlas::new(cohort.atlas().regions().with_column("network", networks).unwrap()).unwrap();
         let evaluation =
             run(&[Direct::default().into()], &cohort.clone().with_atlas(atlas).unwrap(), Default::default());
-        evaluation.plot_networks().unwrap().svg()
+        evaluation.plot_networks(with!()).unwrap().svg()
     };
     assert!(notes(3).contains("synthetic data · left out: 3 regions without a network"));
     assert!(!notes(0).contains("left out"));
+}
+
+#[test]
+fn figures_show_the_chosen_models_under_their_names_at_the_width_asked_for() {
+    let models = [Direct::default().into(), AnyModel::from(Direct::default()).named("twin"), unshrunk()];
+    let evaluation = run(&models, &demo(8), EvaluateOptions::default());
+    let (chosen, names) = (["unshrunk", "direct"], ["Kernel", "Wiring"]);
+    for (panels, width) in [("both", 183.0), ("both", 89.0), ("r", 89.0), ("gain", 70.0)] {
+        let options =
+            with!("models": chosen, "names": names, "panels": panels, "width": width, "title": "Accuracy");
+        let figure = evaluation.plot_models(options).unwrap();
+        let svg = figure.svg();
+        assert_close(figure.size().0, width, 1e-9);
+        assert_eq!(
+            (svg.contains("Held-out r"), svg.contains("Gain in r")),
+            (panels != "gain", panels != "r")
+        );
+        assert!(svg.find("Kernel").unwrap() < svg.find("Wiring").unwrap() && !svg.contains("twin"));
+        assert!(figure.title() == "Accuracy" && svg.contains("group mean") && svg.contains("synthetic data"));
+        assert_legible("models", &figure);
+    }
+
+    // A model's points are its own, wherever it stands in the summary.
+    let alone = run(&[unshrunk()], &demo(8), EvaluateOptions::default());
+    let networks =
+        |of: &Evaluation| of.plot_networks(with!("models": ["unshrunk"], "names": ["Kernel"])).unwrap();
+    let both = |of: &Evaluation| of.plot_models(with!("models": ["unshrunk"])).unwrap();
+    assert_eq!((networks(&evaluation), both(&evaluation)), (networks(&alone), both(&alone)));
+
+    let single = [
+        evaluation.plot_fc(Some("direct"), with!("title": "Mine", "width": 100)),
+        evaluation.plot_regions(None, with!("title": "Mine", "width": 100)),
+        evaluation.plot_gradient(None, with!("title": "Mine", "width": 100), &Progress::default()),
+    ];
+    for figure in single.map(Result::unwrap) {
+        assert_eq!((figure.title(), figure.size().0.round()), ("Mine", 100.0));
+    }
+    let refusal = |options: &_| evaluation.plot_models(options).unwrap_err().to_string();
+    assert!(refusal(with!("models": ["direkt"])).contains("did you mean `direct`?"));
+    assert!(refusal(with!("models": chosen, "names": ["One"])).contains("each of unshrunk, direct"));
+    assert!(refusal(with!("models": ["group_mean"], "panels": "gain")).contains("no gain"));
+}
+
+#[test]
+fn a_sweeps_figure_takes_options_whether_or_not_its_values_are_numbers() {
+    for grid in [json!({ "x": [1, 2] }), json!({ "x": ["a", "b"] })] {
+        let build =
+            |choice: serde_json::Value| Ok(AnyModel::from(Direct::default()).named(&choice.to_string()));
+        let swept = sweep(build, &grid, &demo(6), &EvaluateOptions::default(), &Progress::default()).unwrap();
+        let figure = swept.plot(with!("title": "Mine", "x_label": "Setting", "width": 100)).unwrap();
+        assert_eq!((figure.title(), figure.size().0.round()), ("Mine", 100.0));
+        assert!(figure.svg().contains("Setting") && figure.svg().contains("group mean"));
+    }
 }

@@ -177,10 +177,14 @@ impl Evaluation {
             .named(&format!("{model} predictions")))
     }
 
+    /// A model's row in the summary.
+    pub(crate) fn row_of(&self, model: &str) -> Result<usize> {
+        let row = self.rows.iter().position(|row| row.label == model);
+        row.ok_or_else(|| Error::unknown("model in this evaluation called", model, self.models()))
+    }
+
     fn of(&self, model: &str) -> Result<Outcomes<'_>> {
-        let index = self.rows.iter().position(|row| row.label == model);
-        let index =
-            index.ok_or_else(|| Error::unknown("model in this evaluation called", model, self.models()))?;
+        let index = self.row_of(model)?;
         let count = self.design.splits.len();
         Ok(Outcomes { design: &self.design, splits: &self.outcomes[index * count..][..count] })
     }

@@ -5,6 +5,8 @@ use super::prelude::*;
 use crate::analysis::{self, EvaluateOptions, Evaluation, Sweep, TestCohort};
 use crate::models::Riemannian;
 use crate::nulls::MapComparison;
+use crate::plot::{BrainOptions, HeatmapOptions, LineOptions, ScatterOptions};
+use crate::report::{ModelPlotOptions, NetworkPlotOptions};
 
 script_type!(Evaluation, "Evaluation", html = Evaluation::to_html, save = |e, path| e.save(path));
 
@@ -98,8 +100,8 @@ bindings!(
     /// ```rhai
     /// sweep_walks(riemannian(#{ walks: 2 }), demo_cohort(#{ subjects: 12, regions: 30 }), #{ train: 8 }).plot()
     /// ```
-    fn plot(sweep: &Sweep) -> Result<Figure> {
-        sweep.plot()
+    fn plot(sweep: &Sweep, options: Options<LineOptions>) -> Result<Figure> {
+        sweep.plot(&options)
     }
 
     /// The r between each subject's measured FC and a fitted model's prediction. It is held out only if those
@@ -218,10 +220,11 @@ bindings!(
     /// Plots each model against the group mean: the subjects' r, and the gain with its interval.
     ///
     /// ```rhai
-    /// evaluate(direct(), demo_cohort(#{ subjects: 12, regions: 30 })).plot_models()
+    /// let e = evaluate([direct(), diffusion()], demo_cohort(#{ subjects: 12, regions: 30 }));
+    /// e.plot_models(#{ models: ["diffusion", "direct"], names: ["Diffusion", "SC itself"], panels: "gain" })
     /// ```
-    fn plot_models(evaluation: &Evaluation) -> Result<Figure> {
-        evaluation.plot_models()
+    fn plot_models(evaluation: &Evaluation, options: Options<ModelPlotOptions>) -> Result<Figure> {
+        evaluation.plot_models(&options)
     }
 
     /// Plots one held-out subject's measured and predicted FC in the two triangles of a matrix. Without a label,
@@ -230,17 +233,22 @@ bindings!(
     /// ```rhai
     /// evaluate(direct(), demo_cohort(#{ subjects: 12, regions: 30 })).plot_fc()
     /// ```
-    fn plot_fc(evaluation: &Evaluation, model: Option<String>) -> Result<Figure> {
-        evaluation.plot_fc(model.as_deref())
+    fn plot_fc(evaluation: &Evaluation, options: Options<HeatmapOptions>) -> Result<Figure> {
+        evaluation.plot_fc(None, &options)
     }
 
-    /// Plots each model's regional error in each network, with 95% intervals.
+    fn plot_fc(evaluation: &Evaluation, model: &str, options: Options<HeatmapOptions>) -> Result<Figure> {
+        evaluation.plot_fc(Some(model), &options)
+    }
+
+    /// Plots each model's regional error in each network, with 95% intervals. The note counts the regions that have
+    /// no network.
     ///
     /// ```rhai
     /// evaluate(direct(), demo_cohort(#{ subjects: 12, regions: 30 })).plot_networks()
     /// ```
-    fn plot_networks(evaluation: &Evaluation) -> Result<Figure> {
-        evaluation.plot_networks()
+    fn plot_networks(evaluation: &Evaluation, options: Options<NetworkPlotOptions>) -> Result<Figure> {
+        evaluation.plot_networks(&options)
     }
 
     /// Plots a model's regional error on the brain. Without a label, the best model's.
@@ -248,8 +256,12 @@ bindings!(
     /// ```rhai
     /// evaluate(direct(), demo_cohort(#{ subjects: 12, regions: 30 })).plot_regions()
     /// ```
-    fn plot_regions(evaluation: &Evaluation, model: Option<String>) -> Result<Figure> {
-        evaluation.plot_regions(model.as_deref())
+    fn plot_regions(evaluation: &Evaluation, options: Options<BrainOptions>) -> Result<Figure> {
+        evaluation.plot_regions(None, &options)
+    }
+
+    fn plot_regions(evaluation: &Evaluation, model: &str, options: Options<BrainOptions>) -> Result<Figure> {
+        evaluation.plot_regions(Some(model), &options)
     }
 
     /// Plots a model's regional error against the principal FC gradient. Without a label, the best model's.
@@ -257,7 +269,11 @@ bindings!(
     /// ```rhai
     /// evaluate(direct(), demo_cohort(#{ subjects: 12, regions: 30 })).plot_gradient()
     /// ```
-    fn plot_gradient(evaluation: &Evaluation, model: Option<String>, progress: &Progress) -> Result<Figure> {
-        evaluation.plot_gradient(model.as_deref(), progress)
+    fn plot_gradient(evaluation: &Evaluation, options: Options<ScatterOptions>, progress: &Progress) -> Result<Figure> {
+        evaluation.plot_gradient(None, &options, progress)
+    }
+
+    fn plot_gradient(evaluation: &Evaluation, model: &str, options: Options<ScatterOptions>, progress: &Progress) -> Result<Figure> {
+        evaluation.plot_gradient(Some(model), &options, progress)
     }
 );

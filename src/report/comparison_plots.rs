@@ -1,0 +1,211 @@
+//! The figures that set the models of an evaluation side by side.
+
+use super::evaluation_plots::REGIONAL_ERROR;
+use super::labels::{by_network, or, origin};
+use crate::analysis::{COVARIATES_ONLY, Evaluation};
+use crate::data::Table;
+use crate::error::ensure;
+use crate::options::{choices, options};
+use crate::plot::{self, BarOptions, BoxOptions, Estimates, Figure, GridOptions};
+use crate::{Error, Result};
+
+/// In a figure narrower than this, in millimetres, two panels go one above the other.
+const TWO_PANELS: f64 = 140.0;
+
+choices! {
+    /// What [`Evaluation::plot_models`] shows.
+    pub enum ModelPanels {
+        /// A panel for each of the other two.
+        Both,
+        /// The held-out subjects' r.
+        R,
+        /// The gain over the group mean, with its 95% interval.
+        Gain,
+    }
+}
+
+/// Declares the options of a figure of several models: the given ones, and those that all such figures share.
+macro_rules! comparison_options {
+    ($(#[$attribute:meta])* pub struct $name:ident { $($fields:tt)* }) => {
+        options! {
+            $(#[$attribute])*
+            pub struct $name {
+                /// The labels of the models to show, in this order. Without them, those of the summary.
+                pub models: Vec<String> = Vec::new(),
+                /// What to call those models in the figure, one name for each.
+                pub names: Vec<String> = Vec::new(),
+                $($fields)*
+                /// The title.
+                pub title: String = String::new(),
+                /// A small note in the lower corner, such as "synthetic data".
+                pub note: String = String::new(),
+                /// The whole figure's width in millimetres. Without it, what suits the content.
+                pub width: Option<f64> = None,
+                /// A panel's height in millimetres. Without it, what suits the content.
+                pub height: Option<f64> = None,
+            }
+        }
+    };
+}
+
+comparison_options! {
+    /// Options of [`Evaluation::plot_models`].
+    pub struct ModelPlotOptions {
+        /// The panels: "both", "r" or "gain".
+        pub panels: ModelPanels = ModelPanels::Both,
+        /// The label of the axis of r.
+        pub r_label: String = String::new(),
+        /// The lower and upper end of that axis. Without them, it holds all the data.
+        pub r_limits: Option<[f64; 2]> = None,
+        /// The label of the axis of the gain.
+        pub gain_label: String = String::new(),
+        /// The lower and upper end of that axis. Without them, it holds all the data.
+        pub gain_limits: Option<[f64; 2]> = None,
+        /// Whether every subject is shown as a dot. If not, only the outliers are.
+        pub points: bool = true,
+        /// Whether the models run down the side.
+        pub horizontal: bool = true,
+    }
+}
+
+comparison_options! {
+    /// Options of [`Evaluation::plot_networks`].
+    pub struct NetworkPlotOptions {
+        /// The label of the networks.
+        pub x_label: String = String::new(),
+        /// The label of the errors.
+        pub y_label: String = String::new(),
+        /// The lower and upper end of that axis. Without them, it holds all the data.
+        pub y_limits: Option<[f64; 2]> = None,
+        /// Whether the networks run down the side.
+        pub horizontal: bool = false,
+    }
+}
+
+impl Evaluation {
+    /// Each model against the group mean: the subjects' r, and the gain with its 95% interval. The group mean's
+    /// line is there whichever models are shown.
+    pub fn plot_models(&self, options: &ModelPlotOptions) -> Result<Figure> {
+        let (rows, names) = self.shown(&options.models, &options.names, self.models())?;
+        let options =
+            ModelPlotOptions { note: origin(&options.note, self.design().synthetic), ..options.clone() };
+        // The group mean comes first, and has no gain over itself.
+        let has_gain = rows.iter().any(|&row| row > 0);
+        ensure!(
+            has_gain || options.panels != ModelPanels::Gain,
+            argument,
+            "the group mean alone has no gain to show"
+        );
+        match options.panels {
+            ModelPanels::Gain => self.gain_panel(&rows, &names, options),
+            ModelPanels::Both if has_gain => {
+                let columns = if options.width.is_some_and(|width| width < TWO_PANELS) { 1 } else { 2 };
+                let width = options.width.map(|width| plot::panel_width(width, columns)).transpose()?;
+                let bare =
+                    ModelPlotOptions { title: String::new(), note: String::new(), width, ..options.clone() };
+                let panels =
+                    [self.r_panel(&rows, &names, bare.clone())?, self.gain_panel(&rows, &names, bare)?];
+                let ModelPlotOptions { title, note, .. } = options;
+                plot::grid(
+                    &panels,
+                    &GridOptions { columns: width.map(|_| columns), title, note, letters: true },
+                )
+            }
+            _ => self.r_panel(&rows, &names, options),
+        }
+    }
+
+    fn r_panel(&self, rows: &[usize], names: &[String], options: ModelPlotOptions) -> Result<Figure> {
+        let models = self.models();
+        let samples = rows.iter().zip(names).map(|(&row, name)| Ok((name, self.scores(models[row])?)));
+        let options = BoxOptions {
+            y_label: or(&options.r_label, "Held-out r"),
+            y_limits: options.r_limits,
+            reference: Some(self.summary.numbers("r")?[0]),
+            reference_label: "group mean".into(),
+            points: options.points,
+            horizontal: Some(options.horizontal),
+            title: options.title,
+            note: options.note,
+            width: options.width,
+            height: options.height,
+            ..Default::default()
+        };
+        plot::boxplot(&samples.collect::<Result<Vec<_>>>()?, &options)
+    }
+
+    fn gain_panel(&self, rows: &[usize], names: &[String], options: ModelPlotOptions) -> Result<Figure> {
+        let options = BarOptions {
+            y_label: or(&options.gain_label, "Gain in r, with 95% interval"),
+            y_limits: options.gain_limits,
+            reference: Some(0.0),
+            reference_label: "group mean".into(),
+            horizontal: Some(options.horizontal),
+            title: options.title,
+            note: options.note,
+            width: options.width,
+            height: options.height,
+            ..Default::default()
+        };
+        plot::intervals(names, &[with_interval("", &self.summary.take(rows)?, "gain")?], &options)
+    }
+
+    /// Each model's regional error in each network, with its 95% interval over subjects. The row of the
+    /// covariates is shown only if it is asked for, and the note counts the regions that have no network.
+    pub fn plot_networks(&self, options: &NetworkPlotOptions) -> Result<Figure> {
+        let atlas = &self.design().atlas;
+        let networks = Vec::from_iter(atlas.networks().into_iter().map(|(name, _)| name));
+        ensure!(
+            !networks.is_empty(),
+            data,
+            "the atlas has no networks: its table of regions needs a `network` column"
+        );
+        let usual = self.models().into_iter().filter(|&model| model != COVARIATES_ONLY).collect();
+        let (rows, names) = self.shown(&options.models, &options.names, usual)?;
+        let series = rows.iter().zip(&names).map(|(row, name)| {
+            let own = Vec::from_iter(row * networks.len()..(row + 1) * networks.len());
+            with_interval(name, &self.networks.take(&own)?, "error")
+        });
+        let options = BarOptions {
+            x_label: or(&options.x_label, "Network"),
+            y_label: or(&options.y_label, REGIONAL_ERROR),
+            y_limits: options.y_limits,
+            horizontal: Some(options.horizontal),
+            title: options.title.clone(),
+            note: by_network(origin(&options.note, self.design().synthetic), atlas),
+            width: options.width.or((rows.len() > 2 && !options.horizontal).then_some(183.0)),
+            height: options.height,
+            ..Default::default()
+        };
+        plot::intervals(&networks, &series.collect::<Result<Vec<_>>>()?, &options)
+    }
+
+    /// The summary's rows for the `chosen` models, or else the `usual` ones, and what the figure calls them.
+    fn shown(
+        &self,
+        chosen: &[String],
+        names: &[String],
+        usual: Vec<&str>,
+    ) -> Result<(Vec<usize>, Vec<String>)> {
+        let labels =
+            if chosen.is_empty() { usual.into_iter().map(str::to_owned).collect() } else { chosen.to_vec() };
+        let rows = labels.iter().map(|label| self.row_of(label)).collect::<Result<_>>()?;
+        match names.len() {
+            0 => Ok((rows, labels)),
+            count if count == labels.len() => Ok((rows, names.to_vec())),
+            count => {
+                Err(Error::argument(format!("`names` has {count} for the {} models shown", labels.len()))
+                    .with_help(format!(
+                        "give a name for each of {}, or choose some with `models`",
+                        labels.join(", ")
+                    )))
+            }
+        }
+    }
+}
+
+/// A table's column `name`, with the interval in `name_low` and `name_high`.
+fn with_interval(label: &str, table: &Table, name: &str) -> Result<Estimates> {
+    let [low, high] = ["low", "high"].map(|end| table.numbers(&format!("{name}_{end}")));
+    Ok(Estimates::new(label, &table.numbers(name)?).with_interval(&low?, &high?))
+}
