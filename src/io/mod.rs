@@ -9,6 +9,7 @@ mod clean;
 mod cohort;
 mod confounds;
 mod contents;
+mod doubts;
 mod formats;
 mod limits;
 mod named;

@@ -18,6 +18,7 @@ use self::npz::Zip;
 use self::xml::Element;
 use super::bytes::{extension, read_bytes, read_head, truncated};
 use super::contents::{Contents, Notes, Purpose};
+use super::doubts::doubts;
 use super::names::excerpt;
 use super::{ReadOptions, TableOptions, VertexLabels, text};
 use crate::data::{Surface, Table};
@@ -129,7 +130,9 @@ pub(super) fn open_table(path: &Path, options: &TableOptions, notes: &mut Notes)
             }),
         }
     };
-    read().map_err(|error| error.in_file(path))
+    let table = read().map_err(|error| error.in_file(path))?;
+    notes.extend(doubts(&table));
+    Ok(table)
 }
 
 pub(super) fn open_surface(path: &Path) -> Result<Surface> {

@@ -276,3 +276,23 @@ proptest! {
         prop_assert_eq!(a == b, io::safe_file_name(&a) == io::safe_file_name(&b));
     }
 }
+
+#[test]
+fn a_label_in_two_spellings_and_a_row_of_totals_are_noted() {
+    let notes = |last: &str| {
+        let folder = Scratch::new();
+        let path = folder
+            .write("people.csv", format!("id,group,blood,age\na,control,A+,30\nb,patient,A-,41\n{last}\n"));
+        let (table, notes) = noted(|progress| io::read_table_with(&path, &Default::default(), progress));
+        assert_eq!(table.unwrap().len(), 3);
+        notes
+    };
+    assert_eq!(notes("c,control,A+,52"), "");
+    for spelling in ["Control", "control.", "ｃｏｎｔｒｏｌ"] {
+        assert_says(
+            &notes(&format!("c,{spelling},A+,52")),
+            &[&format!("`group` has both `control` and `{spelling}`")],
+        );
+    }
+    assert_says(&notes("Total,,,71"), &["the last row, `Total`"]);
+}
