@@ -11,6 +11,7 @@ use crate::error::ensure;
 use crate::io::contents::{Contents, Variable};
 use crate::io::limits::MAX_ATTRIBUTES;
 use crate::io::names::{excerpt, folded, natural_key};
+use crate::io::synonyms::is_identifier;
 use crate::{Error, Result};
 
 /// Whether a record is the header of an edge list.
@@ -36,15 +37,18 @@ fn is_header(record: &Record, separator: char) -> bool {
 }
 
 /// Whether the records list edges: they have such a header, or two names or whole numbers and at most a weight
-/// on more lines than a matrix of that width has.
+/// on more lines than a matrix of that width has, and no column of IDs first.
 pub(super) fn is_edge_list(records: &[Record], separator: char) -> bool {
     let is_edge = |record: &Record| {
         let fields = filled_fields(record.text, separator);
         let is_node = |field: &str| field.parse::<usize>().is_ok() || !is_numeric(field);
         (2..=3).contains(&fields.len()) && is_node(&fields[0]) && is_node(&fields[1])
     };
+    // A narrow table of people or of regions has the same shape, and begins with their IDs.
+    let is_table =
+        || filled_fields(records[0].text, separator).first().is_some_and(|name| is_identifier(name));
     records.iter().take(5).any(|record| is_header(record, separator))
-        || (records.len() > 4 && records[1..].iter().all(is_edge))
+        || (records.len() > 4 && !is_table() && records[1..].iter().all(is_edge))
 }
 
 /// A matrix for each column of weights. An edge that is listed in one direction holds for both.

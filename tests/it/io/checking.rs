@@ -92,6 +92,12 @@ fn a_single_file_is_described_as_what_it_is() {
     let text = csv(&sc(0));
     let cases = [
         (fixture("people.csv"), "Table: 3 rows", true),
+        (
+            folder.write("narrow.csv", "participant_id,sex,age\na,F,20\nb,M,30\nc,F,44\nd,M,51\n"),
+            "Table: 4 rows",
+            true,
+        ),
+        (folder.write("sides.csv", "name,hemisphere\na,L\nb,R\nc,L\nd,R\n"), "Table: 4 rows", true),
         (fixture("lh.pial"), "Surface: 6 vertices", true),
         (fixture("right.label.gii"), "Labels: 2 regions", true),
         (fixture("cells.mat"), "3 subjects × 6 regions", true),
