@@ -36,11 +36,6 @@ pub fn eigh_ascending(matrix: ArrayView2<f64>) -> Result<(Array1<f64>, Array2<f6
     prepared(matrix).eigh(UPLO::Lower).map_err(failure)
 }
 
-/// ndarray-linalg has no partial decomposition, so the caller takes its part of the whole one.
-pub fn eigh_dominant(_: ArrayView2<f64>, _: usize) -> Option<(Array1<f64>, Array2<f64>)> {
-    None
-}
-
 pub fn svd(matrix: ArrayView2<f64>) -> Result<Svd> {
     match prepared(matrix).svddc(JobSvd::Some).map_err(failure)? {
         (Some(u), values, Some(vt)) => Ok(Svd { u: row_major(u.view()), values, v: row_major(vt.t()) }),

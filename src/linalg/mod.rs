@@ -7,9 +7,10 @@ mod backend;
 #[cfg(feature = "lapack")]
 #[path = "lapack.rs"]
 mod backend;
+mod dominant;
+mod householder;
 mod product;
 mod triangle;
-#[cfg(not(feature = "lapack"))]
 mod tridiagonal;
 
 use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis};
@@ -80,7 +81,7 @@ pub fn eigh(matrix: ArrayView2<f64>) -> Result<Eigen> {
 pub fn eigh_dominant(matrix: ArrayView2<f64>, count: usize) -> Result<Eigen> {
     require_square(matrix)?;
     let partial =
-        (1..=matrix.nrows() / 2).contains(&count).then(|| backend::eigh_dominant(matrix, count)).flatten();
+        (1..=matrix.nrows() / 2).contains(&count).then(|| dominant::eigh_dominant(matrix, count)).flatten();
     let eigen = descending(partial.map_or_else(|| backend::eigh_ascending(matrix), Ok)?);
     let mut order = Vec::from_iter(0..eigen.values.len());
     order.sort_by(|&a, &b| eigen.values[b].abs().total_cmp(&eigen.values[a].abs()));
@@ -91,12 +92,10 @@ pub fn eigh_dominant(matrix: ArrayView2<f64>, count: usize) -> Result<Eigen> {
 fn descending((mut values, mut vectors): (Array1<f64>, Array2<f64>)) -> Eigen {
     values.invert_axis(Axis(0));
     vectors.invert_axis(Axis(1));
-    for mut vector in vectors.columns_mut() {
-        if vector.fold(0.0, |peak: f64, &x| if x.abs() > peak.abs() { x } else { peak }) < 0.0 {
-            vector.mapv_inplace(|x| -x);
-        }
-    }
-    Eigen { values: values.iter().copied().collect(), vectors: vectors.as_standard_layout().into_owned() }
+    let peaks =
+        vectors.fold_axis(Axis(0), 0.0, |&peak: &f64, &x| if x.abs() > peak.abs() { x } else { peak });
+    let vectors = scale_columns(vectors.view(), peaks.signum().view());
+    Eigen { values: values.iter().copied().collect(), vectors }
 }
 
 /// Decomposes any matrix.
@@ -116,7 +115,7 @@ pub fn orthonormalise(matrix: ArrayView2<f64>) -> Result<Array2<f64>> {
 pub fn solve(a: ArrayView2<f64>, b: ArrayView2<f64>) -> Result<Array2<f64>> {
     require_system(a, b)?;
     let x = backend::solve(a, b)?;
-    ensure!(x.iter().all(|x| x.is_finite()), numerical, "the matrix is singular");
+    ensure!(find(x.view(), |x| !x.is_finite()).is_none(), numerical, "the matrix is singular");
     Ok(x)
 }
 
@@ -168,9 +167,35 @@ pub fn double_centre(matrix: ArrayView2<f64>) -> Array2<f64> {
     &rows - &(rows.sum_axis(Axis(0)) / matrix.nrows() as f64)
 }
 
+/// The largest absolute value. Missing values do not count.
+pub(crate) fn peak(matrix: ArrayView2<f64>) -> f64 {
+    let larger = |peak: f64, x: &f64| if x.abs() > peak { x.abs() } else { peak };
+    let Some(values) = matrix.as_slice_memory_order() else { return matrix.fold(0.0, larger) };
+    // One running maximum would wait for itself at every value.
+    let ((chunks, rest), mut peaks) = (values.as_chunks::<8>(), [0.0; 8]);
+    for chunk in chunks {
+        peaks.iter_mut().zip(chunk).for_each(|(peak, x)| *peak = larger(*peak, x));
+    }
+    peaks.iter().chain(rest).fold(0.0, larger)
+}
+
+/// The first entry, row by row, that `is_wanted`. It is tuned for there being none, as in a check.
+pub(crate) fn find(
+    matrix: ArrayView2<f64>,
+    is_wanted: impl Fn(f64) -> bool,
+) -> Option<((usize, usize), f64)> {
+    // Without an early exit, the scan is vectorised.
+    let is_there = matrix.fold(false, |found, &x| found | is_wanted(x));
+    is_there.then(|| matrix.indexed_iter().map(|(at, &x)| (at, x)).find(|&(_, x)| is_wanted(x))).flatten()
+}
+
 fn require_finite(matrix: ArrayView2<f64>) -> Result<()> {
     ensure!(!matrix.is_empty(), numerical, "the matrix is empty");
-    ensure!(matrix.iter().all(|x| x.is_finite()), numerical, "the matrix has missing or infinite values");
+    ensure!(
+        find(matrix, |x| !x.is_finite()).is_none(),
+        numerical,
+        "the matrix has missing or infinite values"
+    );
     Ok(())
 }
 

@@ -1,6 +1,6 @@
 //! The strict upper triangle of a symmetric matrix as a vector, row by row.
 
-use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis, Zip, s};
+use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis, s};
 
 /// The number of pairs among `n` things.
 pub fn pair_count(n: usize) -> usize {
@@ -40,8 +40,13 @@ pub fn from_upper_triangle(n: usize, values: ArrayView1<f64>) -> Array2<f64> {
 
 /// Whether a square matrix equals its transpose exactly.
 pub fn is_symmetric(matrix: ArrayView2<f64>) -> bool {
-    (1..matrix.nrows())
-        .all(|i| Zip::from(matrix.slice(s![i, ..i])).and(matrix.slice(s![..i, i])).all(|a, b| a == b))
+    let (n, matrix) = (matrix.nrows(), matrix.as_standard_layout());
+    let values = matrix.as_slice().unwrap_or_default();
+    // Row by row, each without an early exit, which would cost more than the comparison.
+    (1..n).all(|i| {
+        let pairs = values[i * n..][..i].iter().zip(values.chunks_exact(n));
+        pairs.fold(true, |equal, (below, row)| equal & (*below == row[i]))
+    })
 }
 
 /// Replaces a square A by (A + Aᵀ) / 2.
