@@ -3,7 +3,8 @@
 use ndarray::{Array1, Array2, Array3, ArrayView1, Axis, Ix1, s};
 
 use super::MAX_WALKS;
-use super::kernel::{Modes, Padded, Workspace};
+use super::kernel::{Modes, Workspace, tiled_rotation};
+use super::tiles::Tiled;
 use crate::Result;
 use crate::data::Sc;
 use crate::error::ensure;
@@ -29,7 +30,7 @@ pub struct RiemannianFit {
     weights: Array1<f64>,
     rotations: Array3<f64>,
     /// The same rotations as the tuned path takes them.
-    tuned: Vec<Padded>,
+    tuned: Vec<Tiled>,
     history: History,
 }
 
@@ -41,7 +42,7 @@ impl RiemannianFit {
         rotations: Array3<f64>,
         history: History,
     ) -> Self {
-        let tuned = rotations.outer_iter().map(Padded::rotation).collect();
+        let tuned = rotations.outer_iter().map(tiled_rotation).collect();
         Self { lengths, components, weights, rotations, tuned, history }
     }
 
@@ -104,9 +105,8 @@ impl RiemannianFit {
 impl Mapping for RiemannianFit {
     fn apply(&self, sc: &Sc) -> Result<Array2<f64>> {
         let mut workspace = Workspace::new(sc.n_regions(), self.components, &self.lengths);
-        let fused = workspace.predict(&Modes::new(sc, self.components)?, &self.tuned, &self.weights.to_vec());
-        let edges = Array1::from_iter(fused.iter().map(|&x| 2.0 * f64::from(x) - 1.0));
-        Ok(from_upper_triangle(sc.n_regions(), edges.view()))
+        workspace.predict(&Modes::new(sc, self.components)?, &self.tuned, &self.weights.to_vec());
+        Ok(workspace.prediction())
     }
 
     fn store(&self, archive: &mut Archive) -> Result<&'static str> {

@@ -1,97 +1,70 @@
 //! One subject's prediction, loss and gradient, fused, in f32 and without allocation.
 //!
 //! Points are stored transposed, components × regions, so that every product and pass runs along the regions.
-//! Values of pairs are packed as the upper triangle, with zeros after the last pair.
 
-use ndarray::{Array1, Array2, ArrayView2, ArrayViewMut2, Axis, s};
+use std::sync::Arc;
+
+use ndarray::{Array2, ArrayView2, Axis};
 use pulp::{Arch, Simd, WithSimd};
 
-use super::passes::{self, Block, LANES, blocks, flat, flat_mut, pair_blocks};
-use super::plain;
-use crate::Result;
+use super::tiles::{self, Block, LANES, Tile, Tiled, ZEROS, flat, flat_mut, upper_tiles};
+use super::{passes, plain};
 use crate::data::{Fc, Sc};
-use crate::linalg::{matmul_into, pair_count};
+use crate::linalg::pair_count;
+use crate::{Progress, Result};
 
-/// The rows of Z Zᵀ computed at a time. Only the part right of the diagonal is needed.
-const BAND: usize = 32;
-
-/// A matrix whose rows are padded to whole blocks.
-#[derive(Debug, Clone)]
-pub struct Padded {
-    values: Vec<Block>,
-    shape: (usize, usize),
+/// Ωᵀ, with Ω's columns centred. That centres the rotated points, which leaves their distances as they are
+/// and keeps the digits of small ones.
+pub fn tiled_rotation(rotation: ArrayView2<f64>) -> Tiled {
+    let centred = &rotation - rotation.sum_axis(Axis(0)) / rotation.nrows() as f64;
+    Tiled::of(centred.view()).transposed()
 }
 
-impl Padded {
-    pub fn zeros(rows: usize, columns: usize) -> Self {
-        let shape = (rows, columns.next_multiple_of(LANES));
-        // One more block lets a pass over the last row overshoot.
-        Self { values: blocks(shape.0 * shape.1 + LANES), shape }
-    }
-
-    /// Mᵀ, in single precision.
-    fn transpose_of(matrix: ArrayView2<f64>) -> Self {
-        let mut padded = Self::zeros(matrix.ncols(), matrix.nrows());
-        padded
-            .view_mut()
-            .slice_mut(s![.., ..matrix.nrows()])
-            .zip_mut_with(&matrix.t(), |to, &from| *to = from as f32);
-        padded
-    }
-
-    /// Ωᵀ, with Ω's columns centred. That centres the rotated points, which leaves their distances as they are
-    /// and keeps the digits of small ones.
-    pub fn rotation(rotation: ArrayView2<f64>) -> Self {
-        Self::transpose_of((&rotation - rotation.sum_axis(Axis(0)) / rotation.nrows() as f64).view())
-    }
-
-    pub fn row(&self, index: usize) -> &[f32] {
-        &flat(&self.values)[index * self.shape.1..][..self.shape.1]
-    }
-
-    pub fn clear(&mut self) {
-        self.values.fill(Block::default());
-    }
-
-    pub fn view(&self) -> ArrayView2<'_, f32> {
-        ArrayView2::from_shape(self.shape, flat(&self.values)).expect("the storage covers the shape")
-    }
-
-    pub fn view_mut(&mut self) -> ArrayViewMut2<'_, f32> {
-        ArrayViewMut2::from_shape(self.shape, flat_mut(&mut self.values))
-            .expect("the storage covers the shape")
-    }
-
-    fn rows(&self) -> std::slice::ChunksExact<'_, f32> {
-        flat(&self.values).chunks_exact(self.shape.1)
-    }
+/// The Riemannian gradient skew(Ωᵀ G), where the Euclidean gradient G is `factor` times the sum of the `parts`.
+pub fn projected_sum(rotation: ArrayView2<f64>, parts: &[&Tiled], factor: f64) -> Array2<f64> {
+    let (n, mut sum) = (rotation.nrows(), parts[0].clone());
+    parts[1..].iter().for_each(|part| tiles::add(&mut sum.tiles, &part.tiles));
+    Tiled::of(rotation).transposed_times(&sum).skew(n, factor)
 }
 
 /// A subject's leading eigenpairs, from which the diffusion map of any walk length follows.
 #[derive(Debug)]
 pub struct Modes {
-    /// Ψᵀ.
-    vectors: Padded,
+    /// Ψ.
+    vectors: Tiled,
     values: Vec<f64>,
 }
 
 impl Modes {
     pub fn new(sc: &Sc, components: usize) -> Result<Self> {
         let modes = sc.dominant_modes(components)?;
-        Ok(Self { vectors: Padded::transpose_of(modes.vectors.view()), values: modes.values.to_vec() })
+        Ok(Self { vectors: Tiled::of(modes.vectors.view()), values: modes.values.to_vec() })
     }
 
     /// |λ|ᵗ for the components that matter.
-    fn scales(&self, length: usize) -> impl ExactSizeIterator<Item = f32> {
+    fn scales(&self, length: usize) -> impl Iterator<Item = f32> {
         self.values[..plain::rank(&self.values, length)]
             .iter()
             .map(move |value| value.abs().powi(length as i32) as f32)
     }
 
-    /// Yₜᵀ.
-    pub fn diffusion_map(&self, length: usize) -> Array2<f32> {
-        let scales = Array1::from_iter(self.scales(length));
-        &self.vectors.view().slice(s![..scales.len(), ..]) * &scales.insert_axis(Axis(1))
+    /// Adds Yₜ Yₜᵀ to the tiles of `sum` on and above the diagonal.
+    #[inline(always)]
+    fn add_structure<S: Simd>(&self, simd: S, length: usize, sum: &mut Tiled) {
+        let (panels, scales) = (sum.panels().count(), Vec::from_iter(self.scales(length)));
+        let mut map = Tiled::zeros(self.values.len(), panels * LANES);
+        map.transpose_from(&self.vectors);
+        for points in map.panels_mut() {
+            passes::scale_points(simd, points, &scales);
+        }
+        for (row, panel) in upper_tiles(panels) {
+            tiles::add_product(
+                sum.tile_mut(row, panel),
+                &map.panel(row)[..scales.len()],
+                map.panel(panel),
+                LANES,
+            );
+        }
     }
 }
 
@@ -99,18 +72,13 @@ impl Modes {
 #[derive(Debug)]
 pub struct Example {
     pub modes: Modes,
-    target: Vec<Block>,
+    target: Vec<Tile>,
 }
 
 impl Example {
     pub fn new(sc: &Sc, fc: &Fc, components: usize) -> Result<Self> {
-        let mut target = pair_blocks(pair_count(fc.n_regions()));
-        flat_mut(&mut target).iter_mut().zip(&fc.edges()).for_each(|(to, r)| *to = ((r + 1.0) / 2.0) as f32);
+        let target = passes::pairs_of(fc.matrix(), |r| (r + 1.0) / 2.0);
         Ok(Self { modes: Modes::new(sc, components)?, target })
-    }
-
-    pub fn target(&self) -> &[f32] {
-        flat(&self.target)
     }
 }
 
@@ -118,12 +86,12 @@ impl Example {
 #[derive(Debug)]
 struct Walk {
     length: usize,
-    /// The components in use.
-    rank: usize,
-    /// Zᵀ = (Ω Y)ᵀ, centred, and below it a row of ones.
-    points: Padded,
-    distances: Vec<Block>,
-    kernel: Vec<Block>,
+    /// |λ|ᵗ for each component in use.
+    scales: Vec<f32>,
+    /// Zᵀ = (Ω Y)ᵀ, centred.
+    points: Tiled,
+    distances: Vec<Tile>,
+    kernel: Vec<Tile>,
     /// The mean of D², and γ = 1 / sd(D²).
     mean: f64,
     gamma: f64,
@@ -132,39 +100,47 @@ struct Walk {
 /// The memory that one thread works in.
 #[derive(Debug)]
 pub struct Workspace {
-    arch: Arch,
     regions: usize,
     walks: Vec<Walk>,
+    /// 1 for each pair.
+    is_pair: Vec<Tile>,
     /// The prediction, and later the residual.
-    fused: Vec<Block>,
+    fused: Vec<Tile>,
     norms: Vec<Block>,
-    band: Padded,
-    square: Padded,
-    pull: Padded,
+    /// A symmetric matrix of the pairs' values.
+    square: Tiled,
+    /// Ψᵀ, Z and (∂L/∂Z)ᵀ.
+    vectors: Tiled,
+    points: Tiled,
+    pull: Tiled,
 }
 
 /// Work that `pulp` compiles once for each instruction set. A closure would not do: its call is not inlined,
 /// and so would miss the wider vectors.
 enum Pass<'a> {
-    Forward(&'a mut Workspace, &'a Modes, &'a [Padded], &'a [f64]),
+    Forward(&'a mut Workspace, &'a Modes, &'a [Tiled], &'a [f64]),
+    Correlation(&'a Workspace, &'a Example),
     Moments(&'a Workspace, &'a Example, &'a mut Array2<f64>),
-    Backward(&'a mut Workspace, &'a Example, &'a [f64], &'a mut [Padded]),
+    Backward(&'a mut Workspace, &'a Example, &'a [f64], &'a mut [Tiled]),
+    Structure(&'a Modes, usize, &'a mut Tiled),
 }
 
 impl WithSimd for Pass<'_> {
-    /// The squared error, after a backward pass.
+    /// The correlation, or the squared error after a backward pass.
     type Output = f64;
 
     #[inline(always)]
-    fn with_simd<S: Simd>(self, _: S) -> f64 {
+    fn with_simd<S: Simd>(self, simd: S) -> f64 {
         match self {
             Self::Forward(workspace, modes, rotations, weights) => {
-                workspace.forward(modes, rotations, weights)
+                workspace.forward(simd, modes, rotations, weights)
             }
-            Self::Moments(workspace, example, moments) => workspace.moments(example, moments),
+            Self::Correlation(workspace, example) => return workspace.pearson(simd, example),
+            Self::Moments(workspace, example, moments) => workspace.moments(simd, example, moments),
             Self::Backward(workspace, example, weights, gradients) => {
-                return workspace.backward(example, weights, gradients);
+                return workspace.backward(simd, example, weights, gradients);
             }
+            Self::Structure(modes, length, sum) => modes.add_structure(simd, length, sum),
         }
         0.0
     }
@@ -172,154 +148,166 @@ impl WithSimd for Pass<'_> {
 
 impl Workspace {
     pub fn new(regions: usize, components: usize, lengths: &[usize]) -> Self {
-        let (pairs, rows) = (pair_count(regions), components.min(regions) + 1);
+        let components = components.min(regions);
         let walk = |&length: &usize| Walk {
             length,
-            rank: 0,
-            points: Padded::zeros(rows, regions),
-            distances: pair_blocks(pairs),
-            kernel: pair_blocks(pairs),
+            scales: Vec::with_capacity(components),
+            points: Tiled::zeros(components, regions),
+            distances: passes::zeros(regions),
+            kernel: passes::zeros(regions),
             mean: 0.0,
             gamma: 0.0,
         };
         Self {
-            arch: Arch::new(),
             regions,
             walks: lengths.iter().map(walk).collect(),
-            fused: pair_blocks(pairs),
-            norms: blocks(regions + LANES),
-            band: Padded::zeros(BAND, regions),
-            square: Padded::zeros(regions.next_multiple_of(LANES), regions),
-            pull: Padded::zeros(rows, regions),
+            is_pair: passes::pairs_of(Array2::ones((regions, regions)).view(), |one| one),
+            fused: passes::zeros(regions),
+            norms: vec![Block::default(); regions.div_ceil(LANES)],
+            square: Tiled::zeros(regions, regions),
+            vectors: Tiled::zeros(components, regions),
+            points: Tiled::zeros(regions, components),
+            pull: Tiled::zeros(components, regions),
         }
     }
 
-    /// b + Σₜ αₜ Kₜ for each pair. `rotations` holds each Ωₜᵀ, or one for all; `weights` is α followed by b.
-    pub fn predict(&mut self, modes: &Modes, rotations: &[Padded], weights: &[f64]) -> &[f32] {
-        self.arch.dispatch(Pass::Forward(self, modes, rotations, weights));
-        &flat(&self.fused)[..pair_count(self.regions)]
+    /// Computes b + Σₜ αₜ Kₜ for each pair. `rotations` holds each Ωₜᵀ, or one for all; `weights` is α followed by b.
+    pub fn predict(&mut self, modes: &Modes, rotations: &[Tiled], weights: &[f64]) {
+        Arch::new().dispatch(Pass::Forward(self, modes, rotations, weights));
+    }
+
+    /// After [`Workspace::predict`], the predicted FC.
+    pub fn prediction(&mut self) -> Array2<f64> {
+        self.square.mirror_from(&self.fused);
+        self.square.to_array(self.regions, self.regions).mapv_into(|x| 2.0 * x - 1.0)
+    }
+
+    /// After [`Workspace::predict`], the r between the prediction and the target.
+    pub fn correlation(&self, example: &Example) -> f64 {
+        Arch::new().dispatch(Pass::Correlation(self, example))
     }
 
     /// After [`Workspace::predict`], adds to the normal equations of the weights: XᵀX, with Xᵀy as a last column,
     /// for X = (K₁ … Kₘ 1).
     pub fn add_moments(&self, example: &Example, moments: &mut Array2<f64>) {
-        self.arch.dispatch(Pass::Moments(self, example, moments));
+        Arch::new().dispatch(Pass::Moments(self, example, moments));
     }
 
-    /// After [`Workspace::predict`], returns the squared error and adds its gradient (∂L/∂Ωₜ)ᵀ to `gradients`.
-    pub fn add_gradients(&mut self, example: &Example, weights: &[f64], gradients: &mut [Padded]) -> f64 {
-        self.arch.dispatch(Pass::Backward(self, example, weights, gradients))
+    /// After [`Workspace::predict`], returns the squared error and adds its gradient ∂L/∂Ωₜ to `gradients`.
+    pub fn add_gradients(&mut self, example: &Example, weights: &[f64], gradients: &mut [Tiled]) -> f64 {
+        Arch::new().dispatch(Pass::Backward(self, example, weights, gradients))
     }
 
     #[inline(always)]
-    fn forward(&mut self, modes: &Modes, rotations: &[Padded], weights: &[f64]) {
-        let (n, pairs) = (self.regions, pair_count(self.regions));
-        flat_mut(&mut self.fused).fill(weights[self.walks.len()] as f32);
-        for ((walk, rotation), &weight) in self.walks.iter_mut().zip(rotations.iter().cycle()).zip(weights) {
-            walk.rank = modes.scales(walk.length).len();
-            let vectors = modes.vectors.view().slice_move(s![..walk.rank, ..n]);
-            matmul_into(
-                walk.points.view_mut().slice_move(s![..walk.rank, ..]),
-                false,
-                vectors,
-                rotation.view(),
-            );
-
-            let norms = flat_mut(&mut self.norms);
-            norms.fill(0.0);
-            let rows = flat_mut(&mut walk.points.values).chunks_exact_mut(walk.points.shape.1);
-            for (row, scale) in rows.zip(modes.scales(walk.length)) {
-                for (z, norm) in row.iter_mut().zip(&mut *norms) {
-                    *z *= scale;
-                    *norm = z.mul_add(*z, *norm);
-                }
-            }
-
-            let points = walk.points.view().slice_move(s![..walk.rank, ..]);
-            let mut packed = flat_mut(&mut walk.distances);
-            for first in (0..n).step_by(BAND) {
-                let last = n.min(first + BAND);
-                let products = self.band.view_mut().slice_move(s![..last - first, first..]);
-                matmul_into(
-                    products,
-                    false,
-                    points.slice(s![.., first..last]).t(),
-                    points.slice(s![.., first..]),
-                );
-                for i in first..last {
-                    let products = &flat(&self.band.values)[(i - first) * self.band.shape.1 + i + 1..];
-                    passes::pack_distances(packed, n - 1 - i, norms[i], &norms[i + 1..], products);
-                    packed = &mut packed[n - 1 - i..];
-                }
-            }
-            packed.fill(0.0);
-
-            walk.mean = passes::sum(&walk.distances) / pairs as f64;
-            let variance = passes::dot(&walk.distances, &walk.distances) / pairs as f64 - walk.mean.powi(2);
-            walk.gamma = if variance > 1e-6 * walk.mean.powi(2) { variance.sqrt().recip() } else { 0.0 };
-            passes::add_kernel(
-                &mut walk.kernel,
-                &mut self.fused,
-                &walk.distances,
-                walk.gamma as f32,
-                weight as f32,
-            );
-            flat_mut(&mut walk.kernel)[pairs..].fill(0.0);
+    fn forward<S: Simd>(&mut self, simd: S, modes: &Modes, rotations: &[Tiled], weights: &[f64]) {
+        let (n, pairs) = (self.regions, pair_count(self.regions) as f64);
+        let intercept = weights[self.walks.len()] as f32;
+        for (fused, is_pair) in flat_mut(&mut self.fused).iter_mut().zip(flat(&self.is_pair)) {
+            *fused = intercept * is_pair;
         }
-        flat_mut(&mut self.fused)[pairs..].fill(0.0);
+        for ((walk, rotation), &weight) in self.walks.iter_mut().zip(rotations.iter().cycle()).zip(weights) {
+            walk.scales.clear();
+            walk.scales.extend(modes.scales(walk.length));
+            let rank = walk.scales.len();
+            walk.points.tiles.fill(ZEROS);
+            walk.points.add_product(&modes.vectors, rotation, n, rank);
+            for (points, norms) in walk.points.panels_mut().zip(&mut self.norms) {
+                *norms = passes::scale_points(simd, points, &walk.scales);
+            }
+
+            let tiles = walk.distances.iter_mut().zip(&self.is_pair);
+            for ((row, panel), (tile, is_pair)) in upper_tiles(self.norms.len()).zip(tiles) {
+                *tile = ZEROS;
+                tiles::add_product(tile, &walk.points.panel(row)[..rank], walk.points.panel(panel), LANES);
+                passes::into_distances(simd, tile, &self.norms[row], &self.norms[panel], is_pair);
+            }
+
+            walk.mean = passes::dot(simd, &walk.distances, &self.is_pair) / pairs;
+            let variance = passes::dot(simd, &walk.distances, &walk.distances) / pairs - walk.mean.powi(2);
+            walk.gamma = if variance > 1e-6 * walk.mean.powi(2) { variance.sqrt().recip() } else { 0.0 };
+            let factors = [walk.gamma as f32, weight as f32];
+            passes::add_kernel(&mut walk.kernel, &mut self.fused, &walk.distances, &self.is_pair, factors);
+        }
     }
 
     #[inline(always)]
-    fn moments(&self, example: &Example, moments: &mut Array2<f64>) {
+    fn pearson<S: Simd>(&self, simd: S, example: &Example) -> f64 {
+        let (x, y, pairs) = (&self.fused, &example.target, pair_count(self.regions) as f64);
+        let (sum_x, sum_y) = (passes::dot(simd, x, &self.is_pair), passes::dot(simd, y, &self.is_pair));
+        let spread_x = passes::dot(simd, x, x) - sum_x * sum_x / pairs;
+        let spread_y = passes::dot(simd, y, y) - sum_y * sum_y / pairs;
+        (passes::dot(simd, x, y) - sum_x * sum_y / pairs) / (spread_x * spread_y).sqrt()
+    }
+
+    #[inline(always)]
+    fn moments<S: Simd>(&self, simd: S, example: &Example, moments: &mut Array2<f64>) {
         let count = self.walks.len();
         for (t, Walk { kernel, .. }) in self.walks.iter().enumerate() {
             for (u, other) in self.walks.iter().enumerate().skip(t) {
-                moments[[t, u]] += passes::dot(kernel, &other.kernel);
+                moments[[t, u]] += passes::dot(simd, kernel, &other.kernel);
                 moments[[u, t]] = moments[[t, u]];
             }
-            moments[[t, count]] += passes::sum(kernel);
+            moments[[t, count]] += passes::dot(simd, kernel, &self.is_pair);
             moments[[count, t]] = moments[[t, count]];
-            moments[[t, count + 1]] += passes::dot(kernel, &example.target);
+            moments[[t, count + 1]] += passes::dot(simd, kernel, &example.target);
         }
         moments[[count, count]] += pair_count(self.regions) as f64;
-        moments[[count, count + 1]] += passes::sum(&example.target);
+        moments[[count, count + 1]] += passes::dot(simd, &example.target, &self.is_pair);
     }
 
     /// See [`plain::loss_and_gradients`] for the formulas.
     #[inline(always)]
-    fn backward(&mut self, example: &Example, weights: &[f64], gradients: &mut [Padded]) -> f64 {
+    fn backward<S: Simd>(
+        &mut self,
+        simd: S,
+        example: &Example,
+        weights: &[f64],
+        gradients: &mut [Tiled],
+    ) -> f64 {
         let (n, pairs) = (self.regions, pair_count(self.regions) as f64);
-        for (fused, target) in flat_mut(&mut self.fused).iter_mut().zip(example.target()) {
+        for (fused, target) in flat_mut(&mut self.fused).iter_mut().zip(flat(&example.target)) {
             *fused -= target;
         }
         let residual = &self.fused;
+        self.vectors.transpose_from(&example.modes.vectors);
         for (t, (walk, &weight)) in
             self.walks.iter_mut().zip(weights).enumerate().filter(|(_, (_, w))| **w > 0.0)
         {
-            let Walk { length, rank, mean, gamma, .. } = *walk;
-            let through_gamma =
-                gamma.powi(3) * passes::triple_dot(residual, &walk.kernel, &walk.distances) / pairs;
+            let (mean, gamma, rank) = (walk.mean, walk.gamma, walk.scales.len());
+            passes::weigh(&mut walk.kernel, residual);
+            let through_gamma = gamma.powi(3) * passes::dot(simd, &walk.kernel, &walk.distances) / pairs;
             let factors = [-2.0 * weight * gamma, 2.0 * weight * through_gamma, mean].map(|x| x as f32);
-            passes::into_slopes(&mut walk.distances, residual, &walk.kernel, factors);
-            passes::unpack_symmetric(&mut self.square.values, self.square.shape.1, n, flat(&walk.distances));
+            passes::into_slopes(&mut walk.distances, &walk.kernel, &self.is_pair, factors);
+            self.square.mirror_from(&walk.distances);
 
-            // Zᵀ W, and from the row of ones the sums of W's columns, which complete the Laplacian.
-            walk.points.view_mut().row_mut(rank).fill(1.0);
-            let (points, slopes) = (walk.points.view(), self.square.view());
-            let pull = self.pull.view_mut().slice_move(s![..=rank, ..]);
-            matmul_into(pull, false, points.slice(s![..=rank, ..n]), slopes.slice(s![..n, ..]));
-            let (pull, sums) = flat_mut(&mut self.pull.values).split_at_mut(rank * self.pull.shape.1);
-            let rows = pull.chunks_exact_mut(self.pull.shape.1).zip(walk.points.rows());
-            for ((pull, points), scale) in rows.zip(example.modes.scales(length)) {
-                for ((pull, z), sum) in pull.iter_mut().zip(points).zip(&*sums) {
-                    *pull = 2.0 * scale * z.mul_add(*sum, -*pull);
-                }
+            self.points.transpose_from(&walk.points);
+            self.pull.tiles.fill(ZEROS);
+            self.pull.add_product(&self.points, &self.square, n, rank);
+            for ((pull, points), slopes) in
+                self.pull.panels_mut().zip(walk.points.panels()).zip(self.square.panels())
+            {
+                passes::into_pull(simd, pull, points, slopes, &walk.scales);
             }
-
-            let vectors = example.modes.vectors.view().slice_move(s![..rank, ..n]);
-            let gradient = gradients[t % gradients.len()].view_mut();
-            matmul_into(gradient, true, vectors.t(), self.pull.view().slice(s![..rank, ..]));
+            gradients[t % gradients.len()].add_product(&self.pull, &self.vectors, rank, n);
         }
-        passes::dot(residual, residual)
+        passes::dot(simd, residual, residual)
     }
+}
+
+/// The sum of Yₜ Yₜᵀ over the `examples` and the walk `lengths`.
+pub fn structure(
+    examples: &[Arc<Example>],
+    lengths: &[usize],
+    n: usize,
+    progress: &Progress,
+) -> Result<Array2<f64>> {
+    let mut sum = Tiled::zeros(n, n);
+    for example in examples {
+        progress.check()?;
+        for &length in lengths {
+            Arch::new().dispatch(Pass::Structure(&example.modes, length, &mut sum));
+        }
+    }
+    let upper = sum.to_array(n, n);
+    Ok(Array2::from_shape_fn((n, n), |(i, j)| upper[[i.min(j), i.max(j)]]))
 }

@@ -7,6 +7,7 @@ mod objective;
 mod passes;
 pub mod plain;
 mod start;
+mod tiles;
 mod training;
 
 pub use self::fit::RiemannianFit;

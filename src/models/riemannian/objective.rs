@@ -7,13 +7,12 @@ use ndarray::{Array1, Array2, Array3, ArrayView2, Axis, s};
 use rayon::prelude::*;
 
 use super::Riemannian;
-use super::kernel::{Example, Padded, Workspace};
+use super::kernel::{self, Example, Workspace, tiled_rotation};
 use super::start::Preconditioner;
+use super::tiles::{Tiled, ZEROS};
 use crate::data::Cohort;
-use crate::linalg::pair_count;
 use crate::models::Model;
-use crate::optim::{Problem, Rotations, nnls, rotation_log};
-use crate::stats::pearson;
+use crate::optim::{Problem, nnls, rotation_log};
 use crate::{Progress, Result};
 
 /// The geodesic distance d has a kink at 0, where a descent would stall. It counts as √(d² + ε²) − ε.
@@ -21,14 +20,14 @@ const KINK_WIDTH: f64 = 0.01;
 
 /// How many batches the subjects are summed in. It depends on nothing else, so neither does any result.
 pub(super) fn batch_count(subjects: usize) -> usize {
-    (2 * subjects.div_ceil(12)).min(subjects).min(32)
+    (2 * subjects.div_ceil(28)).min(subjects).min(32)
 }
 
 /// Consecutive subjects, which one thread sums in order.
 #[derive(Debug)]
 struct Batch {
     subjects: Range<usize>,
-    gradients: Vec<Padded>,
+    gradients: Vec<Tiled>,
     moments: Array2<f64>,
     loss: f64,
 }
@@ -46,7 +45,7 @@ pub struct Objective {
     examples: Vec<Arc<Example>>,
     batches: Vec<Batch>,
     /// The transposed rotations of the latest evaluation, in single precision.
-    rotations: Vec<Padded>,
+    rotations: Vec<Tiled>,
     workspaces: Mutex<Vec<Workspace>>,
     progress: Progress,
 }
@@ -115,14 +114,12 @@ impl Objective {
     pub(super) fn score(&mut self, point: &Array3<f64>) -> Result<f64> {
         self.load(point);
         let weights = self.weights.to_vec();
-        let pairs = pair_count(self.regions);
-        let widened = |values: &[f32]| Vec::from_iter(values[..pairs].iter().map(|&x| f64::from(x)));
         let scores = self.examples.par_iter().map(|example| {
             self.progress.check()?;
-            let prediction = self.with_workspace(|workspace| {
-                widened(workspace.predict(&example.modes, &self.rotations, &weights))
-            });
-            Ok(pearson(&prediction, &widened(example.target())))
+            Ok(self.with_workspace(|workspace| {
+                workspace.predict(&example.modes, &self.rotations, &weights);
+                workspace.correlation(example)
+            }))
         });
         Ok(crate::stats::mean(&scores.collect::<Result<Vec<f64>>>()?))
     }
@@ -136,7 +133,7 @@ impl Objective {
     }
 
     fn load(&mut self, point: &Array3<f64>) {
-        self.rotations = Vec::from_iter(point.outer_iter()).into_par_iter().map(Padded::rotation).collect();
+        self.rotations = Vec::from_iter(point.outer_iter()).into_par_iter().map(tiled_rotation).collect();
     }
 
     /// Visits every subject, and leaves each batch with its moments, and if asked its loss and gradients.
@@ -150,8 +147,8 @@ impl Objective {
             if with_gradients {
                 batch
                     .gradients
-                    .resize_with(self.rotations.len(), || Padded::zeros(self.regions, self.regions));
-                batch.gradients.iter_mut().for_each(Padded::clear);
+                    .resize_with(self.rotations.len(), || Tiled::zeros(self.regions, self.regions));
+                batch.gradients.iter_mut().for_each(|gradient| gradient.tiles.fill(ZEROS));
             }
             self.with_workspace(|workspace| {
                 for example in &self.examples[batch.subjects.clone()] {
@@ -182,18 +179,8 @@ impl Objective {
 
     /// The Riemannian gradient of the squared error in the `t`-th rotation.
     fn gradient(&self, t: usize, rotation: ArrayView2<f64>) -> Array2<f64> {
-        // The sum runs over the batches a row at a time, so that it stays in the nearest cache.
-        let (n, share) = (self.regions, (self.examples.len() as f64).recip());
-        let mut transposed = Array2::zeros((n, n));
-        for (i, mut row) in transposed.outer_iter_mut().enumerate() {
-            let row = row.as_slice_mut().unwrap_or_default();
-            for batch in &self.batches {
-                row.iter_mut()
-                    .zip(batch.gradients[t].row(i))
-                    .for_each(|(sum, &term)| *sum += share * f64::from(term));
-            }
-        }
-        Rotations::project(rotation, transposed.t())
+        let parts = Vec::from_iter(self.batches.iter().map(|batch| &batch.gradients[t]));
+        kernel::projected_sum(rotation, &parts, (self.examples.len() as f64).recip())
     }
 
     /// Returns the penalty on the distances between successive rotations, and adds its gradient.

@@ -1,97 +1,87 @@
-//! The tuned path's loops over pairs of regions. Each works on blocks of 16 lanes, and is inlined into a
-//! function compiled for the machine's widest vectors.
+//! The tuned path's loops over pairs of regions. Each is inlined into a function compiled for the machine's
+//! widest vectors.
+//!
+//! A value for each pair is kept as the tiles on and above the diagonal, with zeros wherever there is no pair.
 
-pub const LANES: usize = 16;
+use ndarray::ArrayView2;
+use pulp::Simd;
 
-/// Sixteen values on one cache line.
-#[derive(Debug, Clone, Copy, Default, bytemuck::Pod, bytemuck::Zeroable)]
-#[repr(C, align(64))]
-pub struct Block(pub [f32; LANES]);
+use super::tiles::{Block, LANES, Tile, ZEROS, flat, flat_mut, upper_tiles};
 
-/// Sums run in f32 lanes over this many blocks, and then in f64.
-const RUN: usize = 64;
+/// Sums run in f32 lanes over this many tiles, and then in f64.
+const RUN: usize = 8;
 
-/// A value for each lane. `array::from_fn` is not always inlined, and would then miss the wider vectors.
-#[inline(always)]
-fn lanes(value: impl Fn(usize) -> f32) -> [f32; LANES] {
-    let mut values = [0.0; LANES];
-    for (lane, slot) in values.iter_mut().enumerate() {
-        *slot = value(lane);
-    }
-    values
+pub fn zeros(regions: usize) -> Vec<Tile> {
+    vec![ZEROS; upper_tiles(regions.div_ceil(LANES)).count()]
 }
 
-/// Zeroed storage for at least `len` values.
-pub fn blocks(len: usize) -> Vec<Block> {
-    vec![Block::default(); len.div_ceil(LANES)]
-}
-
-pub fn flat(blocks: &[Block]) -> &[f32] {
-    bytemuck::cast_slice(blocks)
-}
-
-pub fn flat_mut(blocks: &mut [Block]) -> &mut [f32] {
-    bytemuck::cast_slice_mut(blocks)
-}
-
-/// Σ `term`(a, b, c, sum so far) over the lanes of three arrays. Four sums are in flight at once, since each
-/// addition waits for the one before it.
-#[inline(always)]
-fn reduce(a: &[Block], b: &[Block], c: &[Block], term: impl Fn(f32, f32, f32, f32) -> f32) -> f64 {
-    let mut total = [0.0; LANES];
-    for ((a, b), c) in a.chunks(RUN).zip(b.chunks(RUN)).zip(c.chunks(RUN)) {
-        let mut sums = [[0.0; LANES]; 4];
-        for ((a, b), c) in a.as_chunks::<4>().0.iter().zip(b.as_chunks::<4>().0).zip(c.as_chunks::<4>().0) {
-            for k in 0..4 {
-                sums[k] = lanes(|lane| term(a[k].0[lane], b[k].0[lane], c[k].0[lane], sums[k][lane]));
+/// `value` of each entry above the diagonal.
+pub fn pairs_of(matrix: ArrayView2<f64>, value: impl Fn(f64) -> f64) -> Vec<Tile> {
+    let (n, mut tiles) = (matrix.nrows(), zeros(matrix.nrows()));
+    for (tile, (row, panel)) in tiles.iter_mut().zip(upper_tiles(n.div_ceil(LANES))) {
+        for (block, i) in tile.iter_mut().zip(row * LANES..n) {
+            for j in (i + 1).max(panel * LANES)..n.min((panel + 1) * LANES) {
+                block.0[j % LANES] = value(matrix[[i, j]]) as f32;
             }
         }
-        for lane in 0..LANES {
-            total[lane] += f64::from(sums[0][lane] + sums[1][lane] + sums[2][lane] + sums[3][lane]);
-        }
     }
-    total.iter().sum()
+    tiles
 }
 
-/// Zeroed storage for a value a pair: whole groups of four blocks as the sums need, and room for the last
-/// row of [`pack_distances`] to overshoot.
-pub fn pair_blocks(pairs: usize) -> Vec<Block> {
-    blocks((pairs + LANES).next_multiple_of(4 * LANES))
-}
-
+/// Σ aᵢ bᵢ. Four sums are in flight at once, since each addition waits for the one before it.
 #[inline(always)]
-pub fn sum(a: &[Block]) -> f64 {
-    reduce(a, a, a, |a, _, _, sum| a + sum)
+pub fn dot<S: Simd>(simd: S, a: &[Tile], b: &[Tile]) -> f64 {
+    let mut total = 0.0;
+    for (a, b) in a.chunks(RUN).zip(b.chunks(RUN)) {
+        let mut sums = [simd.splat_f32s(0.0); 4];
+        let [a, b]: [&[[S::f32s; 4]]; 2] = [bytemuck::cast_slice(flat(a)), bytemuck::cast_slice(flat(b))];
+        for (a, b) in a.iter().zip(b) {
+            for k in 0..4 {
+                sums[k] = simd.mul_add_e_f32s(a[k], b[k], sums[k]);
+            }
+        }
+        let sum = simd.add_f32s(simd.add_f32s(sums[0], sums[1]), simd.add_f32s(sums[2], sums[3]));
+        total += f64::from(simd.reduce_sum_f32s(sum));
+    }
+    total
 }
 
+/// Multiplies each component of a panel of points by its scale, and returns the points' squared norms.
 #[inline(always)]
-pub fn dot(a: &[Block], b: &[Block]) -> f64 {
-    reduce(a, b, b, |a, b, _, sum| a.mul_add(b, sum))
+pub fn scale_points<S: Simd>(simd: S, points: &mut [Block], scales: &[f32]) -> Block {
+    let mut norms = Block::default();
+    for (z, &scale) in points.iter_mut().zip(scales) {
+        let unscaled = std::mem::take(z);
+        z.add_scaled(simd, scale, &unscaled);
+        norms.add_product(simd, z, z);
+    }
+    norms
 }
 
+/// Turns a tile of products zᵢ·zⱼ into the squared distances ‖zᵢ‖² + ‖zⱼ‖² − 2 zᵢ·zⱼ of its pairs.
 #[inline(always)]
-pub fn triple_dot(a: &[Block], b: &[Block], c: &[Block]) -> f64 {
-    reduce(a, b, c, |a, b, c, sum| (a * b).mul_add(c, sum))
-}
-
-/// Writes one row's `len` squared distances ‖zᵢ‖² + ‖zⱼ‖² − 2 zᵢ·zⱼ. It overshoots to a whole block, which the
-/// next row overwrites.
-#[inline(always)]
-pub fn pack_distances(out: &mut [f32], len: usize, own_norm: f32, norms: &[f32], products: &[f32]) {
-    let len = len.next_multiple_of(LANES);
-    let inputs = norms[..len].as_chunks::<LANES>().0.iter().zip(products[..len].as_chunks::<LANES>().0);
-    for (out, (norms, products)) in out[..len].as_chunks_mut::<LANES>().0.iter_mut().zip(inputs) {
-        *out = lanes(|lane| products[lane].mul_add(-2.0, own_norm + norms[lane]));
+pub fn into_distances<S: Simd>(simd: S, tile: &mut Tile, rows: &Block, columns: &Block, is_pair: &Tile) {
+    for ((block, &norm), is_pair) in tile.iter_mut().zip(&rows.0).zip(is_pair) {
+        let mut distances = *columns;
+        distances.add_scaled(simd, -2.0, &std::mem::take(block));
+        block.add_scaled(simd, norm, is_pair);
+        block.add_product(simd, &distances, is_pair);
     }
 }
 
 /// K = exp(−γ D²), and `fused` += α K.
 #[inline(always)]
-pub fn add_kernel(kernel: &mut [Block], fused: &mut [Block], distances: &[Block], gamma: f32, weight: f32) {
+pub fn add_kernel(
+    kernel: &mut [Tile],
+    fused: &mut [Tile],
+    distances: &[Tile],
+    is_pair: &[Tile],
+    [gamma, weight]: [f32; 2],
+) {
     let rate = -gamma * std::f32::consts::LOG2_E;
     let outputs = flat_mut(kernel).iter_mut().zip(flat_mut(fused));
-    for ((kernel, fused), distance) in outputs.zip(flat(distances)) {
-        *kernel = exp2(rate * distance);
+    for ((kernel, fused), (distance, is_pair)) in outputs.zip(flat(distances).iter().zip(flat(is_pair))) {
+        *kernel = is_pair * exp2(rate * distance);
         *fused = kernel.mul_add(weight, *fused);
     }
 }
@@ -114,64 +104,36 @@ fn exp2(x: f32) -> f32 {
     f32::from_bits(power.to_bits().wrapping_add(rounded.to_bits() << 23))
 }
 
-/// Turns D² into the slope ∂L/∂D² = `direct` R K + `spread` (D² − `mean`), in place.
+/// Turns the kernel K into R K, where R is the residual.
+#[inline(always)]
+pub fn weigh(kernel: &mut [Tile], residual: &[Tile]) {
+    flat_mut(kernel).iter_mut().zip(flat(residual)).for_each(|(kernel, residual)| *kernel *= residual);
+}
+
+/// Turns D² into the slope ∂L/∂D² = `direct` R K + `spread` (D² − `mean`), given the `weighed` kernel R K.
 #[inline(always)]
 pub fn into_slopes(
-    distances: &mut [Block],
-    residual: &[Block],
-    kernel: &[Block],
+    distances: &mut [Tile],
+    weighed: &[Tile],
+    is_pair: &[Tile],
     [direct, spread, mean]: [f32; 3],
 ) {
-    for ((distance, residual), kernel) in flat_mut(distances).iter_mut().zip(flat(residual)).zip(flat(kernel))
-    {
-        *distance = (residual * kernel).mul_add(direct, spread * (*distance - mean));
+    let inputs = flat(weighed).iter().zip(flat(is_pair));
+    for (distance, (weighed, is_pair)) in flat_mut(distances).iter_mut().zip(inputs) {
+        *distance = weighed.mul_add(direct, spread * is_pair.mul_add(-mean, *distance));
     }
 }
 
-/// Spreads the values of the pairs over a symmetric `n` × `n` matrix with a zero diagonal, whose rows are
-/// `stride` apart. Entries past column `n` are left with arbitrary finite values.
+/// Turns a panel of Zᵀ W into that of 2 Λᵗ Zᵀ (diag(W 1) − W), where W holds the `slopes`.
 #[inline(always)]
-pub fn unpack_symmetric(square: &mut [Block], stride: usize, n: usize, mut packed: &[f32]) {
-    for (i, row) in flat_mut(square).chunks_exact_mut(stride).take(n).enumerate() {
-        let (own, rest) = packed.split_at(n - 1 - i);
-        row[i] = 0.0;
-        row[i + 1..n].copy_from_slice(own);
-        packed = rest;
+pub fn into_pull<S: Simd>(simd: S, pull: &mut [Block], points: &[Block], slopes: &[Block], scales: &[f32]) {
+    let mut sums = Block::default();
+    for row in slopes {
+        sums.add_scaled(simd, -1.0, row);
     }
-    let width = stride / LANES;
-    for above in 0..width {
-        for beside in above + 1..width {
-            let mut tile = [Block::default(); LANES];
-            for (i, row) in tile.iter_mut().enumerate() {
-                *row = square[(above * LANES + i) * width + beside];
-            }
-            for (j, column) in transposed(tile).iter().enumerate() {
-                square[(beside * LANES + j) * width + above] = *column;
-            }
-        }
-        let corner = &mut flat_mut(square)[above * LANES * (stride + 1)..];
-        for i in 1..LANES {
-            for j in 0..i {
-                corner[i * stride + j] = corner[j * stride + i];
-            }
-        }
+    for ((pull, z), scale) in pull.iter_mut().zip(points).zip(scales) {
+        let mut unscaled = std::mem::take(pull);
+        unscaled.add_product(simd, z, &sums);
+        pull.add_scaled(simd, -2.0 * scale, &unscaled);
     }
-}
-
-/// Interleaving the two halves of 16 rows four times transposes them, and each interleave is one shuffle.
-#[inline(always)]
-fn transposed(tile: [Block; LANES]) -> [Block; LANES] {
-    interleaved(interleaved(interleaved(interleaved(tile))))
-}
-
-#[inline(always)]
-fn interleaved(tile: [Block; LANES]) -> [Block; LANES] {
-    const HALF: usize = LANES / 2;
-    let mut interleaved = [Block::default(); LANES];
-    for row in 0..HALF {
-        let pair = [tile[row].0, tile[row + HALF].0];
-        interleaved[2 * row].0 = lanes(|lane| pair[lane % 2][lane / 2]);
-        interleaved[2 * row + 1].0 = lanes(|lane| pair[lane % 2][HALF + lane / 2]);
-    }
-    interleaved
 }

@@ -2,13 +2,14 @@
 
 use std::sync::Arc;
 
-use ndarray::{Array2, Array3, ArrayView2, s};
+use ndarray::{Array2, Array3, ArrayView2};
 use rayon::prelude::*;
 
-use super::kernel::Example;
+use super::kernel::{self, Example};
+use super::tiles::{Tiled, flat, flat_mut};
 use super::{Riemannian, RotationSharing, Start};
 use crate::data::Fc;
-use crate::linalg::{Eigen, double_centre, eigh, matmul, matmul_into};
+use crate::linalg::{Eigen, double_centre, eigh};
 use crate::optim::rotation_between;
 use crate::{Progress, Result};
 
@@ -25,17 +26,7 @@ pub fn structures(
 ) -> Result<Vec<Eigen>> {
     let lengths = model.lengths();
     let together = model.rotations == RotationSharing::Shared || model.mu2 > 0.0;
-    let structure = |lengths: &[usize]| {
-        let mut sum = Array2::<f32>::zeros((n, n));
-        for example in examples {
-            progress.check()?;
-            for map in lengths.iter().map(|&length| example.modes.diffusion_map(length)) {
-                let map = map.slice(s![.., ..n]);
-                matmul_into(sum.view_mut(), true, map.t(), map);
-            }
-        }
-        eigh(sum.mapv(f64::from).view())
-    };
+    let structure = |lengths| eigh(kernel::structure(examples, lengths, n, progress)?.view());
     lengths.par_chunks(if together { lengths.len() } else { 1 }).map(structure).collect()
 }
 
@@ -67,27 +58,31 @@ pub fn first_rotations(
 /// by an amount that grows with their eigenvalues sₐ + s_b, so the gradient in that plane is divided by it.
 #[derive(Debug)]
 pub struct Preconditioner {
-    basis: Array2<f32>,
-    factors: Array2<f32>,
+    /// The eigenvectors U, and Uᵀ.
+    basis: Tiled,
+    transposed: Tiled,
+    factors: Tiled,
 }
 
 impl Preconditioner {
     pub fn new(structure: &Eigen) -> Self {
         let unit = structure.values[1].max(1e-6 * structure.values[0]).max(f64::MIN_POSITIVE);
         let sizes = structure.values.mapv(|value| value.max(0.0) / unit);
-        let factor = |(a, b): (usize, usize)| (sizes[a] + sizes[b] + DAMPING).recip() as f32;
-        Self {
-            basis: structure.vectors.mapv(|x| x as f32),
-            factors: Array2::from_shape_fn(structure.vectors.dim(), factor),
-        }
+        let factor = |(a, b): (usize, usize)| (sizes[a] + sizes[b] + DAMPING).recip();
+        let (basis, factors) =
+            (Tiled::of(structure.vectors.view()), Array2::from_shape_fn(structure.vectors.dim(), factor));
+        Self { transposed: basis.transposed(), basis, factors: Tiled::of(factors.view()) }
     }
 
     pub fn apply(&self, skew: ArrayView2<f64>) -> Array2<f64> {
-        let sandwich =
-            |left: ArrayView2<f32>, middle: Array2<f32>| matmul(matmul(left, middle.view()).view(), left.t());
-        let scaled =
-            sandwich(self.basis.view(), sandwich(self.basis.t(), skew.mapv(|x| x as f32)) * &self.factors);
+        // Bᵀ M B = (Mᵀ B)ᵀ B.
+        let sandwich = |middle: Tiled, basis| middle.transposed_times(basis).transposed_times(basis);
+        let mut turned = sandwich(Tiled::of(skew), &self.basis);
+        flat_mut(&mut turned.tiles)
+            .iter_mut()
+            .zip(flat(&self.factors.tiles))
+            .for_each(|(x, factor)| *x *= factor);
         // Rounding must leave it exactly skew, or the next point would not be a rotation.
-        ndarray::Zip::from(&scaled).and(scaled.t()).map_collect(|a, b| f64::from(a - b) / 2.0)
+        sandwich(turned, &self.transposed).skew(skew.nrows(), 1.0)
     }
 }

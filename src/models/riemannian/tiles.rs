@@ -1,0 +1,245 @@
+//! Single-precision matrices in tiles of 16 × 16, and the one product that the tuned path needs.
+//!
+//! A matrix is stored as panels of 16 columns. The product Aᵀ B of two panels is one tile, which stays in
+//! registers while both panels stream past in the order of memory. So nothing is ever packed.
+
+use std::slice;
+
+use ndarray::{Array2, ArrayView2};
+use pulp::{Arch, Simd, WithSimd};
+
+pub const LANES: usize = 16;
+
+/// Sixteen values on one cache line.
+#[derive(Debug, Clone, Copy, Default, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C, align(64))]
+pub struct Block(pub [f32; LANES]);
+
+/// Sixteen rows of a panel.
+pub type Tile = [Block; LANES];
+
+pub const ZEROS: Tile = [Block([0.0; LANES]); LANES];
+
+impl Block {
+    /// Adds the product of `a` and `b`, lane by lane. Left to itself, the compiler would vectorise across blocks.
+    #[inline(always)]
+    pub fn add_product<S: Simd>(&mut self, simd: S, a: &Self, b: &Self) {
+        let [a, b]: [&[S::f32s]; 2] = [bytemuck::cast_slice(&a.0), bytemuck::cast_slice(&b.0)];
+        for ((sum, a), b) in bytemuck::cast_slice_mut(&mut self.0).iter_mut().zip(a).zip(b) {
+            *sum = simd.mul_add_e_f32s(*a, *b, *sum);
+        }
+    }
+
+    /// Adds `factor` times `terms`.
+    #[inline(always)]
+    pub fn add_scaled<S: Simd>(&mut self, simd: S, factor: f32, terms: &Self) {
+        self.add_product(simd, &Self([factor; LANES]), terms);
+    }
+}
+
+/// A matrix, padded with zeros to whole tiles.
+#[derive(Debug, Clone)]
+pub struct Tiled {
+    /// Panel after panel.
+    pub tiles: Vec<Tile>,
+    /// The tiles in one panel.
+    height: usize,
+}
+
+impl Tiled {
+    pub fn zeros(rows: usize, columns: usize) -> Self {
+        let height = rows.div_ceil(LANES);
+        Self { tiles: vec![ZEROS; height * columns.div_ceil(LANES)], height }
+    }
+
+    pub fn of(matrix: ArrayView2<f64>) -> Self {
+        let (rows, columns) = matrix.dim();
+        let (mut tiled, matrix) = (Self::zeros(rows, columns), matrix.as_standard_layout());
+        let height = tiled.height * LANES;
+        for (i, row) in matrix.as_slice().unwrap_or_default().chunks_exact(columns).enumerate() {
+            let blocks = tiled.tiles.as_flattened_mut()[i..].iter_mut().step_by(height);
+            for (block, values) in blocks.zip(row.chunks(LANES)) {
+                block.0.iter_mut().zip(values).for_each(|(to, &from)| *to = from as f32);
+            }
+        }
+        tiled
+    }
+
+    pub fn to_array(&self, rows: usize, columns: usize) -> Array2<f64> {
+        let mut values = Vec::with_capacity(rows * columns.next_multiple_of(LANES));
+        for i in 0..rows {
+            self.panels().for_each(|panel| values.extend(panel[i].0.map(f64::from)));
+            values.truncate((i + 1) * columns);
+        }
+        Array2::from_shape_vec((rows, columns), values).expect("the tiles cover the shape")
+    }
+
+    #[inline(always)]
+    pub fn panel(&self, index: usize) -> &[Block] {
+        self.tiles[index * self.height..][..self.height].as_flattened()
+    }
+
+    #[inline(always)]
+    pub fn panels(&self) -> impl Iterator<Item = &[Block]> {
+        self.tiles.as_flattened().chunks_exact(self.height * LANES)
+    }
+
+    #[inline(always)]
+    pub fn panels_mut(&mut self) -> impl Iterator<Item = &mut [Block]> {
+        self.tiles.as_flattened_mut().chunks_exact_mut(self.height * LANES)
+    }
+
+    #[inline(always)]
+    pub fn tile_mut(&mut self, row: usize, panel: usize) -> &mut Tile {
+        &mut self.tiles[panel * self.height + row]
+    }
+
+    pub fn transposed(&self) -> Self {
+        let mut transposed = Self::zeros(self.panels().count() * LANES, self.height * LANES);
+        transposed.transpose_from(self);
+        transposed
+    }
+
+    /// Aᵀ B, for two square matrices.
+    pub fn transposed_times(&self, other: &Self) -> Self {
+        let n = self.height * LANES;
+        let mut product = Self::zeros(n, n);
+        product.add_product(self, other, n, n);
+        product
+    }
+
+    /// `factor` (A − Aᵀ) / 2, for an `n` × `n` matrix. It is exactly skew.
+    pub fn skew(mut self, n: usize, factor: f64) -> Array2<f64> {
+        let (transposed, half) = (self.transposed(), factor as f32 / 2.0);
+        for (x, mirrored) in flat_mut(&mut self.tiles).iter_mut().zip(flat(&transposed.tiles)) {
+            *x = half * (*x - mirrored);
+        }
+        self.to_array(n, n)
+    }
+
+    /// Becomes the transpose of `other`.
+    #[inline(always)]
+    pub fn transpose_from(&mut self, other: &Self) {
+        for (index, tile) in other.tiles.iter().enumerate() {
+            transpose(tile, self.tile_mut(index / other.height, index % other.height));
+        }
+    }
+
+    /// Becomes the symmetric matrix that is the sum of U and Uᵀ, where `upper` has the tiles of U in the order of
+    /// [`upper_tiles`].
+    #[inline(always)]
+    pub fn mirror_from(&mut self, upper: &[Tile]) {
+        for ((row, panel), tile) in upper_tiles(self.height).zip(upper) {
+            transpose(tile, self.tile_mut(panel, row));
+            if row == panel {
+                add(slice::from_mut(self.tile_mut(row, panel)), slice::from_ref(tile));
+            } else {
+                *self.tile_mut(row, panel) = *tile;
+            }
+        }
+    }
+
+    /// Adds at least the first `rows` rows of Aᵀ B, over the first `depth` rows of A and B.
+    pub fn add_product(&mut self, a: &Self, b: &Self, depth: usize, rows: usize) {
+        for (panel, b) in b.panels().enumerate() {
+            for (row, a) in a.panels().take(rows.div_ceil(LANES)).enumerate() {
+                add_product(self.tile_mut(row, panel), &a[..depth], b, rows - row * LANES);
+            }
+        }
+    }
+}
+
+/// The row and the panel of each tile on or above the diagonal of a square matrix, panel by panel.
+#[inline(always)]
+pub fn upper_tiles(panels: usize) -> impl Iterator<Item = (usize, usize)> {
+    (0..panels).flat_map(|panel| (0..=panel).map(move |row| (row, panel)))
+}
+
+#[inline(always)]
+pub fn add(sum: &mut [Tile], terms: &[Tile]) {
+    flat_mut(sum).iter_mut().zip(flat(terms)).for_each(|(sum, term)| *sum += term);
+}
+
+#[inline(always)]
+pub fn flat(tiles: &[Tile]) -> &[f32] {
+    bytemuck::cast_slice(tiles.as_flattened())
+}
+
+#[inline(always)]
+pub fn flat_mut(tiles: &mut [Tile]) -> &mut [f32] {
+    bytemuck::cast_slice_mut(tiles.as_flattened_mut())
+}
+
+/// Adds Aᵀ B to at least the first `rows` rows of `tile`.
+pub fn add_product(tile: &mut Tile, a: &[Block], b: &[Block], rows: usize) {
+    Arch::new().dispatch(Product { tile, a, b, rows });
+}
+
+struct Product<'a> {
+    tile: &'a mut Tile,
+    a: &'a [Block],
+    b: &'a [Block],
+    rows: usize,
+}
+
+impl WithSimd for Product<'_> {
+    type Output = ();
+
+    /// Takes as many rows at a time as the registers hold.
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        let Self { tile, a, b, rows } = self;
+        let holds_a_tile = size_of::<S::f32s>() == size_of::<Block>();
+        match rows {
+            ..=4 => add_rows::<S, 0, 4>(simd, tile, a, b),
+            5..=8 if holds_a_tile => add_rows::<S, 0, 8>(simd, tile, a, b),
+            9..=12 if holds_a_tile => add_rows::<S, 0, 12>(simd, tile, a, b),
+            _ if holds_a_tile => add_rows::<S, 0, 16>(simd, tile, a, b),
+            _ => {
+                add_rows::<S, 0, 6>(simd, tile, a, b);
+                if rows > 6 {
+                    add_rows::<S, 6, 6>(simd, tile, a, b);
+                }
+                if rows > 12 {
+                    add_rows::<S, 12, 4>(simd, tile, a, b);
+                }
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn add_rows<S: Simd, const FIRST: usize, const ROWS: usize>(
+    simd: S,
+    tile: &mut Tile,
+    a: &[Block],
+    b: &[Block],
+) {
+    let mut sums = [Block::default(); ROWS];
+    for (a, b) in a.iter().zip(b) {
+        for (sum, &factor) in sums.iter_mut().zip(&a.0[FIRST..]) {
+            sum.add_scaled(simd, factor, b);
+        }
+    }
+    for (row, sum) in tile[FIRST..].iter_mut().zip(&sums) {
+        row.add_scaled(simd, 1.0, sum);
+    }
+}
+
+/// Each perfect shuffle of the 256 values rotates the 8 bits of their index by one, so four swap row and column.
+#[inline(always)]
+fn transpose(from: &Tile, to: &mut Tile) {
+    let mut between = ZEROS;
+    shuffle(from, &mut between);
+    shuffle(&between, to);
+    shuffle(to, &mut between);
+    shuffle(&between, to);
+}
+
+#[inline(always)]
+fn shuffle(from: &Tile, to: &mut Tile) {
+    let (first, second) = flat(slice::from_ref(from)).split_at(LANES * LANES / 2);
+    for ((pair, a), b) in flat_mut(slice::from_mut(to)).as_chunks_mut().0.iter_mut().zip(first).zip(second) {
+        *pair = [*a, *b];
+    }
+}
