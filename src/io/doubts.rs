@@ -2,6 +2,8 @@
 
 use std::collections::HashMap;
 
+use unicode_normalization::UnicodeNormalization;
+
 use super::names::excerpt;
 use crate::data::{Column, Table};
 
@@ -37,12 +39,8 @@ fn two_spellings(labels: &[Option<String>]) -> Option<[&str; 2]> {
     })
 }
 
-/// A label in lower case, without a closing full stop or colon, and with ASCII for the full-width forms of East
-/// Asian keyboards.
+/// A label in lower case, without a closing full stop or colon, and in one of Unicode's forms for accents and for
+/// the full-width letters of East Asian keyboards.
 fn plain(label: &str) -> String {
-    let narrow = |c: char| match c {
-        '\u{ff01}'..='\u{ff5e}' => char::from((u32::from(c) - 0xfee0) as u8),
-        _ => c,
-    };
-    label.trim_end_matches(['.', ':']).chars().map(narrow).flat_map(char::to_lowercase).collect()
+    label.trim_end_matches(['.', ':']).nfkc().flat_map(char::to_lowercase).collect()
 }

@@ -18,13 +18,10 @@ mod gradients;
 mod graph;
 mod individual;
 mod io;
-#[cfg(all(unix, feature = "frontend"))]
 mod layers;
 mod levakov2021;
 mod liu2022;
-#[cfg(feature = "frontend")]
 mod manual;
-#[cfg(feature = "frontend")]
 mod mappings;
 mod model_support;
 mod network_support;
@@ -36,10 +33,8 @@ mod phenotypes;
 mod preparing;
 mod real_models;
 mod regressions;
-#[cfg(all(unix, feature = "frontend"))]
+#[cfg(unix)]
 mod repl;
-#[cfg(all(unix, feature = "frontend"))]
-#[cfg(all(unix, feature = "frontend"))]
 mod riemannian;
 mod session;
 mod sgfc;

@@ -294,5 +294,9 @@ fn a_label_in_two_spellings_and_a_row_of_totals_are_noted() {
             &[&format!("`group` has both `control` and `{spelling}`")],
         );
     }
+    let accents = Scratch::new();
+    let path = accents.write("sites.csv", "id,site\na,Li\u{e8}ge\nb,Lie\u{300}ge\n");
+    let (_, accented) = noted(|progress| io::read_table_with(&path, &Default::default(), progress));
+    assert_says(&accented, &["`site` has both"]);
     assert_says(&notes("Total,,,71"), &["the last row, `Total`"]);
 }
