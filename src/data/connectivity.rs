@@ -8,7 +8,8 @@ use ndarray::{Array1, Array2, ArrayView2, Axis};
 use super::memo::Memo;
 use crate::error::ensure;
 use crate::linalg::{
-    Eigen, eigh, eigh_dominant, is_symmetric, pair_count, pairs, symmetrise, upper_triangle,
+    Eigen, eigh, eigh_dominant, find, is_symmetric, pair_count, pairs, peak, scale_columns, symmetrise,
+    upper_triangle,
 };
 use crate::options::choices;
 use crate::{Error, Result};
@@ -37,7 +38,7 @@ impl Sc {
     /// Checks a matrix of weights. Its diagonal is ignored.
     pub fn new(weights: Array2<f64>) -> Result<Self> {
         let weights = undirected(weights, "SC")?;
-        if let Some(((i, j), weight)) = weights.indexed_iter().find(|(_, weight)| **weight < 0.0) {
+        if let Some(((i, j), weight)) = find(weights.view(), |weight| weight < 0.0) {
             return Err(Error::data(format!(
                 "SC has a negative weight, {weight}, between regions {i} and {j}"
             )));
@@ -99,7 +100,9 @@ impl Sc {
     /// Sᵢⱼ / √(qᵢ qⱼ), with q the strength. An isolated region's row is zero.
     pub fn normalised(&self) -> Array2<f64> {
         let scale = self.strength().mapv(|q| if q > 0.0 { q.sqrt().recip() } else { 0.0 });
-        &self.0.weights * &scale * scale.view().insert_axis(Axis(1))
+        let mut normalised = scale_columns(self.matrix(), scale.view());
+        normalised.outer_iter_mut().zip(scale).for_each(|(mut row, scale)| row *= scale);
+        normalised
     }
 
     /// The eigendecomposition of the weights, computed once.
@@ -179,6 +182,13 @@ impl Fc {
         Ok(Self { values: Arc::new(undirected(values, "FC")?), scale })
     }
 
+    /// Like [`Fc::new`], for the mean of a matrix and its transpose.
+    pub(crate) fn symmetrised(values: Array2<f64>, scale: FcScale) -> Result<Self> {
+        let mut values = square(values, "FC")?;
+        symmetrise(&mut values);
+        Ok(Self { values: Arc::new(values), scale })
+    }
+
     /// The values.
     pub fn matrix(&self) -> ArrayView2<'_, f64> {
         self.values.view()
@@ -219,8 +229,8 @@ impl fmt::Display for Fc {
     }
 }
 
-/// Checks that a matrix is square, finite and symmetric, and clears its diagonal.
-fn undirected(matrix: Array2<f64>, what: &str) -> Result<Array2<f64>> {
+/// Checks that a matrix is square and finite, and clears its diagonal.
+fn square(matrix: Array2<f64>, what: &str) -> Result<Array2<f64>> {
     let (n, columns) = matrix.dim();
     ensure!(n == columns, data, "{what} is {n} × {columns}, and must be square");
     ensure!(n >= 2, data, "{what} needs at least 2 regions, and has {n}");
@@ -228,15 +238,22 @@ fn undirected(matrix: Array2<f64>, what: &str) -> Result<Array2<f64>> {
     let mut matrix =
         if matrix.is_standard_layout() { matrix } else { matrix.as_standard_layout().into_owned() };
     matrix.diag_mut().fill(0.0);
-    if let Some(at) = matrix.iter().position(|x| !x.is_finite()) {
-        let (i, j) = (at / n, at % n);
-        return Err(Error::data(format!("{what} has {} between regions {i} and {j}", matrix[[i, j]])));
+    if let Some(((i, j), value)) = find(matrix.view(), |x| !x.is_finite()) {
+        return Err(Error::data(format!("{what} has {value} between regions {i} and {j}")));
     }
+    Ok(matrix)
+}
+
+/// Checks that a matrix is square, finite and symmetric, and clears its diagonal.
+fn undirected(matrix: Array2<f64>, what: &str) -> Result<Array2<f64>> {
+    let mut matrix = square(matrix, what)?;
     if is_symmetric(matrix.view()) {
         return Ok(matrix);
     }
-    let tolerance = ROUNDING * matrix.fold(0.0, |peak: f64, x| peak.max(x.abs()));
-    if let Some((i, j)) = pairs(n).find(|&(i, j)| (matrix[[i, j]] - matrix[[j, i]]).abs() > tolerance) {
+    let tolerance = ROUNDING * peak(matrix.view());
+    if let Some((i, j)) =
+        pairs(matrix.nrows()).find(|&(i, j)| (matrix[[i, j]] - matrix[[j, i]]).abs() > tolerance)
+    {
         let (forth, back) = (matrix[[i, j]], matrix[[j, i]]);
         return Err(Error::data(format!(
             "{what} is not symmetric: [{i}][{j}] is {forth}, and [{j}][{i}] is {back}"

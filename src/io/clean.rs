@@ -14,7 +14,7 @@ use super::triangle::{Folding, regions_of};
 use super::{Asymmetry, AxisEnd, MissingValues, NegativeWeights, ReadOptions};
 use crate::data::{FcScale, MAX_REGIONS, Sc};
 use crate::error::ensure;
-use crate::linalg::pairs;
+use crate::linalg::{find, is_symmetric, pairs, peak};
 use crate::{Error, Result};
 
 /// No Fisher z is larger: artanh of the largest double below 1 is 18.7.
@@ -140,7 +140,7 @@ impl Regional {
     }
 
     fn settle_missing(&mut self, missing: MissingValues, notes: &mut Notes) -> Result<()> {
-        let Some((at, value)) = self.values.indexed_iter().find(|(_, x)| !x.is_finite()) else {
+        let Some((at, value)) = find(self.values.view(), |x| !x.is_finite()) else {
             return Ok(());
         };
         match missing {
@@ -160,16 +160,13 @@ impl Regional {
     }
 
     fn symmetrise(&mut self, asymmetry: Asymmetry, notes: &mut Notes) -> Result<()> {
-        if crate::linalg::is_symmetric(self.values.view()) {
+        if is_symmetric(self.values.view()) {
             return Ok(());
         }
         let (n, values) = (self.len(), &self.values);
         let differing = || pairs(n).filter(|&(i, j)| values[[i, j]] != values[[j, i]]);
-        if differing().next().is_none() {
-            return Ok(());
-        }
         // Rounding spoils the fifth digit anywhere, and the third decimal where two equal values straddle a step.
-        let unit = values.fold(0.0, |peak: f64, x| peak.max(x.abs())).min(1.0);
+        let unit = self.peak().min(1.0);
         let beyond = |floor: f64| {
             move |&(i, j): &(usize, usize)| {
                 let (forth, back): (f64, f64) = (values[[i, j]], values[[j, i]]);
@@ -206,7 +203,7 @@ impl Regional {
 
     /// The largest absolute value.
     pub fn peak(&self) -> f64 {
-        self.values.fold(0.0, |peak, x| peak.max(x.abs()))
+        peak(self.values.view())
     }
 
     /// Whether the values can only be correlations.
@@ -219,7 +216,7 @@ impl Regional {
 
     /// Settles negative weights.
     pub fn require_weights(&mut self, negative: NegativeWeights, notes: &mut Notes) -> Result<()> {
-        let Some((at, weight)) = self.values.indexed_iter().find(|(_, x)| **x < 0.0) else { return Ok(()) };
+        let Some((at, weight)) = find(self.values.view(), |x| x < 0.0) else { return Ok(()) };
         let (settle, note): (fn(f64) -> f64, _) = match negative {
             NegativeWeights::Zero => (|x| x.max(0.0), "set negative weights to zero"),
             NegativeWeights::Abs => (f64::abs, "dropped the sign of negative weights"),

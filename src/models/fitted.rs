@@ -13,7 +13,6 @@ use crate::Result;
 use crate::data::{Cohort, Fc, FcScale, Sc};
 use crate::error::ensure;
 use crate::io::Archive;
-use crate::linalg::symmetrise;
 
 /// What a model learned: a function from SC to FC.
 pub trait Mapping: Any + fmt::Debug + Send + Sync {
@@ -109,15 +108,14 @@ impl<M: Mapping + ?Sized> Fitted<M> {
     pub fn predict(&self, sc: &Sc) -> Result<Fc> {
         let (found, fitted) = (sc.n_regions(), self.provenance.regions.len());
         ensure!(found == fitted, data, "the SC has {found} regions; the model was fitted to {fitted}");
-        let mut prediction = self.mapping.apply(sc)?;
+        let prediction = self.mapping.apply(sc)?;
         let (rows, columns) = prediction.dim();
         ensure!(
             (rows, columns) == (found, found),
             data,
             "the prediction is {rows} × {columns} for {found} regions"
         );
-        symmetrise(&mut prediction);
-        Fc::new(prediction, self.provenance.scale).map_err(|error| error.about("the prediction"))
+        Fc::symmetrised(prediction, self.provenance.scale).map_err(|error| error.about("the prediction"))
     }
 
     /// The model, options and data behind the fit.

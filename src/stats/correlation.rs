@@ -1,6 +1,6 @@
 //! Pearson's and Spearman's correlation.
 
-use ndarray::{Array1, Array2, ArrayView1, ArrayView2, AsArray};
+use ndarray::{Array1, Array2, ArrayView1, ArrayView2, ArrayViewMut1, AsArray};
 
 use crate::linalg::matmul;
 
@@ -36,12 +36,19 @@ pub fn ranks<'a>(values: impl AsArray<'a, f64>) -> Array1<f64> {
 /// Deviations from the mean, scaled to length 1, so that the dot product of two is their r.
 /// All NaN for values that are constant up to rounding.
 pub fn unit_deviations<'a>(values: impl AsArray<'a, f64>) -> Array1<f64> {
-    let values = values.into();
+    let mut values = values.into().to_owned();
+    into_unit_deviations(values.view_mut());
+    values
+}
+
+/// [`unit_deviations`] in place. False if the values are constant.
+pub(crate) fn into_unit_deviations(mut values: ArrayViewMut1<f64>) -> bool {
     let centre = values.mean().unwrap_or(0.0);
-    let deviations = &values - centre;
-    let length = deviations.dot(&deviations).sqrt();
-    let rounding = 1e-13 * centre.abs() * (values.len() as f64).sqrt();
-    deviations * if length > rounding { length.recip() } else { f64::NAN }
+    values -= centre;
+    let length = values.dot(&values).sqrt();
+    let varies = length > 1e-13 * centre.abs() * (values.len() as f64).sqrt();
+    values *= if varies { length.recip() } else { f64::NAN };
+    varies
 }
 
 /// Pearson's r between every two columns. A constant column gives NaN.

@@ -6,10 +6,10 @@ use rayon::prelude::*;
 use super::individuality::{Standing, effect_and_null};
 use crate::data::{Cohort, Fc, FcScale};
 use crate::error::ensure;
-use crate::linalg::{eigh, matmul, pair_count};
+use crate::linalg::{eigh, matmul, matmul_into, pair_count};
 use crate::models::{Fitted, Mapping};
 use crate::rng::Rng;
-use crate::stats::unit_deviations;
+use crate::stats::into_unit_deviations;
 use crate::{Error, Progress, Result};
 
 /// The share of the identity mixed into an FC to make it positive definite.
@@ -104,8 +104,8 @@ impl Judge<'_> {
             let (fc, prediction) = (scan.fc()?, predict(subject).map_err(|error| error.about(scan.label()))?);
             edges.0.assign(&fc.edges());
             edges.1.assign(&prediction.edges());
-            scores.0[Score::Nmse as usize] =
-                (&edges.0 - &edges.1).mapv_into(|x| x * x).sum() / edges.0.dot(&edges.0);
+            let errors = &edges.0 - &edges.1;
+            scores.0[Score::Nmse as usize] = errors.dot(&errors) / edges.0.dot(&edges.0);
             if self.affine_invariant {
                 scores.0[Score::AffineInvariant as usize] = affine_invariant_distance(fc, &prediction)?;
             }
@@ -125,7 +125,7 @@ impl Judge<'_> {
             Array2::default((0, 0))
         };
 
-        let cross = matmul(into_unit_rows(measured).view(), into_unit_rows(predicted).t());
+        let cross = cross_correlations(measured, predicted);
         let people = self.held_out.people();
         for (subject, mut scores) in scores.outer_iter_mut().enumerate() {
             let Standing { effect, rank, identified, candidates } =
@@ -147,13 +147,19 @@ impl Judge<'_> {
     }
 }
 
-/// Rows whose dot products are their correlations. A constant row correlates 0 with everything.
-fn into_unit_rows(mut rows: Array2<f64>) -> Array2<f64> {
-    for mut row in rows.outer_iter_mut() {
-        let unit = unit_deviations(row.view());
-        row.zip_mut_with(&unit, |x, &unit| *x = if unit.is_nan() { 0.0 } else { unit });
-    }
-    rows
+/// The r between each row of `a` and each of `b`. A constant row correlates 0 with everything.
+fn cross_correlations(mut a: Array2<f64>, mut b: Array2<f64>) -> Array2<f64> {
+    /// The rows of one product. They do not depend on the threads, so neither does the rounding.
+    const ROWS: usize = 48;
+    Vec::from_iter(a.outer_iter_mut().chain(b.outer_iter_mut())).into_par_iter().for_each(|mut row| {
+        if !into_unit_deviations(row.view_mut()) {
+            row.fill(0.0);
+        }
+    });
+    let mut cross = Array2::zeros((a.nrows(), b.nrows()));
+    let parts = cross.axis_chunks_iter_mut(Axis(0), ROWS).zip(a.axis_chunks_iter(Axis(0), ROWS));
+    Vec::from_iter(parts).into_par_iter().for_each(|(cross, a)| matmul_into(cross, false, a, b.t()));
+    cross
 }
 
 /// Each region's r between its rows of two matrices with zero diagonals, the diagonal left out. A constant row,
