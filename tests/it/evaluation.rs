@@ -258,6 +258,29 @@ fn what_would_mislead_is_refused_or_left_untested() {
 }
 
 #[test]
+fn the_training_people_are_never_called_held_out() {
+    let (cohort, quiet) = (crate::model_support::demo(8, 20), Progress::default());
+    let testing = |test: Cohort| EvaluateOptions { test: test.into(), ..Default::default() };
+    let [first, second] = cohort.halves(&Default::default(), &quiet).unwrap();
+    for (training, test) in [(&cohort, cohort.session("2").unwrap()), (&first, second)] {
+        let error = evaluate(&[], training, &testing(test), &quiet).unwrap_err();
+        assert!(error.message().contains("same SC"), "{error}");
+        assert!(error.help().unwrap().contains("evaluate_individual"));
+    }
+
+    // Rebuilt cohorts are not marked as synthetic, so they get the verdict of real data.
+    let training = rebuilt(&cohort.select(&[0, 1, 2, 3, 4]).unwrap(), |_, scan| scan);
+    let rescanned = cohort.session("2").unwrap().map_sc(|sc| Sc::new(1.1 * &sc.matrix())).unwrap();
+    let verdict = |scans: &[usize]| {
+        let test = rebuilt(&rescanned.select(scans).unwrap(), |_, scan| scan);
+        run(&[Direct {}.into()], &training, testing(test)).verdict()
+    };
+    assert!(verdict(&[5, 6, 7]).starts_with("On held-out subjects, "));
+    let doubt = "On test subjects who may not be held out (the training cohort has 2 of their IDs), ";
+    assert!(verdict(&[3, 4, 5, 6]).starts_with(doubt));
+}
+
+#[test]
 fn a_new_table_of_participants_pairs_by_id() {
     let cohort = demo(6);
     let reversed = cohort.participants().take(&[5, 4, 3, 2, 1, 0]).unwrap();

@@ -72,6 +72,9 @@ pub struct Design {
     pub options: Value,
     /// How the subjects are divided.
     pub scheme: Scheme,
+    /// The number of a second cohort's IDs that the training cohort has too.
+    #[serde(default)]
+    pub shared_ids: usize,
     /// The covariates in use.
     pub covariates: Vec<String>,
     /// The cohort's name, if it has one.

@@ -10,6 +10,7 @@ mod options;
 mod plan;
 mod result;
 mod scoring;
+mod second_cohort;
 mod splits;
 mod summary;
 mod sweep;

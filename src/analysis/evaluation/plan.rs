@@ -9,6 +9,7 @@ use serde_json::Value;
 use super::covariates::{CovariateFit, Covariates};
 use super::design::checksums;
 use super::scoring::{Judge, Outcome};
+use super::second_cohort::shared_ids;
 use super::{COVARIATES_ONLY, Design, EvaluateOptions, Evaluation, GROUP_MEAN, ModelRecord, splits};
 use crate::data::{Cohort, Table};
 use crate::error::ensure;
@@ -89,7 +90,7 @@ impl Plan {
         );
 
         let groups = tested.groups_by(options.groups.as_deref())?;
-        let (scheme, splits) = splits::divide(cohort, &groups, options, progress)?;
+        let (scheme, splits) = splits::divide(cohort, &groups, options)?;
         let covariates = Covariates::new(cohort, options, progress)?;
         let mut records: Vec<ModelRecord> = models.iter().map(ModelRecord::from).collect();
         if !covariates.names.is_empty() && !options.remove_covariates {
@@ -104,6 +105,7 @@ impl Plan {
             models: distinctly_labelled(records)?,
             options: serde_json::to_value(options).unwrap_or_default(),
             scheme,
+            shared_ids: options.test.0.as_ref().map_or(0, |test| shared_ids(cohort, test)),
             covariates: covariates.names.clone(),
             cohort: cohort.name().map(str::to_owned),
             synthetic: cohort.is_synthetic() || tested.is_synthetic(),

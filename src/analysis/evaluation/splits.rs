@@ -1,13 +1,12 @@
 //! Dividing a cohort into training and test subjects.
 
-use std::collections::HashSet;
-
 use super::design::HeldOut;
+use super::second_cohort::{require_comparable, require_held_out};
 use super::{EvaluateOptions, Scheme};
-use crate::data::{Cohort, Column, Fc, checksum};
+use crate::data::{Cohort, Column};
 use crate::error::ensure;
 use crate::stats::{k_folds, label_codes, ranks};
-use crate::{Error, Progress, Result, rng};
+use crate::{Error, Result, rng};
 
 const DEFAULT_FOLDS: usize = 5;
 /// A numeric column with more values than this is cut into `NUMERIC_STRATA`.
@@ -19,13 +18,13 @@ pub fn divide(
     cohort: &Cohort,
     groups: &[usize],
     options: &EvaluateOptions,
-    progress: &Progress,
 ) -> Result<(Scheme, Vec<HeldOut>)> {
     let split_off = |held_out: &dyn Fn(usize) -> bool| HeldOut {
         test: (0..cohort.len()).filter(|&scan| held_out(scan)).collect(),
     };
     if let Some(test) = &options.test.0 {
-        require_comparable(cohort, test, progress)?;
+        require_comparable(cohort, test)?;
+        require_held_out(cohort, test)?;
         return Ok((Scheme::SecondCohort, vec![HeldOut { test: (0..test.len()).collect() }]));
     }
     let count = groups.iter().max().map_or(0, |last| last + 1);
@@ -80,36 +79,4 @@ fn strata(cohort: &Cohort, column: &str) -> Result<Vec<usize>> {
     }
     let fifths = (ranks(&table.numbers(column)?) - 1.0) * NUMERIC_STRATA / cohort.len() as f64;
     Ok(label_codes(fifths.iter().map(|fifth| (!fifth.is_nan()).then_some(*fifth as usize))))
-}
-
-fn require_comparable(training: &Cohort, test: &Cohort, progress: &Progress) -> Result<()> {
-    let (ours, theirs) = (training.atlas(), test.atlas());
-    ensure!(ours.len() == theirs.len(), data, "the cohorts have {} and {} regions", ours.len(), theirs.len());
-    let differing = ours.names().iter().zip(theirs.names()).position(|(a, b)| a != b);
-    if let Some(index) = differing.filter(|_| ours.has_names() && theirs.has_names()) {
-        let (a, b) = (&ours.names()[index], &theirs.names()[index]);
-        return Err(Error::data(format!(
-            "region {index} is `{a}` in the training cohort, and `{b}` in the test cohort"
-        ))
-        .with_help("put them in one order with `select_regions`"));
-    }
-    let (a, b) = (training.fc_scale()?, test.fc_scale()?);
-    ensure!(a == b, data, "the training FC is {}, and the test FC {}", a.label(), b.label());
-    let fingerprint = |fc: &Fc| checksum([fc.matrix()]);
-    let seen: HashSet<String> = training.fcs()?.into_iter().map(fingerprint).collect();
-    if let Some(index) = test.fcs()?.into_iter().position(|fc| seen.contains(&fingerprint(fc))) {
-        return Err(Error::data(format!(
-            "the FC of {} is in the training cohort too, so it is not held out",
-            test.ids()[index]
-        ))
-        .with_help("test on other scans, or use folds"));
-    }
-    let trained: HashSet<&str> = training.ids().into_iter().collect();
-    match test.ids().into_iter().filter(|id| trained.contains(id)).count() {
-        0 => {}
-        shared => progress.note(format!(
-            "{shared} test IDs are in the training cohort too; if they are the same people, they are not held out"
-        )),
-    }
-    Ok(())
 }

@@ -14,11 +14,23 @@ fn signed(x: f64) -> String {
     format!("{x:+.digits$}", digits = if x.abs() < 0.01 { 4 } else { 3 }).replace('-', "−")
 }
 
+/// On whom the verdict holds. They are called held out only if nothing suggests otherwise.
+fn opening(design: &Design) -> String {
+    match (design.shared_ids, design.synthetic) {
+        (0, true) => "On this synthetic cohort".to_owned(),
+        (0, false) => "On held-out subjects".to_owned(),
+        (shared, synthetic) => format!(
+            "On {}test subjects who may not be held out (the training cohort has {shared} of their IDs)",
+            if synthetic { "synthetic " } else { "" }
+        ),
+    }
+}
+
 /// Whether any model beats the group mean.
 pub fn accuracy(design: &Design, rows: &[Row]) -> String {
     let (baseline, contenders) =
         (format!("the group mean (r = {:.3})", rows[0].r), &rows[design.contenders()]);
-    let opening = if design.synthetic { "On this synthetic cohort" } else { "On held-out subjects" };
+    let opening = opening(design);
     let Some(best) = contenders.iter().max_by(|a, b| a.r.total_cmp(&b.r)) else {
         return format!("{opening}, only {baseline} was evaluated; it ignores SC.");
     };
