@@ -54,15 +54,26 @@ impl Cohort {
         Ok(Self { participants: identified(table, &self.scans)?, ..self })
     }
 
-    /// This cohort, with the relatives that `column` names kept together in the inner splits of a fit.
+    /// This cohort, with the relatives that `column` names kept together in every split and permutation whose
+    /// option `groups` is unset.
     pub fn grouped_by(self, column: &str) -> Result<Self> {
         self.groups_by(Some(column))?;
         Ok(Self { group_column: Some(column.into()), ..self })
     }
 
+    /// This cohort, grouped by the column that `other` is grouped by.
+    pub(crate) fn grouped_as(self, other: &Self) -> Self {
+        Self { group_column: other.group_column.clone(), ..self }
+    }
+
+    /// The column that the cohort is [`Cohort::grouped_by`].
+    pub fn group_column(&self) -> Option<&str> {
+        self.group_column.as_deref()
+    }
+
     /// The groups that a split must keep together: people, unless the cohort is [`Cohort::grouped_by`] a column.
     pub fn groups(&self) -> Result<Vec<usize>> {
-        self.groups_by(self.group_column.as_deref())
+        self.groups_by(None)
     }
 
     /// This cohort with further sessions of its people, kept out of sight until [`Cohort::session`] asks for them.

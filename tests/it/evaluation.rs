@@ -223,6 +223,36 @@ fn families_share_a_fold_and_strata_are_spread() {
 }
 
 #[test]
+fn a_grouped_cohort_needs_no_option_groups() {
+    use connectolab::analysis::{PhenotypeOptions, predict_phenotype};
+    let (cohort, family) = (demo(18), Some("family".to_owned()));
+    let families: Column = (0..18_usize).map(|subject| subject / 3).collect();
+    let table = cohort.participants().with_column("family", families).unwrap();
+    let cohort = cohort.with_participants(&table).unwrap();
+    let grouped = cohort.clone().grouped_by("family").unwrap();
+
+    let whole_families = |training: &Cohort| {
+        assert_eq!(training.groups()?.into_iter().max(), Some(training.len() / 3 - 1));
+        training.mean_fc()
+    };
+    let spy = [custom("spy", whole_families, |mean, _| Ok(mean.matrix().to_owned())).into()];
+    for remove_covariates in [false, true] {
+        let options = EvaluateOptions { remove_covariates, permutations: 9, ..Default::default() };
+        let told = run(&spy, &cohort, EvaluateOptions { groups: family.clone(), ..options.clone() });
+        let untold = run(&spy, &grouped, options);
+        assert_eq!(untold.design(), told.design());
+    }
+
+    let folds = |cohort, groups| {
+        let options = PhenotypeOptions { groups, permutations: 0, ..Default::default() };
+        let prediction = predict_phenotype(cohort, "age", &options, &Progress::default()).unwrap();
+        prediction.subjects.numbers("fold").unwrap()
+    };
+    assert_eq!(folds(&grouped, None), folds(&cohort, family));
+    assert_ne!(folds(&grouped, None), folds(&cohort, None));
+}
+
+#[test]
 fn inner_splits_keep_twins_together() {
     let cohort = demo(20);
     let twin = |copy: usize| {

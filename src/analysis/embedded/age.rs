@@ -30,6 +30,7 @@ options! {
         /// Permutations of the ages, for the network contingency analysis.
         pub permutations: usize = 10_000,
         /// A column, such as a family ID, whose members are permuted together.
+        /// Unset, it is the column that the cohort is `grouped_by`.
         pub groups: Option<String> = None,
         /// The options of `embed`.
         pub embedding: EmbedOptions = EmbedOptions::default(),

@@ -21,6 +21,7 @@ options! {
         /// Hold out each subject, or each group, in turn. There is then no individual effect.
         pub leave_one_out: bool = false,
         /// A column of the participants, such as a family, whose members share a fold and are permuted together.
+        /// Unset, it is the column that the cohort is `grouped_by`.
         pub groups: Option<String> = None,
         /// A column of the participants to balance across folds. A number is cut into fifths.
         pub stratify: Option<String> = None,

@@ -89,7 +89,14 @@ impl Plan {
             "a correlation over pairs of regions needs at least 3 regions"
         );
 
-        let groups = tested.groups_by(options.groups.as_deref())?;
+        // The models' inner splits follow the training cohort's grouping.
+        let cohort = &match options.groups.as_deref().filter(|column| cohort.participants().has(column)) {
+            Some(column) => cohort.clone().grouped_by(column)?,
+            None => cohort.clone(),
+        };
+        let column = options.groups.as_deref().or(tested.group_column());
+        let options = &EvaluateOptions { groups: column.map(str::to_owned), ..options.clone() };
+        let groups = tested.groups_by(column)?;
         let (scheme, splits) = splits::divide(cohort, &groups, options)?;
         let covariates = Covariates::new(cohort, options, progress)?;
         let mut records: Vec<ModelRecord> = models.iter().map(ModelRecord::from).collect();
@@ -214,11 +221,6 @@ impl Plan {
             let fit = CovariateFit::new(&training, training_terms.view())?;
             (training, held_out) =
                 (fit.remove(&training, training_terms.view())?, fit.remove(&held_out, terms.view())?);
-        }
-        if let Some(column) =
-            self.options.groups.as_deref().filter(|column| training.participants().has(column))
-        {
-            training = training.grouped_by(column)?;
         }
         let judge = Judge {
             held_out: &held_out,

@@ -65,6 +65,7 @@ options! {
         /// Columns, numeric or text, to remove from the target and the features.
         pub covariates: Vec<String> = Vec::new(),
         /// A column, such as a family ID, whose members share a fold and are permuted together.
+        /// Unset, it is the column that the cohort is `grouped_by`.
         pub groups: Option<String> = None,
         /// The number of folds.
         pub folds: usize = 5,

@@ -240,8 +240,8 @@ bindings!(
         cohort.map_fc(|fc| f.call::<Value>((fc,))?.into_fc(fc.scale()))
     }
 
-    /// The cohort, with the relatives that a column names kept together in the inner splits of a fit. The option
-    /// `groups` of `evaluate` does this by itself.
+    /// The cohort, with the relatives that a column names kept together in every split and permutation. That
+    /// column is then the default of each option `groups`.
     ///
     /// ```rhai
     /// residual().fit(demo_cohort(#{ subjects: 12, regions: 30 }).grouped_by("age"))
