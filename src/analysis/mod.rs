@@ -23,7 +23,6 @@ pub use similarity::{Similarity, Spectra, SpectraOptions, similarity, spectra};
 pub use simulation::{SimulationOptions, simulate};
 mod embedded;
 mod phenotype;
-mod relatives;
 
 pub use embedded::*;
 pub use phenotype::{

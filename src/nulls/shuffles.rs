@@ -1,14 +1,12 @@
 //! Cohorts in which people have each other's data.
 
-use std::collections::BTreeMap;
 use std::fmt;
 
 use super::{Ensemble, NullPlan};
-use crate::data::{Cohort, Scan, checksum};
+use crate::data::{Cohort, Relatives, Scan, checksum};
 use crate::error::ensure;
 use crate::io::Shard;
 use crate::options::{choices, options};
-use crate::stats::label_codes;
 use crate::{Progress, Result, rng};
 
 choices! {
@@ -28,7 +26,8 @@ options! {
     pub struct ShuffleOptions {
         /// What changes hands: "sc", "fc" or "participants".
         pub what: Shuffled = Shuffled::Sc,
-        /// A column that names families. A family trades only as a whole, with one of its size.
+        /// A column that names families or sites. People trade within their group, and a group as a whole with
+        /// one of its size. Unset, it is the column that the cohort is `grouped_by`.
         pub groups: Option<String> = None,
         /// The number of shuffles.
         pub n: usize = 1000,
@@ -45,32 +44,13 @@ pub struct Shuffles {
     cohort: Cohort,
     options: ShuffleOptions,
     plan: NullPlan,
-    /// The sets of blocks that can trade places. A block is a family's scans, or a person's.
-    classes: Vec<Vec<Vec<usize>>>,
+    relatives: Relatives,
 }
 
 /// An ensemble of cohorts without any link between one kind of data and the rest. A person's scans move together.
 pub fn shuffles(cohort: &Cohort, options: &ShuffleOptions) -> Result<Shuffles> {
-    let (ids, people) = (cohort.ids(), cohort.people());
-    let families = match &options.groups {
-        Some(column) => cohort.participants().text(column)?,
-        None => vec![None; cohort.len()],
-    };
-    // Someone without a family is a block alone.
-    let blocks =
-        label_codes(families.iter().zip(&people).map(|(family, person)| family.as_ref().ok_or(person)));
-    let mut members = BTreeMap::<usize, BTreeMap<usize, Vec<usize>>>::new();
-    for (scan, (&block, &person)) in blocks.iter().zip(&people).enumerate() {
-        members.entry(block).or_default().entry(person).or_default().push(scan);
-    }
-    let mut classes = BTreeMap::<Vec<usize>, Vec<Vec<usize>>>::new();
-    for family in members.into_values() {
-        let mut family = Vec::from_iter(family.into_values());
-        family.sort_by_key(Vec::len);
-        classes.entry(family.iter().map(Vec::len).collect()).or_default().push(family.concat());
-    }
-    let classes = Vec::from_iter(classes.into_values());
-    ensure!(classes.iter().any(|class| class.len() > 1), data, "no two people or families can trade places");
+    let relatives = Relatives::new(cohort, options.groups.as_deref())?;
+    ensure!(relatives.can_permute(), data, "no two people or families can trade places");
     match options.what {
         Shuffled::Sc => drop(cohort.scs()?),
         Shuffled::Fc => drop(cohort.fcs()?),
@@ -82,9 +62,13 @@ pub fn shuffles(cohort: &Cohort, options: &ShuffleOptions) -> Result<Shuffles> {
         scan.sc.iter().map(|sc| sc.matrix()).chain(scan.fc.iter().map(|fc| fc.matrix()))
     };
     let mut job = serde_json::json!(options);
-    job["cohort"] = serde_json::json!([ids, blocks, checksum(cohort.scans().iter().flat_map(matrices))]);
+    job["cohort"] = serde_json::json!([
+        cohort.ids(),
+        relatives.codes,
+        checksum(cohort.scans().iter().flat_map(matrices))
+    ]);
     let plan = NullPlan::new(&format!("shuffles of {}", options.what), options.n, options.shard, 0, job)?;
-    Ok(Shuffles { cohort: cohort.clone(), options: options.clone(), plan, classes })
+    Ok(Shuffles { cohort: cohort.clone(), options: options.clone(), plan, relatives })
 }
 
 impl Ensemble for Shuffles {
@@ -100,12 +84,7 @@ impl Ensemble for Shuffles {
 
     fn member(&self, place: usize, _: &Progress) -> Result<Cohort> {
         let mut rng = rng::stream(self.options.seed, "shuffles", self.plan.index(place)?);
-        let mut donors = vec![0; self.cohort.len()];
-        for class in &self.classes {
-            for (block, other) in class.iter().zip(rng::permutation(class.len(), &mut rng)) {
-                block.iter().zip(&class[other]).for_each(|(&scan, &donor)| donors[scan] = donor);
-            }
-        }
+        let donors = self.relatives.permutation(&mut rng);
         let (scans, participants) = (self.cohort.scans(), self.cohort.participants());
         let receive = |(own, &donor): (&Scan, &usize)| {
             let (own, donor) = (own.clone(), scans[donor].clone());
@@ -119,12 +98,13 @@ impl Ensemble for Shuffles {
             Shuffled::Participants => participants.take(&donors)?,
             _ => participants.clone(),
         };
-        if let Some(column) = &self.options.groups {
+        if let Some(column) = self.options.groups.as_deref().or(self.cohort.group_column()) {
             participants = participants.with_column(column, self.cohort.participants().column(column)?)?;
         }
         // Sessions held in reserve would still pair with their owners, so they are left behind.
         let shuffled =
             Cohort::new(scans.iter().zip(&donors).map(receive).collect(), self.cohort.atlas().clone())?
+                .grouped_as(&self.cohort)
                 .with_paired_rows(&participants)?;
         Ok(if self.cohort.is_synthetic() { shuffled.synthetic() } else { shuffled })
     }

@@ -110,10 +110,30 @@ fn families_are_shuffled_whole() {
     let donors = Vec::from_iter(
         (0..20).map(|k| nulls.member(k, &quiet()).unwrap().participants().numbers("row").unwrap()),
     );
+    let siblings = |a: f64, b: f64| a != b && (a / 2.0).floor() == (b / 2.0).floor();
     assert!(
-        donors.iter().all(|rows| [0, 2, 4].iter().all(|&i| rows[i] + 1.0 == rows[i + 1]) && rows[6] == 6.0)
+        donors.iter().all(|rows| [0, 2, 4].iter().all(|&i| siblings(rows[i], rows[i + 1])) && rows[6] == 6.0)
     );
-    assert!(donors.iter().any(|rows| rows[0] != 0.0));
+    assert!(donors.iter().any(|rows| rows[0] > 1.0) && donors.iter().any(|rows| rows[0] > rows[1]));
+}
+
+#[test]
+fn sites_of_unequal_size_are_shuffled_within() {
+    let site = |row: usize| usize::from(row >= 6) + usize::from(row >= 13);
+    let table = connectolab::data::Table::new([
+        ("site", (0..21).map(site).collect()),
+        ("row", (0..21_usize).collect()),
+    ]);
+    let cohort = demo(21, 20).with_participants(&table.unwrap()).unwrap().grouped_by("site").unwrap();
+    let options = ShuffleOptions { what: Shuffled::Participants, ..ShuffleOptions::default() };
+    let nulls = shuffles(&cohort, &options).unwrap();
+    let arrangements = std::collections::HashSet::<Vec<usize>>::from_iter((0..50).map(|k| {
+        let member = nulls.member(k, &quiet()).unwrap();
+        assert_eq!(member.group_column(), Some("site"));
+        member.participants().numbers("row").unwrap().iter().map(|&row| row as usize).collect()
+    }));
+    assert_eq!(arrangements.len(), 50);
+    assert!(arrangements.iter().all(|rows| rows.iter().map(|&row| site(row)).eq((0..21).map(site))));
 }
 
 #[test]

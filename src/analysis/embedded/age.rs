@@ -8,8 +8,7 @@ use rayon::prelude::*;
 
 use super::kinds::{network_blocks, within_hemisphere, within_network, within_or_between};
 use super::pair_coupling;
-use crate::analysis::relatives::Relatives;
-use crate::data::{Atlas, Cohort, Table};
+use crate::data::{Atlas, Cohort, Relatives, Table};
 use crate::embedding::{EmbedOptions, embed_scans};
 use crate::error::ensure;
 use crate::linalg::{from_upper_triangle, matmul, pair_count, upper_triangle};

@@ -3,8 +3,7 @@
 use ndarray::{Array2, ArrayView2, Axis, s};
 
 use super::PhenotypeOptions;
-use crate::analysis::relatives::Relatives;
-use crate::data::Cohort;
+use crate::data::{Cohort, Relatives};
 use crate::error::ensure;
 use crate::stats::{Holdout, k_folds, sd};
 use crate::{Progress, Result, rng};

@@ -2,12 +2,13 @@
 
 use rand::seq::SliceRandom;
 
+use super::Cohort;
 use crate::Result;
-use crate::data::Cohort;
 use crate::rng::Rng;
 
 /// The scans of a cohort by group, and within a group by person.
-pub(super) struct Relatives {
+#[derive(Debug, Clone)]
+pub(crate) struct Relatives {
     /// Each scan's group, from 0.
     pub codes: Vec<usize>,
     /// Group → person → scans. People are sorted by their number of scans, and groups by those numbers.
@@ -15,7 +16,7 @@ pub(super) struct Relatives {
 }
 
 impl Relatives {
-    /// A group is a person's scans, joined with all that share a value of `column`. A missing value joins nobody.
+    /// The groups are those of [`Cohort::groups_by`].
     pub fn new(cohort: &Cohort, column: Option<&str>) -> Result<Self> {
         let people = cohort.people();
         let codes = cohort.groups_by(column)?;
@@ -32,11 +33,17 @@ impl Relatives {
         Ok(Self { codes, groups })
     }
 
+    /// Whether any two people or groups can change places.
+    pub fn can_permute(&self) -> bool {
+        let within = |group: &Vec<Vec<usize>>| group.windows(2).any(|pair| pair[0].len() == pair[1].len());
+        self.alike().any(|alike| alike.len() > 1) || self.groups.iter().any(within)
+    }
+
     /// For each scan, the scan whose value it takes. Whole groups change places with groups of the same make-up,
     /// and within a group, people with people.
     pub fn permutation(&self, rng: &mut Rng) -> Vec<usize> {
         let mut sources = vec![0; self.codes.len()];
-        for alike in self.groups.chunk_by(|a, b| a.iter().map(Vec::len).eq(b.iter().map(Vec::len))) {
+        for alike in self.alike() {
             let mut donors = Vec::from_iter(alike);
             donors.shuffle(rng);
             for (group, donor) in alike.iter().zip(donors) {
@@ -48,5 +55,10 @@ impl Relatives {
             }
         }
         sources
+    }
+
+    /// The sets of groups with one make-up.
+    fn alike(&self) -> impl Iterator<Item = &[Vec<Vec<usize>>]> {
+        self.groups.chunk_by(|a, b| a.iter().map(Vec::len).eq(b.iter().map(Vec::len)))
     }
 }
