@@ -1,8 +1,9 @@
 //! Progress, notes and cancellation, with no terminal code: a front end supplies an [`Observer`].
 
+use std::collections::HashSet;
 use std::fmt;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, Mutex};
 
 use crate::{Error, Result};
 
@@ -44,6 +45,8 @@ pub struct Progress {
     cancelled: Arc<AtomicBool>,
     tasks: Arc<AtomicU64>,
     hides_tasks: bool,
+    /// The notes so far, in a nested handle.
+    told: Option<Arc<Mutex<HashSet<String>>>>,
 }
 
 impl Progress {
@@ -53,8 +56,9 @@ impl Progress {
     }
 
     /// The handle for the steps of a task: it shares cancellation and notes, and shows no tasks of its own.
+    /// A note that several steps make is told once.
     pub fn nested(&self) -> Self {
-        Self { hides_tasks: true, ..self.clone() }
+        Self { hides_tasks: true, told: Some(self.told.clone().unwrap_or_default()), ..self.clone() }
     }
 
     /// Asks all work that holds this handle, or a clone, to stop.
@@ -74,8 +78,11 @@ impl Progress {
 
     /// Tells the user one line.
     pub fn note(&self, line: impl AsRef<str>) {
-        if let Some(observer) = &self.observer {
-            observer(Event::Note(line.as_ref()));
+        let line = line.as_ref();
+        let told = self.told.as_ref().and_then(|told| told.lock().ok());
+        let is_new = told.is_none_or(|mut told| told.insert(line.to_owned()));
+        if let (Some(observer), true) = (&self.observer, is_new) {
+            observer(Event::Note(line));
         }
     }
 

@@ -9,7 +9,7 @@ use connectolab::{Error, Progress};
 use serde_json::{Value, json};
 
 use crate::model_support::{demo, planted};
-use crate::support::random_sc;
+use crate::support::{random_sc, with_notes};
 
 fn eigenmode_of(settings: Value) -> Result<Eigenmode, Error> {
     serde_json::from_value(settings).map_err(|cause| Error::argument(cause.to_string()))
@@ -65,6 +65,19 @@ fn inner_folds_keep_a_persons_scans_together() {
     let spy = models::custom("spy", fit, |mean, _| Ok(mean.matrix().to_owned()));
     Tune::among(&[spy.into()], &TuneOptions::default()).fit(&cohort, &Progress::default()).unwrap();
     assert_eq!(*seen.lock().unwrap(), [(8, 4), (8, 4), (8, 4), (12, 6)]);
+}
+
+#[test]
+fn a_note_that_every_step_makes_is_told_once() {
+    let ((), notes) = with_notes(|progress| {
+        for _job in 0..2 {
+            let steps = progress.nested();
+            for note in ["a", "b", "a"] {
+                steps.nested().note(note);
+            }
+        }
+    });
+    assert_eq!(notes, ["a", "b", "a", "b"]);
 }
 
 #[test]

@@ -1,10 +1,12 @@
 //! What the tests share.
 
 use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex};
 
 use connectolab::data::Sc;
 use connectolab::linalg::{from_upper_triangle, pair_count};
-use connectolab::rng;
+use connectolab::progress::Event;
+use connectolab::{Progress, rng};
 use ndarray::{Array1, Array2};
 use rand::RngExt;
 
@@ -52,6 +54,19 @@ pub fn assert_all_close<'a>(
         let same = a == b || (a.is_nan() && b.is_nan()) || (a - b).abs() <= tolerance;
         assert!(same, "at {index}, {a} is not within {tolerance} of {b}");
     }
+}
+
+/// What `work` returns, and its notes.
+pub fn with_notes<T>(work: impl FnOnce(&Progress) -> T) -> (T, Vec<String>) {
+    let notes = Arc::new(Mutex::new(Vec::new()));
+    let heard = Arc::clone(&notes);
+    let outcome = work(&Progress::new(move |event| {
+        if let Event::Note(line) = event {
+            heard.lock().unwrap().push(line.to_owned());
+        }
+    }));
+    let notes = notes.lock().unwrap().clone();
+    (outcome, notes)
 }
 
 /// Settings for a property test that draws the same cases on every run.
