@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use crate::data::Cohort;
-use crate::rng;
+use crate::rng::Rng;
 use crate::stats::{Split, k_folds};
 use crate::{Progress, Result};
 
@@ -32,11 +32,36 @@ pub(super) fn map_in_order<I: Sync, T: Send>(
     items.par_iter().map(|item| progress.check().and_then(|()| f(item))).collect()
 }
 
-/// Up to `folds` folds of the training subjects that keep each group together. None for one group.
-pub(super) fn inner_folds(training: &Cohort, folds: usize, seed: u64) -> Result<Vec<Split>> {
-    let groups = training.groups()?;
-    match groups.iter().max().map_or(0, |last| last + 1) {
-        0 | 1 => Ok(Vec::new()),
-        count => k_folds(folds.min(count), &groups, None, &mut rng::stream(seed, "inner folds", 0)),
+/// Each training scan's part in an inner split that needs `fewest` parts: its group, or with too few groups its
+/// person.
+pub(super) fn inner_groups(training: &Cohort, fewest: usize, progress: &Progress) -> Result<Vec<usize>> {
+    let (groups, people) = (training.groups()?, training.people());
+    match training.group_column() {
+        Some(column) if count(&groups) < fewest && count(&people) >= fewest => {
+            progress.note(format!(
+                "the training subjects form fewer than {fewest} groups by `{column}`, so inner splits are by person"
+            ));
+            Ok(people)
+        }
+        _ => Ok(groups),
     }
+}
+
+/// Up to `folds` folds of the training subjects that keep [`inner_groups`] together. None for one person.
+pub(super) fn inner_folds(
+    training: &Cohort,
+    folds: usize,
+    mut rng: Rng,
+    progress: &Progress,
+) -> Result<Vec<Split>> {
+    let groups = inner_groups(training, 2, progress)?;
+    match count(&groups) {
+        0 | 1 => Ok(Vec::new()),
+        count => k_folds(folds.min(count), &groups, None, &mut rng),
+    }
+}
+
+/// The number of distinct codes.
+fn count(codes: &[usize]) -> usize {
+    codes.iter().max().map_or(0, |last| last + 1)
 }

@@ -11,7 +11,7 @@ use crate::error::ensure;
 use crate::io::Archive;
 use crate::options::options;
 use crate::stats::{Split, mean, pearson};
-use crate::{Error, Progress, Result};
+use crate::{Error, Progress, Result, rng};
 
 const MAX_CANDIDATES: usize = 1000;
 
@@ -133,12 +133,13 @@ impl Model for Tune {
     }
 
     fn train(&self, training: &Cohort, progress: &Progress) -> Result<TuneFit> {
-        let folds = inner_folds(training, self.options.folds, self.options.seed)?;
+        let rng = rng::stream(self.options.seed, "inner folds", 0);
+        let folds = inner_folds(training, self.options.folds, rng, progress)?;
         ensure!(!folds.is_empty(), data, "`tune` needs at least 2 training subjects");
-        let task = progress.task("Tuning", self.candidates.len());
+        let (task, nested) = (progress.task("Tuning", self.candidates.len()), progress.nested());
         let mut scores = Vec::new();
         for (words, model) in &self.candidates {
-            let score = held_out_r(model, training, &folds, &progress.nested());
+            let score = held_out_r(model, training, &folds, &nested);
             scores.push(score.map_err(|error| error.about(words))?);
             task.step()?;
         }

@@ -68,6 +68,44 @@ fn inner_folds_keep_a_persons_scans_together() {
 }
 
 #[test]
+fn with_too_few_groups_inner_splits_are_by_person() {
+    let cohort = demo(12, 16);
+    let cases: [(models::AnyModel, usize); 4] = [
+        (models::Residual::default().into(), 2),
+        (models::Mkl::default().into(), 1),
+        (models::Riemannian::default().into(), 1),
+        (
+            Tune::among(&[models::series().into(), models::spectral().into()], &TuneOptions::default())
+                .into(),
+            1,
+        ),
+    ];
+    for (model, too_few) in cases {
+        let outcome = |sites: usize| {
+            let table = Table::new([("site", (0..12).map(|scan| scan % sites).collect())]).unwrap();
+            let grouped = cohort.clone().with_participants(&table).unwrap().grouped_by("site").unwrap();
+            with_notes(|progress| {
+                model.fit(&grouped, progress).unwrap().predict(cohort.sc(0).unwrap()).unwrap()
+            })
+        };
+        let ((by_person, _), (found, notes)) = (outcome(12), outcome(too_few));
+        assert_eq!(found, by_person, "{model:?}");
+        assert_ne!(found.edges(), cohort.mean_fc().unwrap().edges(), "{model:?}");
+        assert!(notes.len() == 1 && notes[0].ends_with("`site`, so inner splits are by person"), "{notes:?}");
+        assert_eq!(outcome(too_few + 1).1, [""; 0], "{model:?}");
+    }
+}
+
+#[test]
+fn a_model_says_when_too_few_people_leave_it_no_choice() {
+    let notes = |model: models::AnyModel, people| {
+        with_notes(|progress| model.fit(&demo(people, 16), progress).unwrap()).1.concat()
+    };
+    assert!(notes(models::Residual::default().into(), 2).contains("takes 3 people"));
+    assert!(notes(models::Mkl::default().into(), 1).contains("the penalty is 0.03"));
+}
+
+#[test]
 fn a_note_that_every_step_makes_is_told_once() {
     let ((), notes) = with_notes(|progress| {
         for _job in 0..2 {

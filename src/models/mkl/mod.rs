@@ -15,7 +15,7 @@ use crate::io::Archive;
 use crate::linalg::{matmul, matmul_into, scale_columns, symmetrise, upper_triangle};
 use crate::options::options;
 use crate::stats::{Split, mean, pearson};
-use crate::{Progress, Result, citations, memory};
+use crate::{Progress, Result, citations, memory, rng};
 
 const MAX_KERNELS: usize = 64;
 
@@ -103,8 +103,11 @@ impl Model for Mkl {
         memory::require(self.working_memory(kernels.len(), training.n_regions()), "mkl")?;
         let folds = match self.penalty {
             Some(_) => Vec::new(),
-            None => inner_folds(training, self.folds, self.seed)?,
+            None => inner_folds(training, self.folds, rng::stream(self.seed, "inner folds", 0), progress)?,
         };
+        if self.penalty.is_none() && folds.is_empty() {
+            progress.note(format!("mkl: one person has no inner split, so the penalty is {TYPICAL_PENALTY}"));
+        }
         let parts = folds.iter().map(|fold| Moments::new(&kernels, training, &fold.test, progress));
         let parts: Vec<Moments> = parts.collect::<Result<_>>()?;
         let (moments, penalty) = match Moments::pooled(&parts) {

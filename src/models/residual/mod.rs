@@ -12,7 +12,7 @@ pub use self::features::ResidualFeature;
 pub use self::importance::Importance;
 use self::landmarks::{BLOCK, Landmarks};
 use self::ridge::{Components, Deviations, STRIP};
-use super::subjects::map_in_order;
+use super::subjects::{inner_groups, map_in_order};
 use super::{Mapping, Model, Restore};
 use crate::data::{Cohort, Sc};
 use crate::error::ensure;
@@ -100,8 +100,14 @@ impl Model for Residual {
 
     fn train(&self, training: &Cohort, progress: &Progress) -> Result<ResidualFit> {
         let (scs, mean) = (training.scs()?, training.mean_fc()?.edges());
-        let people = scans_by_group(training)?;
+        let people = match self.penalty {
+            Some(_) => Vec::new(),
+            None => scans_by_group(inner_groups(training, FEWEST_PEOPLE, progress)?),
+        };
         if self.penalty.is_none() && people.len() < FEWEST_PEOPLE {
+            progress.note(format!(
+                "residual: choosing a penalty takes {FEWEST_PEOPLE} people, so it predicts the mean alone"
+            ));
             return Ok(ResidualFit { base: mean, deviation: None });
         }
         let (landmarks, components) = self.components(&scs, progress)?;
@@ -158,13 +164,13 @@ impl Residual {
     }
 }
 
-fn scans_by_group(cohort: &Cohort) -> Result<Vec<Vec<usize>>> {
+fn scans_by_group(codes: Vec<usize>) -> Vec<Vec<usize>> {
     let mut groups: Vec<Vec<usize>> = Vec::new();
-    for (scan, group) in cohort.groups()?.into_iter().enumerate() {
+    for (scan, group) in codes.into_iter().enumerate() {
         groups.resize_with(groups.len().max(group + 1), Vec::new);
         groups[group].push(scan);
     }
-    Ok(groups)
+    groups
 }
 
 fn check_families(families: &[ResidualFeature]) -> Result<()> {
@@ -201,7 +207,7 @@ impl Mapping for ResidualFit {
     fn summary(&self) -> Option<String> {
         Some(match self.penalty() {
             Some(penalty) => format!("penalty {penalty:.2}"),
-            None => "the mean alone, as SC added nothing on held-out subjects".to_owned(),
+            None => "the mean alone, as SC was not shown to add anything".to_owned(),
         })
     }
 }

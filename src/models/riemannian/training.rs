@@ -10,8 +10,8 @@ use super::objective::{Objective, examples};
 use super::start::{Preconditioner, first_rotations, functional_modes, structures};
 use super::{Riemannian, RiemannianFit};
 use crate::data::{Cohort, Fc};
+use crate::models::subjects::inner_folds;
 use crate::optim::{ConjugateGradient, Rotations, Stop};
-use crate::stats::k_folds;
 use crate::{Progress, Result, rng};
 
 /// Early stopping holds out one of this many parts of the training subjects.
@@ -121,27 +121,29 @@ fn choose_steps(
     Ok(choice)
 }
 
+/// The subjects that early stopping descends on, and those that it scores on. None for one person.
+fn inner_split(
+    model: &Riemannian,
+    training: &Cohort,
+    examples: &[Arc<Example>],
+    progress: &Progress,
+) -> Result<Option<(Sample, Sample)>> {
+    let rng = rng::stream(model.seed, "riemannian inner split", 0);
+    let Some(split) = inner_folds(training, INNER_FOLDS, rng, progress)?.into_iter().next() else {
+        progress.note(format!(
+            "riemannian: one person has no inner split, so it makes all {} steps",
+            model.steps
+        ));
+        return Ok(None);
+    };
+    let sample = |indices| Sample::new(training, examples, indices);
+    Ok(Some((sample(&split.train)?, sample(&split.test)?)))
+}
+
 /// Fits `model`; with a warm start, after every shorter one. Returns all the fits, shortest first.
 pub fn fit_stages(model: &Riemannian, training: &Cohort, progress: &Progress) -> Result<Vec<RiemannianFit>> {
     let examples = examples(training, model.components, progress)?;
-    let groups = training.groups()?;
-    let folds = INNER_FOLDS.min(groups.iter().max().map_or(0, |last| last + 1));
-    let split = if model.early_stopping && folds >= 2 {
-        let split =
-            &k_folds(folds, &groups, None, &mut rng::stream(model.seed, "riemannian inner split", 0))?[0];
-        Some((
-            Sample::new(training, &examples, &split.train)?,
-            Sample::new(training, &examples, &split.test)?,
-        ))
-    } else {
-        if model.early_stopping {
-            progress.note(format!(
-                "riemannian: one person or group has no inner split, so it makes all {} steps",
-                model.steps
-            ));
-        }
-        None
-    };
+    let split = if model.early_stopping { inner_split(model, training, &examples, progress)? } else { None };
     let everyone = Sample { examples, mean_fc: training.mean_fc()? };
 
     let mut fits: Vec<RiemannianFit> = Vec::new();
