@@ -9,10 +9,13 @@ impl<M: Mapping + ?Sized> Fitted<M> {
     /// The cohort with a predicted FC for every scan, in place of any measured one and its time series.
     pub fn predict_cohort(&self, cohort: &Cohort, progress: &Progress) -> Result<Cohort> {
         let cohort = &self.in_own_order(cohort, progress)?;
+        if let Some(range) = self.provenance().sc_weight {
+            range.check_cohort(cohort, progress);
+        }
         let task = progress.task("Predicting", cohort.len());
         let scans = cohort.scans().iter().map(|scan| {
             task.step()?;
-            let fc = self.predict_noting(scan.sc()?, &scan.label(), progress)?;
+            let fc = self.predict_noting_peak(scan.sc()?, &scan.label(), progress)?;
             Ok(Scan { fc: Some(fc), timeseries: None, ..scan.clone() })
         });
         let predicted = Cohort::new(scans.collect::<Result<_>>()?, cohort.atlas().clone())?;
@@ -24,8 +27,17 @@ impl<M: Mapping + ?Sized> Fitted<M> {
         })
     }
 
-    /// [`Fitted::predict`], with a note if the prediction for `subject` lies far outside the range of correlations.
+    /// [`Fitted::predict`], with a note if the SC of `subject` weighs far more or less than the training SCs, or
+    /// if the prediction lies far outside the range of correlations.
     pub fn predict_noting(&self, sc: &Sc, subject: &str, progress: &Progress) -> Result<Fc> {
+        let fc = self.predict_noting_peak(sc, subject, progress)?;
+        if let Some(range) = self.provenance().sc_weight {
+            range.check([(subject.to_owned(), sc)], progress);
+        }
+        Ok(fc)
+    }
+
+    fn predict_noting_peak(&self, sc: &Sc, subject: &str, progress: &Progress) -> Result<Fc> {
         let fc = self.predict(sc).map_err(|error| error.about(subject))?;
         let peak = fc.matrix().fold(0.0, |peak: f64, x| peak.max(x.abs()));
         if peak > 5.0 {

@@ -9,6 +9,7 @@ use ndarray::Array2;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
+use super::WeightRange;
 use crate::Result;
 use crate::data::{Cohort, Fc, FcScale, Sc};
 use crate::error::ensure;
@@ -57,6 +58,9 @@ pub struct Provenance {
     pub subjects: usize,
     /// Whether they were simulated.
     pub synthetic: bool,
+    /// The range of their SCs' total weights, where it is known.
+    #[serde(default)]
+    pub sc_weight: Option<WeightRange>,
 }
 
 impl Provenance {
@@ -69,6 +73,7 @@ impl Provenance {
             scale: training.fc_scale()?,
             subjects: training.len(),
             synthetic: training.is_synthetic(),
+            sc_weight: WeightRange::of(training),
         })
     }
 }

@@ -17,6 +17,7 @@ pub mod riemannian;
 mod saved;
 mod subjects;
 mod tune;
+mod weight_range;
 
 pub use baselines::{Direct, DirectFit, GroupMean, GroupMeanFit};
 pub use calibration::calibrate;
@@ -35,3 +36,4 @@ pub use riemannian::{Riemannian, RiemannianFit};
 pub(crate) use saved::check_model_path;
 pub use saved::load_model;
 pub use tune::{Tune, TuneFit, TuneOptions, tune};
+pub use weight_range::WeightRange;

@@ -135,6 +135,36 @@ fn a_custom_model_predicts_and_refuses_to_be_saved() {
 }
 
 #[test]
+fn an_sc_in_another_unit_is_noted_once_wherever_it_is_predicted() {
+    use connectolab::analysis::{EvaluateOptions, evaluate};
+    let (cohort, folder) = (demo(9, 16), tempfile::tempdir().unwrap());
+    let [training, test] = [0..6, 6..9].map(|scans| cohort.select(&Vec::from_iter(scans)).unwrap());
+    let (model, path) = (models::Residual::default(), folder.path().join("model.npz"));
+    model.fit(&training, &Progress::default()).unwrap().save(&path).unwrap();
+    let fitted = models::load_model(&path).unwrap();
+    for (unit, expected) in [(1.0, 0), (10.0, 1), (0.1, 1)] {
+        let test = test.map_sc(|sc| Sc::new(unit * &sc.matrix())).unwrap();
+        let options = EvaluateOptions { test: test.clone().into(), permutations: 9, ..Default::default() };
+        let code = format!(
+            "let c = demo_cohort(#{{ subjects: 9, regions: 16 }}); load_model({path:?}).predict(c.sc(6) * {unit})"
+        );
+        let script = |progress: &Progress| {
+            connectolab::script::Session::with_progress(progress.clone()).eval(&code).is_ok()
+        };
+        for (succeeded, notes) in [
+            with_notes(|progress| fitted.predict_cohort(&test, progress).is_ok()),
+            with_notes(|progress| fitted.predict_noting(test.sc(0).unwrap(), "anna", progress).is_ok()),
+            with_notes(|progress| evaluate(&[model.clone().into()], &training, &options, progress).is_ok()),
+            with_notes(script),
+        ] {
+            let warnings =
+                notes.iter().filter(|note| note.contains("far outside the training range")).count();
+            assert_eq!((succeeded, warnings), (true, expected), "{unit}: {notes:?}");
+        }
+    }
+}
+
+#[test]
 fn regions_are_checked_by_name_where_both_sides_have_names() {
     let cohort = demo(2, 16);
     let fitted = GroupMean {}.fit(&cohort, &Progress::default()).unwrap();

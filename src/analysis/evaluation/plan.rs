@@ -15,7 +15,7 @@ use crate::data::{Cohort, Table};
 use crate::error::ensure;
 use crate::io::{Shard, ShardFile};
 use crate::linalg::pair_count;
-use crate::models::{AnyModel, Fitted, GroupMean, Riemannian};
+use crate::models::{AnyModel, Fitted, GroupMean, Riemannian, WeightRange};
 use crate::{Error, Progress, Result, memory, rng};
 
 /// The kind of job in an evaluation's shards.
@@ -98,6 +98,11 @@ impl Plan {
         let options = &EvaluateOptions { groups: column.map(str::to_owned), ..options.clone() };
         let groups = tested.groups_by(column)?;
         let (scheme, splits) = splits::divide(cohort, &groups, options)?;
+        if let Some(test) = &options.test.0
+            && let Some(range) = WeightRange::of(cohort)
+        {
+            range.check_cohort(test, progress);
+        }
         let covariates = Covariates::new(cohort, options, progress)?;
         let mut records: Vec<ModelRecord> = models.iter().map(ModelRecord::from).collect();
         if !covariates.names.is_empty() && !options.remove_covariates {

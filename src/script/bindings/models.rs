@@ -100,6 +100,7 @@ bindings!(
     }
 
     /// The predicted FC for one SC; or a cohort with the predicted FC of each scan, after a check of its regions.
+    /// A note tells of an SC whose total weight is far outside the training range.
     ///
     /// ```rhai
     /// let c = demo_cohort(#{ subjects: 12, regions: 30 });
@@ -107,8 +108,8 @@ bindings!(
     /// print(fit.predict(c.sc(8)));
     /// fit.predict(c.select(8..12))
     /// ```
-    fn predict(fit: &Fitted, sc: &Sc) -> Result<Fc> {
-        fit.predict(sc)
+    fn predict(fit: &Fitted, sc: &Sc, progress: &Progress) -> Result<Fc> {
+        fit.predict_noting(sc, "the subject", progress)
     }
 
     fn predict(fit: &Fitted, cohort: &Cohort, progress: &Progress) -> Result<Cohort> {
