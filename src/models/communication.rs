@@ -16,6 +16,10 @@ use crate::{Progress, Result};
 /// Subjects are summed in blocks of this size, which bounds the memory and fixes the order of the sum.
 const BLOCK: usize = 64;
 
+/// The share of the covariance over all pairs that is added to a region's own. A measure may hardly vary in
+/// one row, as in an isolated region's; its slope there then follows the whole brain's, and not the noise.
+const POOLED_SHARE: f64 = 0.1;
+
 options! {
     /// Regresses FC on communication measures of the SC, over all pairs or for each region.
     pub struct Communication {
@@ -99,16 +103,19 @@ impl Model for Communication {
             };
             block.par_iter().map(of_scan).collect::<Result<Vec<_>>>()?.iter().for_each(|own| moments += own);
         }
+        // Every pair was counted from both of its ends.
+        let all_pairs = moments.sum_axis(Axis(0)) / 2.0;
+        let borrowed =
+            Spread::new(all_pairs.view()).covariance * if options.regional { POOLED_SHARE } else { 0.0 };
         if !options.regional {
-            // Every pair was counted from both of its ends.
-            moments = (moments.sum_axis(Axis(0)) / 2.0).insert_axis(Axis(0));
+            moments = all_pairs.insert_axis(Axis(0));
         }
         let rows = moments.len_of(Axis(0));
         let (coefficients, dominance) = (Array2::zeros((rows, p + 1)), Array2::zeros((rows, p)));
         let mut fit = CommunicationFit { options, coefficients, dominance, distances };
         for (row, moments) in moments.outer_iter().enumerate() {
             progress.check()?;
-            fit.regress(row, moments)?;
+            fit.regress(row, Spread::new(moments), &borrowed)?;
         }
         Ok(fit)
     }
@@ -152,9 +159,16 @@ fn regional_moments(predictors: &[Array2<f64>], fc: ArrayView2<f64>) -> Array3<f
     moments
 }
 
-impl CommunicationFit {
-    fn regress(&mut self, row: usize, moments: ArrayView2<f64>) -> Result<()> {
-        let p = self.options.measures.len();
+/// How the predictors, and last FC, vary over some pairs.
+struct Spread {
+    count: usize,
+    means: Array1<f64>,
+    covariance: Array2<f64>,
+}
+
+impl Spread {
+    fn new(moments: ArrayView2<f64>) -> Self {
+        let p = moments.nrows() - 2;
         let count = moments[[p + 1, p + 1]];
         let means = &moments.slice(s![p + 1, ..=p]) / count;
         let mut covariance =
@@ -164,7 +178,16 @@ impl CommunicationFit {
             covariance.row_mut(constant).fill(0.0);
             covariance.column_mut(constant).fill(0.0);
         }
-        self.dominance.row_mut(row).assign(&dominance(covariance.view(), count as usize)?);
+        Self { count: count as usize, means, covariance }
+    }
+}
+
+impl CommunicationFit {
+    /// The dominance is that of these pairs alone. The slopes also follow the `borrowed` covariance.
+    fn regress(&mut self, row: usize, own: Spread, borrowed: &Array2<f64>) -> Result<()> {
+        let (p, Spread { count, means, covariance }) = (self.options.measures.len(), own);
+        self.dominance.row_mut(row).assign(&dominance(covariance.view(), count)?);
+        let covariance = covariance + borrowed;
         let slopes =
             lstsq(covariance.slice(s![..p, ..p]), covariance.slice(s![..p, p..]))?.remove_axis(Axis(1));
         self.coefficients[[row, p]] = means[p] - slopes.dot(&means.slice(s![..p]));

@@ -86,6 +86,23 @@ fn a_stored_communication_model_predicts_the_same_even_for_an_isolated_region() 
 }
 
 #[test]
+fn a_region_that_was_isolated_in_training_gets_a_sane_prediction_once_connected() {
+    let cohort = demo(16, 40);
+    let training = cohort.select(&Vec::from_iter(0..12)).unwrap().map_sc(|sc| {
+        let kept = Array1::from_shape_fn(40, |region| f64::from(region != 4));
+        connectolab::data::Sc::new(&sc.matrix() * &kept * kept.view().insert_axis(Axis(1)))
+    });
+    let model = Communication { regional: true, ..Communication::default() };
+    let fitted = model.fit(&training.unwrap(), &quiet()).unwrap();
+    for scan in &cohort.scans()[12..] {
+        let prediction = fitted.predict(scan.sc().unwrap()).unwrap();
+        let [predicted, measured] = [&prediction, scan.fc().unwrap()].map(|fc| fc.matrix().row(4).to_owned());
+        assert!(predicted.iter().all(|r| r.abs() < 1.0), "{predicted}");
+        assert!((&predicted - &measured).pow2().sum() < measured.pow2().sum(), "worse than predicting zero");
+    }
+}
+
+#[test]
 fn coupling_is_one_where_fc_rises_with_sc() {
     let sc = random_sc(30, 0.4, 0);
     // Unconnected pairs get the highest FC, which only the coupling over all pairs sees.
