@@ -22,7 +22,8 @@ let design = #{ seed: seed, covariates: [] };
 if folds == 0 || folds >= raw.len { design.leave_one_out = true } else { design.folds = folds }
 
 // As in the paper, each SC sums to 1, and anticorrelations are set to zero.
-let c = raw.prepare_sc(#{ normalise: true }).zero_negatives();
+let normalised = raw.prepare_sc(#{ normalise: true });
+let c = normalised.zero_negatives();
 let weightings = #{ count: c };
 if c.has_lengths {
     weightings.length = c.prepare_sc(#{ weights: "inverse_length", normalise: true });
@@ -52,7 +53,15 @@ report.table("mappings", table(forms, ["mapping", "degrees_of_freedom"]), `The t
 
 report.heading("Single-subject mappings");
 // Mappings 0, 8 and 9 hold the mean FC, which for one person is their own.
-let single = evaluate_individual(mappings.extract(1..8), c, #{ seed: seed });
+let own = mappings.extract(1..8);
+let single = if c.sessions.len() < 2 && c.has_timeseries {
+    // Halving computes FC anew, so each half has its own anticorrelations to set to zero.
+    report.paragraph("The two measurements are the first and the second half of each time series.");
+    let parts = normalised.halves().map(|half| half.zero_negatives());
+    evaluate_individual(own, parts[0], #{ test: parts[1] })
+} else {
+    evaluate_individual(own, c)
+};
 report.paragraph(single.verdict);
 if !single.held_out {
     report.note("The cohort has neither a second session nor time series, so the held-out single-subject scores are left out.");

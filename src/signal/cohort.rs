@@ -4,6 +4,9 @@ use super::{Cleaning, HalvesOptions};
 use crate::data::{Cohort, FcScale, Scan, TimeSeries};
 use crate::{Progress, Result};
 
+/// A stored r this close to that of the time series differs only by the rounding of its file.
+const ROUNDING: f64 = 0.01;
+
 impl Cohort {
     /// Replaces every time series, in every session, by `f` of its scan, and every FC by that of the new series.
     pub fn map_timeseries(&self, mut f: impl FnMut(&Scan) -> Result<TimeSeries>) -> Result<Self> {
@@ -17,6 +20,7 @@ impl Cohort {
     /// [Cleans](TimeSeries::clean) every time series. For each scan's own confounds, use
     /// [`Cohort::map_timeseries`].
     pub fn clean(&self, options: &Cleaning, progress: &Progress) -> Result<Self> {
+        self.note_discarded_fc(progress)?;
         self.map_timeseries(|scan| {
             progress.check()?;
             scan.timeseries()?.clean(options, None, None)
@@ -25,6 +29,7 @@ impl Cohort {
 
     /// Two cohorts of the same scans, each with one half of every time series.
     pub fn halves(&self, options: &HalvesOptions, progress: &Progress) -> Result<[Self; 2]> {
+        self.note_discarded_fc(progress)?;
         let half = |index: usize| {
             self.map_timeseries(|scan| {
                 progress.check()?;
@@ -32,5 +37,25 @@ impl Cohort {
             })
         };
         Ok([half(0)?, half(1)?])
+    }
+
+    /// Leaves a note if an FC is not that of its time series, since new FC will not share what set it apart.
+    fn note_discarded_fc(&self, progress: &Progress) -> Result<()> {
+        for scan in self.scans() {
+            progress.check()?;
+            let (Some(stored), Some(Ok(own))) = (&scan.fc, scan.timeseries.as_ref().map(TimeSeries::fc))
+            else {
+                continue;
+            };
+            if (stored.to_r()?.edges() - own.edges()).iter().any(|gap| gap.abs() > ROUNDING) {
+                progress.note(format!(
+                    "the FC of {} is not that of its time series; FC is computed anew, without steps such as \
+                     `zero_negatives` or `map_fc`",
+                    scan.label()
+                ));
+                break;
+            }
+        }
+        Ok(())
     }
 }

@@ -93,6 +93,19 @@ fn deslauriers2020_finds_the_glass_ceiling_and_breaks_it_in_simulation() {
 }
 
 #[test]
+fn deslauriers2020_zeroes_the_negatives_of_each_half() {
+    let cohort = demo(6, 16).with_reserve_sessions(Vec::new()).unwrap();
+    let [first, second] = cohort.halves(&Default::default(), &Default::default()).unwrap();
+    let agreement = |floor: f64| {
+        let edges = |half: &Cohort, scan| half.fc(scan).unwrap().edges().mapv(|r| r.max(floor));
+        mean(&Vec::from_iter((0..6).map(|scan| pearson(&edges(&first, scan), &edges(&second, scan)))))
+    };
+    assert!((agreement(0.0) - agreement(-1.0)).abs() > 1e-3);
+    let run = Run::new("deslauriers2020", Some(&cohort));
+    assert_close(run.numbers("single_subject", "r")[0], agreement(0.0), 1e-9);
+}
+
+#[test]
 fn both_scripts_say_what_a_bare_cohort_makes_them_leave_out() {
     let becker = Run::new("becker2018", Some(&bare())).page();
     assert!(becker.contains("neither time series") && becker.contains("no coordinates"));

@@ -8,10 +8,43 @@ use connectolab::models::{self, AnyModel};
 use connectolab::stats::{correlation_matrix, mean, pearson};
 
 use crate::model_support::{demo, planted};
-use crate::support::{assert_all_close, assert_close, random_matrix, random_sc};
+use crate::support::{assert_all_close, assert_close, random_matrix, random_sc, with_notes};
 
 fn mappings(numbers: &[usize]) -> Vec<AnyModel> {
     numbers.iter().map(|&number| models::eigenmode(number).unwrap().into()).collect()
+}
+
+#[test]
+fn halving_says_when_it_discards_the_preparation_of_fc() {
+    let cohort = demo(3, 20);
+    let halves = RetestOptions { split: Retest::Contiguous, ..Default::default() };
+    let notes = |cohort: &Cohort| {
+        with_notes(|progress| analysis::noise_ceiling(cohort, &halves, progress).unwrap()).1
+    };
+    assert_eq!([notes(&cohort), notes(&cohort.to_z().unwrap())].concat(), [""; 0]);
+    let prepared = notes(&cohort.zero_negatives().unwrap());
+    assert!(prepared.len() == 1 && prepared[0].contains("not that of its time series"), "{prepared:?}");
+}
+
+#[test]
+fn a_given_second_measurement_pairs_by_id() {
+    let (cohort, quiet) = (demo(5, 20), Progress::default());
+    let second = cohort.session("2").unwrap();
+    let given = |test: Cohort, split| {
+        analysis::noise_ceiling(
+            &cohort,
+            &RetestOptions { test: test.into(), split, ..Default::default() },
+            &quiet,
+        )
+    };
+    let sessions = analysis::noise_ceiling(&cohort, &Default::default(), &quiet).unwrap();
+    let reordered = given(second.select(&[4, 2, 0]).unwrap(), Retest::Auto).unwrap();
+    assert_eq!(reordered.subjects, sessions.subjects.take(&[0, 2, 4]).unwrap());
+
+    let refusal = |test, split| given(test, split).unwrap_err().to_string();
+    assert!(refusal(second.clone(), Retest::Random).contains("no `split`"));
+    assert!(refusal(second.select_regions(&[0, 1, 2]).unwrap(), Retest::Auto).contains("20 and 3 regions"));
+    assert!(refusal(demo(7, 20).select(&[5, 6]).unwrap(), Retest::Auto).contains("share no ID"));
 }
 
 #[test]

@@ -4,6 +4,7 @@ use std::fmt;
 
 use ndarray::Array1;
 
+use crate::analysis::evaluation::{TestCohort, require_comparable};
 use crate::data::{Cohort, Column, Table};
 use crate::error::ensure;
 use crate::options::{choices, options};
@@ -34,6 +35,8 @@ options! {
         pub split: Retest = Retest::Auto,
         /// The training session and the test session. By default, the first two.
         pub sessions: Option<[String; 2]> = None,
+        /// A cohort with the second measurement of the same people, in place of sessions or halves.
+        pub test: TestCohort = TestCohort::default(),
         /// The seed of random halves.
         pub seed: u64 = 0,
     }
@@ -50,6 +53,15 @@ pub(super) struct Measurements {
 
 impl Measurements {
     pub fn of(cohort: &Cohort, options: &RetestOptions, progress: &Progress) -> Result<Option<Self>> {
+        if let Some(test) = &options.test.0 {
+            let alone = options.split == Retest::Auto && options.sessions.is_none();
+            ensure!(
+                alone,
+                argument,
+                "`test` is the second measurement: give no `split` or `sessions` with it"
+            );
+            return Self::given(cohort, test, progress).map(Some);
+        }
         let halves = |split: Halves| {
             let [first, second] = cohort.halves(&HalvesOptions { split, seed: options.seed }, progress)?;
             Ok(Some(Self {
@@ -79,19 +91,44 @@ impl Measurements {
             _ => return Err(Error::data("the cohort does not have two sessions")),
         };
         ensure!(a != b, argument, "the two sessions must differ, and both are `{a}`");
-        let (first, second) = (cohort.session(a)?, cohort.session(b)?);
+        let both = Self::paired(
+            &cohort.session(a)?,
+            &cohort.session(b)?,
+            format!("sessions {a} and {b}"),
+            progress,
+        )?;
+        both.ok_or_else(|| {
+            Error::data(format!("nobody has both the sessions `{a}` and `{b}`"))
+                .with_help("name two other `sessions`, or halve the time series with split: \"contiguous\"")
+        })
+    }
+
+    fn given(first: &Cohort, second: &Cohort, progress: &Progress) -> Result<Self> {
+        require_comparable(first, second)?;
+        for cohort in [first, second] {
+            let once = cohort.people().into_iter().eq(0..cohort.len());
+            ensure!(once, data, "with `test`, each cohort must have one scan a person: choose a `session`");
+        }
+        Self::paired(first, second, "the two given measurements".to_owned(), progress)?
+            .ok_or_else(|| Error::data("`test` must hold the same people, and the two cohorts share no ID"))
+    }
+
+    /// The people who are in both cohorts, if there are any.
+    fn paired(first: &Cohort, second: &Cohort, design: String, progress: &Progress) -> Result<Option<Self>> {
         let both = Vec::from_iter(first.ids().into_iter().filter(|id| second.index_of(id).is_ok()));
         if both.is_empty() {
-            return Err(Error::data(format!("nobody has both the sessions `{a}` and `{b}`")).with_help(
-                "name two other `sessions`, or halve the time series with split: \"contiguous\"",
-            ));
+            return Ok(None);
         }
         match first.len() + second.len() - 2 * both.len() {
             0 => {}
-            count => progress.note(format!("left out {count} subjects who lack session {a} or {b}")),
+            count => progress.note(format!("left out {count} subjects who lack one of {design}")),
         }
-        let design = format!("sessions {a} and {b}");
-        Ok(Self { first: first.select_ids(&both)?, second: second.select_ids(&both)?, halved: false, design })
+        Ok(Some(Self {
+            first: first.select_ids(&both)?,
+            second: second.select_ids(&both)?,
+            halved: false,
+            design,
+        }))
     }
 
     /// Each person's r between their two FCs.

@@ -2,7 +2,7 @@
 
 use super::prelude::*;
 use crate::analysis::{self, IndividualEvaluation, NoiseCeiling, RetestOptions, Similarity};
-use crate::analysis::{Spectra, SpectraOptions, SwapOptions, Swaps};
+use crate::analysis::{Spectra, SpectraOptions, SwapOptions, Swaps, TestCohort};
 use crate::report::IndividualPlotOptions;
 
 script_type!(IndividualEvaluation, "IndividualEvaluation", save = |e, path| e.summary.save(path));
@@ -10,6 +10,10 @@ script_type!(NoiseCeiling, "NoiseCeiling", save = |ceiling, path| ceiling.subjec
 script_type!(Swaps, "Swaps", save = |swaps, path| swaps.summary.save(path));
 script_type!(Similarity, "Similarity", save = |similarity, path| similarity.summary.save(path));
 script_type!(Spectra, "Spectra", save = |spectra, path| spectra.summary.save(path));
+
+fn with_test(options: Options<RetestOptions>) -> Result<RetestOptions> {
+    Ok(RetestOptions { test: TestCohort(options.extra("test")?), ..options.into_inner() })
+}
 
 bindings!(
     impl IndividualEvaluation {
@@ -74,12 +78,14 @@ bindings!(
     /// evaluate_individual([diffusion(), eigenmode(6)], demo_cohort(#{ subjects: 12, regions: 30 }))
     /// ```
     #[cite(citations::BECKER_2018)]
+    #[extra("test", "A cohort with the second measurement of the same people, in place of sessions or halves.")]
     fn evaluate_individual(models: &[AnyModel], cohort: &Cohort, options: Options<RetestOptions>, progress: &Progress) -> Result<IndividualEvaluation> {
-        analysis::evaluate_individual(models, cohort, &options, progress)
+        analysis::evaluate_individual(models, cohort, &with_test(options)?, progress)
     }
 
+    #[extra("test", "A cohort with the second measurement of the same people, in place of sessions or halves.")]
     fn evaluate_individual(model: AnyModel, cohort: &Cohort, options: Options<RetestOptions>, progress: &Progress) -> Result<IndividualEvaluation> {
-        analysis::evaluate_individual(&[model], cohort, &options, progress)
+        analysis::evaluate_individual(&[model], cohort, &with_test(options)?, progress)
     }
 
     /// The r that even a perfect model could not pass, from the agreement of two sessions or halves.
@@ -87,8 +93,9 @@ bindings!(
     /// ```rhai
     /// noise_ceiling(demo_cohort(#{ subjects: 12, regions: 30 }), #{ split: "contiguous" })
     /// ```
+    #[extra("test", "A cohort with the second measurement of the same people, in place of sessions or halves.")]
     fn noise_ceiling(cohort: &Cohort, options: Options<RetestOptions>, progress: &Progress) -> Result<NoiseCeiling> {
-        analysis::noise_ceiling(cohort, &options, progress)
+        analysis::noise_ceiling(cohort, &with_test(options)?, progress)
     }
 
     /// Fits a model to each subject alone, and applies it to other people's SC.
