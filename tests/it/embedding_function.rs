@@ -239,6 +239,9 @@ fn a_decline_of_coupling_is_found_in_the_network_where_it_was_planted() {
         .unwrap();
     let at = |column| cells.numbers(column).unwrap()[row];
     assert!(at("p") == 1.0 / 500.0 && at("negative") > 5.0 * (at("positive") + at("expected")), "{cells}");
+    // The first two rows are the pairs within a network, in one hemisphere and across the two.
+    let [means, p] = ["mean", "p"].map(|column| result.hemispheres.numbers(column).unwrap());
+    assert!((0..2).all(|row| means[row] < 0.0 && p[row] < 0.01), "{}", result.hemispheres);
     assert_eq!(on_threads(3, || age_coupling(&planted, &options, &progress).unwrap()).contingency, *cells);
 
     // An unrelated column: about 2% of correlations among 60 people pass 0.3, and no cell stands out.
@@ -253,6 +256,32 @@ fn a_decline_of_coupling_is_found_in_the_network_where_it_was_planted() {
         0.004,
     );
     assert!(null.numbers("q").unwrap().iter().all(|&q| q > 0.05));
+}
+
+#[test]
+fn the_p_of_the_hemispheres_is_calibrated_for_pairs_that_vary_together() {
+    const DRAWS: u64 = 150;
+    // Each person's coupling has a strength of its own, which moves all their pairs at once.
+    let strength = random_matrix(1, 24, 1000).row(0).to_owned();
+    let cohort = with_fc(&small_cohort(24, 20), |scan, cosines| {
+        (&cosines - mean(&cosines)) * strength[scan] + 0.1 * &random_matrix(1, 190, scan as u64).row(0)
+    });
+    let mut hits = Array1::<f64>::zeros(4);
+    for seed in 0..DRAWS {
+        let ages = Table::new([("age", random_matrix(1, 24, 2000 + seed).row(0).to_owned().into())]).unwrap();
+        let options = AgeCouplingOptions {
+            embedding: small(),
+            thresholds: vec![0.25],
+            permutations: 39,
+            seed,
+            ..Default::default()
+        };
+        let result =
+            age_coupling(&cohort.clone().with_participants(&ages).unwrap(), &options, &Progress::default());
+        hits += &result.unwrap().hemispheres.numbers("p").unwrap().mapv(|p| f64::from(p <= 0.05));
+    }
+    let rates = hits / DRAWS as f64;
+    assert!(rates.iter().all(|&rate| rate <= 0.1) && mean(&rates) >= 0.02, "{rates}");
 }
 
 #[test]

@@ -1,11 +1,13 @@
 //! How coupling changes with age: in the whole connectome, pair by pair, and between networks.
 
+use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::fmt;
 
-use ndarray::{Array1, Array2, ArrayView1, Axis};
+use ndarray::{Array2, ArrayView2, Axis};
 use rayon::prelude::*;
 
+use super::exceedance::{DRAWS_AT_ONCE, ExceedanceTest, test_exceedances};
 use super::kinds::{network_blocks, within_hemisphere, within_network, within_or_between};
 use super::pair_coupling;
 use crate::data::{Atlas, Cohort, Relatives, Table};
@@ -16,9 +18,6 @@ use crate::options::options;
 use crate::stats::{TTest, fdr, mean, pearson, spearman_contributions, unit_deviations};
 use crate::{Progress, Result, memory, rng};
 
-/// Permutations that share one matrix product.
-const DRAWS_AT_ONCE: usize = 64;
-
 options! {
     /// Options of [`age_coupling`].
     pub struct AgeCouplingOptions {
@@ -26,7 +25,7 @@ options! {
         pub column: String = "age".to_owned(),
         /// A pair counts as related to age where |r| exceeds a threshold. Each is analysed in turn.
         pub thresholds: Vec<f64> = vec![0.25, 0.3, 0.35, 0.4],
-        /// Permutations of the ages, for the network contingency analysis.
+        /// Permutations of the ages, for the p-values of `contingency` and `hemispheres`.
         pub permutations: usize = 10_000,
         /// A column, such as a family ID, whose members are permuted together.
         /// Unset, it is the column that the cohort is `grouped_by`.
@@ -54,7 +53,7 @@ pub struct AgeCoupling {
     /// how many are `expected` by chance, the permutation `p` of that count, and its FDR-adjusted `q`.
     pub contingency: Table,
     /// For each `threshold`, the pairs beyond it by `network` and `hemisphere` (within or between): their number,
-    /// their `mean` r, and its `t` and `p` against zero.
+    /// their `mean` r, and the two-sided permutation `p` of that mean times √`pairs`.
     pub hemispheres: Table,
     /// The number of scans left out for a missing age.
     pub left_out: usize,
@@ -124,6 +123,17 @@ pub fn age_coupling(
         unit_ages
             .select(Axis(0), &relatives.permutation(&mut rng::stream(options.seed, "age permutation", draw)))
     };
+    let blocks = pairs_by(network_blocks(atlas));
+    let kinds = within_network(atlas).into_iter().zip(within_hemisphere(atlas));
+    let kinds = pairs_by(kinds.map(|(network, hemisphere)| network.zip(hemisphere).map(Reverse)));
+    if blocks.is_empty() {
+        progress.note("the atlas has no networks, so there is no contingency analysis");
+    }
+    let sets = Vec::from_iter(blocks.values().chain(kinds.values()).map(Vec::as_slice));
+    let draws = options.permutations;
+    let cells =
+        test_exceedances(contributions.view(), effects.view(), thresholds, &sets, draws, shuffled, progress)?;
+    let (by_block, by_kind) = cells.view().split_at(Axis(1), blocks.len());
     Ok(AgeCoupling {
         column: column.clone(),
         summary: Table::new([
@@ -133,8 +143,8 @@ pub fn age_coupling(
             ("p", tests.iter().map(|test| test.p).collect()),
         ])?,
         matrix: from_upper_triangle(atlas.len(), effects.view()),
-        contingency: contingency(&contributions, effects.view(), &shuffled, atlas, options, progress)?,
-        hemispheres: hemispheres(effects.view(), atlas, thresholds)?,
+        contingency: contingency(by_block, thresholds, &blocks, atlas)?,
+        hemispheres: hemispheres(by_kind, thresholds, &kinds)?,
         subjects: Table::new([
             ("participant_id", cohort.ids().into_iter().collect()),
             ("age", ages.into()),
@@ -147,100 +157,55 @@ pub fn age_coupling(
     })
 }
 
-/// `contributions` and the `shuffled` ages are unit deviations, so their products are correlations.
-fn contingency(
-    contributions: &Array2<f64>,
-    effects: ArrayView1<f64>,
-    shuffled: &(impl Fn(usize) -> Array1<f64> + Sync),
-    atlas: &Atlas,
-    options: &AgeCouplingOptions,
-    progress: &Progress,
-) -> Result<Table> {
-    let mut blocks = BTreeMap::<(usize, usize), Vec<usize>>::new();
-    for (pair, block) in network_blocks(atlas).into_iter().enumerate() {
-        if let Some(block) = block {
-            blocks.entry(block).or_default().push(pair);
-        }
-    }
-    if blocks.is_empty() {
-        progress.note("the atlas has no networks, so there is no contingency analysis");
-    }
-    let cells = Vec::from_iter(
-        options
-            .thresholds
-            .iter()
-            .flat_map(|&bar| blocks.iter().map(move |(block, pairs)| (bar, block, pairs))),
-    );
-    let signed = |sign: f64| {
-        Vec::from_iter(
-            cells
-                .iter()
-                .map(|(bar, _, pairs)| pairs.iter().filter(|&&pair| sign * effects[pair] > *bar).count()),
-        )
-    };
-    let (positive, negative) = (signed(1.0), signed(-1.0));
+/// The indices of the pairs that have each key.
+type Sets<K> = BTreeMap<K, Vec<usize>>;
 
-    // For each cell, the draws that reach its count, and the sum of their counts.
-    let draws = if blocks.is_empty() { 0 } else { options.permutations };
-    let task = progress.task("Permuting ages", draws.div_ceil(DRAWS_AT_ONCE));
-    let tallies = (0..draws).into_par_iter().step_by(DRAWS_AT_ONCE).map(|first| {
-        task.step()?;
-        let mut ages = Array2::zeros((DRAWS_AT_ONCE.min(draws - first), contributions.nrows()));
-        ages.outer_iter_mut().zip(first..).for_each(|(mut row, draw)| row.assign(&shuffled(draw)));
-        let mut tally = Array2::<usize>::zeros((cells.len(), 2));
-        let lowest = options.thresholds.iter().copied().fold(1.0, f64::min);
-        for null in matmul(ages.view(), contributions.view()).outer_iter() {
-            for (block, pairs) in blocks.values().enumerate() {
-                let large =
-                    Vec::from_iter(pairs.iter().map(|&pair| null[pair].abs()).filter(|&r| r > lowest));
-                for cell in (block..cells.len()).step_by(blocks.len()) {
-                    let count = large.iter().filter(|&&r| r > cells[cell].0).count();
-                    tally[[cell, 0]] += usize::from(count >= positive[cell] + negative[cell]);
-                    tally[[cell, 1]] += count;
-                }
-            }
+fn pairs_by<K: Ord>(keys: impl IntoIterator<Item = Option<K>>) -> Sets<K> {
+    let mut sets = Sets::new();
+    for (pair, key) in keys.into_iter().enumerate() {
+        if let Some(key) = key {
+            sets.entry(key).or_default().push(pair);
         }
-        Result::<_>::Ok(tally)
-    });
-    let tally = tallies.try_reduce(|| Array2::zeros((cells.len(), 2)), |a, b| Ok(a + b))?;
-    let p = Vec::from_iter(tally.column(0).iter().map(|&hits| (1 + hits) as f64 / (1 + draws) as f64));
-    let networks = atlas.networks();
+    }
+    sets
+}
+
+fn contingency(
+    tests: ArrayView2<ExceedanceTest>,
+    thresholds: &[f64],
+    blocks: &Sets<(usize, usize)>,
+    atlas: &Atlas,
+) -> Result<Table> {
+    let rows =
+        || thresholds.iter().flat_map(|&bar| blocks.iter().map(move |(block, pairs)| (bar, block, pairs)));
+    let (networks, p) = (atlas.networks(), tests.map(|test| test.count_p));
     Table::new([
-        ("threshold", cells.iter().map(|cell| cell.0).collect()),
-        ("first", cells.iter().map(|cell| networks[cell.1.0].0.as_str()).collect()),
-        ("second", cells.iter().map(|cell| networks[cell.1.1].0.as_str()).collect()),
-        ("pairs", cells.iter().map(|cell| cell.2.len()).collect()),
-        ("positive", positive.into()),
-        ("negative", negative.into()),
-        ("expected", tally.column(1).iter().map(|&sum| sum as f64 / draws as f64).collect()),
-        ("p", p.clone().into()),
-        ("q", p.chunks(blocks.len().max(1)).flat_map(fdr).collect()),
+        ("threshold", rows().map(|row| row.0).collect()),
+        ("first", rows().map(|(_, block, _)| networks[block.0].0.as_str()).collect()),
+        ("second", rows().map(|(_, block, _)| networks[block.1].0.as_str()).collect()),
+        ("pairs", rows().map(|(.., pairs)| pairs.len()).collect()),
+        ("positive", tests.iter().map(|test| test.observed.positive).collect()),
+        ("negative", tests.iter().map(|test| test.observed.negative).collect()),
+        ("expected", tests.iter().map(|test| test.expected).collect()),
+        ("p", p.iter().copied().collect()),
+        ("q", p.outer_iter().flat_map(fdr).collect()),
     ])
 }
 
-fn hemispheres(effects: ArrayView1<f64>, atlas: &Atlas, thresholds: &[f64]) -> Result<Table> {
-    let kinds = Vec::from_iter(
-        within_network(atlas).into_iter().zip(within_hemisphere(atlas)).map(|(a, b)| a.zip(b)),
-    );
-    let mut rows = Vec::new();
-    for &bar in thresholds {
-        for kind in [(true, true), (true, false), (false, true), (false, false)]
-            .into_iter()
-            .filter(|&kind| kinds.contains(&Some(kind)))
-        {
-            let beyond = effects.iter().zip(&kinds).filter(|(r, own)| **own == Some(kind) && r.abs() > bar);
-            let beyond = Vec::from_iter(beyond.map(|(&r, _)| r));
-            rows.push((bar, kind, beyond.len(), TTest::one_sample(&beyond)));
-        }
-    }
+/// A kind is whether a pair lies within a network, and within a hemisphere. Those within come first.
+fn hemispheres(
+    tests: ArrayView2<ExceedanceTest>,
+    thresholds: &[f64],
+    kinds: &Sets<Reverse<(bool, bool)>>,
+) -> Result<Table> {
+    let rows = || thresholds.iter().flat_map(|&bar| kinds.keys().map(move |kind| (bar, kind.0)));
     Table::new([
-        ("threshold", rows.iter().map(|row| row.0).collect()),
-        ("network", rows.iter().map(|row| within_or_between(row.1.0)).collect()),
-        ("hemisphere", rows.iter().map(|row| within_or_between(row.1.1)).collect()),
-        ("pairs", rows.iter().map(|row| row.2).collect()),
-        ("mean", rows.iter().map(|row| row.3.estimate).collect()),
-        ("t", rows.iter().map(|row| row.3.t).collect()),
-        ("p", rows.iter().map(|row| row.3.p).collect()),
+        ("threshold", rows().map(|row| row.0).collect()),
+        ("network", rows().map(|(_, kind)| within_or_between(kind.0)).collect()),
+        ("hemisphere", rows().map(|(_, kind)| within_or_between(kind.1)).collect()),
+        ("pairs", tests.iter().map(|test| test.observed.count()).collect()),
+        ("mean", tests.iter().map(|test| test.observed.sum / test.observed.count() as f64).collect()),
+        ("p", tests.iter().map(|test| test.lean_p).collect()),
     ])
 }
 

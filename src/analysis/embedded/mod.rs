@@ -3,6 +3,7 @@
 mod age;
 mod contributions;
 mod coupling;
+mod exceedance;
 mod kinds;
 mod sweep;
 
