@@ -38,8 +38,8 @@ pub struct GroupComparison {
     pub overall: TTest,
     /// A row a person: `participant_id`, `group` and the overall `value`.
     pub subjects: Table,
-    /// A row a region: `name`, `difference`, `low`, `high`, `t`, `p`, and the corrected `p_bonferroni`, `p_fdr`
-    /// and `p_max`. It has no rows if there was one value a person.
+    /// A row a region: `name`, the number `n` of people with a value, `difference`, `low`, `high`, `t`, `p`, and the
+    /// corrected `p_bonferroni`, `p_fdr` and `p_max`. It has no rows if there was one value a person.
     pub regions: Table,
     /// The atlas.
     pub atlas: Atlas,
@@ -107,7 +107,9 @@ fn compare(
         "the groups cannot be told from the covariates, or too few people have values"
     );
 
-    let regional = Contrast::new(second.view(), covariates.view(), by_person(regional, &people).view());
+    let values = by_person(regional, &people);
+    let regional = Contrast::new(second.view(), covariates.view(), values.view());
+    let p_max = family_wise_p(&regional, people.len(), options, progress)?;
     let ids = cohort.ids();
     Ok(GroupComparison {
         subjects: Table::new([
@@ -115,7 +117,7 @@ fn compare(
             ("group", second.iter().map(|&group| levels[group as usize].as_str()).collect()),
             ("value", overall.remove_axis(Axis(1)).into()),
         ])?,
-        regions: regional_table(&regional, cohort.atlas(), people.len(), options, progress)?,
+        regions: regional_table(&regional.tests(), values.view(), p_max, cohort.atlas())?,
         levels,
         sizes,
         overall: test,
@@ -124,25 +126,36 @@ fn compare(
     })
 }
 
-fn regional_table(
+/// Each outcome's p against the least p among all outcomes in each permutation.
+fn family_wise_p(
     contrast: &Contrast,
-    atlas: &Atlas,
     people: usize,
     options: &GroupOptions,
     progress: &Progress,
-) -> Result<Table> {
-    let tests = contrast.tests();
-    let draws = if tests.is_empty() { 0 } else { options.n };
+) -> Result<Array1<f64>> {
+    let observed = contrast.p_values();
+    let draws = if observed.is_empty() { 0 } else { options.n };
     let task = progress.task("permutations", draws);
-    let peak = |draw| {
+    let least = |draw| {
         let order = rng::permutation(people, &mut rng::stream(options.seed, "compare groups", draw));
-        task.step().map(|()| contrast.permuted_t(&order).fold(f64::NAN, |peak, t| peak.max(t.abs())))
+        task.step().map(|()| contrast.least_permuted_p(&order))
     };
-    let peaks: Vec<f64> = (0..draws).into_par_iter().map(peak).collect::<Result<_>>()?;
+    let null: Vec<f64> = (0..draws).into_par_iter().map(least).collect::<Result<_>>()?;
+    Ok(observed.mapv(|p| permutation_p(p, null.iter().copied(), Tail::Less)))
+}
+
+fn regional_table(
+    tests: &[TTest],
+    values: ArrayView2<f64>,
+    p_max: Array1<f64>,
+    atlas: &Atlas,
+) -> Result<Table> {
+    let present = |region: ArrayView1<f64>| region.iter().filter(|x| !x.is_nan()).count();
     let each = |value: &dyn Fn(&TTest) -> f64| tests.iter().map(value).collect::<Array1<f64>>();
     let p = each(&|test| test.p);
     Table::new([
         ("name", Column::from(atlas.names()[..tests.len()].to_vec())),
+        ("n", values.columns().into_iter().map(present).collect()),
         ("difference", each(&|test| test.estimate).into()),
         ("low", each(&|test| test.low).into()),
         ("high", each(&|test| test.high).into()),
@@ -150,7 +163,7 @@ fn regional_table(
         ("p", p.clone().into()),
         ("p_bonferroni", bonferroni(&p).into()),
         ("p_fdr", fdr(&p).into()),
-        ("p_max", each(&|test| permutation_p(test.t, peaks.iter().copied(), Tail::TwoSided)).into()),
+        ("p_max", p_max.into()),
     ])
 }
 

@@ -5,7 +5,11 @@ use std::collections::BTreeMap;
 use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis};
 
 use super::TTest;
+use super::inference::two_sided_p;
 use crate::linalg::matmul;
+
+/// A fit is exact if it leaves less than this share of the sum of squares.
+const EXACT: f64 = 1e-12;
 
 /// The regressions of each outcome on an intercept, the covariates and the predictor. An outcome is fitted on the
 /// observations in which it is not missing.
@@ -23,6 +27,8 @@ struct Block {
     basis: Array2<f64>,
     /// The length of that last column before scaling.
     leverage: f64,
+    /// The chance that a permutation leaves the predictor as it is.
+    coincidence: f64,
     /// What the covariates leave of the outcomes, and its sums of squares.
     residuals: Array2<f64>,
     squares: Array1<f64>,
@@ -49,7 +55,9 @@ impl Contrast {
                     None => outcome.fill(0.0),
                 }
             }
-            let (axis, leverage) = new_direction(predictor.select(Axis(0), &present), &axes)?;
+            let own = predictor.select(Axis(0), &present);
+            let coincidence = coincidence(own.to_vec());
+            let (axis, leverage) = new_direction(own, &axes)?;
             axes.push(axis);
             let mut rows = vec![None; predictor.len()];
             present.iter().enumerate().for_each(|(row, &observation)| rows[observation] = Some(row));
@@ -60,6 +68,7 @@ impl Contrast {
                 columns,
                 basis,
                 leverage,
+                coincidence,
                 residuals,
                 squares,
             })
@@ -78,10 +87,21 @@ impl Contrast {
         tests
     }
 
-    /// Each outcome's t after the covariates' residuals are put in this order (Freedman and Lane, 1983).
-    /// Reordering the basis instead is the same, and cheaper.
-    pub fn permuted_t(&self, order: &[usize]) -> Array1<f64> {
-        let mut t = Array1::from_elem(self.outcomes, f64::NAN);
+    /// Each outcome's p on the [common scale](Block::p), to be set against [`Contrast::least_permuted_p`].
+    pub fn p_values(&self) -> Array1<f64> {
+        let mut p_values = Array1::from_elem(self.outcomes, f64::NAN);
+        for block in &self.blocks {
+            for (&column, t) in block.columns.iter().zip(block.magnitudes(block.basis.view())) {
+                p_values[column] = block.p(t);
+            }
+        }
+        p_values
+    }
+
+    /// The least p among the outcomes after the covariates' residuals are put in this order (Freedman and
+    /// Lane, 1983). Reordering the basis instead is the same, and cheaper.
+    pub fn least_permuted_p(&self, order: &[usize]) -> f64 {
+        let mut least = f64::NAN;
         for block in &self.blocks {
             // An observation that is sent to a missing one goes on along its cycle, to the next that is present.
             let next_present = |from: usize| {
@@ -89,11 +109,12 @@ impl Contrast {
             };
             let own = (0..order.len()).filter(|&from| block.rows[from].is_some()).filter_map(next_present);
             let basis = block.basis.select(Axis(0), &Vec::from_iter(own));
-            for (&column, (effect, noise)) in block.columns.iter().zip(block.effects(basis.view())) {
-                t[column] = if effect == 0.0 { 0.0 } else { effect / noise };
-            }
+            let (exact, inexact): (Vec<f64>, Vec<f64>) =
+                block.magnitudes(basis.view()).partition(|t| t.is_infinite());
+            let peaks = [exact, inexact].map(|magnitudes| magnitudes.into_iter().fold(f64::NAN, f64::max));
+            least = peaks.into_iter().map(|t| block.p(t)).fold(least, f64::min);
         }
-        t
+        least
     }
 }
 
@@ -102,14 +123,35 @@ impl Block {
         (self.basis.nrows() - self.basis.ncols()) as f64
     }
 
+    /// A |t| as a p, the scale that blocks of any size share. A few tied values are often fitted exactly, so an
+    /// exact fit counts as the chance of its arrangement, and not as 0.
+    fn p(&self, t: f64) -> f64 {
+        if t.is_infinite() { self.coincidence } else { two_sided_p(t, self.freedom()) }
+    }
+
+    /// Each outcome's |t|.
+    fn magnitudes(&self, basis: ArrayView2<f64>) -> impl Iterator<Item = f64> {
+        let magnitude = |(effect, noise): (f64, f64)| if effect == 0.0 { 0.0 } else { effect.abs() / noise };
+        self.effects(basis).into_iter().map(magnitude)
+    }
+
     /// Each outcome's projection on the predictor's axis, and its residual standard deviation.
     fn effects(&self, basis: ArrayView2<f64>) -> Vec<(f64, f64)> {
         let projections = matmul(self.residuals.t(), basis);
         let effect = |(along, squares): (ArrayView1<f64>, &f64)| {
-            (along[along.len() - 1], ((squares - along.dot(&along)).max(0.0) / self.freedom()).sqrt())
+            let left = squares - along.dot(&along);
+            let noise = if left <= EXACT * squares { 0.0 } else { (left / self.freedom()).sqrt() };
+            (along[along.len() - 1], noise)
         };
         projections.rows().into_iter().zip(&self.squares).map(effect).collect()
     }
+}
+
+/// One over the number of distinct orders of the values: Π kⱼ! / n!, where the kⱼ count the equal ones.
+fn coincidence(mut values: Vec<f64>) -> f64 {
+    values.sort_unstable_by(f64::total_cmp);
+    let factors = values.chunk_by(|a, b| a == b).flat_map(|tie| 1..=tie.len());
+    factors.zip(1..=values.len()).map(|(above, below)| above as f64 / below as f64).product()
 }
 
 /// What orthonormal `axes` leave of a vector, as a direction and a length, unless that is only rounding.

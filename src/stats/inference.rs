@@ -41,10 +41,11 @@ impl TTest {
     /// Tests an estimate whose standard error has `df` degrees of freedom.
     pub fn new(estimate: f64, standard_error: f64, df: f64) -> Self {
         let t = if estimate == 0.0 && standard_error == 0.0 { 0.0 } else { estimate / standard_error };
-        let (margin, p) = match StudentsT::new(0.0, 1.0, df) {
-            Ok(law) if !t.is_nan() => (law.inverse_cdf(0.975) * standard_error, 2.0 * law.sf(t.abs())),
-            _ => (f64::NAN, f64::NAN),
+        let margin = match StudentsT::new(0.0, 1.0, df) {
+            Ok(law) if !t.is_nan() => law.inverse_cdf(0.975) * standard_error,
+            _ => f64::NAN,
         };
+        let p = two_sided_p(t, df);
         Self { estimate, low: estimate - margin, high: estimate + margin, standard_error, t, df, p }
     }
 
@@ -59,6 +60,14 @@ impl TTest {
         let values = values.into();
         let count = values.iter().filter(|x| !x.is_nan()).count() as f64;
         Self::new(mean(values), ((count.recip() + test_share) * variance(values)).sqrt(), count - 1.0)
+    }
+}
+
+/// The chance of a larger |t| in Student's distribution.
+pub(super) fn two_sided_p(t: f64, df: f64) -> f64 {
+    match StudentsT::new(0.0, 1.0, df) {
+        Ok(law) if !t.is_nan() => 2.0 * law.sf(t.abs()),
+        _ => f64::NAN,
     }
 }
 

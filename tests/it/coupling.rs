@@ -161,6 +161,24 @@ fn the_max_statistic_holds_the_family_wise_error() {
 }
 
 #[test]
+fn thin_regions_do_not_hide_a_difference_elsewhere() {
+    let cohort = people(36, 30, Vec::new());
+    let mut values = random_matrix(36, 30, 0);
+    values.column_mut(0).scaled_add(2.0, &Array1::from_shape_fn(36, |id| f64::from(id % 3 == 0)));
+    // Twenty regions keep three people each. Half of them have ties, as ρ over a few pairs has.
+    for region in 10..30 {
+        let mut column = values.column_mut(region);
+        let kept = if region < 20 { [column[0], column[1], column[2]] } else { [1.0, 1.0, -0.5] };
+        column.fill(f64::NAN);
+        (0..3).for_each(|place| column[region + place] = kept[place]);
+    }
+    let found = compare_groups(&cohort, values.view(), "group", &adjusting(&[], 999), &quiet()).unwrap();
+    assert_eq!(found.regions.numbers("n").unwrap().to_vec(), [vec![36.0; 10], vec![3.0; 20]].concat());
+    let p_max = found.regions.numbers("p_max").unwrap();
+    assert!(p_max[0] < 0.01 && p_max.iter().skip(1).all(|&p| p > 0.05), "{}", found.regions);
+}
+
+#[test]
 fn unfit_groups_are_refused() {
     let cohort = people(12, 3, vec![("twin", Array1::from_shape_fn(12, |id| f64::from(id % 3 == 0)))]);
     let message = |values: Array2<f64>, column, covariates: &[&str]| {

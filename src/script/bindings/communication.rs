@@ -69,7 +69,7 @@ bindings!(
         const p: f64 = |g| g.overall.p;
         /// A row a person: the group and the overall value.
         const subjects: &Table = |g| &g.subjects;
-        /// A row a region: the difference, t, p, and p after three corrections.
+        /// A row a region: the number of people, the difference, t, p, and p after three corrections.
         const regions: &Table = |g| &g.regions;
     }
 
