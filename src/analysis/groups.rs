@@ -7,7 +7,7 @@ use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis, concatenate, s};
 use rayon::prelude::*;
 
 use super::Coupling;
-use crate::data::{Atlas, Cohort, Column, Table};
+use crate::data::{Atlas, Cohort, Column, Relatives, Table};
 use crate::error::ensure;
 use crate::options::options;
 use crate::stats::{Contrast, TTest, Tail, bonferroni, fdr, mean, permutation_p};
@@ -20,7 +20,10 @@ options! {
         pub levels: Vec<String> = Vec::new(),
         /// Columns of the participants to adjust for.
         pub covariates: Vec<String> = Vec::new(),
-        /// The number of permutations for the max-statistic correction.
+        /// A column, such as a family ID, whose members are permuted together, for the overall p and `p_max`.
+        /// Unset, it is the column that the cohort is `grouped_by`.
+        pub groups: Option<String> = None,
+        /// The number of permutations.
         pub n: usize = 5000,
         /// The random seed.
         pub seed: u64 = 0,
@@ -34,7 +37,7 @@ pub struct GroupComparison {
     pub levels: [String; 2],
     /// The number of people in each.
     pub sizes: [usize; 2],
-    /// The difference in the overall value.
+    /// The difference in the overall value. Among relatives, its `p` is from permutations.
     pub overall: TTest,
     /// A row a person: `participant_id`, `group` and the overall `value`.
     pub subjects: Table,
@@ -100,16 +103,27 @@ fn compare(
     for (level, size) in levels.iter().zip(sizes) {
         ensure!(size >= 2, data, "the group `{level}` has {size} usable people, and needs at least 2");
     }
-    let test = Contrast::new(second.view(), covariates.view(), overall.view()).tests()[0];
+    let contrast = Contrast::new(second.view(), covariates.view(), overall.view());
+    let mut test = contrast.tests()[0];
     ensure!(
         !test.t.is_nan(),
         data,
         "the groups cannot be told from the covariates, or too few people have values"
     );
 
+    let one_scan_each = cohort.select(&Vec::from_iter(people.iter().map(|scans| scans[0])))?;
+    let relatives = Relatives::new(&one_scan_each, options.groups.as_deref())?;
+    if relatives.share_groups() {
+        progress.note(
+            "people share groups: the overall p and `p_max` allow for that, but not the intervals \
+             or the other p-values",
+        );
+        test.p = family_wise_p(&contrast, &relatives, options, progress)?[0];
+    }
+
     let values = by_person(regional, &people);
     let regional = Contrast::new(second.view(), covariates.view(), values.view());
-    let p_max = family_wise_p(&regional, people.len(), options, progress)?;
+    let p_max = family_wise_p(&regional, &relatives, options, progress)?;
     let ids = cohort.ids();
     Ok(GroupComparison {
         subjects: Table::new([
@@ -129,7 +143,7 @@ fn compare(
 /// Each outcome's p against the least p among all outcomes in each permutation.
 fn family_wise_p(
     contrast: &Contrast,
-    people: usize,
+    relatives: &Relatives,
     options: &GroupOptions,
     progress: &Progress,
 ) -> Result<Array1<f64>> {
@@ -137,7 +151,7 @@ fn family_wise_p(
     let draws = if observed.is_empty() { 0 } else { options.n };
     let task = progress.task("permutations", draws);
     let least = |draw| {
-        let order = rng::permutation(people, &mut rng::stream(options.seed, "compare groups", draw));
+        let order = relatives.permutation(&mut rng::stream(options.seed, "compare groups", draw));
         task.step().map(|()| contrast.least_permuted_p(&order))
     };
     let null: Vec<f64> = (0..draws).into_par_iter().map(least).collect::<Result<_>>()?;

@@ -33,6 +33,11 @@ impl Relatives {
         Ok(Self { codes, groups })
     }
 
+    /// Whether some group has several scans, so that the scans are not independent.
+    pub fn share_groups(&self) -> bool {
+        self.groups.len() < self.codes.len()
+    }
+
     /// Whether any two people or groups can change places.
     pub fn can_permute(&self) -> bool {
         let within = |group: &Vec<Vec<usize>>| group.windows(2).any(|pair| pair[0].len() == pair[1].len());

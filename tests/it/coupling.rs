@@ -179,6 +179,33 @@ fn thin_regions_do_not_hide_a_difference_elsewhere() {
 }
 
 #[test]
+fn permuting_whole_families_holds_the_error_among_relatives() {
+    // Families of four share a diagnosis, and most of their values.
+    let family = |id: usize| id % 12;
+    let cohort = people(48, 3, vec![("family", Array1::from_shape_fn(48, |id| family(id) as f64))]);
+    let false_positives = |groups: Option<&str>| {
+        let options = GroupOptions { groups: groups.map(str::to_owned), ..adjusting(&[], 39) };
+        let passes = |seed: u64| {
+            let shared = random_matrix(12, 3, seed).select(Axis(0), &Vec::from_iter((0..48).map(family)));
+            let values = shared + 0.3 * random_matrix(48, 3, 1000 + seed);
+            let found = compare_groups(
+                &cohort,
+                values.view(),
+                "group",
+                &GroupOptions { seed, ..options.clone() },
+                &quiet(),
+            )
+            .unwrap();
+            let least = found.regions.numbers("p_max").unwrap().fold(1.0, |least: f64, &p| least.min(p));
+            ndarray::array![found.overall.p, least].mapv(|p| f64::from(p <= 0.05))
+        };
+        (0..200).map(passes).fold(Array1::<f64>::zeros(2), |sum, passed| sum + passed) / 200.0
+    };
+    assert!(false_positives(None).iter().all(|&rate| rate > 0.2));
+    assert_all_close(&false_positives(Some("family")), &[0.05, 0.05], 0.04);
+}
+
+#[test]
 fn unfit_groups_are_refused() {
     let cohort = people(12, 3, vec![("twin", Array1::from_shape_fn(12, |id| f64::from(id % 3 == 0)))]);
     let message = |values: Array2<f64>, column, covariates: &[&str]| {

@@ -88,7 +88,7 @@ pub fn age_coupling(
     let unit_ages = unit_deviations(&ages);
     ensure!(!unit_ages[0].is_nan(), data, "`{column}` is the same for everyone");
     let relatives = Relatives::new(&cohort, options.groups.as_deref())?;
-    if relatives.codes.iter().all(|&group| group + 1 < count) {
+    if relatives.share_groups() {
         progress.note(
             "scans share a person or a group: only the permutation tests allow for that, not the t-tests",
         );
