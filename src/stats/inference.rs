@@ -9,7 +9,7 @@ use crate::options::choices;
 choices! {
     /// Which departures from the null count against it.
     pub enum Tail {
-        /// Either direction, by magnitude.
+        /// Either direction, by distance from zero.
         TwoSided,
         /// Larger values.
         Greater,

@@ -2,6 +2,7 @@
 
 mod contrast;
 mod correlation;
+mod correlation_test;
 mod dependent;
 mod describe;
 mod dominance;
@@ -16,6 +17,7 @@ mod two_sample;
 
 pub(crate) use contrast::Contrast;
 pub use correlation::{correlation_matrix, pearson, ranks, spearman, unit_deviations};
+pub use correlation_test::{CorrelationOptions, CorrelationTest, correlation_test};
 pub use describe::{mean, median, quantile, sd, variance};
 pub use dominance::dominance;
 pub use exponential::Exponential;

@@ -108,3 +108,58 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn a_correlation_test_has_its_closed_form() {
+    // Each has a sum of squares of 10, and their products sum to 8. The last pair is incomplete.
+    let (x, y) = (array![1.0, 2.0, 3.0, 4.0, 5.0, f64::NAN], array![2.0, 1.0, 4.0, 3.0, 5.0, 9.0]);
+    let test = stats::correlation_test(x.view(), y.view(), None, &Default::default()).unwrap();
+    // Student's distribution with 3 degrees of freedom has a closed form in t / √3, which is 4/3 here.
+    let p = 1.0 - std::f64::consts::FRAC_2_PI * (12.0 / 25.0 + (4.0_f64 / 3.0).atan());
+    let [low, high] = [-1.0, 1.0].map(|side| (3_f64.ln() + side * 1.959_964 / 2_f64.sqrt()).tanh());
+    assert_all_close(&[test.r, test.low, test.high, test.df, test.p], &[0.8, low, high, 3.0, p], 1e-6);
+    assert_eq!(test.n, 5);
+
+    let by_rank = stats::CorrelationOptions { method: stats::Correlation::Spearman };
+    let ranked = stats::correlation_test(x.exp().view(), (-y).view(), None, &by_rank).unwrap();
+    assert_all_close(&[ranked.r, ranked.p], &[-0.8, p], 1e-9);
+    assert!(ranked.high > -low);
+}
+
+#[test]
+fn a_partial_correlation_follows_from_the_three_plain_ones() {
+    let z = random_matrix(40, 1, 0);
+    let [x, y] = [1, 2].map(|seed| &random_matrix(40, 1, seed).column(0) + 2.0 * &z.column(0));
+    let [xy, xz, yz] = [(x.view(), y.view()), (x.view(), z.column(0)), (y.view(), z.column(0))]
+        .map(|(a, b)| stats::pearson(a, b));
+    let test = stats::correlation_test(x.view(), y.view(), Some(z.view()), &Default::default()).unwrap();
+    assert_close(test.r, (xy - xz * yz) / ((1.0 - xz * xz) * (1.0 - yz * yz)).sqrt(), 1e-12);
+    assert_all_close(&[test.df, test.p], &[37.0, TTest::correlation(test.r, 39).p], 1e-9);
+}
+
+#[test]
+fn scripts_test_a_correlation_with_any_kind_of_covariates() {
+    let mut session = connectolab::script::Session::new();
+    let setup = r#"let x = [1, 2, 3, 1, 2, 3]; let y = [1, 3, 2, 11, 13, 12];
+        let site = [0, 0, 0, 1, 1, 1]; let sites = table(#{ site: ["a", "a", "a", "b", "b", "b"] });"#;
+    session.eval(setup).unwrap();
+    crate::arrays::assert_numbers(
+        &mut session,
+        &[
+            ("correlation_test(x, y, #{ covariates: site }).r", &[0.5]),
+            ("correlation_test(x, y, #{ covariates: sites }).r", &[0.5]),
+            ("correlation_test(x, y, #{ covariates: site.map(|s| [s, 2 * s]) }).df", &[3.0]),
+            ("correlation_test(x, x).low", &[1.0]),
+        ],
+    );
+    crate::arrays::assert_refused(
+        &mut session,
+        &[
+            ("correlation_test(x, [1, 2])", "6 and 2 values"),
+            ("correlation_test([], [])", "needs 4 complete"),
+            ("correlation_test(x, zeros(6))", "constant"),
+            ("correlation_test(x, y, #{ covariates: x })", "explain all"),
+            ("correlation_test(x, y, #{ covariates: [1] })", "1 row for 6"),
+        ],
+    );
+}

@@ -8,10 +8,12 @@ use super::prelude::*;
 use crate::arrays::{self, Arithmetic, Mask, Per, Statistic};
 use crate::error::ensure;
 use crate::script::operands::Numbers;
-use crate::stats::{self, Line, TTest, Tail};
+use crate::stats::{self, CorrelationOptions, CorrelationTest, Line, TTest, Tail};
 use crate::text::number;
 
 script_type!(TTest, "TTest");
+
+script_type!(CorrelationTest, "CorrelationTest");
 
 script_type!(
     Line,
@@ -32,6 +34,17 @@ fn probabilities(p: &Vector) -> Result<&Vector> {
     Ok(p)
 }
 
+/// Covariates as observations × terms, from a table, a vector or a matrix.
+fn terms_of(covariates: Value) -> Result<Matrix> {
+    if let Ok(table) = covariates.get::<Table>() {
+        return table.design_matrix(&table.columns());
+    }
+    let one = covariates.get::<Vector>().map(|vector| vector.insert_axis(ndarray::Axis(1)));
+    one.or_else(|_| covariates.get()).map_err(|error| {
+        error.with_help("give the covariates' values, as in `c.participants.select([\"age\", \"sex\"])`")
+    })
+}
+
 bindings!(
     impl TTest {
         /// The mean, or the difference of the means.
@@ -46,6 +59,23 @@ bindings!(
         const df: f64 = |test| test.df;
         /// The two-sided p.
         const p: f64 = |test| test.p;
+    }
+
+    impl CorrelationTest {
+        /// The coefficient, after the covariates.
+        const r: f64 = |test| test.r;
+        /// The lower end of the 95% interval.
+        const low: f64 = |test| test.low;
+        /// Its upper end.
+        const high: f64 = |test| test.high;
+        /// Its t.
+        const t: f64 = |test| test.t;
+        /// The degrees of freedom.
+        const df: f64 = |test| test.df;
+        /// The two-sided p.
+        const p: f64 = |test| test.p;
+        /// The number of observations with no missing value.
+        const n: usize = |test| test.n;
     }
 
     impl Line {
@@ -175,7 +205,7 @@ bindings!(
     }
 
     /// Pearson's r over the pairs in which neither value is missing. If either side is an SC or FC, it is over the
-    /// edges.
+    /// edges. `correlation_test` adds an interval and a p.
     ///
     /// ```rhai
     /// pearson([1, 2, 3], [2, 4, 7])
@@ -191,6 +221,20 @@ bindings!(
     /// ```
     fn spearman(x: Numbers, y: Numbers) -> Result<f64> {
         x.paired(&y).map(|[x, y]| stats::spearman(&x, &y))
+    }
+
+    /// A correlation with its 95% interval and two-sided p; with `covariates`, the partial correlation.
+    ///
+    /// The observations must be independent, as unrelated people are. For two brain maps, use `compare_maps`.
+    ///
+    /// ```rhai
+    /// let people = coupling(demo_cohort(#{ subjects: 12, regions: 30 })).subjects;
+    /// correlation_test(people.coupling, people.age, #{ covariates: people.select(["sex"]) })
+    /// ```
+    #[extra("covariates", "What to partial out: a table, whose columns may be text, a vector or a matrix.")]
+    fn correlation_test(x: &Vector, y: &Vector, options: Options<CorrelationOptions>) -> Result<CorrelationTest> {
+        let covariates = options.extra::<Value>("covariates")?.map(terms_of).transpose()?;
+        stats::correlation_test(x.view(), y.view(), covariates.as_ref().map(|terms| terms.view()), &options)
     }
 
     /// Pearson's r between every two columns.
@@ -234,6 +278,10 @@ bindings!(
     }
 
     /// The permutation p, (1 + hits) / (1 + draws). The tail is "two_sided" unless it is "greater" or "less".
+    ///
+    /// Two-sided, a hit is a null value at least as far from zero as the observed one. That suits a
+    /// statistic whose null is centred on zero; for any other, subtract the null's centre from both first, as
+    /// `null_test` does.
     ///
     /// ```rhai
     /// permutation_p(2.5, random(999), "greater")
