@@ -7,7 +7,7 @@ use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis, concatenate, s};
 use rayon::prelude::*;
 
 use super::Coupling;
-use crate::data::{Atlas, Cohort, Column, Table};
+use crate::data::{Atlas, Cohort, Column, Relatives, Table};
 use crate::error::ensure;
 use crate::options::options;
 use crate::stats::{Contrast, TTest, Tail, bonferroni, fdr, mean, permutation_p};
@@ -20,7 +20,10 @@ options! {
         pub levels: Vec<String> = Vec::new(),
         /// Columns of the participants to adjust for.
         pub covariates: Vec<String> = Vec::new(),
-        /// The number of permutations for the max-statistic correction.
+        /// A column, such as a family ID, whose members are permuted together, for the overall p and `p_max`.
+        /// Unset, it is the column that the cohort is `grouped_by`.
+        pub groups: Option<String> = None,
+        /// The number of permutations.
         pub n: usize = 5000,
         /// The random seed.
         pub seed: u64 = 0,
@@ -34,12 +37,12 @@ pub struct GroupComparison {
     pub levels: [String; 2],
     /// The number of people in each.
     pub sizes: [usize; 2],
-    /// The difference in the overall value.
+    /// The difference in the overall value. Among relatives, its `p` is from permutations.
     pub overall: TTest,
     /// A row a person: `participant_id`, `group` and the overall `value`.
     pub subjects: Table,
-    /// A row a region: `name`, `difference`, `low`, `high`, `t`, `p`, and the corrected `p_bonferroni`, `p_fdr`
-    /// and `p_max`. It has no rows if there was one value a person.
+    /// A row a region: `name`, the number `n` of people with a value, `difference`, `low`, `high`, `t`, `p`, and the
+    /// corrected `p_bonferroni`, `p_fdr` and `p_max`. It has no rows if there was one value a person.
     pub regions: Table,
     /// The atlas.
     pub atlas: Atlas,
@@ -100,14 +103,27 @@ fn compare(
     for (level, size) in levels.iter().zip(sizes) {
         ensure!(size >= 2, data, "the group `{level}` has {size} usable people, and needs at least 2");
     }
-    let test = Contrast::new(second.view(), covariates.view(), overall.view()).tests()[0];
+    let contrast = Contrast::new(second.view(), covariates.view(), overall.view());
+    let mut test = contrast.tests()[0];
     ensure!(
         !test.t.is_nan(),
         data,
         "the groups cannot be told from the covariates, or too few people have values"
     );
 
-    let regional = Contrast::new(second.view(), covariates.view(), by_person(regional, &people).view());
+    let one_scan_each = cohort.select(&Vec::from_iter(people.iter().map(|scans| scans[0])))?;
+    let relatives = Relatives::new(&one_scan_each, options.groups.as_deref())?;
+    if relatives.share_groups() {
+        progress.note(
+            "people share groups: the overall p and `p_max` allow for that, but not the intervals \
+             or the other p-values",
+        );
+        test.p = family_wise_p(&contrast, &relatives, options, progress)?[0];
+    }
+
+    let values = by_person(regional, &people);
+    let regional = Contrast::new(second.view(), covariates.view(), values.view());
+    let p_max = family_wise_p(&regional, &relatives, options, progress)?;
     let ids = cohort.ids();
     Ok(GroupComparison {
         subjects: Table::new([
@@ -115,7 +131,7 @@ fn compare(
             ("group", second.iter().map(|&group| levels[group as usize].as_str()).collect()),
             ("value", overall.remove_axis(Axis(1)).into()),
         ])?,
-        regions: regional_table(&regional, cohort.atlas(), people.len(), options, progress)?,
+        regions: regional_table(&regional.tests(), values.view(), p_max, cohort.atlas())?,
         levels,
         sizes,
         overall: test,
@@ -124,25 +140,36 @@ fn compare(
     })
 }
 
-fn regional_table(
+/// Each outcome's p against the least p among all outcomes in each permutation.
+fn family_wise_p(
     contrast: &Contrast,
-    atlas: &Atlas,
-    people: usize,
+    relatives: &Relatives,
     options: &GroupOptions,
     progress: &Progress,
-) -> Result<Table> {
-    let tests = contrast.tests();
-    let draws = if tests.is_empty() { 0 } else { options.n };
+) -> Result<Array1<f64>> {
+    let observed = contrast.p_values();
+    let draws = if observed.is_empty() { 0 } else { options.n };
     let task = progress.task("permutations", draws);
-    let peak = |draw| {
-        let order = rng::permutation(people, &mut rng::stream(options.seed, "compare groups", draw));
-        task.step().map(|()| contrast.permuted_t(&order).fold(f64::NAN, |peak, t| peak.max(t.abs())))
+    let least = |draw| {
+        let order = relatives.permutation(&mut rng::stream(options.seed, "compare groups", draw));
+        task.step().map(|()| contrast.least_permuted_p(&order))
     };
-    let peaks: Vec<f64> = (0..draws).into_par_iter().map(peak).collect::<Result<_>>()?;
+    let null: Vec<f64> = (0..draws).into_par_iter().map(least).collect::<Result<_>>()?;
+    Ok(observed.mapv(|p| permutation_p(p, null.iter().copied(), Tail::Less)))
+}
+
+fn regional_table(
+    tests: &[TTest],
+    values: ArrayView2<f64>,
+    p_max: Array1<f64>,
+    atlas: &Atlas,
+) -> Result<Table> {
+    let present = |region: ArrayView1<f64>| region.iter().filter(|x| !x.is_nan()).count();
     let each = |value: &dyn Fn(&TTest) -> f64| tests.iter().map(value).collect::<Array1<f64>>();
     let p = each(&|test| test.p);
     Table::new([
         ("name", Column::from(atlas.names()[..tests.len()].to_vec())),
+        ("n", values.columns().into_iter().map(present).collect()),
         ("difference", each(&|test| test.estimate).into()),
         ("low", each(&|test| test.low).into()),
         ("high", each(&|test| test.high).into()),
@@ -150,7 +177,7 @@ fn regional_table(
         ("p", p.clone().into()),
         ("p_bonferroni", bonferroni(&p).into()),
         ("p_fdr", fdr(&p).into()),
-        ("p_max", each(&|test| permutation_p(test.t, peaks.iter().copied(), Tail::TwoSided)).into()),
+        ("p_max", p_max.into()),
     ])
 }
 
@@ -208,8 +235,10 @@ fn two_levels(labels: &[Option<String>], column: &str, chosen: &[String]) -> Res
     ensure!(chosen.is_empty() || distinct_pair, argument, "`levels` must name two different groups");
     let levels = if chosen.is_empty() { Vec::from_iter(found) } else { chosen.to_vec() };
     levels.try_into().map_err(|levels: Vec<String>| {
-        Error::data(format!("the column `{column}` has {} different values, not 2", levels.len()))
-            .with_help("name the two to compare with the option `levels`")
+        Error::data(format!("the column `{column}` has {} different values, not 2", levels.len())).with_help(
+            "name the two to compare with the option `levels`; for a number such as age, \
+                 use `correlation_test`",
+        )
     })
 }
 

@@ -88,6 +88,23 @@ fn a_stored_communication_model_predicts_the_same_even_for_an_isolated_region() 
 }
 
 #[test]
+fn a_region_that_was_isolated_in_training_gets_a_sane_prediction_once_connected() {
+    let cohort = demo(16, 40);
+    let training = cohort.select(&Vec::from_iter(0..12)).unwrap().map_sc(|sc| {
+        let kept = Array1::from_shape_fn(40, |region| f64::from(region != 4));
+        connectolab::data::Sc::new(&sc.matrix() * &kept * kept.view().insert_axis(Axis(1)))
+    });
+    let model = Communication { regional: true, ..Communication::default() };
+    let fitted = model.fit(&training.unwrap(), &quiet()).unwrap();
+    for scan in &cohort.scans()[12..] {
+        let prediction = fitted.predict(scan.sc().unwrap()).unwrap();
+        let [predicted, measured] = [&prediction, scan.fc().unwrap()].map(|fc| fc.matrix().row(4).to_owned());
+        assert!(predicted.iter().all(|r| r.abs() < 1.0), "{predicted}");
+        assert!((&predicted - &measured).pow2().sum() < measured.pow2().sum(), "worse than predicting zero");
+    }
+}
+
+#[test]
 fn coupling_is_one_where_fc_rises_with_sc() {
     let sc = random_sc(30, 0.4, 0);
     // Unconnected pairs get the highest FC, which only the coupling over all pairs sees.
@@ -164,6 +181,51 @@ fn the_max_statistic_holds_the_family_wise_error() {
         found.regions.numbers("p_max").unwrap().iter().any(|&p| p <= 0.05)
     };
     assert_close((1..=400).filter(any_region_passes).count() as f64 / 400.0, 0.05, 0.035);
+}
+
+#[test]
+fn thin_regions_do_not_hide_a_difference_elsewhere() {
+    let cohort = people(36, 30, Vec::new());
+    let mut values = random_matrix(36, 30, 0);
+    values.column_mut(0).scaled_add(2.0, &Array1::from_shape_fn(36, |id| f64::from(id % 3 == 0)));
+    // Twenty regions keep three people each. Half of them have ties, as ρ over a few pairs has.
+    for region in 10..30 {
+        let mut column = values.column_mut(region);
+        let kept = if region < 20 { [column[0], column[1], column[2]] } else { [1.0, 1.0, -0.5] };
+        column.fill(f64::NAN);
+        (0..3).for_each(|place| column[region + place] = kept[place]);
+    }
+    let found = compare_groups(&cohort, values.view(), "group", &adjusting(&[], 999), &quiet()).unwrap();
+    assert_eq!(found.regions.numbers("n").unwrap().to_vec(), [vec![36.0; 10], vec![3.0; 20]].concat());
+    let p_max = found.regions.numbers("p_max").unwrap();
+    assert!(p_max[0] < 0.01 && p_max.iter().skip(1).all(|&p| p > 0.05), "{}", found.regions);
+}
+
+#[test]
+fn permuting_whole_families_holds_the_error_among_relatives() {
+    // Families of four share a diagnosis, and most of their values.
+    let family = |id: usize| id % 12;
+    let cohort = people(48, 3, vec![("family", Array1::from_shape_fn(48, |id| family(id) as f64))]);
+    let false_positives = |groups: Option<&str>| {
+        let options = GroupOptions { groups: groups.map(str::to_owned), ..adjusting(&[], 39) };
+        let passes = |seed: u64| {
+            let shared = random_matrix(12, 3, seed).select(Axis(0), &Vec::from_iter((0..48).map(family)));
+            let values = shared + 0.3 * random_matrix(48, 3, 1000 + seed);
+            let found = compare_groups(
+                &cohort,
+                values.view(),
+                "group",
+                &GroupOptions { seed, ..options.clone() },
+                &quiet(),
+            )
+            .unwrap();
+            let least = found.regions.numbers("p_max").unwrap().fold(1.0, |least: f64, &p| least.min(p));
+            ndarray::array![found.overall.p, least].mapv(|p| f64::from(p <= 0.05))
+        };
+        (0..200).map(passes).fold(Array1::<f64>::zeros(2), |sum, passed| sum + passed) / 200.0
+    };
+    assert!(false_positives(None).iter().all(|&rate| rate > 0.2));
+    assert_all_close(&false_positives(Some("family")), &[0.05, 0.05], 0.04);
 }
 
 #[test]

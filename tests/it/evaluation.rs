@@ -224,6 +224,36 @@ fn families_share_a_fold_and_strata_are_spread() {
 }
 
 #[test]
+fn a_grouped_cohort_needs_no_option_groups() {
+    use connectolab::analysis::{PhenotypeOptions, predict_phenotype};
+    let (cohort, family) = (demo(18), Some("family".to_owned()));
+    let families: Column = (0..18_usize).map(|subject| subject / 3).collect();
+    let table = cohort.participants().with_column("family", families).unwrap();
+    let cohort = cohort.with_participants(&table).unwrap();
+    let grouped = cohort.clone().grouped_by("family").unwrap();
+
+    let whole_families = |training: &Cohort| {
+        assert_eq!(training.groups()?.into_iter().max(), Some(training.len() / 3 - 1));
+        training.mean_fc()
+    };
+    let spy = [custom("spy", whole_families, |mean, _| Ok(mean.matrix().to_owned())).into()];
+    for remove_covariates in [false, true] {
+        let options = EvaluateOptions { remove_covariates, permutations: 9, ..Default::default() };
+        let told = run(&spy, &cohort, EvaluateOptions { groups: family.clone(), ..options.clone() });
+        let untold = run(&spy, &grouped, options);
+        assert_eq!(untold.design(), told.design());
+    }
+
+    let folds = |cohort, groups| {
+        let options = PhenotypeOptions { groups, permutations: 0, ..Default::default() };
+        let prediction = predict_phenotype(cohort, "age", &options, &Progress::default()).unwrap();
+        prediction.subjects.numbers("fold").unwrap()
+    };
+    assert_eq!(folds(&grouped, None), folds(&cohort, family));
+    assert_ne!(folds(&grouped, None), folds(&cohort, None));
+}
+
+#[test]
 fn inner_splits_keep_twins_together() {
     let cohort = demo(20);
     let twin = |copy: usize| {
@@ -256,6 +286,29 @@ fn what_would_mislead_is_refused_or_left_untested() {
         EvaluateOptions { groups: Some("group".into()), ..Default::default() },
     );
     assert!(cell(&e, "direct", "effect_p").is_nan() && e.individuality().contains("not tested"));
+}
+
+#[test]
+fn the_training_people_are_never_called_held_out() {
+    let (cohort, quiet) = (crate::model_support::demo(8, 20), Progress::default());
+    let testing = |test: Cohort| EvaluateOptions { test: test.into(), ..Default::default() };
+    let [first, second] = cohort.halves(&Default::default(), &quiet).unwrap();
+    for (training, test) in [(&cohort, cohort.session("2").unwrap()), (&first, second)] {
+        let error = evaluate(&[], training, &testing(test), &quiet).unwrap_err();
+        assert!(error.message().contains("same SC"), "{error}");
+        assert!(error.help().unwrap().contains("evaluate_individual"));
+    }
+
+    // Rebuilt cohorts are not marked as synthetic, so they get the verdict of real data.
+    let training = rebuilt(&cohort.select(&[0, 1, 2, 3, 4]).unwrap(), |_, scan| scan);
+    let rescanned = cohort.session("2").unwrap().map_sc(|sc| Sc::new(1.1 * &sc.matrix())).unwrap();
+    let verdict = |scans: &[usize]| {
+        let test = rebuilt(&rescanned.select(scans).unwrap(), |_, scan| scan);
+        run(&[Direct {}.into()], &training, testing(test)).verdict()
+    };
+    assert!(verdict(&[5, 6, 7]).starts_with("On held-out subjects, "));
+    let doubt = "On test subjects who may not be held out (the training cohort has 2 of their IDs), ";
+    assert!(verdict(&[3, 4, 5, 6]).starts_with(doubt));
 }
 
 #[test]

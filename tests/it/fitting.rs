@@ -9,7 +9,7 @@ use connectolab::{Error, Progress};
 use serde_json::{Value, json};
 
 use crate::model_support::{demo, planted};
-use crate::support::random_sc;
+use crate::support::{random_sc, with_notes};
 
 fn eigenmode_of(settings: Value) -> Result<Eigenmode, Error> {
     serde_json::from_value(settings).map_err(|cause| Error::argument(cause.to_string()))
@@ -68,6 +68,57 @@ fn inner_folds_keep_a_persons_scans_together() {
 }
 
 #[test]
+fn with_too_few_groups_inner_splits_are_by_person() {
+    let cohort = demo(12, 16);
+    let cases: [(models::AnyModel, usize); 4] = [
+        (models::Residual::default().into(), 2),
+        (models::Mkl::default().into(), 1),
+        (models::Riemannian::default().into(), 1),
+        (
+            Tune::among(&[models::series().into(), models::spectral().into()], &TuneOptions::default())
+                .into(),
+            1,
+        ),
+    ];
+    for (model, too_few) in cases {
+        let outcome = |sites: usize| {
+            let table = Table::new([("site", (0..12).map(|scan| scan % sites).collect())]).unwrap();
+            let grouped = cohort.clone().with_participants(&table).unwrap().grouped_by("site").unwrap();
+            with_notes(|progress| {
+                model.fit(&grouped, progress).unwrap().predict(cohort.sc(0).unwrap()).unwrap()
+            })
+        };
+        let ((by_person, _), (found, notes)) = (outcome(12), outcome(too_few));
+        assert_eq!(found, by_person, "{model:?}");
+        assert_ne!(found.edges(), cohort.mean_fc().unwrap().edges(), "{model:?}");
+        assert!(notes.len() == 1 && notes[0].ends_with("`site`, so inner splits are by person"), "{notes:?}");
+        assert_eq!(outcome(too_few + 1).1, [""; 0], "{model:?}");
+    }
+}
+
+#[test]
+fn a_model_says_when_too_few_people_leave_it_no_choice() {
+    let notes = |model: models::AnyModel, people| {
+        with_notes(|progress| model.fit(&demo(people, 16), progress).unwrap()).1.concat()
+    };
+    assert!(notes(models::Residual::default().into(), 2).contains("takes 3 people"));
+    assert!(notes(models::Mkl::default().into(), 1).contains("the penalty is 0.03"));
+}
+
+#[test]
+fn a_note_that_every_step_makes_is_told_once() {
+    let ((), notes) = with_notes(|progress| {
+        for _job in 0..2 {
+            let steps = progress.nested();
+            for note in ["a", "b", "a"] {
+                steps.nested().note(note);
+            }
+        }
+    });
+    assert_eq!(notes, ["a", "b", "a", "b"]);
+}
+
+#[test]
 fn a_custom_model_predicts_and_refuses_to_be_saved() {
     let (cohort, folder) = (demo(4, 16), tempfile::tempdir().unwrap());
     let model = models::custom("mine", Cohort::mean_fc, |mean, _| Ok(mean.matrix().to_owned()));
@@ -81,6 +132,36 @@ fn a_custom_model_predicts_and_refuses_to_be_saved() {
     let error =
         misshapen.fit(&cohort, &Progress::default()).unwrap().predict(cohort.sc(0).unwrap()).unwrap_err();
     assert!(error.message().contains("2 × 3"), "{error}");
+}
+
+#[test]
+fn an_sc_in_another_unit_is_noted_once_wherever_it_is_predicted() {
+    use connectolab::analysis::{EvaluateOptions, evaluate};
+    let (cohort, folder) = (demo(9, 16), tempfile::tempdir().unwrap());
+    let [training, test] = [0..6, 6..9].map(|scans| cohort.select(&Vec::from_iter(scans)).unwrap());
+    let (model, path) = (models::Residual::default(), folder.path().join("model.npz"));
+    model.fit(&training, &Progress::default()).unwrap().save(&path).unwrap();
+    let fitted = models::load_model(&path).unwrap();
+    for (unit, expected) in [(1.0, 0), (10.0, 1), (0.1, 1)] {
+        let test = test.map_sc(|sc| Sc::new(unit * &sc.matrix())).unwrap();
+        let options = EvaluateOptions { test: test.clone().into(), permutations: 9, ..Default::default() };
+        let code = format!(
+            "let c = demo_cohort(#{{ subjects: 9, regions: 16 }}); load_model({path:?}).predict(c.sc(6) * {unit})"
+        );
+        let script = |progress: &Progress| {
+            connectolab::script::Session::with_progress(progress.clone()).eval(&code).is_ok()
+        };
+        for (succeeded, notes) in [
+            with_notes(|progress| fitted.predict_cohort(&test, progress).is_ok()),
+            with_notes(|progress| fitted.predict_noting(test.sc(0).unwrap(), "anna", progress).is_ok()),
+            with_notes(|progress| evaluate(&[model.clone().into()], &training, &options, progress).is_ok()),
+            with_notes(script),
+        ] {
+            let warnings =
+                notes.iter().filter(|note| note.contains("far outside the training range")).count();
+            assert_eq!((succeeded, warnings), (true, expected), "{unit}: {notes:?}");
+        }
+    }
 }
 
 #[test]

@@ -9,12 +9,13 @@ use rayon::prelude::*;
 use super::covariates::{CovariateFit, Covariates};
 use super::design::checksums;
 use super::scoring::{Judge, Outcome};
+use super::second_cohort::shared_ids;
 use super::{COVARIATES_ONLY, Design, EvaluateOptions, Evaluation, GROUP_MEAN, ModelRecord, splits};
 use crate::data::{Cohort, Table};
 use crate::error::ensure;
 use crate::io::{Shard, ShardFile, ShardJob};
 use crate::linalg::pair_count;
-use crate::models::{AnyModel, Fitted, GroupMean, Riemannian};
+use crate::models::{AnyModel, Fitted, GroupMean, Riemannian, WeightRange};
 use crate::{Error, Progress, Result, memory, rng};
 
 /// Predictions are kept unasked up to this many bytes.
@@ -86,8 +87,20 @@ impl Plan {
             "a correlation over pairs of regions needs at least 3 regions"
         );
 
-        let groups = tested.groups_by(options.groups.as_deref())?;
-        let (scheme, splits) = splits::divide(cohort, &groups, options, progress)?;
+        // The models' inner splits follow the training cohort's grouping.
+        let cohort = &match options.groups.as_deref().filter(|column| cohort.participants().has(column)) {
+            Some(column) => cohort.clone().grouped_by(column)?,
+            None => cohort.clone(),
+        };
+        let column = options.groups.as_deref().or(tested.group_column());
+        let options = &EvaluateOptions { groups: column.map(str::to_owned), ..options.clone() };
+        let groups = tested.groups_by(column)?;
+        let (scheme, splits) = splits::divide(cohort, &groups, options)?;
+        if let Some(test) = &options.test.0
+            && let Some(range) = WeightRange::of(cohort)
+        {
+            range.check_cohort(test, progress);
+        }
         let covariates = Covariates::new(cohort, options, progress)?;
         let mut records: Vec<ModelRecord> = models.iter().map(ModelRecord::from).collect();
         if !covariates.names.is_empty() && !options.remove_covariates {
@@ -102,6 +115,7 @@ impl Plan {
             models: distinctly_labelled(records)?,
             options: serde_json::to_value(options).unwrap_or_default(),
             scheme,
+            shared_ids: options.test.0.as_ref().map_or(0, |test| shared_ids(cohort, test)),
             covariates: covariates.names.clone(),
             cohort: cohort.name().map(str::to_owned),
             synthetic: cohort.is_synthetic() || tested.is_synthetic(),
@@ -203,11 +217,6 @@ impl Plan {
             let fit = CovariateFit::new(&training, training_terms.view())?;
             (training, held_out) =
                 (fit.remove(&training, training_terms.view())?, fit.remove(&held_out, terms.view())?);
-        }
-        if let Some(column) =
-            self.options.groups.as_deref().filter(|column| training.participants().has(column))
-        {
-            training = training.grouped_by(column)?;
         }
         let judge = Judge {
             held_out: &held_out,
