@@ -48,23 +48,16 @@ impl Modes {
             .map(move |value| value.abs().powi(length as i32) as f32)
     }
 
-    /// Adds Yₜ Yₜᵀ to the tiles of `sum` on and above the diagonal.
+    /// Adds Yₜ Yₜᵀ to `sum`, the tiles on and above the diagonal of a square of `regions`.
     #[inline(always)]
-    fn add_structure<S: Simd>(&self, simd: S, length: usize, sum: &mut Tiled) {
-        let (panels, scales) = (sum.panels().count(), Vec::from_iter(self.scales(length)));
-        let mut map = Tiled::zeros(self.values.len(), panels * LANES);
+    fn add_structure<S: Simd>(&self, simd: S, length: usize, regions: usize, sum: &mut [Tile]) {
+        let scales = Vec::from_iter(self.scales(length));
+        let mut map = Tiled::zeros(self.values.len(), regions);
         map.transpose_from(&self.vectors);
         for points in map.panels_mut() {
             passes::scale_points(simd, points, &scales);
         }
-        for (row, panel) in upper_tiles(panels) {
-            tiles::add_product(
-                sum.tile_mut(row, panel),
-                &map.panel(row)[..scales.len()],
-                map.panel(panel),
-                LANES,
-            );
-        }
+        map.add_gram_to(sum, scales.len());
     }
 }
 
@@ -122,7 +115,7 @@ enum Pass<'a> {
     Correlation(&'a Workspace, &'a Example),
     Moments(&'a Workspace, &'a Example, &'a mut Array2<f64>),
     Backward(&'a mut Workspace, &'a Example, &'a [f64], &'a mut [Tiled]),
-    Structure(&'a Modes, usize, &'a mut Tiled),
+    Structure { modes: &'a Modes, length: usize, regions: usize, sum: &'a mut [Tile] },
 }
 
 impl WithSimd for Pass<'_> {
@@ -140,7 +133,9 @@ impl WithSimd for Pass<'_> {
             Self::Backward(workspace, example, weights, gradients) => {
                 return workspace.backward(simd, example, weights, gradients);
             }
-            Self::Structure(modes, length, sum) => modes.add_structure(simd, length, sum),
+            Self::Structure { modes, length, regions, sum } => {
+                modes.add_structure(simd, length, regions, sum)
+            }
         }
         0.0
     }
@@ -215,10 +210,10 @@ impl Workspace {
                 *norms = passes::scale_points(simd, points, &walk.scales);
             }
 
+            walk.distances.fill(ZEROS);
+            walk.points.add_gram_to(&mut walk.distances, rank);
             let tiles = walk.distances.iter_mut().zip(&self.is_pair);
             for ((row, panel), (tile, is_pair)) in upper_tiles(self.norms.len()).zip(tiles) {
-                *tile = ZEROS;
-                tiles::add_product(tile, &walk.points.panel(row)[..rank], walk.points.panel(panel), LANES);
                 passes::into_distances(simd, tile, &self.norms[row], &self.norms[panel], is_pair);
             }
 
@@ -301,13 +296,22 @@ pub fn structure(
     n: usize,
     progress: &Progress,
 ) -> Result<Array2<f64>> {
-    let mut sum = Tiled::zeros(n, n);
+    let mut sum = passes::zeros(n);
     for example in examples {
         progress.check()?;
         for &length in lengths {
-            Arch::new().dispatch(Pass::Structure(&example.modes, length, &mut sum));
+            Arch::new().dispatch(Pass::Structure {
+                modes: &example.modes,
+                length,
+                regions: n,
+                sum: &mut sum,
+            });
         }
     }
-    let upper = sum.to_array(n, n);
+    let mut upper = Tiled::zeros(n, n);
+    for ((row, panel), tile) in upper_tiles(n.div_ceil(LANES)).zip(sum) {
+        *upper.tile_mut(row, panel) = tile;
+    }
+    let upper = upper.to_array(n, n);
     Ok(Array2::from_shape_fn((n, n), |(i, j)| upper[[i.min(j), i.max(j)]]))
 }

@@ -1,9 +1,9 @@
 //! Single-precision matrices in tiles of 16 × 16, and the one product that the tuned path needs.
 //!
-//! A matrix is stored as panels of 16 columns. The product Aᵀ B of two panels is one tile, which stays in
-//! registers while both panels stream past in the order of memory. So nothing is ever packed.
+//! A matrix is stored as panels of 16 columns. The product Aᵀ B of two panels is one tile, whose sums stay in
+//! registers while the panels stream past in the order of memory. So nothing is ever packed.
 
-use std::slice;
+use std::{array, slice};
 
 use ndarray::{Array2, ArrayView2};
 use pulp::{Arch, Simd, WithSimd};
@@ -75,11 +75,6 @@ impl Tiled {
     }
 
     #[inline(always)]
-    pub fn panel(&self, index: usize) -> &[Block] {
-        self.tiles[index * self.height..][..self.height].as_flattened()
-    }
-
-    #[inline(always)]
     pub fn panels(&self) -> impl Iterator<Item = &[Block]> {
         self.tiles.as_flattened().chunks_exact(self.height * LANES)
     }
@@ -141,18 +136,26 @@ impl Tiled {
 
     /// Adds at least the first `rows` rows of Aᵀ B, over the first `depth` rows of A and B.
     pub fn add_product(&mut self, a: &Self, b: &Self, depth: usize, rows: usize) {
-        for (panel, b) in b.panels().enumerate() {
-            for (row, a) in a.panels().take(rows.div_ceil(LANES)).enumerate() {
-                add_product(self.tile_mut(row, panel), &a[..depth], b, rows - row * LANES);
-            }
+        for (row, a) in a.panels().take(rows.div_ceil(LANES)).enumerate() {
+            let tiles = self.tiles[row..].iter_mut().step_by(self.height);
+            add_products(&a[..depth], rows - row * LANES, tiles.zip(b.panels()));
+        }
+    }
+
+    /// Adds Aᵀ A, over the first `depth` rows of A, to `upper`, whose tiles are in the order of [`upper_tiles`].
+    pub fn add_gram_to(&self, upper: &mut [Tile], depth: usize) {
+        let mut tiles = upper.iter_mut();
+        for (row, a) in self.panels().enumerate() {
+            let terms = self.panels().skip(row).zip(&mut tiles).map(|(b, tile)| (tile, b));
+            add_products(&a[..depth], LANES, terms);
         }
     }
 }
 
-/// The row and the panel of each tile on or above the diagonal of a square matrix, panel by panel.
+/// The row and the panel of each tile on or above the diagonal of a square matrix, row by row.
 #[inline(always)]
 pub fn upper_tiles(panels: usize) -> impl Iterator<Item = (usize, usize)> {
-    (0..panels).flat_map(|panel| (0..=panel).map(move |row| (row, panel)))
+    (0..panels).flat_map(move |row| (row..panels).map(move |panel| (row, panel)))
 }
 
 #[inline(always)]
@@ -170,38 +173,49 @@ pub fn flat_mut(tiles: &mut [Tile]) -> &mut [f32] {
     bytemuck::cast_slice_mut(tiles.as_flattened_mut())
 }
 
-/// Adds Aᵀ B to at least the first `rows` rows of `tile`.
-pub fn add_product(tile: &mut Tile, a: &[Block], b: &[Block], rows: usize) {
-    Arch::new().dispatch(Product { tile, a, b, rows });
+/// A tile, and the panel B whose product it receives.
+type Term<'a> = (&'a mut Tile, &'a [Block]);
+
+/// Adds Aᵀ B to at least the first `rows` rows of the tile of each term. Three at a time share the loads of A:
+/// with one load for each multiplication, Intel's cores run at half their rate.
+fn add_products<'a>(a: &'a [Block], rows: usize, terms: impl Iterator<Item = Term<'a>>) {
+    let (arch, mut terms) = (Arch::new(), terms.fuse());
+    while let Some(first) = terms.next() {
+        match (terms.next(), terms.next()) {
+            (Some(second), Some(third)) => arch.dispatch(Product { a, rows, terms: [first, second, third] }),
+            (Some(second), None) => arch.dispatch(Product { a, rows, terms: [first, second] }),
+            (None, _) => arch.dispatch(Product { a, rows, terms: [first] }),
+        }
+    }
 }
 
-struct Product<'a> {
-    tile: &'a mut Tile,
+struct Product<'a, const WIDTH: usize> {
     a: &'a [Block],
-    b: &'a [Block],
     rows: usize,
+    terms: [Term<'a>; WIDTH],
 }
 
-impl WithSimd for Product<'_> {
+impl<const WIDTH: usize> WithSimd for Product<'_, WIDTH> {
     type Output = ();
 
-    /// Takes as many rows at a time as the registers hold.
+    /// Takes as many sums at a time as the registers hold: 24 blocks with AVX-512, and otherwise 6.
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
-        let Self { tile, a, b, rows } = self;
-        let holds_a_tile = size_of::<S::f32s>() == size_of::<Block>();
-        match rows {
-            ..=4 => add_rows::<S, 0, 4>(simd, tile, a, b),
-            5..=8 if holds_a_tile => add_rows::<S, 0, 8>(simd, tile, a, b),
-            9..=12 if holds_a_tile => add_rows::<S, 0, 12>(simd, tile, a, b),
-            _ if holds_a_tile => add_rows::<S, 0, 16>(simd, tile, a, b),
-            _ => {
-                add_rows::<S, 0, 6>(simd, tile, a, b);
-                if rows > 6 {
-                    add_rows::<S, 6, 6>(simd, tile, a, b);
+        let Self { a, rows, mut terms } = self;
+        if size_of::<S::f32s>() == size_of::<Block>() {
+            for first in (0..rows.min(LANES)).step_by(8) {
+                match rows - first {
+                    ..=4 => add_rows::<S, 4, WIDTH>(simd, first, a, &mut terms),
+                    _ => add_rows::<S, 8, WIDTH>(simd, first, a, &mut terms),
                 }
-                if rows > 12 {
-                    add_rows::<S, 12, 4>(simd, tile, a, b);
+            }
+        } else {
+            for term in terms.each_mut().map(array::from_mut) {
+                for first in (0..rows.min(LANES)).step_by(6) {
+                    match rows.min(LANES) - first {
+                        ..=4 => add_rows::<S, 4, 1>(simd, first, a, term),
+                        _ => add_rows::<S, 6, 1>(simd, first, a, term),
+                    }
                 }
             }
         }
@@ -209,20 +223,25 @@ impl WithSimd for Product<'_> {
 }
 
 #[inline(always)]
-fn add_rows<S: Simd, const FIRST: usize, const ROWS: usize>(
+fn add_rows<S: Simd, const ROWS: usize, const WIDTH: usize>(
     simd: S,
-    tile: &mut Tile,
+    first: usize,
     a: &[Block],
-    b: &[Block],
+    terms: &mut [Term; WIDTH],
 ) {
-    let mut sums = [Block::default(); ROWS];
-    for (a, b) in a.iter().zip(b) {
-        for (sum, &factor) in sums.iter_mut().zip(&a.0[FIRST..]) {
-            sum.add_scaled(simd, factor, b);
+    let panels: [&[Block]; WIDTH] = array::from_fn(|term| &terms[term].1[..a.len()]);
+    let mut sums = [[Block::default(); ROWS]; WIDTH];
+    for (depth, a) in a.iter().enumerate() {
+        for (row, &factor) in a.0[first..][..ROWS].iter().enumerate() {
+            for term in 0..WIDTH {
+                sums[term][row].add_scaled(simd, factor, &panels[term][depth]);
+            }
         }
     }
-    for (row, sum) in tile[FIRST..].iter_mut().zip(&sums) {
-        row.add_scaled(simd, 1.0, sum);
+    for term in 0..WIDTH {
+        for row in 0..ROWS {
+            terms[term].0[first + row].add_scaled(simd, 1.0, &sums[term][row]);
+        }
     }
 }
 
