@@ -10,6 +10,8 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 BINARY = ROOT / "target" / "release" / "connectolab"
 DATA = Path(os.environ.get("CONNECTOLAB_TEST_DATA", ROOT.parent / "shared" / "data"))
+# Every job takes longer than this if it does its work.
+SHORTEST_SECONDS = 4e-4
 
 
 @dataclass(frozen=True)
@@ -43,7 +45,10 @@ def rhai(code: str, threads: int = 1) -> str:
 def time_ours(job: Job, repeats: int, threads: int = 1) -> list[float]:
     """Seconds for each repeat. Each is a new process, so that no decomposition is cached."""
     code = f"{job.setup}; let started = timestamp(); {job.timed}; print(started.elapsed);"
-    return [float(rhai(code, threads).split()[-1]) / job.units for _ in range(repeats)]
+    seconds = [float(rhai(code, threads).split()[-1]) for _ in range(repeats)]
+    if min(seconds) < SHORTEST_SECONDS:
+        raise RuntimeError(f"`{job.timed}` took {min(seconds):.1e} s: does it put its work off until later?")
+    return [total / job.units for total in seconds]
 
 
 def time_peer(job: Job, repeats: int) -> list[float]:

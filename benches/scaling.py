@@ -34,8 +34,8 @@ def threads() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         for name, arguments, repeats in [
             ("evaluate nki --model riemannian --train 50", [*nki, "--model", "riemannian", "--train", "50"], 7),
-            ("evaluate nki", nki, 1),
-            ("demo", ["demo", "--out", scratch], 1),
+            ("evaluate nki", nki, 3),
+            ("demo", ["demo", "--out", scratch], 3),
         ]:
             runs = [[measure(*arguments, "--threads", count) for count in "12"] for _ in range(repeats)]
             one, two = (sorted(column)[repeats // 2] for column in zip(*runs, strict=True))
@@ -48,7 +48,7 @@ def sizes(shapes: list[tuple[int, int]], models: list[str]) -> None:
         with tempfile.TemporaryDirectory() as cohort:
             options = f"#{{ subjects: {subjects}, regions: {regions}, volumes: 120, extras: false }}"
             rhai(f"demo_cohort({options}).save({json.dumps(cohort)});", threads=2)
-            job = ["evaluate", cohort, "--train", str(subjects * 4 // 5), "--covariates", "", "--threads", "2"]
+            job = ["evaluate", cohort, "--covariates", "", "--threads", "2"]
             cells = [cell(*measure(*job, "--model", model)) for model in models]
             print(f"| {subjects:,} × {regions:,} | {' | '.join(cells)} |", flush=True)
 

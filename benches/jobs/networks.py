@@ -147,8 +147,11 @@ def sized(regions: int) -> Iterator[Job]:
     yield job("Search information", tools, partial(search, regions), "search_information(s)", 20, peer_repeats=1)
     yield job("Navigation", tools, partial(navigation, regions), "navigation(s, a)", 20, peer_repeats=1)
     nearest, vasa = partial(spins, regions, "original", 500), partial(spins, regions, "vasa", 30)
-    yield job("Nearest spin", "neuromaps", nearest, "spins(a, #{ n: 2000 })", 10, units=2000, peer_units=500)
-    yield job("Váša spin", "neuromaps", vasa, 'spins(a, #{ method: "vasa" })', 10, units=1000, peer_units=30)
+    # Spins are drawn only when there is a map to turn.
+    spun = "spins(a, #{ n: 2000 }).surrogates(x)"
+    yield job("Nearest spin", "neuromaps", nearest, spun, 10, units=2000, peer_units=500)
+    spun = 'spins(a, #{ method: "vasa" }).surrogates(x)'
+    yield job("Váša spin", "neuromaps", vasa, spun, 10, units=1000, peer_units=30)
     surrogates = "variogram(a).surrogates(x)"
     yield job(
         "Variogram null", "BrainSMASH, batched", partial(variogram, regions), surrogates, 10, units=1000, peer_units=100
