@@ -16,7 +16,8 @@ mod tridiagonal;
 use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis};
 
 pub use self::product::{Real, matmul, matmul_into};
-pub use self::triangle::{from_upper_triangle, is_symmetric, pair_count, pairs, symmetrise, upper_triangle};
+pub(crate) use self::triangle::{copy_upper_triangle, is_symmetric};
+pub use self::triangle::{from_upper_triangle, pair_count, pairs, symmetrise, upper_triangle};
 use crate::Result;
 use crate::error::ensure;
 
@@ -156,13 +157,13 @@ pub(crate) fn scale_columns(matrix: ArrayView2<f64>, weights: ArrayView1<f64>) -
 }
 
 /// Squared Euclidean distances between the rows of `points`.
-pub fn squared_distances(points: ArrayView2<f64>) -> Array2<f64> {
+pub(crate) fn squared_distances(points: ArrayView2<f64>) -> Array2<f64> {
     let gram = matmul(points, points.t());
     Array2::from_shape_fn(gram.dim(), |(i, j)| (gram[[i, i]] + gram[[j, j]] - 2.0 * gram[[i, j]]).max(0.0))
 }
 
 /// Subtracts the row and column means: H A H, with H = I − 11ᵀ/n.
-pub fn double_centre(matrix: ArrayView2<f64>) -> Array2<f64> {
+pub(crate) fn double_centre(matrix: ArrayView2<f64>) -> Array2<f64> {
     let rows = &matrix - &(matrix.sum_axis(Axis(1)) / matrix.ncols() as f64).insert_axis(Axis(1));
     &rows - &(rows.sum_axis(Axis(0)) / matrix.nrows() as f64)
 }

@@ -31,7 +31,7 @@ impl WeightRange {
     }
 
     /// Leaves one note if any of a cohort's SCs is far outside the range.
-    pub fn check_cohort(self, cohort: &Cohort, progress: &Progress) {
+    pub(crate) fn check_cohort(self, cohort: &Cohort, progress: &Progress) {
         self.check(
             cohort.scans().iter().filter_map(|scan| Some((scan.label(), scan.sc.as_ref()?))),
             progress,

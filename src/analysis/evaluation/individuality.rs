@@ -8,7 +8,7 @@ use ndarray::{Array1, Array2, ArrayView2};
 use rand::seq::SliceRandom;
 
 use super::covariates::{column_means, deviations};
-use crate::linalg::{double_centre, matmul, pinv};
+use crate::linalg::{double_centre, matmul, peak, pinv};
 use crate::rng::Rng;
 use crate::stats::mean;
 use crate::{Progress, Result};
@@ -78,6 +78,11 @@ pub fn effect_and_null(
     }
     if freedom < 1.0 {
         return Ok(Array1::from_elem(1 + permutations, f64::NAN));
+    }
+
+    // Identical predictions, such as the group mean's, leave nothing for a pairing to change.
+    if peak(residual.view()) < TIE {
+        return Ok(Array1::zeros(1 + permutations));
     }
 
     let mut members = BTreeMap::<usize, Vec<usize>>::new();

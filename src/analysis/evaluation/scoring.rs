@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use super::individuality::{Standing, effect_and_null};
 use crate::data::{Cohort, Fc, FcScale};
 use crate::error::ensure;
-use crate::linalg::{eigh, matmul, matmul_into, pair_count};
+use crate::linalg::{copy_upper_triangle, eigh, matmul, matmul_into, pair_count};
 use crate::models::{Fitted, Mapping};
 use crate::rng::Rng;
 use crate::stats::into_unit_deviations;
@@ -102,8 +102,8 @@ impl Judge<'_> {
             progress.check()?;
             let scan = &self.held_out.scans()[subject];
             let (fc, prediction) = (scan.fc()?, predict(subject).map_err(|error| error.about(scan.label()))?);
-            edges.0.assign(&fc.edges());
-            edges.1.assign(&prediction.edges());
+            copy_upper_triangle(fc.matrix(), edges.0.view_mut());
+            copy_upper_triangle(prediction.matrix(), edges.1.view_mut());
             let errors = &edges.0 - &edges.1;
             scores.0[Score::Nmse as usize] = errors.dot(&errors) / edges.0.dot(&edges.0);
             if self.affine_invariant {
@@ -204,6 +204,9 @@ pub fn affine_invariant_distance(a: &Fc, b: &Fc) -> Result<f64> {
 impl<M: Mapping + ?Sized> Fitted<M> {
     /// The r between each subject's predicted and measured FC. It is held out only if they did not train the model.
     pub fn score(&self, cohort: &Cohort, progress: &Progress) -> Result<Array1<f64>> {
+        if let Some(range) = self.provenance().sc_weight {
+            range.check_cohort(cohort, progress);
+        }
         let scores = cohort.scans().par_iter().map(|scan| {
             progress.check()?;
             Ok(crate::stats::pearson(&self.predict(scan.sc()?)?.edges(), &scan.fc()?.edges()))
