@@ -43,5 +43,6 @@ pub use read::{
     read_fc, read_fc_with, read_matrix, read_matrix_with, read_sc, read_sc_with, read_table, read_table_with,
     read_timeseries, read_vector, read_vector_with,
 };
-pub use shard::{Shard, ShardFile, ShardJob};
+pub(crate) use shard::ShardJob;
+pub use shard::{Shard, ShardFile};
 pub use write::{require_not_input, write_labelled, write_matrix, write_stack, write_vector};

@@ -17,7 +17,8 @@ mod riemannian;
 
 pub use communication::SignificanceOptions;
 pub use comparison_plots::{ModelPanels, ModelPlotOptions, NetworkPlotOptions};
-pub use evaluation::require_report_folder;
+#[cfg(feature = "frontend")]
+pub(crate) use evaluation::require_report_folder;
 pub use individual::{IndividualPlotOptions, IndividualScore};
 pub use notebook::ArrayDisplay;
 pub(crate) use notebook::{preformatted, to_evcxr};

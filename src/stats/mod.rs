@@ -17,8 +17,8 @@ mod shrinkage;
 mod two_sample;
 
 pub(crate) use contrast::Contrast;
-pub(crate) use correlation::into_unit_deviations;
-pub use correlation::{correlation_matrix, pearson, ranks, spearman, unit_deviations};
+pub use correlation::{correlation_matrix, pearson, ranks, spearman};
+pub(crate) use correlation::{into_unit_deviations, unit_deviations};
 pub use correlation_test::{CorrelationOptions, CorrelationTest, correlation_test};
 pub use describe::{mean, median, quantile, sd, variance};
 pub use dominance::dominance;

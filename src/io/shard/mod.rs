@@ -45,7 +45,7 @@ impl Shard {
     }
 
     /// The tasks among `0..tasks` that fall to this shard.
-    pub fn tasks(self, tasks: usize) -> Vec<usize> {
+    pub(crate) fn tasks(self, tasks: usize) -> Vec<usize> {
         (self.index - 1..tasks).step_by(self.count).collect()
     }
 
@@ -149,7 +149,7 @@ impl ShardFile {
     }
 
     /// Each task's matrices, in the order of the tasks.
-    pub fn into_results(self) -> Vec<Vec<Array2<f64>>> {
+    pub(crate) fn into_results(self) -> Vec<Vec<Array2<f64>>> {
         self.results.into_values().collect()
     }
 
