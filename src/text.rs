@@ -29,7 +29,8 @@ pub(crate) fn p_value(p: f64) -> String {
     if p < 1e-4 {
         format!("p = {p:.1e}")
     } else {
-        format!("p = {p:.*}", (1.0 - p.log10().floor()).clamp(2.0, 5.0) as usize)
+        // The nudge keeps a p that rounds up to a power of ten, such as 1/1001, from gaining a digit.
+        format!("p = {p:.*}", (1.0 - (p * 1.005).log10().floor()).clamp(2.0, 5.0) as usize)
     }
 }
 

@@ -88,8 +88,14 @@ impl Surrogates {
 }
 
 impl NullTest {
-    /// Writes the observed and null values to an `.npz` for [`merge_nulls`].
+    /// Writes the observed and null values to an `.npz` for [`merge_nulls`], or the summary to a table's file.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        if require_npz(path.as_ref()).is_err() {
+            return self
+                .summary
+                .save(path)
+                .map_err(|error| error.with_help("use .tsv or .csv for the summary, or .npz for the nulls"));
+        }
         let plan = of_test(&self.plan, &self.observed, self.tail, self.summary.text("network").ok());
         save(TEST, &plan, row_tasks(&self.nulls, self.observed.view(), &plan), path.as_ref())
     }

@@ -125,6 +125,8 @@ options! {
     pub struct GridOptions {
         /// The number of panels in a row. Without it, as many as fit two journal columns.
         pub columns: Option<usize> = None,
+        /// The width in millimetres, to which the whole is scaled, text included. Without it, that of its panels.
+        pub width: Option<f64> = None,
         /// Whether the panels are lettered a, b, c…
         pub letters: bool = true,
         /// The title.
@@ -173,21 +175,33 @@ pub fn grid(panels: &[Figure], options: &GridOptions) -> Result<Figure> {
     }
     ensure!(sheet.width.max(top) <= LARGEST, limit, "the grid would be more than 2 metres long");
     ensure!(corners.len() <= 52, argument, "a grid letters at most 52 panels, not {}", corners.len());
+    let whole = sheet.finish("grid", top - MARGIN)?;
+    let scale = options.width.map(require_width).transpose()?.map_or(1.0, |width| width * MM / whole.size.0);
+    let corners: Arc<[Point]> = corners.iter().map(|(x, y)| (scale * x, scale * y)).collect();
     Ok(Figure {
+        size: (scale * whole.size.0, scale * whole.size.1),
+        elements: match options.width {
+            Some(_) => format!("<g transform=\"scale({scale:.5})\">\n{}</g>\n", whole.elements).into(),
+            None => Arc::clone(&whole.elements),
+        },
         letters: letters(&corners)?.into(),
-        corners: corners.into(),
-        ..sheet.finish("grid", top - MARGIN)?
+        corners,
+        ..whole
     })
 }
 
 /// The width of each panel of a lettered grid that is `width` wide, in millimetres.
 pub(crate) fn panel_width(width: f64, columns: usize) -> Result<f64> {
+    Ok(require_width(width)? / columns as f64 - GUTTER / MM)
+}
+
+fn require_width(width: f64) -> Result<f64> {
     ensure!(
         (40.0..=600.0).contains(&width),
         argument,
         "`width` is in millimetres, from 40 to 600; it is {width}"
     );
-    Ok(width / columns as f64 - GUTTER / MM)
+    Ok(width)
 }
 
 /// The elements that letter the panels with these corners.

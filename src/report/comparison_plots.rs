@@ -108,7 +108,7 @@ impl Evaluation {
                 let ModelPlotOptions { title, note, .. } = options;
                 plot::grid(
                     &panels,
-                    &GridOptions { columns: width.map(|_| columns), title, note, letters: true },
+                    &GridOptions { columns: width.map(|_| columns), title, note, ..Default::default() },
                 )
             }
             _ => self.r_panel(&rows, &names, options),

@@ -50,17 +50,36 @@ impl Evaluation {
     /// In some cohorts the unimodal-to-transmodal gradient comes second. So where the atlas has a default network,
     /// this takes whichever of the first two sets it apart better, rising towards it.
     pub fn error_gradient(&self, model: Option<&str>, progress: &Progress) -> Result<MapComparison> {
+        let (number, comparison) = self.error_against_hierarchy(model, progress)?;
+        if number > 1 {
+            progress.note(format!(
+                "took FC gradient {number}, which sets the default network apart better than the first"
+            ));
+        }
+        Ok(comparison)
+    }
+
+    /// Which gradient was taken, counted from 1, and the test.
+    fn error_against_hierarchy(
+        &self,
+        model: Option<&str>,
+        progress: &Progress,
+    ) -> Result<(usize, MapComparison)> {
         let error = self.regional_error(model.unwrap_or(self.best()))?;
         let options = GradientOptions { components: 2, ..Default::default() };
         let maps = gradients(&self.mean_measured()?, &options, progress)?.maps;
         let networks = self.design().atlas.network_labels();
         let transmodal =
             Array1::from_iter(networks.iter().map(|name| f64::from(name.starts_with("Default"))));
-        let agreements = maps.columns().into_iter().map(|map| (map, pearson(map, &transmodal)));
+        let agreements = maps.columns().into_iter().map(|map| pearson(map, &transmodal)).enumerate();
         let best = agreements.filter(|(_, r)| !r.is_nan()).max_by(|a, b| a.1.abs().total_cmp(&b.1.abs()));
-        let gradient = best.map_or_else(|| maps.column(0).to_owned(), |(map, r)| r.signum() * &map);
+        let (component, agreement) = best.unwrap_or((0, 1.0));
+        let gradient = agreement.signum() * &maps.column(component);
         let nulls = null_maps(&self.design().atlas, &NullMapOptions::default(), progress)?;
-        compare_maps(gradient.view(), error.view(), &nulls, &CompareOptions::default(), progress)
+        Ok((
+            component + 1,
+            compare_maps(gradient.view(), error.view(), &nulls, &CompareOptions::default(), progress)?,
+        ))
     }
 
     /// [`Evaluation::error_gradient`] as a scatter plot, with the least-squares line.
@@ -70,11 +89,11 @@ impl Evaluation {
         options: &ScatterOptions,
         progress: &Progress,
     ) -> Result<Figure> {
-        let MapComparison { x, y, r, p, .. } = self.error_gradient(model, progress)?;
+        let (number, MapComparison { x, y, r, p, .. }) = self.error_against_hierarchy(model, progress)?;
         let test = format!("r = {r:.2}, {} against spatial nulls", p_value(p)).replace('-', "−");
         let options = ScatterOptions {
             title: or(&options.title, model.unwrap_or(self.best())),
-            x_label: or(&options.x_label, "Principal FC gradient"),
+            x_label: or(&options.x_label, format!("FC gradient {number}")),
             y_label: or(&options.y_label, REGIONAL_ERROR),
             annotation: or(&options.annotation, test),
             groups: networks_or(&options.groups, &self.design().atlas),

@@ -206,6 +206,13 @@ fn every_format_has_the_same_bytes_each_time() {
 }
 
 #[test]
+fn a_grid_scales_to_a_width_and_keeps_its_proportions() {
+    let [free, fitted] =
+        [with!(), with!("width": 89)].map(|options| grid(&ordinary()[..3], options).unwrap().size());
+    assert_eq!((fitted.0.round(), fitted.1.round()), (89.0, (free.1 * 89.0 / free.0).round()));
+}
+
+#[test]
 fn a_grid_within_a_grid_is_lettered_once() {
     let panel = histogram(&[1.0], with!()).unwrap();
     let pair = grid(&[panel.clone(), panel.clone()], with!()).unwrap();

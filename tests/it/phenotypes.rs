@@ -6,6 +6,7 @@ use connectolab::analysis::{
 };
 use connectolab::data::{Atlas, Cohort, Column, Sc, Scan, Table};
 use connectolab::linalg::{from_upper_triangle, pairs, solve, upper_triangle};
+use connectolab::plot::ScatterOptions;
 use connectolab::stats::{Holdout, LinearFit, Ridge, Split, mean, pearson};
 use ndarray::{Array1, Array2, Axis, concatenate, s};
 use proptest::prelude::*;
@@ -137,6 +138,13 @@ fn every_method_finds_a_planted_trait_in_its_region_at_any_thread_count() {
     let q = result.regions.numbers("q").unwrap();
     assert!((0..12).all(|region| (q[region] < 0.05) == (region <= 3)), "{q}");
     assert_eq!(on_threads(3, || predict(&cohort, "trait", &options)), result);
+}
+
+#[test]
+fn the_figure_takes_the_users_words() {
+    let options = ScatterOptions { x_label: "Measured score".into(), ..Default::default() };
+    let svg = predict(&planted(&noise(20, 2)), "trait", &quick()).plot(None, &options).unwrap().svg();
+    assert!(svg.contains("Measured score") && svg.contains("predicted trait") && !svg.contains("observed"));
 }
 
 #[test]

@@ -22,6 +22,19 @@ fn session() -> Session {
 }
 
 #[test]
+fn a_mask_selects_regions_and_a_null_test_saves_as_a_table() {
+    let (mut session, folder) = (session(), tempfile::tempdir().unwrap());
+    session.set("path", folder.path().join("test.tsv").to_str().unwrap().to_owned()).unwrap();
+    let code = r#"
+        let left = c.select_regions(c.atlas.regions.hemisphere == "L").n_regions;
+        let test = network_means(c.sc(0).strength(), spins(c.atlas, #{ n: 19 }));
+        test.save(path);
+        assert_close(read_table(path)["p"], test.summary["p"]);"#;
+    session.eval(code).unwrap();
+    assert_eq!(session.get::<usize>("left").unwrap(), 8);
+}
+
+#[test]
 fn values_pass_to_and_from_rust() {
     let mut session = session();
     session.set("m", array![[0.0, 2.0], [2.0, 0.0]]).unwrap();

@@ -16,7 +16,7 @@ use crate::data::{
 };
 use crate::error::ensure;
 use crate::io::archive::require_version;
-use crate::io::bytes::read_bytes;
+use crate::io::bytes::{extension, read_bytes};
 use crate::io::contents::Purpose;
 use crate::io::role::Role;
 use crate::io::{
@@ -24,6 +24,10 @@ use crate::io::{
     write_atomically, write_matrix, write_stack,
 };
 use crate::{Error, Progress, Result};
+
+/// A name with one of these was meant for a file.
+const FILE_EXTENSIONS: [&str; 12] =
+    ["csv", "h5", "html", "mat", "npy", "npz", "pdf", "png", "svg", "tsv", "txt", "zip"];
 
 const FORMAT: &str = "connectolab cohort";
 const SURFACES_FORMAT: &str = "connectolab surfaces";
@@ -119,6 +123,12 @@ impl Cohort {
     pub fn save(&self, folder: impl AsRef<Path>) -> Result<()> {
         let folder = folder.as_ref();
         let failed = |cause| Error::io("write", folder, cause);
+        let extension = extension(folder).0;
+        if FILE_EXTENSIONS.contains(&extension.as_str()) && !folder.is_dir() {
+            return Err(Error::argument(format!("a cohort is saved as a folder, not as .{extension}"))
+                .in_file(folder)
+                .with_help("leave out the extension; its matrices are then in `sc.npy` and `fc.npy`"));
+        }
         fs::create_dir_all(folder).map_err(failed)?;
         if !is_saved(folder) {
             for name in

@@ -2,6 +2,7 @@
 
 use super::prelude::*;
 use crate::analysis::{self, DemoOptions};
+use crate::arrays::Mask;
 use crate::data::FcScale;
 use crate::script::selection::{Regions, Subject, Subjects, kept_rows};
 
@@ -172,12 +173,13 @@ bindings!(
         cohort.select_kept(&kept_rows(cohort.participants(), &keep, progress)?)
     }
 
-    /// A part of the brain: the regions of a range, those with these indices or names, or those for which a function
-    /// of their row of the atlas is true.
+    /// A part of the brain: the regions of a range, those with these indices or names, or those for which a mask or
+    /// a function of their row of the atlas is true.
     ///
     /// ```rhai
     /// let c = demo_cohort(#{ subjects: 12, regions: 30 });
     /// print(c.sc(0).select_regions(0..10));
+    /// print(c.select_regions(c.atlas.regions.x > 0));
     /// c.select_regions(|r| r.hemisphere == "L")
     /// ```
     fn select_regions(cohort: &Cohort, regions: Regions) -> Result<Cohort> {
@@ -186,6 +188,14 @@ bindings!(
 
     fn select_regions(cohort: &Cohort, keep: Closure, progress: &Progress) -> Result<Cohort> {
         cohort.select_regions(&kept_rows(cohort.atlas().regions(), &keep, progress)?)
+    }
+
+    fn select_regions(cohort: &Cohort, mask: &Mask, progress: &Progress) -> Result<Cohort> {
+        cohort.select_regions(&mask.kept_rows(cohort.n_regions(), progress)?)
+    }
+
+    fn select_regions(atlas: &Atlas, mask: &Mask, progress: &Progress) -> Result<Atlas> {
+        atlas.select_regions(&mask.kept_rows(atlas.len(), progress)?)
     }
 
     fn select_regions(atlas: &Atlas, regions: Regions) -> Result<Atlas> {

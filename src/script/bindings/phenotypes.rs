@@ -2,6 +2,7 @@
 
 use super::prelude::*;
 use crate::analysis::{self, PhenotypeOptions, PhenotypePrediction};
+use crate::plot::{BoxOptions, BrainOptions, ScatterOptions};
 
 script_type!(PhenotypePrediction, "PhenotypePrediction", save = |result, path| result.summary.save(path));
 
@@ -43,10 +44,14 @@ bindings!(
     ///
     /// ```rhai
     /// let c = demo_cohort(#{ subjects: 12, regions: 30 });
-    /// predict_phenotype(c, "age", #{ permutations: 99 }).plot()
+    /// predict_phenotype(c, "age", #{ permutations: 99 }).plot(#{ x_label: "Age (years)" })
     /// ```
-    fn plot(result: &PhenotypePrediction, features: Option<String>) -> Result<Figure> {
-        result.plot(features.as_deref())
+    fn plot(result: &PhenotypePrediction, options: Options<ScatterOptions>) -> Result<Figure> {
+        result.plot(None, &options)
+    }
+
+    fn plot(result: &PhenotypePrediction, features: &str, options: Options<ScatterOptions>) -> Result<Figure> {
+        result.plot(Some(features), &options)
     }
 
     /// Draws the regions' own accuracies by network.
@@ -55,8 +60,12 @@ bindings!(
     /// let c = demo_cohort(#{ subjects: 12, regions: 30 });
     /// predict_phenotype(c, "age", #{ permutations: 99 }).plot_networks()
     /// ```
-    fn plot_networks(result: &PhenotypePrediction, features: Option<String>) -> Result<Figure> {
-        result.plot_networks(features.as_deref())
+    fn plot_networks(result: &PhenotypePrediction, options: Options<BoxOptions>) -> Result<Figure> {
+        result.plot_networks(None, &options)
+    }
+
+    fn plot_networks(result: &PhenotypePrediction, features: &str, options: Options<BoxOptions>) -> Result<Figure> {
+        result.plot_networks(Some(features), &options)
     }
 
     /// Draws the regions' own accuracies on the brain.
@@ -65,7 +74,11 @@ bindings!(
     /// let c = demo_cohort(#{ subjects: 12, regions: 30 });
     /// predict_phenotype(c, "age", #{ permutations: 99 }).plot_brain()
     /// ```
-    fn plot_brain(result: &PhenotypePrediction, features: Option<String>) -> Result<Figure> {
-        result.plot_brain(features.as_deref())
+    fn plot_brain(result: &PhenotypePrediction, options: Options<BrainOptions>) -> Result<Figure> {
+        result.plot_brain(None, &options)
+    }
+
+    fn plot_brain(result: &PhenotypePrediction, features: &str, options: Options<BrainOptions>) -> Result<Figure> {
+        result.plot_brain(Some(features), &options)
     }
 );

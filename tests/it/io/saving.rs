@@ -116,6 +116,7 @@ fn inputs_are_not_overwritten() {
     let folder = super::cohorts::study();
     let cohort = io::cohort(folder.root(), &Progress::default()).unwrap();
     assert_fails(cohort.save(folder.root()), &["not saved by Connectolab"]);
+    assert_fails(cohort.save(folder.path("study.npz")), &["as a folder, not as .npz"]);
     let input = folder.path("sc/sub-2.csv");
     for output in ["fc/../sc/sub-2.csv", "sc"] {
         assert_fails(io::require_not_input(folder.path(output), [&input]), &["overwrite"]);
