@@ -140,9 +140,12 @@ impl Judge<'_> {
         let test = |terms| {
             effect_and_null(cross.view(), terms, &self.groups, permutations, self.rng.clone(), progress)
         };
-        let plain = test(self.covariates.slice(s![.., ..0]))?;
-        let adjusted = if self.covariates.is_empty() { plain.clone() } else { test(self.covariates.view())? };
-        let effects = stack![Axis(0), plain, adjusted];
+        let (plain, adjusted) = rayon::join(
+            || test(self.covariates.slice(s![.., ..0])),
+            || (!self.covariates.is_empty()).then(|| test(self.covariates.view())).transpose(),
+        );
+        let plain = plain?;
+        let effects = stack![Axis(0), plain, adjusted?.unwrap_or_else(|| plain.clone())];
         Ok(Outcome { scores, regional, effects, edges, predictions })
     }
 }

@@ -1,5 +1,7 @@
 //! The steps from files to a cohort, in their order.
 
+use rayon::prelude::*;
+
 use super::Findings;
 use super::align::{Measurements, align, drop_incomplete, settle_swap, usual_size};
 use super::ids::{Key, bare};
@@ -166,24 +168,12 @@ fn settle_values(
 ) -> Result<FcScale> {
     let mut peak: f64 = 0.0;
     for (role, items) in Role::ALL.into_iter().zip(measurements) {
-        for item in items.iter_mut().flatten() {
-            let (Ok(matrix), mut notes) = (&mut item.matrix, Notes::new()) else { continue };
-            let outcome = match role {
-                Role::Sc | Role::Lengths => matrix.require_weights(options.negative, &mut notes),
-                Role::Fc => match matrix.peak() {
-                    own if own > LARGEST_Z => fc_scale(own, options.scale, &mut notes).map(drop),
-                    own => {
-                        peak = peak.max(own);
-                        Ok(())
-                    }
-                },
-                Role::Timeseries => Ok(()),
-            };
-            notes
-                .into_iter()
-                .for_each(|note| findings.note_about(&item.key.label(), format!("{}: {note}", role.label())));
-            if let Err(error) = outcome {
-                item.matrix = Err(error);
+        let Some(items) = items else { continue };
+        let settled: Vec<_> = items.par_iter_mut().map(|item| settle_item(role, item, options)).collect();
+        for (item, (own_peak, notes)) in items.iter().zip(settled) {
+            peak = peak.max(own_peak);
+            for note in notes {
+                findings.note_about(&item.key.label(), format!("{}: {note}", role.label()));
             }
         }
     }
@@ -191,6 +181,24 @@ fn settle_values(
     let scale = fc_scale(peak, options.scale, &mut notes)?;
     notes.into_iter().for_each(|note| findings.note(format!("FC: {note}")));
     Ok(scale)
+}
+
+/// Settles one matrix, or marks it as unusable. Returns the peak by which it bears on the unit of all FC.
+fn settle_item(role: Role, item: &mut Item, options: &CohortOptions) -> (f64, Notes) {
+    let mut notes = Notes::new();
+    let Ok(matrix) = &mut item.matrix else { return (0.0, notes) };
+    let outcome = match role {
+        Role::Sc | Role::Lengths => matrix.require_weights(options.negative, &mut notes),
+        Role::Fc => match matrix.peak() {
+            peak if peak > LARGEST_Z => fc_scale(peak, options.scale, &mut notes).map(drop),
+            peak => return (peak, notes),
+        },
+        Role::Timeseries => Ok(()),
+    };
+    if let Err(error) = outcome {
+        item.matrix = Err(error);
+    }
+    (0.0, notes)
 }
 
 fn report_failures(measurements: &Measurements, options: &CohortOptions, findings: &mut Findings) {
