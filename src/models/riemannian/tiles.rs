@@ -238,9 +238,9 @@ fn add_rows<S: Simd, const ROWS: usize, const WIDTH: usize>(
             }
         }
     }
-    for term in 0..WIDTH {
-        for row in 0..ROWS {
-            terms[term].0[first + row].add_scaled(simd, 1.0, &sums[term][row]);
+    for (term, sums) in terms.iter_mut().zip(&sums) {
+        for (row, sum) in term.0[first..][..ROWS].iter_mut().zip(sums) {
+            row.add_scaled(simd, 1.0, sum);
         }
     }
 }
