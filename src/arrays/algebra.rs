@@ -37,7 +37,7 @@ pub fn matmul(a: ArrayViewD<f64>, b: ArrayViewD<f64>, progress: &Progress) -> Re
 
 /// The eigendecomposition of a matrix, which must be symmetric.
 pub fn eigen(matrix: ArrayView2<f64>) -> Result<Eigen> {
-    let tolerance = 1e-8 * matrix.fold(0.0, |peak: f64, x| peak.max(x.abs()));
+    let tolerance = 1e-8 * linalg::peak(matrix);
     let is_uneven = |&(i, j): &(usize, usize)| (matrix[[i, j]] - matrix[[j, i]]).abs() > tolerance;
     match pairs(if matrix.is_square() { matrix.nrows() } else { 0 }).find(is_uneven) {
         Some((i, j)) => {

@@ -3,7 +3,7 @@
 use super::{Fitted, Mapping};
 use crate::data::{Atlas, Cohort, Column, Fc, Sc, Scan, Table};
 use crate::error::ensure;
-use crate::{Error, Progress, Result};
+use crate::{Error, Progress, Result, linalg};
 
 impl<M: Mapping + ?Sized> Fitted<M> {
     /// The cohort with a predicted FC for every scan, in place of any measured one and its time series.
@@ -39,7 +39,7 @@ impl<M: Mapping + ?Sized> Fitted<M> {
 
     fn predict_noting_peak(&self, sc: &Sc, subject: &str, progress: &Progress) -> Result<Fc> {
         let fc = self.predict(sc).map_err(|error| error.about(subject))?;
-        let peak = fc.matrix().fold(0.0, |peak: f64, x| peak.max(x.abs()));
+        let peak = linalg::peak(fc.matrix());
         if peak > 5.0 {
             progress.note(format!("the FC predicted for {subject} reaches {peak:.0}: is that SC weighted as the training SCs were?"));
         }

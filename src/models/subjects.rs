@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use crate::data::Cohort;
 use crate::rng::Rng;
-use crate::stats::{Split, k_folds};
+use crate::stats::{Split, code_count, k_folds};
 use crate::{Progress, Result};
 
 /// The most per-subject results that [`fold_in_order`] holds at once.
@@ -37,7 +37,7 @@ pub(super) fn map_in_order<I: Sync, T: Send>(
 pub(super) fn inner_groups(training: &Cohort, fewest: usize, progress: &Progress) -> Result<Vec<usize>> {
     let (groups, people) = (training.groups()?, training.people());
     match training.group_column() {
-        Some(column) if count(&groups) < fewest && count(&people) >= fewest => {
+        Some(column) if code_count(&groups) < fewest && code_count(&people) >= fewest => {
             progress.note(format!(
                 "the training subjects form fewer than {fewest} groups by `{column}`, so inner splits are by person"
             ));
@@ -55,13 +55,8 @@ pub(super) fn inner_folds(
     progress: &Progress,
 ) -> Result<Vec<Split>> {
     let groups = inner_groups(training, 2, progress)?;
-    match count(&groups) {
+    match code_count(&groups) {
         0 | 1 => Ok(Vec::new()),
         count => k_folds(folds.min(count), &groups, None, &mut rng),
     }
-}
-
-/// The number of distinct codes.
-fn count(codes: &[usize]) -> usize {
-    codes.iter().max().map_or(0, |last| last + 1)
 }

@@ -28,14 +28,25 @@ pub fn label_codes<T: Eq + Hash>(labels: impl IntoIterator<Item = T>) -> Vec<usi
     labels.into_iter().map(&mut code).collect()
 }
 
+/// The number of labels that these [codes](label_codes) stand for.
+pub(crate) fn code_count(codes: &[usize]) -> usize {
+    codes.iter().max().map_or(0, |last| last + 1)
+}
+
+/// For each [code](label_codes), the indices of the items that have it.
+pub(crate) fn items_by_code(codes: &[usize]) -> Vec<Vec<usize>> {
+    let mut items = vec![Vec::new(); code_count(codes)];
+    for (item, &code) in codes.iter().enumerate() {
+        items[code].push(item);
+    }
+    items
+}
+
 /// Divides a sample into `k` random folds of about equal size. `groups` holds each item's [code](label_codes),
 /// and the items of a group share a fold. With `strata`, each stratum is spread evenly too; a group counts
 /// in the stratum of its first item.
 pub fn k_folds(k: usize, groups: &[usize], strata: Option<&[usize]>, rng: &mut Rng) -> Result<Vec<Split>> {
-    let mut members = vec![Vec::new(); groups.iter().max().map_or(0, |last| last + 1)];
-    for (item, &group) in groups.iter().enumerate() {
-        members[group].push(item);
-    }
+    let mut members = items_by_code(groups);
     members.retain(|group| !group.is_empty());
     ensure!(k >= 2, argument, "cross-validation needs at least 2 folds, not {k}");
     ensure!(k <= members.len(), data, "cannot make {k} folds from {} independent subjects", members.len());

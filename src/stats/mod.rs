@@ -24,6 +24,7 @@ pub use describe::{mean, median, quantile, sd, variance};
 pub use dominance::dominance;
 pub use exponential::Exponential;
 pub use folds::{Split, k_folds, label_codes};
+pub(crate) use folds::{code_count, items_by_code};
 pub use inference::{TTest, Tail, bonferroni, fdr, holm, permutation_p};
 pub use influence::spearman_contributions;
 pub use method::Correlation;

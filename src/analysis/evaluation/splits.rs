@@ -5,7 +5,7 @@ use super::second_cohort::{require_comparable, require_held_out};
 use super::{EvaluateOptions, Scheme};
 use crate::data::{Cohort, Column};
 use crate::error::ensure;
-use crate::stats::{k_folds, label_codes, ranks};
+use crate::stats::{code_count, k_folds, label_codes, ranks};
 use crate::{Error, Result, rng};
 
 const DEFAULT_FOLDS: usize = 5;
@@ -27,7 +27,7 @@ pub fn divide(
         require_held_out(cohort, test)?;
         return Ok((Scheme::SecondCohort, vec![HeldOut { test: (0..test.len()).collect() }]));
     }
-    let count = groups.iter().max().map_or(0, |last| last + 1);
+    let count = code_count(groups);
     ensure!(
         count >= 2,
         data,

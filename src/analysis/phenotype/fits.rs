@@ -9,7 +9,7 @@ use super::features::FeatureSet;
 use super::sample::{Sample, Targets, place};
 use super::{Features, NodalRegression, PhenotypeMethod, PhenotypeOptions};
 use crate::linalg::matmul_into;
-use crate::stats::{Holdout, Ridge, Split, Tail, k_folds, label_codes, permutation_p};
+use crate::stats::{Holdout, Ridge, Split, Tail, code_count, k_folds, label_codes, permutation_p};
 use crate::{Progress, Result, rng};
 
 /// Sums over regions are made in so many parts, whatever the number of threads.
@@ -205,7 +205,7 @@ impl Fits<'_, '_> {
         let Sample { folds, relatives, covariates, .. } = self.sample;
         let rows = &folds[fold].split().train;
         let groups = label_codes(rows.iter().map(|&scan| relatives.codes[scan]));
-        let count = groups.iter().max().map_or(0, |last| last + 1).clamp(2, INNER_FOLDS);
+        let count = code_count(&groups).clamp(2, INNER_FOLDS);
         let splits =
             k_folds(count, &groups, None, &mut rng::stream(self.options.seed, "ensemble folds", fold))
                 .map_err(|error| error.about("the ensemble's inner folds"))?;

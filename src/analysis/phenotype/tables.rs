@@ -8,7 +8,7 @@ use super::{PhenotypeOptions, PhenotypePrediction};
 use crate::Result;
 use crate::data::{Column, Table};
 use crate::linalg::pairs;
-use crate::stats::{TTest, fdr, holm, mean, pearson};
+use crate::stats::{TTest, code_count, fdr, holm, mean, pearson};
 
 const LEVEL: f64 = 0.05;
 
@@ -170,7 +170,7 @@ fn comparisons(sample: &Sample, outcomes: &[Outcome], unexplained: &Array1<f64>)
     // Relatives and repeated scans are not independent, so each group gives one value.
     let groups = &sample.relatives.codes;
     let by_group = |values: Array1<f64>| {
-        let mut sums = vec![(0.0, 0.0); groups.iter().max().map_or(0, |last| last + 1)];
+        let mut sums = vec![(0.0, 0.0); code_count(groups)];
         for (&group, value) in groups.iter().zip(values) {
             sums[group] = (sums[group].0 + value, sums[group].1 + 1.0);
         }

@@ -3,7 +3,7 @@
 use ndarray::{Array2, ArrayView2, Axis, CowArray, Ix2, Zip, s};
 
 use crate::Result;
-use crate::linalg::{matmul, solve};
+use crate::linalg::{matmul, peak, solve};
 
 /// What was learned about the eigenvectors.
 #[derive(Debug, Clone)]
@@ -60,6 +60,6 @@ pub(super) fn facing(vectors: Array2<f64>, reference: &Array2<f64>) -> Array2<f6
 
 /// A Gauss–Newton angle for each plane of rotation, taken on its own and damped to at most a quarter radian.
 pub(super) fn damped_angles(gradient: &Array2<f64>, curvature: &Array2<f64>) -> Array2<f64> {
-    let floor = 1e-12 * curvature.fold(0.0, |peak: f64, x| peak.max(x.abs())) + f64::MIN_POSITIVE;
+    let floor = 1e-12 * peak(curvature.view()) + f64::MIN_POSITIVE;
     Zip::from(gradient).and(curvature).map_collect(|g, h| g / (h.abs() + 4.0 * g.abs() + floor))
 }

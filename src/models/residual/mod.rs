@@ -19,7 +19,7 @@ use crate::error::ensure;
 use crate::io::Archive;
 use crate::linalg::{from_upper_triangle, matmul, pair_count};
 use crate::options::options;
-use crate::stats::{ridge_penalties, shrinkage};
+use crate::stats::{items_by_code, ridge_penalties, shrinkage};
 use crate::{Progress, Result, rng};
 
 /// With fewer people, leave-one-out has nothing to fit a slope to.
@@ -103,7 +103,7 @@ impl Model for Residual {
         let (scs, mean) = (training.scs()?, training.mean_fc()?.edges());
         let people = match self.penalty {
             Some(_) => Vec::new(),
-            None => scans_by_group(inner_groups(training, FEWEST_PEOPLE, progress)?),
+            None => items_by_code(&inner_groups(training, FEWEST_PEOPLE, progress)?),
         };
         if self.penalty.is_none() && people.len() < FEWEST_PEOPLE {
             progress.note(format!(
@@ -162,15 +162,6 @@ impl Residual {
         }
         Ok((landmarks, Components::new(&among, everyone)?))
     }
-}
-
-fn scans_by_group(codes: Vec<usize>) -> Vec<Vec<usize>> {
-    let mut groups: Vec<Vec<usize>> = Vec::new();
-    for (scan, group) in codes.into_iter().enumerate() {
-        groups.resize_with(groups.len().max(group + 1), Vec::new);
-        groups[group].push(scan);
-    }
-    groups
 }
 
 fn check_families(families: &[ResidualFeature]) -> Result<()> {
