@@ -30,6 +30,7 @@ pub mod io;
 pub mod linalg;
 mod memory;
 pub mod models;
+mod note;
 pub mod nulls;
 pub mod optim;
 mod options;
@@ -44,5 +45,6 @@ mod text;
 
 pub use error::{Error, ErrorKind, Result};
 pub use ndarray;
+pub use note::{Note, NoteKind, Severity};
 pub use options::Options;
 pub use progress::Progress;

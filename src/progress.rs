@@ -3,9 +3,9 @@
 use std::collections::HashSet;
 use std::fmt;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, PoisonError};
 
-use crate::{Error, Result};
+use crate::{Error, Note, NoteKind, Result};
 
 /// Something that long work has to tell.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -31,28 +31,36 @@ pub enum Event<'a> {
         /// The task.
         task: u64,
     },
-    /// One line that the user should read: something was changed, dropped or assumed.
+    /// A [`Note`] as one line. [`Progress::on_note`] gives its kind and severity too.
     Note(&'a str),
 }
 
 /// Receives [`Event`]s, from any thread.
 pub type Observer = dyn Fn(Event<'_>) + Send + Sync;
 
+type NoteObserver = dyn Fn(&Note) + Send + Sync;
+
 /// The handle through which long work reports, and learns that it should stop. The default is silent.
 #[derive(Clone, Default)]
 pub struct Progress {
     observer: Option<Arc<Observer>>,
+    note_observer: Option<Arc<NoteObserver>>,
     cancelled: Arc<AtomicBool>,
     tasks: Arc<AtomicU64>,
     hides_tasks: bool,
     /// The notes so far, in a nested handle.
-    told: Option<Arc<Mutex<HashSet<String>>>>,
+    told: Option<Arc<Mutex<HashSet<Note>>>>,
 }
 
 impl Progress {
     /// Reports to `observer`.
     pub fn new(observer: impl Fn(Event<'_>) + Send + Sync + 'static) -> Self {
         Self { observer: Some(Arc::new(observer)), ..Self::default() }
+    }
+
+    /// This handle, with its notes going whole to `observer`, and no longer as [`Event::Note`].
+    pub fn on_note(self, observer: impl Fn(&Note) + Send + Sync + 'static) -> Self {
+        Self { note_observer: Some(Arc::new(observer)), ..self }
     }
 
     /// The handle for the steps of a task: it shares cancellation and notes, and shows no tasks of its own.
@@ -76,14 +84,22 @@ impl Progress {
         if self.cancelled.load(Relaxed) { Err(Error::cancelled()) } else { Ok(()) }
     }
 
-    /// Tells the user one line.
-    pub fn note(&self, line: impl AsRef<str>) {
-        let line = line.as_ref();
-        let told = self.told.as_ref().and_then(|told| told.lock().ok());
-        let is_new = told.is_none_or(|mut told| told.insert(line.to_owned()));
-        if let (Some(observer), true) = (&self.observer, is_new) {
-            observer(Event::Note(line));
+    /// Tells the user a note.
+    pub fn tell(&self, note: Note) {
+        let told = self.told.as_ref().map(|told| told.lock().unwrap_or_else(PoisonError::into_inner));
+        if told.is_some_and(|mut told| !told.insert(note.clone())) {
+            return;
         }
+        match (&self.note_observer, &self.observer) {
+            (Some(observer), _) => observer(&note),
+            (None, Some(observer)) => observer(Event::Note(&note.to_string())),
+            (None, None) => {}
+        }
+    }
+
+    /// Tells the user one line, as a note of no particular kind.
+    pub fn note(&self, line: impl AsRef<str>) {
+        self.tell(Note::new(NoteKind::Remark, line.as_ref()));
     }
 
     /// Begins a task of `total` steps, which ends when the value is dropped.

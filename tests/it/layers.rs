@@ -5,7 +5,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 const ROWS: [&[&str]; 11] = [
-    &["error", "progress", "rng", "options", "memory", "text", "citations"],
+    &["error", "note", "progress", "rng", "options", "memory", "text", "citations"],
     &["linalg"],
     &["stats", "optim", "arrays"],
     &["data"],
