@@ -1,54 +1,16 @@
-//! The report folder of an evaluation.
+//! The report of an evaluation: its page, its methods and the record of the run.
 
-use std::path::Path;
 use std::time::{SystemTime, UNIX_EPOCH};
 
 use serde_json::{Value, json};
 
 use super::Page;
 use crate::analysis::{Evaluation, Scheme};
-use crate::io::write_atomically;
 use crate::plot::Figure;
 use crate::text::{escape_markup, listed};
-use crate::{Error, ErrorKind, Progress, Result, citations, linalg};
-
-/// Refuses a folder in which a report's `regions.tsv` would replace a cohort's, or that holds a cohort at all.
-pub fn require_report_folder(folder: &Path) -> Result<()> {
-    let foreign_regions =
-        std::fs::read(folder.join("regions.tsv")).is_ok_and(|text| !text.starts_with(b"model\t"));
-    if foreign_regions
-        || ["sc.npy", "fc.npy", "participants.tsv"].iter().any(|name| folder.join(name).exists())
-    {
-        return Err(Error::argument("the folder holds a cohort, whose `regions.tsv` a report would replace")
-            .in_file(folder)
-            .with_help("write the report to a folder of its own"));
-    }
-    Ok(())
-}
+use crate::{ErrorKind, Progress, Result, citations, linalg};
 
 impl Evaluation {
-    /// Writes the report folder: `report.html`, `figures/`, the tables and `run.json`.
-    pub fn report(&self, folder: impl AsRef<Path>, progress: &Progress) -> Result<()> {
-        let folder = folder.as_ref();
-        require_report_folder(folder)?;
-        self.page(progress)?.save_folder(folder)?;
-        write_atomically(folder.join("run.json"), |file| {
-            Ok(serde_json::to_writer_pretty(file, &self.run_record())?)
-        })
-    }
-
-    /// Writes the report's page (`.html`), the summary (`.tsv`, `.csv`), the main figure (`.svg`, `.png`,
-    /// `.pdf`), or with no extension the whole report folder.
-    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        let path = path.as_ref();
-        match path.extension().map(|extension| extension.to_string_lossy().to_lowercase()).as_deref() {
-            None => self.report(path, &Progress::default()),
-            Some("html") => self.page(&Progress::default())?.save(path),
-            Some("svg" | "png" | "pdf") => self.plot_models(&Default::default())?.save(path),
-            Some(_) => self.summary.save(path),
-        }
-    }
-
     /// The report as a page, to which more can be added.
     pub fn page(&self, progress: &Progress) -> Result<Page> {
         let (design, best) = (self.design(), self.best());
@@ -197,7 +159,7 @@ impl Evaluation {
         format!("{table}<p>{}</p>", escape_markup(&format!("{} {}", self.verdict(), self.individuality())))
     }
 
-    fn run_record(&self) -> Value {
+    pub(super) fn run_record(&self) -> Value {
         let design = self.design();
         let models =
             design.models.iter().map(|m| json!({ "label": m.label, "name": m.name, "options": m.options }));

@@ -14,12 +14,13 @@ mod nulls;
 mod page;
 mod phenotype;
 mod riemannian;
+mod saving;
 
 pub use communication::SignificanceOptions;
 pub use comparison_plots::{ModelPanels, ModelPlotOptions, NetworkPlotOptions};
-#[cfg(feature = "frontend")]
-pub(crate) use evaluation::require_report_folder;
 pub use individual::{IndividualPlotOptions, IndividualScore};
 pub use notebook::ArrayDisplay;
 pub(crate) use notebook::{preformatted, to_evcxr};
 pub use page::Page;
+#[cfg(feature = "frontend")]
+pub(crate) use saving::require_report_folder;

@@ -1,17 +1,10 @@
 //! One self-contained HTML page of text, tables and figures.
 
-use std::collections::HashSet;
 use std::fmt;
-use std::io::Write;
-use std::path::Path;
-
-use rayon::prelude::*;
 
 use crate::data::Table;
-use crate::io::{safe_file_name, write_atomically};
 use crate::plot::Figure;
 use crate::text::{counted, escape_markup, printable};
-use crate::{Error, Result};
 
 /// A longer table shows only its first and last rows on the page. Its file has them all.
 const TABLE_ROWS: usize = 450;
@@ -154,55 +147,26 @@ impl Page {
         )
     }
 
-    /// Writes the page alone if the path ends in `.html`, and otherwise as [`Page::save_folder`] does.
-    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        let path = path.as_ref();
-        match path.extension().unwrap_or_default().to_string_lossy().to_lowercase().as_str() {
-            "html" | "htm" => write_atomically(path, |file| file.write_all(self.html().as_bytes())),
-            "pdf" | "png" | "svg" | "tsv" | "csv" | "md" | "txt" | "docx" if !path.is_dir() => {
-                Err(Error::argument("a page cannot be saved in this format")
-                    .in_file(path)
-                    .with_help("end the name with .html, or name a folder"))
-            }
-            _ => self.save_folder(path),
-        }
+    /// The tables, shown or attached, with their names.
+    pub(super) fn tables(&self) -> impl Iterator<Item = (&str, &Table)> {
+        self.blocks.iter().filter_map(|block| match block {
+            Block::Table { name, table, .. } => Some((name.as_str(), table)),
+            _ => None,
+        })
     }
 
-    /// Writes `report.html`, each table as TSV, and each figure as SVG, PNG and PDF under `figures/`.
-    /// Tables or figures that share a name get `-2`, `-3`… after it.
-    pub fn save_folder(&self, folder: impl AsRef<Path>) -> Result<()> {
-        let folder = folder.as_ref();
-        let (mut table_names, mut figure_names) = (HashSet::new(), HashSet::new());
-        let mut images = Vec::new();
-        for block in &self.blocks {
-            match block {
-                Block::Table { name, table, .. } => {
-                    table.save(folder.join(format!("{}.tsv", unused_name(name, &mut table_names))))?;
-                }
-                Block::Figure { name, figure, .. } => {
-                    let name = unused_name(name, &mut figure_names);
-                    let path = |format| folder.join("figures").join(format!("{name}.{format}"));
-                    images.extend(["svg", "png", "pdf"].map(|format| (figure, path(format))));
-                }
-                _ => {}
-            }
-        }
-        let outcomes: Vec<Result<()>> = images.par_iter().map(|(figure, path)| figure.save(path)).collect();
-        outcomes.into_iter().collect::<Result<()>>()?;
-        self.save(folder.join("report.html"))
+    /// The figures, with their names.
+    pub(super) fn figures(&self) -> impl Iterator<Item = (&str, &Figure)> {
+        self.blocks.iter().filter_map(|block| match block {
+            Block::Figure { name, figure, .. } => Some((name.as_str(), figure)),
+            _ => None,
+        })
     }
 
     fn add(&mut self, block: Block) -> &mut Self {
         self.blocks.push(block);
         self
     }
-}
-
-/// A file name that differs from those `used`, even where letter case is ignored.
-fn unused_name(name: &str, used: &mut HashSet<String>) -> String {
-    let stem = safe_file_name(name);
-    let mut candidates = (1..).map(|count| if count == 1 { stem.clone() } else { format!("{stem}-{count}") });
-    candidates.find(|candidate| used.insert(candidate.to_lowercase())).unwrap_or_default()
 }
 
 impl fmt::Display for Page {
