@@ -15,7 +15,7 @@ use super::{Asymmetry, AxisEnd, MissingValues, NegativeWeights, ReadOptions};
 use crate::data::{FcScale, MAX_REGIONS, Sc};
 use crate::error::ensure;
 use crate::linalg::{find, is_symmetric, pairs, peak};
-use crate::{Error, Result};
+use crate::{Error, Note, NoteKind, Result};
 
 /// No Fisher z is larger: artanh of the largest double below 1 is 18.7.
 pub(super) const LARGEST_Z: f64 = 20.0;
@@ -78,7 +78,10 @@ impl Regional {
         let names = match names {
             (Some(rows), Some(columns)) => Some(match permutation(&columns, &rows) {
                 Some(order) if rows != columns => {
-                    notes.push("put the columns in the order of the rows, by name".to_owned());
+                    notes.push(Note::new(
+                        NoteKind::Changed,
+                        "put the columns in the order of the rows, by name",
+                    ));
                     values = values.select(Axis(1), &order).as_standard_layout().into_owned();
                     rows
                 }
@@ -89,7 +92,7 @@ impl Regional {
         };
         let had_unit_diagonal = values.diag().iter().all(|x| (x - 1.0).abs() < 1e-5);
         if !had_unit_diagonal && values.diag().iter().any(|&x| x != 0.0) {
-            notes.push("ignored the diagonal".to_owned());
+            notes.push(Note::new(NoteKind::LeftOut, "ignored the diagonal"));
         }
         values.diag_mut().fill(0.0);
         let mut matrix = Self { values, names: names.map(Arc::from), had_unit_diagonal, ..Self::default() };
@@ -136,7 +139,7 @@ impl Regional {
             let (from, to) = if from_upper { ([i, j], [j, i]) } else { ([j, i], [i, j]) };
             values[to] = values[from];
         }
-        notes.push(note.to_owned());
+        notes.push(Note::new(NoteKind::Changed, note));
     }
 
     fn settle_missing(&mut self, missing: MissingValues, notes: &mut Notes) -> Result<()> {
@@ -152,7 +155,9 @@ impl Regional {
                 ))
                 .with_help(MISSING_HELP));
             }
-            MissingValues::Zero => notes.push("set missing and infinite values to zero".to_owned()),
+            MissingValues::Zero => {
+                notes.push(Note::new(NoteKind::Changed, "set missing and infinite values to zero"))
+            }
             MissingValues::DropRegions => self.incomplete = incomplete_regions(&self.values),
         }
         self.values.mapv_inplace(|x| if x.is_finite() { x } else { 0.0 });
@@ -192,7 +197,7 @@ impl Regional {
             }
         };
         if asymmetry == Asymmetry::Sum || !is_last_bits(values) {
-            notes.push(note.to_owned());
+            notes.push(Note::new(NoteKind::Changed, note));
         }
         for (i, j) in pairs(n) {
             let merged = merge(self.values[[i, j]], self.values[[j, i]]);
@@ -227,7 +232,7 @@ impl Regional {
             }
         };
         self.values.mapv_inplace(settle);
-        notes.push(note.to_owned());
+        notes.push(Note::new(NoteKind::Changed, note));
         Ok(())
     }
 
@@ -243,7 +248,10 @@ impl Regional {
             return self.values;
         }
         let dropped = super::names::some_of(self.incomplete.iter().map(|&region| self.region(region)));
-        notes.push(format!("left out the regions with missing values: {dropped}"));
+        notes.push(Note::new(
+            NoteKind::LeftOut,
+            format!("left out the regions with missing values: {dropped}"),
+        ));
         let kept: Vec<usize> = (0..self.len()).filter(|region| !self.incomplete.contains(region)).collect();
         self.select(&kept, is_square)
     }
@@ -296,7 +304,9 @@ impl Regional {
                     ))
                     .with_help(MISSING_HELP));
                 }
-                MissingValues::Zero => notes.push("set flat and incomplete signals to zero".to_owned()),
+                MissingValues::Zero => {
+                    notes.push(Note::new(NoteKind::Changed, "set flat and incomplete signals to zero"))
+                }
                 MissingValues::DropRegions => series.incomplete.push(region),
             }
             series.values.column_mut(region).fill(0.0);
@@ -356,9 +366,10 @@ pub(super) fn fc_scale(peak: f64, given: Option<FcScale>, notes: &mut Notes) -> 
                 .with_help("this may be SC or a covariance; to take it as it is, set the option `scale`"))
         }
         None if passes_one => {
-            notes.push(
-                "values pass 1, so they were read as Fisher z (the option `scale` sets this)".to_owned(),
-            );
+            notes.push(Note::new(
+                NoteKind::Assumed,
+                "values pass 1, so they were read as Fisher z (the option `scale` sets this)",
+            ));
             Ok(FcScale::Z)
         }
         None => Ok(FcScale::R),
@@ -385,7 +396,7 @@ pub(super) fn time_axis(
         _ if is_named(&names.1) => AxisEnd::First,
         _ if is_named(&names.0) => AxisEnd::Last,
         _ if rows > columns => {
-            notes.push("took the rows for volumes and the columns for regions".to_owned());
+            notes.push(Note::new(NoteKind::Assumed, "took the rows for volumes and the columns for regions"));
             AxisEnd::First
         }
         _ => {
@@ -396,7 +407,7 @@ pub(super) fn time_axis(
         }
     };
     if axis == AxisEnd::Last {
-        notes.push("took the rows for regions and the columns for volumes".to_owned());
+        notes.push(Note::new(NoteKind::Assumed, "took the rows for regions and the columns for volumes"));
     }
     Ok(axis)
 }

@@ -5,11 +5,11 @@ use ndarray::{Array2, ArrayD, Axis, Ix2};
 use super::limits::spell;
 use super::names::{folded, listed};
 use crate::data::Table;
-use crate::{Error, Result};
+use crate::{Error, Note, Result};
 
-/// Lines for the user about what was changed or assumed. They name no single value, so that equal lines
+/// What was changed or assumed in reading one file. The notes name no single value, so that equal ones
 /// from a cohort's many files merge.
-pub(super) type Notes = Vec<String>;
+pub(super) type Notes = Vec<Note>;
 
 /// What the caller expects, which settles doubts about headers and edge lists.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

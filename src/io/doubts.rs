@@ -6,24 +6,28 @@ use unicode_normalization::UnicodeNormalization;
 
 use super::names::excerpt;
 use crate::data::{Column, Table};
+use crate::{Note, NoteKind};
 
 /// A note for each column that spells one label in two ways, and one for a last row of totals.
-pub(super) fn doubts(table: &Table) -> Vec<String> {
+pub(super) fn doubts(table: &Table) -> Vec<Note> {
     let mut notes = Vec::new();
     for (at, name) in table.columns().into_iter().enumerate() {
         let Ok(Column::Text(labels)) = table.column(name) else { continue };
         if let Some([first, second]) = two_spellings(&labels).map(|pair| pair.map(excerpt)) {
-            notes.push(format!(
-                "`{}` has both `{first}` and `{second}`, which count as different values",
-                excerpt(name)
+            notes.push(Note::warning(
+                NoteKind::Suspect,
+                format!(
+                    "`{}` has both `{first}` and `{second}`, which count as different values",
+                    excerpt(name)
+                ),
             ));
         }
         if let (0, [_, .., Some(last)]) = (at, &labels[..])
             && ["total", "totals", "grand total", "sum"].contains(&plain(last).as_str())
         {
-            notes.push(format!(
-                "the last row, `{}`, was read as data; if it holds totals, delete it",
-                excerpt(last)
+            notes.push(Note::warning(
+                NoteKind::Suspect,
+                format!("the last row, `{}`, was read as data; if it holds totals, delete it", excerpt(last)),
             ));
         }
     }

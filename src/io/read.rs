@@ -10,7 +10,7 @@ use super::contents::{Contents, Notes, Purpose, Variable};
 use super::role::Role;
 use super::{AxisEnd, ReadOptions, TableOptions, formats};
 use crate::data::{Fc, Sc, Table, TimeSeries};
-use crate::{Error, Progress, Result};
+use crate::{Error, Note, NoteKind, Progress, Result};
 
 /// The numbers in a file, as they are: missing values are NaN, and names beside them are left out.
 pub fn read_matrix(path: impl AsRef<Path>) -> Result<Array2<f64>> {
@@ -66,9 +66,10 @@ pub fn read_sc_with(path: impl AsRef<Path>, options: &ReadOptions, progress: &Pr
     read_one(path.as_ref(), Some(Role::Sc), options, progress, |variable, contents| {
         let matrix = Regional::connectivity(variable, options, &mut contents.notes)?;
         if matrix.names.is_some() {
-            contents
-                .notes
-                .push("kept the file's order of regions; only `cohort` matches them by name".to_owned());
+            contents.notes.push(Note::new(
+                NoteKind::Caveat,
+                "kept the file's order of regions; only `cohort` matches them by name",
+            ));
         }
         matrix.into_sc(options, &mut contents.notes)
     })
@@ -146,8 +147,8 @@ fn read_one<T>(
 }
 
 /// Passes on the notes about one file.
-pub(super) fn tell(path: &Path, notes: &[String], progress: &Progress) {
+pub(super) fn tell(path: &Path, notes: &[Note], progress: &Progress) {
     for note in notes {
-        progress.note(format!("{}: {note}", super::bytes::file_name(path)));
+        progress.tell(note.clone().about(super::bytes::file_name(path)));
     }
 }

@@ -3,8 +3,8 @@
 
 use super::contents::Notes;
 use super::names::folded;
-use crate::Result;
 use crate::data::Table;
+use crate::{Note, NoteKind, Result};
 
 pub(super) const PARTICIPANT: &[&str] = &[
     "participantid",
@@ -95,9 +95,12 @@ pub(super) fn renamed(table: &Table, changes: &[(&str, &str)], notes: &mut Notes
     if changes.is_empty() {
         return Ok(table.clone());
     }
-    notes.push(format!(
-        "read {}",
-        Vec::from_iter(changes.iter().map(|(old, new)| format!("`{old}` as `{new}`"))).join(", ")
+    notes.push(Note::new(
+        NoteKind::Assumed,
+        format!(
+            "read {}",
+            Vec::from_iter(changes.iter().map(|(old, new)| format!("`{old}` as `{new}`"))).join(", ")
+        ),
     ));
     let column = |name: &str| {
         let new = match changes.iter().find(|(old, _)| *old == name) {

@@ -8,7 +8,7 @@ use crate::data::MAX_REGIONS;
 use crate::error::ensure;
 use crate::linalg::{matmul, pair_count, pairs};
 use crate::stats::ranks;
-use crate::{Error, Result};
+use crate::{Error, Note, NoteKind, Result};
 
 /// The n for which `length` is n (n − 1) / 2.
 pub(super) fn regions_of(length: usize) -> Option<usize> {
@@ -51,7 +51,10 @@ impl Folding {
             _ => Self::likelier_order(vector, diagonal)?,
         };
         let extent = if diagonal { "with" } else { "without" };
-        notes.push(format!("read vectors as the {order} triangle, row by row, {extent} the diagonal"));
+        notes.push(Note::new(
+            NoteKind::Assumed,
+            format!("read vectors as the {order} triangle, row by row, {extent} the diagonal"),
+        ));
         Ok(Self { order, diagonal })
     }
 

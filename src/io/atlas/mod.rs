@@ -31,6 +31,6 @@ pub fn atlas(name_or_path: impl AsRef<Path>, progress: &Progress) -> Result<Atla
 pub fn atlas_from_table(regions: &Table, progress: &Progress) -> Result<Atlas> {
     let mut notes = Notes::new();
     let atlas = from_table(regions, &mut notes)?;
-    notes.iter().for_each(|note| progress.note(note));
+    notes.into_iter().for_each(|note| progress.tell(note));
     Ok(atlas)
 }

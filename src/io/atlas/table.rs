@@ -8,7 +8,7 @@ use crate::io::contents::Notes;
 use crate::io::read::tell;
 use crate::io::synonyms::{REGION, REGION_FACTS, columns_called, is_known_column, proper_names, renamed};
 use crate::io::{TableOptions, formats};
-use crate::{Error, Progress, Result};
+use crate::{Error, Note, NoteKind, Progress, Result};
 
 /// The atlas in a file with a table of regions, or with a list of their names.
 pub(in crate::io) fn read_regions(path: &Path, progress: &Progress) -> Result<Atlas> {
@@ -71,7 +71,7 @@ fn with_sides_in_names(table: Table, notes: &mut Notes) -> Result<Table> {
     if table.codes("name")?.contains(&(table.len() - 1)) || !table.has("hemisphere") {
         return Ok(table);
     }
-    notes.push("names repeat, so the hemisphere was put before each".to_owned());
+    notes.push(Note::new(NoteKind::Changed, "names repeat, so the hemisphere was put before each"));
     let joined = |(name, side): (Option<String>, Option<String>)| match side {
         Some(side) => name.map(|name| format!("{side}_{name}")),
         None => name,

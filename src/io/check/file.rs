@@ -15,7 +15,7 @@ use crate::io::{CohortOptions, MissingValues, ReadOptions, TableOptions};
 use crate::{Progress, Result};
 
 fn described(line: String, notes: Notes) -> Check {
-    Check { summary: vec![line], notes, ..Check::default() }
+    Check { summary: vec![line], ..Check::noting(notes) }
 }
 
 pub(super) fn check(path: &Path, options: &CohortOptions, progress: &Progress) -> Result<Check> {
@@ -56,7 +56,9 @@ pub(super) fn check(path: &Path, options: &CohortOptions, progress: &Progress) -
         && !table.columns().first().and_then(|first| table.text(first).ok()).is_some_and(|names| names.iter().flatten().take(1).any(|name| table.has(name)))
     {
         let line = format!("Table: {} · {}", counted(table.len(), "row"), listed(table.columns(), 12));
-        return Ok(Check { warnings: super::sentinels::warnings(&table), ..described(line, notes) });
+        let mut check = described(line, notes);
+        check.warnings.extend(super::sentinels::warnings(&table));
+        return Ok(check);
     }
     check_arrays(path, numbers?, options, progress)
 }

@@ -12,7 +12,7 @@ use super::CohortOptions;
 use super::cohort::{self, Findings};
 use super::names::counted;
 use crate::data::Table;
-use crate::{Error, ErrorKind, Progress, Result};
+use crate::{Error, ErrorKind, Note, Progress, Result, Severity};
 
 /// The findings of [`check`].
 #[derive(Debug, Clone, Default)]
@@ -30,6 +30,13 @@ pub struct Check {
 }
 
 impl Check {
+    /// A check that has these notes, each under its severity.
+    fn noting(notes: Vec<Note>) -> Self {
+        let lines =
+            |severity| notes.iter().filter(|note| note.severity == severity).map(Note::to_string).collect();
+        Self { notes: lines(Severity::Note), warnings: lines(Severity::Warning), ..Self::default() }
+    }
+
     /// Whether the data can be used as they are.
     pub fn is_usable(&self) -> bool {
         self.problems.is_empty()
@@ -58,7 +65,8 @@ pub fn check_with(options: &CohortOptions, progress: &Progress) -> Result<Check>
 fn check_cohort(options: &CohortOptions, expects_both: bool, progress: &Progress) -> Result<Check> {
     let mut findings = Findings::default();
     let outcome = cohort::read(options, &mut findings, progress);
-    let mut check = Check { notes: findings.notes(), problems: findings.problems, ..Check::default() };
+    let mut check = Check::noting(findings.notes());
+    check.problems = findings.problems;
     match outcome {
         Ok(cohort) => {
             let part = if check.is_usable() { "" } else { "Without the subjects that have problems: " };

@@ -14,7 +14,7 @@ use crate::io::atlas::{from_names, order_of};
 use crate::io::clean::{Regional, permutation};
 use crate::io::names::{counted, natural_key, some_of};
 use crate::io::role::Role;
-use crate::{Error, Result};
+use crate::{Error, Note, NoteKind, Result};
 
 /// Each role's items, if the cohort has that measurement.
 pub(super) type Measurements = [Option<Vec<Item>>; 4];
@@ -125,8 +125,8 @@ pub(super) fn align(
                 order_of(&names, &wanted, source).map(|order| {
                     if !order.is_sorted() {
                         reorder(matrix, &order, role != Role::Timeseries);
-                        let note =
-                            format!("{}: put the regions in the order of {source}, by name", role.label());
+                        let text = format!("put the regions in the order of {source}, by name");
+                        let note = Note::new(NoteKind::Changed, text).about(role.label());
                         findings.note_about(&item.key.label(), note);
                         reordered = true;
                     }
@@ -142,7 +142,10 @@ pub(super) fn align(
         }
     }
     if reordered && unnamed {
-        findings.note(format!("the matrices without names were taken to be in the order of {source}"));
+        findings.note(Note::warning(
+            NoteKind::Assumed,
+            format!("the matrices without names were taken to be in the order of {source}"),
+        ));
     }
     match (atlas, reference) {
         (Some(atlas), Some(names)) if !atlas.has_names() => {
@@ -150,7 +153,10 @@ pub(super) fn align(
         }
         (Some(atlas), _) => Ok(atlas),
         (None, Some(names)) => from_names(&names).or_else(|error| {
-            findings.note(format!("ignored the regions' names: {}", error.message()));
+            findings.note(Note::new(
+                NoteKind::LeftOut,
+                format!("ignored the regions' names: {}", error.message()),
+            ));
             Atlas::unnamed(size)
         }),
         (None, None) => Atlas::unnamed(size),
@@ -243,9 +249,9 @@ pub(super) fn drop_incomplete(
         "nearly every region has missing values in someone; leave those subjects out with `exclude`"
     );
     let names = some_of(dropped.iter().map(|&region| &atlas.names()[region]));
-    findings.note(format!(
-        "left out {} with missing values, for everyone: {names}",
-        counted(dropped.len(), "region")
+    findings.note(Note::new(
+        NoteKind::LeftOut,
+        format!("left out {} with missing values, for everyone: {names}", counted(dropped.len(), "region")),
     ));
     for (role, items) in Role::ALL.into_iter().zip(measurements) {
         for matrix in items.iter_mut().flatten().filter_map(|item| item.matrix.as_mut().ok()) {

@@ -16,7 +16,7 @@ use crate::io::contents::Notes;
 use crate::io::limits::require_values;
 use crate::io::role::Role;
 use crate::io::{CohortOptions, InvalidSubjects, formats};
-use crate::{Error, Progress, Result};
+use crate::{Error, Note, NoteKind, Progress, Result};
 
 pub(super) fn from_files(
     options: &CohortOptions,
@@ -156,7 +156,7 @@ pub(super) fn on_atlas(
     if order.is_sorted() {
         return cohort.clone().with_atlas(merged);
     }
-    findings.note("put the regions in the order of the atlas, by name");
+    findings.note(Note::new(NoteKind::Changed, "put the regions in the order of the atlas, by name"));
     cohort.select_regions(&order)?.with_atlas(merged)
 }
 
@@ -173,13 +173,13 @@ fn settle_values(
         for (item, (own_peak, notes)) in items.iter().zip(settled) {
             peak = peak.max(own_peak);
             for note in notes {
-                findings.note_about(&item.key.label(), format!("{}: {note}", role.label()));
+                findings.note_about(&item.key.label(), note.about(role.label()));
             }
         }
     }
     let mut notes = Notes::new();
     let scale = fc_scale(peak, options.scale, &mut notes)?;
-    notes.into_iter().for_each(|note| findings.note(format!("FC: {note}")));
+    notes.into_iter().for_each(|note| findings.note(note.about("FC")));
     Ok(scale)
 }
 
@@ -207,7 +207,8 @@ fn report_failures(measurements: &Measurements, options: &CohortOptions, finding
             let Err(error) = matrix else { continue };
             let error = error.clone().about(format!("{} of {}", role.label(), key.label())).in_file(file);
             if options.invalid == InvalidSubjects::Drop {
-                findings.note(format!("left out a subject: {}", error.message()));
+                findings
+                    .note(Note::new(NoteKind::LeftOut, format!("left out a subject: {}", error.message())));
             } else {
                 let help = error.help().map(|help| format!("{help}; or ")).unwrap_or_default();
                 findings.problems.push(

@@ -1,43 +1,46 @@
 //! What reading a cohort has to say: every problem, and the notes with equal ones merged.
 
 use crate::io::names::{counted, excerpt};
-use crate::{Error, ErrorKind, Progress, Result};
+use crate::{Error, ErrorKind, Note, Progress, Result};
 
 #[derive(Debug, Default)]
 pub(in crate::io) struct Findings {
     /// What makes the cohort unusable.
     pub problems: Vec<Error>,
     /// Each note, the first subject that it concerns, and how many it does.
-    notes: Vec<(String, String, usize)>,
+    notes: Vec<(Note, String, usize)>,
 }
 
 impl Findings {
     /// A note about the whole cohort.
-    pub fn note(&mut self, line: impl Into<String>) {
-        self.notes.push((line.into(), String::new(), 0));
+    pub fn note(&mut self, note: Note) {
+        self.notes.push((note, String::new(), 0));
     }
 
     /// A note about one subject.
-    pub fn note_about(&mut self, subject: &str, line: String) {
-        match self.notes.iter_mut().find(|(known, ..)| *known == line) {
+    pub fn note_about(&mut self, subject: &str, note: Note) {
+        match self.notes.iter_mut().find(|(known, ..)| *known == note) {
             Some((.., count)) => *count += 1,
-            None => self.notes.push((line, excerpt(subject), 1)),
+            None => self.notes.push((note, excerpt(subject), 1)),
         }
     }
 
-    /// The notes, a line each.
-    pub fn notes(&self) -> Vec<String> {
-        let line = |(line, first, count): &(String, String, usize)| match count {
-            0 => line.clone(),
-            1 => format!("{line} ({first})"),
-            _ => format!("{line} ({first} and {})", counted(count - 1, "other")),
+    /// The notes, each ending in the subjects that it concerns.
+    pub fn notes(&self) -> Vec<Note> {
+        let merged = |(note, first, count): &(Note, String, usize)| {
+            let whom = match count {
+                0 => String::new(),
+                1 => format!(" ({first})"),
+                _ => format!(" ({first} and {})", counted(count - 1, "other")),
+            };
+            Note { text: format!("{}{whom}", note.text), ..note.clone() }
         };
-        self.notes.iter().map(line).collect()
+        self.notes.iter().map(merged).collect()
     }
 
     /// Tells the notes, and gives the value unless there was a problem.
     pub fn conclude<T>(mut self, outcome: Result<T>, progress: &Progress) -> Result<T> {
-        self.notes().iter().for_each(|line| progress.note(line));
+        self.notes().into_iter().for_each(|note| progress.tell(note));
         let value = match outcome {
             Ok(value) if self.problems.is_empty() => return Ok(value),
             Err(error) if error.kind() == ErrorKind::Cancelled => return Err(error),

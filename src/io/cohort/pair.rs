@@ -14,7 +14,7 @@ use crate::io::names::{counted, natural_key, some_of};
 use crate::io::role::Role;
 use crate::io::{CohortOptions, Unpaired};
 use crate::stats::correlation_matrix;
-use crate::{Error, Result};
+use crate::{Error, Note, NoteKind, Result};
 
 /// One measurement as a scan that has nothing else, or `None` if it cannot be used.
 fn measured(role: Role, item: Item, scale: FcScale, derives_fc: bool) -> Result<(Item, Option<Scan>)> {
@@ -54,9 +54,10 @@ pub(super) fn pair(
         Role::ALL.into_iter().filter(|&role| measurements[role as usize].is_some()).collect();
     let derives_fc = roles.contains(&Role::Timeseries) && !roles.contains(&Role::Fc);
     if derives_fc {
-        findings.note(
+        findings.note(Note::new(
+            NoteKind::Assumed,
             "there is no FC, so it was computed as the Pearson correlation of the time series as they are",
-        );
+        ));
     }
     let mut people = HashMap::<String, (usize, Person)>::new();
     let mut in_stack_order = false;
@@ -103,7 +104,10 @@ fn scans_of(person: &Person, roles: &[Role], unpaired: Unpaired, findings: &mut 
     if is_single && sessions.len() > 1 {
         findings.note_about(
             &first.key.id,
-            "paired measurements from different sessions, as there is only one of each".to_owned(),
+            Note::new(
+                NoteKind::Assumed,
+                "paired measurements from different sessions, as there is only one of each",
+            ),
         );
         sessions = Vec::from_iter(all().filter_map(|(item, _)| item.key.session.as_ref()).take(1));
     }
@@ -122,8 +126,8 @@ fn scans_of(person: &Person, roles: &[Role], unpaired: Unpaired, findings: &mut 
         if let (Some(&has), Some(lacks)) = (present.first(), absent.first()) {
             let fault = format!("{} but no {}", has.label(), lacks.label());
             match unpaired {
-                Unpaired::Keep => findings.note_about(&key.label(), format!("kept a subject with {fault}")),
-                Unpaired::Drop => findings.note_about(&key.label(), format!("left out a subject with {fault}")),
+                Unpaired::Keep => findings.note_about(&key.label(),Note::new(NoteKind::Caveat, format!("kept a subject with {fault}"))),
+                Unpaired::Drop => findings.note_about(&key.label(),Note::new(NoteKind::LeftOut, format!("left out a subject with {fault}"))),
                 Unpaired::Error => findings.problems.push(
                     Error::data(format!("{} has {fault}", key.label()))
                         .in_file(&of(has)?.0.file)
@@ -174,7 +178,7 @@ fn with_rows(
             ),
             None if options.unpaired == Unpaired::Drop => findings.note_about(
                 &scan.label(),
-                "left out a subject without a row among the participants".to_owned(),
+                Note::new(NoteKind::LeftOut, "left out a subject without a row among the participants"),
             ),
             None => unlisted.push(scan),
         }
@@ -187,10 +191,13 @@ fn with_rows(
         .filter(|key| is_wanted(key, options) && !present.contains(key.person()))
         .collect();
     if !unused.is_empty() && findings.problems.is_empty() {
-        findings.note(format!(
-            "ignored {} of the participants without data: {}",
-            counted(unused.len(), "row"),
-            some_of(unused.iter().map(|key| key.label()))
+        findings.note(Note::new(
+            NoteKind::LeftOut,
+            format!(
+                "ignored {} of the participants without data: {}",
+                counted(unused.len(), "row"),
+                some_of(unused.iter().map(|key| key.label()))
+            ),
         ));
     }
     let (rows, mut scans): (Vec<usize>, Vec<Scan>) = listed.into_iter().unzip();

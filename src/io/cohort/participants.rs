@@ -13,7 +13,7 @@ use crate::io::synonyms::{
     PARTICIPANT, PARTICIPANT_FACTS, SESSION, columns_called, is_known_column, proper_names, renamed,
 };
 use crate::io::{CohortOptions, DuplicateIds, TableOptions, formats};
-use crate::{Error, Result};
+use crate::{Error, Note, NoteKind, Result};
 
 pub(super) struct Participants {
     pub path: PathBuf,
@@ -35,7 +35,7 @@ impl Participants {
         let table = formats::open_table(path, &reading, &mut notes)?;
         let table = with_proper_names(&table, options.id_column.as_deref(), &mut notes)
             .map_err(|error| error.in_file(path))?;
-        notes.into_iter().for_each(|note| findings.note(format!("{}: {note}", file_name(path))));
+        notes.into_iter().for_each(|note| findings.note(note.about(file_name(path))));
         let sessions = table.text("session").unwrap_or_else(|_| vec![None; table.len()]);
         let mut keys = Vec::new();
         for (row, (id, session)) in table.text("participant_id")?.into_iter().zip(sessions).enumerate() {
@@ -101,10 +101,8 @@ impl Participants {
             }
         }
         if restored {
-            findings.note(format!(
-                "{}: IDs lack the leading zeros of the files', and were matched as numbers",
-                file_name(&self.path)
-            ));
+            let text = "IDs lack the leading zeros of the files', and were matched as numbers";
+            findings.note(Note::new(NoteKind::Assumed, text).about(file_name(&self.path)));
         }
     }
 }

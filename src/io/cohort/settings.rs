@@ -7,7 +7,7 @@ use serde_json::{Map, Value};
 use super::Findings;
 use crate::io::CohortOptions;
 use crate::io::bytes::read_bytes;
-use crate::{Error, Options, Result};
+use crate::{Error, Note, NoteKind, Options, Result};
 
 /// The file of a cohort folder that holds options, so that every command reads the folder in the same way.
 const FILE: &str = "connectolab.json";
@@ -63,6 +63,6 @@ pub(super) fn completed<'a>(
         let mut open = stored.into_iter().filter(|(key, _)| given.get(key) == defaults.get(key));
         open.try_fold(options.clone(), |options, (key, value)| options.with_json(&key, value))
     };
-    findings.note(format!("took options from {FILE}"));
+    findings.note(Note::new(NoteKind::Remark, format!("took options from {FILE}")));
     read().map(Cow::Owned).map_err(|error| error.in_file(&path))
 }

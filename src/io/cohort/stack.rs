@@ -115,7 +115,7 @@ impl Stack {
             cleaning.names =
                 (contents.text_called(REGION, rows).filter(|_| rows != n), contents.text_called(REGION, n));
         }
-        contents.notes.into_iter().for_each(|note| findings.note(format!("{}: {note}", role.label())));
+        contents.notes.into_iter().for_each(|note| findings.note(note.about(role.label())));
         let has_own_ids = ids.is_some();
         let mut keys = stack_keys(ids, matrices.len(), context)?;
         if options.duplicates == DuplicateIds::Sessions {

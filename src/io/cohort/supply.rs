@@ -20,7 +20,7 @@ use crate::io::read::series_of;
 use crate::io::role::Role;
 use crate::io::synonyms::REGION;
 use crate::io::{CohortOptions, DuplicateIds, ReadOptions, formats};
-use crate::{Error, Progress, Result};
+use crate::{Error, Note, NoteKind, Progress, Result};
 
 /// One subject's matrix, or why it cannot be used.
 pub(super) struct Item {
@@ -131,7 +131,7 @@ impl<'a> Supply<'a> {
             let (item, notes) = outcome?;
             notes
                 .into_iter()
-                .for_each(|note| findings.note_about(&item.key.label(), format!("{}: {note}", role.label())));
+                .for_each(|note| findings.note_about(&item.key.label(), note.about(role.label())));
             items.push(item);
         }
         Ok(items)
@@ -192,7 +192,10 @@ fn distinct_files(
     for &(first, again) in &repeats {
         let (first, again) = (&files[first], &files[again]);
         if options.duplicates == DuplicateIds::First {
-            findings.note_about(&first.key.label(), "kept the first of several files".to_owned());
+            findings.note_about(
+                &first.key.label(),
+                Note::new(NoteKind::LeftOut, "kept the first of several files"),
+            );
             continue;
         }
         let (ours, theirs) = (entities(&first.path), entities(&again.path));

@@ -9,7 +9,7 @@ use crate::io::contents::{Contents, Notes};
 use crate::io::limits::MAX_ATTRIBUTES;
 use crate::io::names::excerpt;
 use crate::io::text::{from_edges, typed};
-use crate::{Error, Result};
+use crate::{Error, Note, NoteKind, Result};
 
 /// A declared attribute.
 struct Key<'a> {
@@ -100,7 +100,7 @@ pub(super) fn contents(root: &Element) -> Result<Contents> {
         }
     }
     if contents.variables.is_empty() {
-        contents.notes.push("the edges have no weights, so each counts 1".to_owned());
+        contents.notes.push(Note::new(NoteKind::Assumed, "the edges have no weights, so each counts 1"));
         contents.variables.push(from_edges(
             "",
             names,
@@ -108,9 +108,10 @@ pub(super) fn contents(root: &Element) -> Result<Contents> {
         ));
     }
     if graph.attribute("edgedefault") == Some("directed") {
-        contents
-            .notes
-            .push("the graph is directed; an edge in one direction only was taken for both".to_owned());
+        contents.notes.push(Note::new(
+            NoteKind::Changed,
+            "the graph is directed; an edge in one direction only was taken for both",
+        ));
     }
     Ok(contents)
 }

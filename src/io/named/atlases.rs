@@ -7,7 +7,7 @@ use super::{CatalogueEntry, DataCache};
 use crate::data::{Atlas, Column, Hemisphere, ParcellatedSurface, Table};
 use crate::io::atlas::centroid;
 use crate::io::{SurfaceFiles, atlas_from_surfaces, read_surface};
-use crate::{Progress, Result};
+use crate::{Note, NoteKind, Progress, Result};
 
 /// The subcortical structures, as ENIGMA's matrices name them after `L` or `R`.
 const STRUCTURES: [&str; 7] = ["accumb", "amyg", "caud", "hippo", "pal", "put", "thal"];
@@ -24,7 +24,9 @@ impl DataCache {
     pub fn atlas(&self, name: &str, progress: &Progress) -> Result<Atlas> {
         let entry = CatalogueEntry::find(name, "atlas or file", CatalogueEntry::is_atlas)?;
         self.get(entry.name, progress)?;
-        progress.note(format!("{}: {}; {}", entry.name, entry.credit(), entry.licence));
+        progress.tell(
+            Note::new(NoteKind::Remark, format!("{}; {}", entry.credit(), entry.licence)).about(entry.name),
+        );
         self.parcellation(entry, progress)
     }
 
@@ -35,8 +37,8 @@ impl DataCache {
         let name = entry.name.trim_start_matches("hcp_");
         if !matches!(parcellation, Parcellation::Schaefer(_)) {
             atlas = with_borrowed_networks(&atlas, &self.cortex(NETWORK_SOURCE)?)?;
-            progress
-                .note(format!("{name}: networks are approximate, by the largest overlap with Schaefer's"));
+            let text = "networks are approximate, by the largest overlap with Schaefer's";
+            progress.tell(Note::new(NoteKind::Caveat, text).about(name));
         }
         if parcellation == (Parcellation::Desikan { subcortex: true }) {
             atlas = self.with_subcortex(&atlas)?;

@@ -7,14 +7,16 @@ use crate::io::atlas::read_regions;
 use crate::io::{
     CohortOptions, MatchOptions, ReadOptions, cohort_with, match_atlas, read_fc_with, read_matrix,
 };
-use crate::{Progress, Result};
+use crate::{Note, NoteKind, Progress, Result};
 
 impl DataCache {
     /// A named data set. Its credit and licence come as a note.
     pub fn dataset(&self, name: &str, progress: &Progress) -> Result<Cohort> {
         let entry = CatalogueEntry::find(name, "data set", |entry| !entry.is_atlas())?;
         self.get(entry.name, progress)?;
-        progress.note(format!("{}: {}; {}", entry.name, entry.credit(), entry.licence));
+        progress.tell(
+            Note::new(NoteKind::Remark, format!("{}; {}", entry.credit(), entry.licence)).about(entry.name),
+        );
         let Some(parcellation) = entry.parcellation else {
             let options = CohortOptions {
                 path: Some(self.folder.join(BECKER_FILE)),
@@ -28,7 +30,8 @@ impl DataCache {
         let weights = read_matrix(sc)?;
         let negative = weights.iter().filter(|&&weight| weight < 0.0).count() / 2;
         if negative > 0 {
-            progress.note(format!("{}: set {negative} negative SC weights to zero", entry.name));
+            let text = format!("set {negative} negative SC weights to zero");
+            progress.tell(Note::new(NoteKind::Changed, text).about(entry.name));
         }
         let as_z = ReadOptions { scale: Some(FcScale::Z), ..ReadOptions::default() };
         let group = Scan {

@@ -7,7 +7,7 @@ use ndarray::Array2;
 use serde_json::Value;
 
 use super::{Header, Shard, ShardFile};
-use crate::{Error, Progress, Result, linalg};
+use crate::{Error, Note, NoteKind, Progress, Result, linalg};
 
 /// One shard of one job, without its results.
 #[derive(Debug, Clone)]
@@ -59,10 +59,13 @@ impl ShardJob {
                     .with_help("give each job a folder of its own"));
             }
             let Some(difference) = self.difference(&found) else {
-                progress.note(format!("{found} is already done"));
+                progress.tell(Note::new(NoteKind::Status, format!("{found} is already done")));
                 return Ok(found);
             };
-            progress.note(format!("{found} will be replaced: its job differs from this one in {difference}"));
+            progress.tell(Note::new(
+                NoteKind::Status,
+                format!("{found} will be replaced: its job differs from this one in {difference}"),
+            ));
         }
         let done = self.finish(work()?)?;
         done.save(&path)?;

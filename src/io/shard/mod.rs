@@ -15,7 +15,7 @@ use serde_json::Value;
 pub use self::job::ShardJob;
 use super::Archive;
 use crate::error::ensure;
-use crate::{Error, Progress, Result};
+use crate::{Error, Note, NoteKind, Progress, Result};
 
 const FORMAT: &str = "shard";
 const VERSION: u32 = 1;
@@ -242,10 +242,13 @@ impl ShardFile {
         let missing = missing.collect::<Vec<_>>().join(", ");
         ensure!(missing.is_empty(), data, "missing shards: {missing}");
         if let Some(other) = shards.iter().find(|shard| shard.machine() != first.machine()) {
-            progress.note(format!(
-                "{first} ran on {} and {other} on {}, so the last digits may differ from one run's",
-                first.machine(),
-                other.machine()
+            progress.tell(Note::new(
+                NoteKind::Caveat,
+                format!(
+                    "{first} ran on {} and {other} on {}, so the last digits may differ from one run's",
+                    first.machine(),
+                    other.machine()
+                ),
             ));
         }
         let header = Header { shard: Shard::ALL, ..first.header.clone() };

@@ -12,7 +12,7 @@ use crate::io::contents::{Contents, Variable};
 use crate::io::limits::MAX_ATTRIBUTES;
 use crate::io::names::{excerpt, folded, natural_key};
 use crate::io::synonyms::is_identifier;
-use crate::{Error, Result};
+use crate::{Error, Note, NoteKind, Result};
 
 /// Whether a record is the header of an edge list.
 fn is_header(record: &Record, separator: char) -> bool {
@@ -95,17 +95,23 @@ pub(super) fn read(records: &[Record], separator: char, decimal: char) -> Result
             if let Some(title) =
                 header.get(column).filter(|title| width == 3 && title.to_lowercase().contains("len"))
             {
-                contents.notes.push(format!("took the column `{}` as the edges' values", excerpt(title)));
+                contents.notes.push(Note::new(
+                    NoteKind::Assumed,
+                    format!("took the column `{}` as the edges' values", excerpt(title)),
+                ));
             }
             let mut variable = from_edges(&name, names.clone(), edges);
             variable.is_edge_list = true;
             contents.variables.push(variable);
         }
     }
-    contents.notes.push(match names.first().map(String::as_str) {
-        Some(first @ ("0" | "1")) => format!("read as a list of edges, with nodes counted from {first}"),
-        _ => "read as a list of edges".to_owned(),
-    });
+    contents.notes.push(Note::new(
+        NoteKind::Assumed,
+        match names.first().map(String::as_str) {
+            Some(first @ ("0" | "1")) => format!("read as a list of edges, with nodes counted from {first}"),
+            _ => "read as a list of edges".to_owned(),
+        },
+    ));
     Ok(contents)
 }
 

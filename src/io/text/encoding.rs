@@ -2,7 +2,7 @@
 
 use crate::io::bytes::truncated;
 use crate::io::contents::Notes;
-use crate::{Error, Result};
+use crate::{Error, Note, NoteKind, Result};
 
 /// The characters of Windows-1252 for the bytes 0x80 to 0x9F. The others are those of Latin-1.
 const WINDOWS: &str = "€\u{81}‚ƒ„…†‡ˆ‰Š‹Œ\u{8d}Ž\u{8f}\u{90}‘’“”•–—˜™š›œ\u{9d}žŸ";
@@ -13,7 +13,7 @@ pub(in crate::io) fn decode(bytes: Vec<u8>, notes: &mut Notes) -> Result<String>
         [0xff, 0xfe, ..] | [1..=0x7f, 0, _, 0, ..] => utf16(&bytes, u16::from_le_bytes)?,
         [0xfe, 0xff, ..] | [0, 1..=0x7f, 0, _, ..] => utf16(&bytes, u16::from_be_bytes)?,
         _ => String::from_utf8(bytes).unwrap_or_else(|failure| {
-            notes.push("the text is not UTF-8, and was read as Latin-1".to_owned());
+            notes.push(Note::new(NoteKind::Assumed, "the text is not UTF-8, and was read as Latin-1"));
             let bytes = failure.as_bytes();
             bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes).iter().map(|&byte| windows(byte)).collect()
         }),

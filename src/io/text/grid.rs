@@ -14,7 +14,7 @@ use crate::error::ensure;
 use crate::io::ReadOptions;
 use crate::io::contents::{Contents, Notes, Purpose, Variable};
 use crate::io::names::{counted, excerpt};
-use crate::{Error, Result};
+use crate::{Error, Note, NoteKind, Result};
 
 /// The numbers in a text file.
 pub(in crate::io) fn read_numbers(
@@ -39,7 +39,7 @@ pub(in crate::io) fn read_numbers(
         None => '.',
     };
     if decimal == ',' && options.decimal.is_none() {
-        notes.push("commas were read as decimal marks".to_owned());
+        notes.push(Note::new(NoteKind::Assumed, "commas were read as decimal marks"));
     }
     let detected = || purpose == Purpose::Connectivity && edges::is_edge_list(&records, separator);
     let mut contents = if options.edges.unwrap_or_else(detected) {
@@ -86,7 +86,10 @@ fn read_grid(
     }
     ensure!(start < filled.len(), format, "the file has a header and no numbers");
     if titles > 0 {
-        notes.push(format!("skipped {} of text above the numbers", counted(titles, "line")));
+        notes.push(Note::new(
+            NoteKind::LeftOut,
+            format!("skipped {} of text above the numbers", counted(titles, "line")),
+        ));
     }
     let mut body = filled[start..].to_vec();
     let has_gap = |record: &Record| fields(record.text, separator).any(|field| field.is_empty());
@@ -98,12 +101,15 @@ fn read_grid(
         body.extend(&blanks);
         body.sort_by_key(|record| record.line);
     } else if blanks.iter().any(|blank| (body[0].line..body[body.len() - 1].line).contains(&blank.line)) {
-        notes.push("skipped rows of empty cells".to_owned());
+        notes.push(Note::new(NoteKind::LeftOut, "skipped rows of empty cells"));
     }
     if let Some([name]) = header.as_deref().filter(|_| options.header.is_none())
         && name.chars().any(char::is_numeric)
     {
-        notes.push(format!("`{}` was read as the name of the column", excerpt(name)));
+        notes.push(Note::new(
+            NoteKind::Assumed,
+            format!("`{}` was read as the name of the column", excerpt(name)),
+        ));
     }
     if options.index.is_none() && !has_index {
         // pandas leaves the corner empty, and R leaves it out.
@@ -127,7 +133,7 @@ fn read_grid(
                     && header.is_none()))
     };
     if options.index.is_none() && !has_index && columns > 1 && counts_rows() {
-        notes.push("the first column was read as row numbers".to_owned());
+        notes.push(Note::new(NoteKind::Assumed, "the first column was read as row numbers"));
         (row_names, values) = (Some(names()), values.slice(s![.., 1..]).to_owned());
     }
     let columns = values.ncols();

@@ -15,7 +15,7 @@ use crate::io::contents::Notes;
 use crate::io::limits::{MAX_COLUMNS, require_values};
 use crate::io::names::{counted, excerpt};
 use crate::io::synonyms::{is_identifier, is_known_column};
-use crate::{Error, Result};
+use crate::{Error, Note, NoteKind, Result};
 
 /// The fields of a record, with the number of its line.
 type Row<'a> = (usize, Vec<Cow<'a, str>>);
@@ -31,7 +31,10 @@ pub(in crate::io) fn read_table(bytes: Vec<u8>, options: &TableOptions, notes: &
     ensure!(!rows.is_empty(), format, "the file is empty");
     let start = header_position(&rows);
     if start > 0 {
-        notes.push(format!("skipped {} of text above the header", counted(start, "line")));
+        notes.push(Note::new(
+            NoteKind::LeftOut,
+            format!("skipped {} of text above the header", counted(start, "line")),
+        ));
     }
     let (names, body) = header_and_body(&rows[start..], notes)?;
     // One column's decimal commas say what `1.200` means in another.
@@ -124,7 +127,10 @@ fn header_and_body<'a, 'b>(
             .get(1)
             .is_none_or(|second| first.1.iter().zip(&second.1).all(|(a, b)| is_numeric(a) == is_numeric(b)));
     let mut names: Vec<Option<String>> = if is_values {
-        notes.push("the first line holds values, so the columns were named column_1, column_2, …".to_owned());
+        notes.push(Note::new(
+            NoteKind::Assumed,
+            "the first line holds values, so the columns were named column_1, column_2, …",
+        ));
         (1..=filled(first)).map(|at| Some(format!("column_{at}"))).collect()
     } else {
         first.1[..filled(first)]
@@ -174,10 +180,13 @@ fn header_and_body<'a, 'b>(
             return Err(Error::format(format!("the file is truncated, or ends in a remark: {message}"))
                 .with_help(format!("{COPY_AGAIN}; a remark begins with #")));
         }
-        ([row, ..], _) => notes.push(format!(
-            "{} from line {} on end early; their last fields count as missing",
-            counted(short.len(), "row"),
-            row.0
+        ([row, ..], _) => notes.push(Note::new(
+            NoteKind::Assumed,
+            format!(
+                "{} from line {} on end early; their last fields count as missing",
+                counted(short.len(), "row"),
+                row.0
+            ),
         )),
     }
     let mut seen = HashSet::new();
@@ -216,10 +225,9 @@ pub(in crate::io) fn typed(
         return Ok(Column::Flags(cells.iter().map(|(_, cell)| flag(cell)).collect()));
     }
     if let Some((line, word)) = words.first().filter(|_| 4 * words.len() <= count) {
-        notes.push(format!(
-            "`{}` was read as text, because line {line} has `{}`",
-            excerpt(name),
-            excerpt(word)
+        notes.push(Note::new(
+            NoteKind::Assumed,
+            format!("`{}` was read as text, because line {line} has `{}`", excerpt(name), excerpt(word)),
         ));
     }
     if !words.is_empty() || present().any(|(_, cell)| is_code(cell)) {
