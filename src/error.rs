@@ -50,6 +50,11 @@ impl Error {
         Self::new(ErrorKind::Io, format!("cannot {action} the file: {cause}")).in_file(path)
     }
 
+    /// What was printed did not arrive.
+    pub(crate) fn lost_output(cause: impl fmt::Display) -> Self {
+        Self::new(ErrorKind::Io, format!("cannot write to standard output: {cause}"))
+    }
+
     /// See [`ErrorKind::Format`].
     pub fn format(message: impl Into<String>) -> Self {
         Self::new(ErrorKind::Format, message)

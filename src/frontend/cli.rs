@@ -5,7 +5,7 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
-use super::{data, evaluate, fit, kernel, merge, papers, repl, runner, terminal};
+use super::{data, evaluate, fit, kernel, merge, output, papers, repl, runner, terminal};
 use crate::script::{Diagnostic, Source};
 use crate::{Error, ErrorKind};
 
@@ -75,7 +75,24 @@ pub(super) fn setting(text: &str) -> Result<(String, String), &'static str> {
 
 /// Runs the command. The exit status is 0, 1 for a failed job, or 2 for a wrong call.
 pub fn main() -> ExitCode {
-    let arguments = Arguments::parse();
+    let status = match Arguments::try_parse() {
+        Ok(arguments) => status_of(arguments),
+        Err(refusal) if refusal.use_stderr() => refusal.exit(),
+        Err(help) => {
+            output::record(help.print());
+            ExitCode::SUCCESS
+        }
+    };
+    match output::finish() {
+        Ok(()) => status,
+        Err(error) => {
+            terminal::report(&error.into());
+            ExitCode::FAILURE
+        }
+    }
+}
+
+fn status_of(arguments: Arguments) -> ExitCode {
     // A wrong argument inside a script is the script's failure, not the caller's.
     let is_script = matches!(arguments.command, Some(Command::Run { .. }));
     match execute(arguments) {

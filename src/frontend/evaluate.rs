@@ -7,10 +7,10 @@ use clap::Args;
 use super::terminal::Terminal;
 use crate::analysis::{DemoOptions, EvaluateOptions, Evaluation, Plan, TestCohort, demo_cohort};
 use crate::data::Cohort;
-use crate::io::{self, Shard};
+use crate::io::{self, CohortOptions, Inputs, Shard};
 use crate::report::require_report_folder;
 use crate::script::Diagnostic;
-use crate::{Progress, Result};
+use crate::{Note, NoteKind, Progress, Result};
 
 const DEFAULT_MODELS: [&str; 5] = ["diffusion", "spectral", "mkl", "riemannian", "residual"];
 
@@ -33,7 +33,7 @@ impl Models {
         // The models come first, so that a slip in one shows before a large cohort is read.
         let models: Vec<_> = expressions.iter().map(|code| session.model(code)).collect::<Result<_, _>>()?;
         let (cohort, options) = inputs(terminal.progress())?;
-        terminal.progress().note(cohort.to_string());
+        terminal.progress().tell(Note::new(NoteKind::Status, cohort.to_string()));
         Ok(Plan::new(&models, &cohort, &options, terminal.progress())?.with_sources(self.expressions.clone()))
     }
 }
@@ -88,7 +88,7 @@ pub struct Evaluate {
 impl Evaluate {
     pub fn run(self) -> Result<(), Diagnostic> {
         let terminal = Terminal::new();
-        self.out.as_deref().map(require_report_folder).transpose()?;
+        self.check_out()?;
         let plan = self
             .models
             .plan(&terminal, |progress| Ok((io::cohort(&self.cohort, progress)?, self.options(progress)?)))?;
@@ -100,6 +100,18 @@ impl Evaluate {
             }
             _ => Ok(deliver(&plan.run(terminal.progress())?, self.out.as_deref(), &terminal)?),
         }
+    }
+
+    fn check_out(&self) -> Result<()> {
+        let Some(folder) = &self.out else { return Ok(()) };
+        if let Some(shard) = self.shard {
+            return io::require_writable(&folder.join(shard.file_name()));
+        }
+        let mut inputs = Inputs::default();
+        for cohort in [&self.cohort].into_iter().chain(&self.test) {
+            inputs.add_cohort(CohortOptions { path: Some(cohort.clone()), ..CohortOptions::default() });
+        }
+        require_report_folder(folder)?.iter().chain([folder]).try_for_each(|path| inputs.require_spared(path))
     }
 
     fn options(&self, progress: &Progress) -> Result<EvaluateOptions> {
@@ -133,6 +145,7 @@ pub struct Demo {
 impl Demo {
     pub fn run(self) -> Result<(), Diagnostic> {
         let terminal = Terminal::new();
+        require_report_folder(&self.out)?;
         let inputs =
             |progress: &Progress| Ok((demo_cohort(&DemoOptions::default(), progress)?, Default::default()));
         let evaluation = self.models.plan(&terminal, inputs)?.run(terminal.progress())?;
@@ -146,21 +159,11 @@ pub(super) fn deliver(evaluation: &Evaluation, folder: Option<&Path>, terminal: 
         terminal.print(&evaluation.to_string());
         return Ok(());
     };
-    // The files come first, since a closed pipe cancels the work. If they fail, the summary is still shown.
-    let written = write(evaluation, folder, terminal.progress());
+    let has_predictions = evaluation.design().options["predictions"] == true;
+    let models = if has_predictions { evaluation.models() } else { Vec::new() };
+    // If the files fail, the summary is still shown.
+    let written = evaluation.report_with_predictions(folder, &models, terminal.progress());
     terminal.print(&evaluation.to_string());
-    written
-        .map(|()| terminal.progress().note(format!("the report is {}", folder.join("report.html").display())))
-}
-
-fn write(evaluation: &Evaluation, folder: &Path, progress: &Progress) -> Result<()> {
-    evaluation.report(folder, progress)?;
-    if evaluation.design().options["predictions"] == true {
-        for model in evaluation.models() {
-            evaluation
-                .predictions(model)?
-                .save(folder.join("predictions").join(io::safe_file_name(model)))?;
-        }
-    }
-    Ok(())
+    let place = format!("the report is {}", folder.join("report.html").display());
+    written.map(|()| terminal.progress().tell(Note::new(NoteKind::Status, place)))
 }

@@ -7,10 +7,11 @@ use clap::Args;
 
 use super::terminal::Terminal;
 use crate::data::{Atlas, Cohort, Sc};
-use crate::io::{self, CohortOptions, Unpaired};
+use crate::io::{self, CohortOptions, Inputs, ResultFolder, Unpaired};
 use crate::models::{Fitted, check_model_path, load_model};
 use crate::script::Diagnostic;
-use crate::{Error, Progress, Result, memory};
+use crate::text::counted;
+use crate::{Error, Note, NoteKind, Progress, Result, memory};
 
 /// The subfolders in which a cohort keeps a file a subject.
 const MEASUREMENTS: [&str; 4] = ["sc", "fc", "lengths", "timeseries"];
@@ -32,6 +33,7 @@ impl Fit {
         let terminal = Terminal::new();
         let progress = terminal.progress();
         check_model_path(&self.out)?;
+        io::require_writable(&self.out)?;
         // Any other file inside the cohort may be a part of it.
         if is_within(&self.out, &self.cohort) && load_model(&self.out).is_err() {
             io::require_not_input(&self.out, [&self.out])?;
@@ -39,7 +41,7 @@ impl Fit {
         let model = terminal.session().model(&self.model)?;
         model.check()?;
         let cohort = io::cohort(&self.cohort, progress)?;
-        progress.note(cohort.to_string());
+        progress.tell(Note::new(NoteKind::Status, cohort.to_string()));
         memory::require(model.memory(cohort.len(), cohort.n_regions()), model.label())?;
         let fitted = model.fit(&cohort, progress)?;
         fitted.save(&self.out)?;
@@ -69,6 +71,9 @@ pub struct Predict {
     /// The format of the predictions. Text has the model's region names in its first row and column
     #[arg(long, default_value = "tsv", value_parser = ["tsv", "csv", "npy"])]
     format: String,
+    /// Keep the folder's earlier predictions, and replace only the files of the same names
+    #[arg(long)]
+    keep: bool,
 }
 
 impl Predict {
@@ -77,29 +82,54 @@ impl Predict {
         let progress = terminal.progress();
         let subfolders = self.inputs.iter().flat_map(|input| MEASUREMENTS.map(|name| input.join(name)));
         io::require_not_input(&self.out, subfolders.chain(self.inputs.iter().cloned()))?;
+        let folder = ResultFolder { adds: self.keep, ..ResultFolder::new(&self.out, "predictions") };
+        self.require_no_input(&folder.check(&[])?)?;
         let fitted = load_model(&self.model)?;
-        progress.note(fitted.to_string());
+        progress.tell(Note::new(NoteKind::Status, fitted.to_string()));
 
         // Every input is checked before anything is written.
         let jobs = self.jobs(&fitted, progress)?;
+        self.require_no_input(&Vec::from_iter(jobs.iter().map(|(file, _)| self.out.join(file))))?;
         let mut names = Some(fitted.atlas()?).filter(Atlas::has_names);
         if self.format == "npy" && names.take().is_some() {
-            progress.note("an .npy has no place for region names: its regions are in the model's order");
+            let text = "an .npy has no place for region names: its regions are in the model's order";
+            progress.tell(Note::new(NoteKind::LeftOut, text));
         }
         let task = progress.task("Predicting", jobs.len());
-        for (path, sc) in jobs {
-            task.step()?;
-            let fc = fitted.predict_noting(&sc, &stem(&path), progress)?;
-            match &names {
-                Some(atlas) => io::write_labelled(&path, fc.matrix(), atlas)?,
-                None => fc.save(&path)?,
-            }
-            terminal.print(&path.display().to_string());
+        let removed = folder.write(|draft| {
+            jobs.iter().try_for_each(|(file, sc)| {
+                task.step()?;
+                let fc = fitted.predict_noting(sc, &stem(file), progress)?;
+                match &names {
+                    Some(atlas) => io::write_labelled(draft.join(file), fc.matrix(), atlas),
+                    None => fc.save(draft.join(file)),
+                }
+            })
+        })?;
+        jobs.iter().for_each(|(file, _)| terminal.print(&self.out.join(file).display().to_string()));
+        if !removed.is_empty() {
+            let removed = counted(removed.len(), "prediction");
+            let text = format!("removed {removed} of an earlier run; `--keep` adds to a folder instead");
+            progress.tell(Note::new(NoteKind::Status, text).about(self.out.display()));
         }
         Ok(())
     }
 
-    /// Each SC, with the file for its prediction.
+    fn require_no_input(&self, outputs: &[PathBuf]) -> Result<()> {
+        let mut inputs = Inputs::default();
+        inputs.add(&self.model);
+        for input in &self.inputs {
+            let [likelier, other] = readings(input);
+            inputs.add_cohort(likelier);
+            // Read as a folder of SCs, an input would seem to include the predictions that are kept inside it.
+            if !is_within(&self.out, input) {
+                inputs.add_cohort(other);
+            }
+        }
+        outputs.iter().try_for_each(|output| inputs.require_spared(output))
+    }
+
+    /// Each SC, with the name of the file for its prediction.
     fn jobs(&self, fitted: &Fitted, progress: &Progress) -> Result<Vec<(PathBuf, Sc)>> {
         let (mut jobs, mut taken, mut unnamed) = (Vec::new(), HashSet::new(), false);
         for input in &self.inputs {
@@ -114,8 +144,7 @@ impl Predict {
                     Some(session) if several_sessions => format!("{}_ses-{session}", scan.id),
                     _ => scan.id.clone(),
                 };
-                let path = self.out.join(format!("{}.{}", io::safe_file_name(&name), self.format));
-                io::require_not_input(&path, self.inputs.iter().chain([&self.model]))?;
+                let path = PathBuf::from(format!("{}.{}", io::safe_file_name(&name), self.format));
                 if !taken.insert(path.clone()) {
                     return Err(Error::argument(format!("two predictions would be called `{name}`"))
                         .in_file(input)
@@ -125,17 +154,23 @@ impl Predict {
             }
         }
         if unnamed {
-            progress.note("an SC has no region names, so its regions are taken to be in the model's order");
+            let text = "an SC has no region names, so its regions are taken to be in the model's order";
+            progress.tell(Note::new(NoteKind::Assumed, text));
         }
         Ok(jobs)
     }
 }
 
-fn read_scs(input: &Path, progress: &Progress) -> Result<Cohort> {
+/// The two ways to read an input, the likelier first.
+fn readings(input: &Path) -> [CohortOptions; 2] {
     let options = CohortOptions { unpaired: Unpaired::Keep, ..CohortOptions::default() };
     let as_cohort = CohortOptions { path: Some(input.to_owned()), ..options.clone() };
     let as_files = CohortOptions { sc: Some(input.to_owned()), ..options };
-    let (first, second) = if input.is_file() { (as_files, as_cohort) } else { (as_cohort, as_files) };
+    if input.is_file() { [as_files, as_cohort] } else { [as_cohort, as_files] }
+}
+
+fn read_scs(input: &Path, progress: &Progress) -> Result<Cohort> {
+    let [first, second] = readings(input);
     io::cohort_with(&first, progress).or_else(|error| io::cohort_with(&second, progress).map_err(|_| error))
 }
 

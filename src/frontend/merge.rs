@@ -1,16 +1,21 @@
 //! The command `merge`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 
 use super::evaluate::deliver;
 use super::terminal::Terminal;
-use crate::Result;
 use crate::analysis::Evaluation;
 use crate::embedding::{Embeddings, merge_embeddings};
-use crate::io::{self, ShardFile};
+use crate::io::{self, ResultFolder, ShardFile};
 use crate::nulls::MergedNulls;
+use crate::report::require_report_folder;
+use crate::{Note, NoteKind, Progress, Result};
+
+const EMBEDDINGS: &str = "embeddings.npz";
+const NULLS: &str = "nulls.npz";
+const NULLS_TABLE: &str = "nulls.tsv";
 
 #[derive(Args)]
 pub struct Merge {
@@ -25,53 +30,87 @@ pub struct Merge {
 impl Merge {
     pub fn run(self) -> Result<()> {
         let terminal = Terminal::new();
+        io::require_writable_folder(&self.out)?;
         let (shards, progress) = (ShardFile::load_all(&self.shards)?, terminal.progress());
         match shards.first().map(ShardFile::kind) {
             Some(Evaluation::SHARD_KIND) => {
+                self.require_no_shard(&require_report_folder(&self.out)?)?;
                 deliver(&Evaluation::merge(shards, progress)?, Some(&self.out), &terminal)
             }
-            Some(Embeddings::SHARD_KIND) => {
-                self.deliver_embeddings(&merge_embeddings(shards, progress)?, &terminal)
-            }
-            _ => self.deliver_nulls(&MergedNulls::merge(shards, progress)?, &terminal),
+            Some(Embeddings::SHARD_KIND) => self.merge_embeddings(shards, &terminal),
+            _ => self.merge_nulls(shards, &terminal),
         }
     }
 
-    fn deliver_embeddings(&self, embeddings: &Embeddings, terminal: &Terminal) -> Result<()> {
-        let path = self.output("embeddings.npz")?;
-        embeddings.save(&path)?;
+    fn merge_embeddings(&self, shards: Vec<ShardFile>, terminal: &Terminal) -> Result<()> {
+        let folder = self.folder("embeddings", &[EMBEDDINGS])?;
+        let embeddings = merge_embeddings(shards, terminal.progress())?;
+        folder.write(|draft| embeddings.save(draft.join(EMBEDDINGS)))?;
         terminal.print(&embeddings.to_string());
-        terminal.progress().note(format!("`load_embeddings` reads {}", path.display()));
+        self.tell_reader("load_embeddings", EMBEDDINGS, terminal.progress());
         Ok(())
     }
 
-    fn deliver_nulls(&self, nulls: &MergedNulls, terminal: &Terminal) -> Result<()> {
-        let (archive, table, progress) =
-            (self.output("nulls.npz")?, self.output("nulls.tsv")?, terminal.progress());
-        let summary = match nulls {
-            MergedNulls::Networks(networks) => {
-                networks.save(&archive, progress)?;
-                networks.summary(progress)?.save(table)?;
-                networks.to_string()
-            }
-            MergedNulls::Maps(surrogates) => {
-                surrogates.save(&archive)?;
-                io::write_matrix(table, surrogates.maps.view())?;
-                surrogates.to_string()
-            }
-            MergedNulls::Test(test) => {
-                test.save(&archive)?;
-                test.summary.save(table)?;
-                test.to_string()
-            }
+    fn merge_nulls(&self, shards: Vec<ShardFile>, terminal: &Terminal) -> Result<()> {
+        let (folder, progress) = (self.folder("nulls", &[NULLS, NULLS_TABLE])?, terminal.progress());
+        let nulls = MergedNulls::merge(shards, progress)?;
+        folder.write(|draft| save_nulls(&nulls, draft, progress))?;
+        terminal.print(&match nulls {
+            MergedNulls::Networks(networks) => networks.to_string(),
+            MergedNulls::Maps(surrogates) => surrogates.to_string(),
+            MergedNulls::Test(test) => test.to_string(),
+        });
+        self.tell_reader("merge_nulls", NULLS, progress);
+        Ok(())
+    }
+
+    /// The checked folder for these `files`, of which the first is the archive.
+    fn folder(&self, kind: &'static str, files: &[&'static str]) -> Result<ResultFolder<'_>> {
+        let folder = ResultFolder {
+            front: files.first().copied(),
+            unlisted: unlisted_merge,
+            ..ResultFolder::new(&self.out, kind)
         };
-        terminal.print(&summary);
-        progress.note(format!("`merge_nulls` reads {}", archive.display()));
-        Ok(())
+        self.require_no_shard(&folder.check(&Vec::from_iter(files.iter().map(|&file| file.to_owned())))?)?;
+        Ok(folder)
     }
 
-    fn output(&self, name: &str) -> Result<PathBuf> {
-        let path = self.out.join(name);
-        io::require_not_input(&path, &self.shards).map(|()| path)
+    fn require_no_shard(&self, replaced: &[PathBuf]) -> Result<()> {
+        replaced.iter().try_for_each(|file| io::require_not_input(file, &self.shards))
     }
+
+    fn tell_reader(&self, function: &str, file: &str, progress: &Progress) {
+        progress.tell(Note::new(
+            NoteKind::Status,
+            format!("`{function}` reads {}", self.out.join(file).display()),
+        ));
+    }
+}
+
+fn save_nulls(nulls: &MergedNulls, folder: &Path, progress: &Progress) -> Result<()> {
+    let (archive, table) = (folder.join(NULLS), folder.join(NULLS_TABLE));
+    match nulls {
+        MergedNulls::Networks(networks) => {
+            networks.save(archive, progress)?;
+            networks.summary(progress)?.save(table)
+        }
+        MergedNulls::Maps(surrogates) => {
+            surrogates.save(archive)?;
+            io::write_matrix(table, surrogates.maps.view())
+        }
+        MergedNulls::Test(test) => {
+            test.save(archive)?;
+            test.summary.save(table)
+        }
+    }
+}
+
+/// An earlier merge that left no list is known by an archive that Connectolab wrote.
+fn unlisted_merge(folder: &Path, coming: &[String]) -> Vec<String> {
+    let is_ours = |file: &String| match file.as_str() {
+        EMBEDDINGS => Embeddings::load(folder.join(file)).is_ok(),
+        NULLS => ShardFile::load(folder.join(file)).is_ok(),
+        _ => false,
+    };
+    if coming.iter().any(is_ours) { coming.to_vec() } else { Vec::new() }
 }

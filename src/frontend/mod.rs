@@ -8,6 +8,7 @@ mod fit;
 mod graphics;
 mod kernel;
 mod merge;
+mod output;
 mod papers;
 mod repl;
 mod runner;

@@ -7,6 +7,7 @@ use std::process::ExitCode;
 use reedline::Signal;
 
 use super::editor::{Editor, PROMPT};
+use super::output;
 use super::shell::{self, Reply, Shell};
 use super::terminal::{self, Terminal};
 
@@ -92,6 +93,6 @@ impl Repl {
                 }
             }
         }
-        ControlFlow::Continue(())
+        if output::is_futile() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     }
 }

@@ -2,6 +2,7 @@
 
 use super::terminal::Terminal;
 use crate::script::{Diagnostic, Source};
+use crate::{Note, NoteKind};
 
 /// Runs a script with its `--set` settings, and prints its last value unless a `;` follows it.
 pub fn run(source: &Source, settings: &[(String, String)]) -> Result<(), Diagnostic> {
@@ -14,7 +15,8 @@ pub fn run(source: &Source, settings: &[(String, String)]) -> Result<(), Diagnos
         terminal.show(&value);
     }
     for key in session.unread_args() {
-        session.progress().note(format!("the script never read the setting `{key}`"));
+        let text = format!("the script never read the setting `{key}`");
+        session.progress().tell(Note::new(NoteKind::IgnoredOption, text));
     }
     Ok(())
 }

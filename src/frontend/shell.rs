@@ -8,7 +8,7 @@ use crate::data::{Column, Table};
 use crate::io::write_atomically;
 use crate::script::{self, Block, Completer, Completions, Diagnostic, Help, Session, Source, Value, syntax};
 use crate::text::counted;
-use crate::{Error, Result};
+use crate::{Error, Note, NoteKind, Result};
 
 /// Each command's name, its argument and what it does.
 const COMMANDS: [(&str, &str, &str); 6] = [
@@ -33,6 +33,8 @@ pub(super) struct Shell {
     pub session: Session,
     /// Each input that worked, and whether it had a value.
     inputs: Vec<(String, bool)>,
+    /// How many of those are comments, which stand for an input that failed after it may have changed something.
+    failures: usize,
     loaded: Vec<PathBuf>,
 }
 
@@ -83,7 +85,7 @@ pub(super) fn complete(completer: &Completer, input: &str) -> Completions {
 
 impl Shell {
     pub fn new(session: Session) -> Self {
-        Self { session, inputs: Vec::new(), loaded: Vec::new() }
+        Self { session, inputs: Vec::new(), failures: 0, loaded: Vec::new() }
     }
 
     /// Answers one input, which errors call `name`.
@@ -102,7 +104,9 @@ impl Shell {
             (Some(("time", code)), _) => {
                 let start = Instant::now();
                 let reply = self.run(name, code)?;
-                self.session.progress().note(format!("took {:.3?}", start.elapsed()));
+                self.session
+                    .progress()
+                    .tell(Note::new(NoteKind::Status, format!("took {:.3?}", start.elapsed())));
                 reply
             }
             (Some(("load" | "run", path)), _) => {
@@ -136,7 +140,12 @@ impl Shell {
 
     fn enter(&mut self, source: &Source) -> Result<Reply, Diagnostic> {
         let answers = self.session.answers();
-        let shown = self.session.enter(source)?;
+        let shown = self.session.enter(source).inspect_err(|_| {
+            if self.session.parses(&source.text) && script::may_change_state(&source.text) {
+                self.inputs.push((script::commented(&source.text), false));
+                self.failures += 1;
+            }
+        })?;
         self.inputs.push((source.text.to_string(), self.session.answers() > answers));
         Ok(shown.map_or(Reply::Nothing, Reply::Value))
     }
@@ -158,11 +167,17 @@ impl Shell {
                 .with_help("choose another name"));
         }
         write_atomically(path, |file| file.write_all(script::transcript(&self.inputs).as_bytes()))?;
-        self.session.progress().note(format!(
-            "wrote {} to {}",
-            counted(self.inputs.len(), "input"),
-            path.display()
-        ));
+        let (progress, worked) =
+            (self.session.progress(), counted(self.inputs.len() - self.failures, "input"));
+        progress.tell(Note::new(NoteKind::Status, format!("wrote {worked} to {}", path.display())));
+        if self.failures > 0 {
+            let text = format!(
+                "{} failed part of the way, and may have changed a variable first, so the script may give other \
+                 results than the prompt did; comments in it show where",
+                counted(self.failures, "input")
+            );
+            progress.tell(Note::warning(NoteKind::Script, text).about(path.display()));
+        }
         Ok(())
     }
 

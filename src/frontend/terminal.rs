@@ -12,6 +12,7 @@ use nu_ansi_term::{Color as Ink, Style};
 
 use super::editor::highlighted;
 use super::graphics::Protocol;
+use super::output;
 use crate::plot::Figure;
 use crate::progress::Event;
 use crate::script::{Block, Diagnostic, Help, Output, Session, Value};
@@ -68,9 +69,11 @@ impl Terminal {
         session
     }
 
-    /// Writes a line to standard output, clear of the bars. A closed pipe cancels the work.
+    /// Writes a line to standard output, clear of the bars. If that fails, the work goes on, so that its files
+    /// are still written.
     pub fn print(&self, line: &str) {
-        if self.bars.suspend(|| writeln!(stdout(), "{line}")).is_err() {
+        self.bars.suspend(|| output::print(line));
+        if output::is_futile() {
             self.progress.cancel();
         }
     }

@@ -2,7 +2,6 @@
 
 mod archive;
 mod atlas;
-mod atomic;
 mod bytes;
 mod check;
 mod clean;
@@ -11,6 +10,7 @@ mod confounds;
 mod contents;
 mod doubts;
 mod formats;
+mod inputs;
 mod limits;
 mod named;
 mod names;
@@ -18,6 +18,7 @@ mod options;
 mod read;
 mod role;
 mod shard;
+mod store;
 mod synonyms;
 mod text;
 mod triangle;
@@ -28,10 +29,11 @@ pub use atlas::{
     SurfaceFiles, VertexLabels, atlas, atlas_from_surfaces, atlas_from_table, read_labels, read_surface,
     write_map,
 };
-pub use atomic::write_atomically;
 pub use check::{Check, check, check_with};
+pub(crate) use cohort::saved_cohort_files;
 pub use cohort::{cohort, cohort_with, match_atlas};
 pub use confounds::{ConfoundOptions, Confounds, read_confounds};
+pub(crate) use inputs::Inputs;
 pub use limits::{MAX_COLUMNS, MAX_FILE_BYTES, MAX_ITEMS, MAX_NESTING};
 pub use named::{CATALOGUE, CatalogueEntry, DataCache, dataset};
 pub use names::safe_file_name;
@@ -45,4 +47,8 @@ pub use read::{
 };
 pub(crate) use shard::ShardJob;
 pub use shard::{Shard, ShardFile};
+#[cfg(feature = "frontend")]
+pub(crate) use store::require_writable_folder;
+pub use store::write_atomically;
+pub(crate) use store::{ResultFolder, has_list, require_writable};
 pub use write::{require_not_input, write_labelled, write_matrix, write_stack, write_vector};

@@ -9,6 +9,7 @@ use ndarray::{ArrayView1, ArrayView2, Axis};
 
 use super::bytes::extension;
 use super::formats::{gifti, matlab, npy, npz};
+use super::inputs::overwrites;
 use super::{text, write_atomically};
 use crate::data::{Atlas, Fc, Sc, Table};
 use crate::error::ensure;
@@ -124,9 +125,7 @@ pub fn require_not_input(
     let is_overwritten =
         |input: &PathBuf| *input == output || input.parent() == Some(&output) && input.is_file();
     match inputs.into_iter().find(is_overwritten) {
-        Some(input) => Err(Error::argument("the output could overwrite an input")
-            .in_file(input)
-            .with_help("write to another place")),
+        Some(input) => Err(overwrites(&input)),
         None => Ok(()),
     }
 }

@@ -5,6 +5,7 @@ mod comparison_plots;
 mod embedding;
 mod evaluation;
 mod evaluation_plots;
+mod folder;
 mod individual;
 mod labels;
 mod maps;
@@ -18,9 +19,9 @@ mod saving;
 
 pub use communication::SignificanceOptions;
 pub use comparison_plots::{ModelPanels, ModelPlotOptions, NetworkPlotOptions};
+#[cfg(feature = "frontend")]
+pub(crate) use folder::require_report_folder;
 pub use individual::{IndividualPlotOptions, IndividualScore};
 pub use notebook::ArrayDisplay;
 pub(crate) use notebook::{preformatted, to_evcxr};
 pub use page::Page;
-#[cfg(feature = "frontend")]
-pub(crate) use saving::require_report_folder;

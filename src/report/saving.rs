@@ -7,8 +7,13 @@ use std::path::Path;
 use rayon::prelude::*;
 
 use super::Page;
+use super::folder::{
+    FIGURE_FORMATS, PAGE, PREDICTIONS, RECORD, report_folder, require_report_folder, require_room,
+};
 use crate::analysis::Evaluation;
+use crate::data::Table;
 use crate::io::{safe_file_name, write_atomically};
+use crate::plot::Figure;
 use crate::{Error, Progress, Result};
 
 impl Page {
@@ -27,22 +32,36 @@ impl Page {
     }
 
     /// Writes `report.html`, each table as TSV, and each figure as SVG, PNG and PDF under `figures/`.
-    /// Tables or figures that share a name get `-2`, `-3`… after it.
+    /// Tables or figures that share a name get `-2`, `-3`… after it. Together they replace the folder's earlier
+    /// page or report, and no other file.
     pub fn save_folder(&self, folder: impl AsRef<Path>) -> Result<()> {
-        let folder = folder.as_ref();
-        let (mut table_names, mut figure_names) = (HashSet::new(), HashSet::new());
-        let mut images = Vec::new();
-        for (name, table) in self.tables() {
-            table.save(folder.join(format!("{}.tsv", unused_name(name, &mut table_names))))?;
-        }
-        for (name, figure) in self.figures() {
-            let name = unused_name(name, &mut figure_names);
-            let path = |format| folder.join("figures").join(format!("{name}.{format}"));
-            images.extend(["svg", "png", "pdf"].map(|format| (figure, path(format))));
-        }
-        let outcomes: Vec<Result<()>> = images.par_iter().map(|(figure, path)| figure.save(path)).collect();
+        let tables = self.table_files().into_iter().map(|(file, _)| file);
+        let images = self.image_files().into_iter().map(|(file, _)| file);
+        require_room(folder.as_ref(), &Vec::from_iter(tables.chain(images).chain([PAGE.to_owned()])))?;
+        report_folder(folder.as_ref()).write(|draft| self.write_files(draft)).map(drop)
+    }
+
+    fn write_files(&self, folder: &Path) -> Result<()> {
+        self.table_files().iter().try_for_each(|(file, table)| table.save(folder.join(file)))?;
+        let images = self.image_files();
+        let outcomes: Vec<Result<()>> =
+            images.par_iter().map(|(file, figure)| figure.save(folder.join(file))).collect();
         outcomes.into_iter().collect::<Result<()>>()?;
-        self.save(folder.join("report.html"))
+        self.save(folder.join(PAGE))
+    }
+
+    fn table_files(&self) -> Vec<(String, &Table)> {
+        let mut used = HashSet::new();
+        self.tables().map(|(name, table)| (format!("{}.tsv", unused_name(name, &mut used)), table)).collect()
+    }
+
+    fn image_files(&self) -> Vec<(String, &Figure)> {
+        let mut used = HashSet::new();
+        let images = self.figures().flat_map(|(name, figure)| {
+            let name = unused_name(name, &mut used);
+            FIGURE_FORMATS.map(|format| (format!("figures/{name}.{format}"), figure))
+        });
+        images.collect()
     }
 }
 
@@ -53,29 +72,33 @@ fn unused_name(name: &str, used: &mut HashSet<String>) -> String {
     candidates.find(|candidate| used.insert(candidate.to_lowercase())).unwrap_or_default()
 }
 
-/// Refuses a folder in which a report's `regions.tsv` would replace a cohort's, or that holds a cohort at all.
-pub fn require_report_folder(folder: &Path) -> Result<()> {
-    let foreign_regions =
-        std::fs::read(folder.join("regions.tsv")).is_ok_and(|text| !text.starts_with(b"model\t"));
-    if foreign_regions
-        || ["sc.npy", "fc.npy", "participants.tsv"].iter().any(|name| folder.join(name).exists())
-    {
-        return Err(Error::argument("the folder holds a cohort, whose `regions.tsv` a report would replace")
-            .in_file(folder)
-            .with_help("write the report to a folder of its own"));
-    }
-    Ok(())
-}
-
 impl Evaluation {
-    /// Writes the report folder: `report.html`, `figures/`, the tables and `run.json`.
+    /// Writes the report folder: `report.html`, `figures/`, the tables and `run.json`. Together they replace the
+    /// folder's earlier report, and no other file.
     pub fn report(&self, folder: impl AsRef<Path>, progress: &Progress) -> Result<()> {
-        let folder = folder.as_ref();
+        self.report_with_predictions(folder.as_ref(), &[], progress)
+    }
+
+    /// Writes the report, with the held-out predictions of these `models` as a cohort folder for each.
+    pub(crate) fn report_with_predictions(
+        &self,
+        folder: &Path,
+        models: &[&str],
+        progress: &Progress,
+    ) -> Result<()> {
         require_report_folder(folder)?;
-        self.page(progress)?.save_folder(folder)?;
-        write_atomically(folder.join("run.json"), |file| {
-            Ok(serde_json::to_writer_pretty(file, &self.run_record())?)
-        })
+        let page = self.page(progress)?;
+        let fill = |draft: &Path| {
+            page.write_files(draft)?;
+            let mut used = HashSet::new();
+            for &model in models {
+                self.predictions(model)?.save(draft.join(PREDICTIONS).join(unused_name(model, &mut used)))?;
+            }
+            write_atomically(draft.join(RECORD), |file| {
+                Ok(serde_json::to_writer_pretty(file, &self.run_record())?)
+            })
+        };
+        report_folder(folder).write(fill).map(drop)
     }
 
     /// Writes the report's page (`.html`), the summary (`.tsv`, `.csv`), the main figure (`.svg`, `.png`,

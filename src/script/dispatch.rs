@@ -9,6 +9,7 @@ use rhai::{Dynamic, Engine, EvalAltResult, FuncRegistration, Module, NativeCallC
 
 use super::convert::FromScript;
 use super::engine::Runtime;
+use super::inputs;
 use super::registry::{Binding, Form};
 use super::value::{Object, Value, type_name, with_article};
 use crate::error::nearest;
@@ -135,7 +136,10 @@ fn dispatch(
     };
     let mut call =
         Call { runtime, context, binding, arguments: arguments.iter().map(|a| &**a).collect(), taken: 0 };
-    let result = catch_unwind(AssertUnwindSafe(|| (binding.run)(&mut call))).unwrap_or_else(|_| {
+    let result = catch_unwind(AssertUnwindSafe(|| {
+        inputs::guard(runtime, binding, arguments, || (binding.run)(&mut call))
+    }))
+    .unwrap_or_else(|_| {
         Err(Error::numerical(format!("`{name}` broke down on a bug in Connectolab"))
             .with_help("please report it"))
     });

@@ -14,6 +14,7 @@ use super::import::Importer;
 use super::registry::{Kind, Registry};
 use super::value::{Object, Value};
 use crate::error::ensure;
+use crate::io::Inputs;
 use crate::{Error, Progress, Result};
 
 /// The most items of an array or a map, nested ones included.
@@ -47,6 +48,10 @@ pub(super) struct State {
     pub sink: Option<Arc<Sink>>,
     /// Each `--set` value, and whether the script has read it.
     pub settings: BTreeMap<String, (String, bool)>,
+    /// The files that scripts have read.
+    pub inputs: Inputs,
+    /// Why standard output failed, where there is no sink.
+    lost_output: Option<Error>,
     /// The text in which each script function and closure was written.
     pub definitions: BTreeMap<String, Source>,
     /// The last failure inside a closure, whose place the library's error cannot carry.
@@ -68,12 +73,20 @@ impl Runtime {
 
     pub fn emit(&self, output: Output<'_>) {
         let sink = self.state().sink.clone();
-        // A closed pipe is the reader's choice, not a failure of the script.
-        let _ = match (sink, output) {
+        let written = match (sink, output) {
             (Some(sink), _) => return sink(output),
             (None, Output::Print(line)) => writeln!(std::io::stdout(), "{line}"),
             (None, Output::Show(value)) => writeln!(std::io::stdout(), "{value}"),
         };
+        // A closed pipe is the reader's choice, not a failure of the script.
+        if let Some(cause) = written.err().filter(|cause| cause.kind() != std::io::ErrorKind::BrokenPipe) {
+            self.state().lost_output = Some(Error::lost_output(cause));
+        }
+    }
+
+    /// Fails if something that was printed since the last call did not arrive.
+    pub fn require_output(&self) -> Result<()> {
+        self.state().lost_output.take().map_or(Ok(()), Err)
     }
 
     /// Compiles `source`, and records where its functions come from and what its closures assign to.

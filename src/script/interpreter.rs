@@ -54,6 +54,7 @@ impl Interpret for Interpreter {
         if sets_ans && !value.is_unit() {
             self.scope.set_or_push("ans", value.clone());
         }
+        self.runtime.require_output()?;
         Ok((exported(value), defined))
     }
 }

@@ -16,6 +16,7 @@ mod guards;
 mod habits;
 mod help;
 mod import;
+mod inputs;
 mod interpreter;
 mod json;
 mod macros;
@@ -37,4 +38,6 @@ pub use help::{Block, Help};
 pub use manual::{Example, examples, reference};
 pub use session::Session;
 pub use transcript::transcript;
+#[cfg(feature = "frontend")]
+pub(crate) use transcript::{commented, may_change_state};
 pub use value::Value;

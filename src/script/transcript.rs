@@ -35,6 +35,28 @@ pub fn transcript(inputs: &[(String, bool)]) -> String {
     parts.into_iter().rev().collect()
 }
 
+/// Whether code that failed as it ran may have set a variable or defined a function before that.
+#[cfg(feature = "frontend")]
+pub fn may_change_state(code: &str) -> bool {
+    const IN_PLACE: [&str; 22] = [
+        "append", "chop", "clear", "crop", "dedup", "drain", "for_each", "insert", "mixin", "pad", "pop",
+        "push", "remove", "replace", "retain", "reverse", "set", "shift", "sort", "splice", "trim",
+        "truncate",
+    ];
+    let words = Vec::from_iter(significant(code).into_iter().map(|(_, span)| &code[span]));
+    // The last assignment of an input has not happened, unless a loop came round to it before.
+    let has_run = statements(code).len() > 1
+        || words.iter().any(|word| ["for", "while", "loop", "do", "|"].contains(word));
+    has_run && words.iter().any(|word| ["=", "fn", "import"].contains(word) || IN_PLACE.contains(word))
+}
+
+/// An input that failed, as a comment for the [`transcript`].
+#[cfg(feature = "frontend")]
+pub fn commented(code: &str) -> String {
+    let lines = String::from_iter(code.trim().lines().map(|line| format!("//     {line}\n")));
+    format!("// This input failed, and what it did until then is missing here:\n{lines}")
+}
+
 /// The bytes of each statement at the top level.
 fn statements(code: &str) -> Vec<Range<usize>> {
     let lexemes = significant(code);

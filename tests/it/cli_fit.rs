@@ -73,7 +73,8 @@ fn predictions_from_files_folders_and_cohorts_without_fc_are_those_of_the_librar
             1e-9,
         );
     }
-    assert_eq!(at("c").read_dir().unwrap().count(), 4);
+    let names = at("c").read_dir().unwrap().map(|entry| entry.unwrap().file_name());
+    assert_eq!(names.filter(|name| name != ".connectolab-predictions.json").count(), 4);
 }
 
 #[test]

@@ -21,6 +21,7 @@ mod io;
 mod layers;
 mod levakov2021;
 mod liu2022;
+mod lost_output;
 mod manual;
 mod mappings;
 mod model_support;
@@ -35,6 +36,7 @@ mod real_models;
 mod regressions;
 #[cfg(unix)]
 mod repl;
+mod result_folders;
 mod riemannian;
 mod session;
 mod sgfc;

@@ -2,6 +2,7 @@
 
 mod align;
 mod assemble;
+mod files;
 mod findings;
 mod ids;
 mod locate;
@@ -15,8 +16,10 @@ mod supply;
 
 use std::path::Path;
 
+pub(super) use files::files;
 pub(super) use findings::Findings;
 pub(super) use locate::names_files;
+pub(crate) use saved::files as saved_cohort_files;
 pub(super) use stack::require_not_cut_off;
 
 use super::{CohortOptions, MatchOptions, named};

@@ -1,13 +1,10 @@
 //! The cohort folder that [`Cohort::save`] writes. `cohort.json` describes it, so nothing is guessed on reading.
-//!
-//! A save fills a hidden folder, renames it to [`COMMITTED`], and then moves its members into place. Reading
-//! prefers the members of that folder, so after a kill at any moment it finds the old cohort or the new one.
 
-use std::collections::HashMap;
-use std::fs;
+use std::collections::{BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 
 use ndarray::{Array2, ArrayView2, Ix1, Ix2};
+use serde::de::IgnoredAny;
 use serde::{Deserialize, Serialize};
 
 use super::locate::member;
@@ -19,6 +16,7 @@ use crate::io::archive::require_version;
 use crate::io::bytes::{extension, read_bytes};
 use crate::io::contents::Purpose;
 use crate::io::role::Role;
+use crate::io::store::{ResultFolder, current_path as current, has_list};
 use crate::io::{
     Archive, ReadOptions, TableOptions, formats, read_matrix, read_table_with, safe_file_name,
     write_atomically, write_matrix, write_stack,
@@ -33,20 +31,7 @@ const FORMAT: &str = "connectolab cohort";
 const SURFACES_FORMAT: &str = "connectolab surfaces";
 const VERSION: u32 = 1;
 const MANIFEST: &str = "cohort.json";
-const COMMITTED: &str = ".committed";
-
-/// Everything that a save may write. The manifest comes last, and moves last.
-const MEMBERS: [&str; 9] = [
-    "sc.npy",
-    "fc.npy",
-    "lengths.npy",
-    "timeseries",
-    "reserve",
-    "participants.tsv",
-    "regions.tsv",
-    "surfaces.npz",
-    MANIFEST,
-];
+const KIND: &str = "cohort";
 
 #[derive(Serialize, Deserialize)]
 struct Manifest {
@@ -122,15 +107,13 @@ impl Cohort {
     /// there before, and refuses a folder with anyone else's.
     pub fn save(&self, folder: impl AsRef<Path>) -> Result<()> {
         let folder = folder.as_ref();
-        let failed = |cause| Error::io("write", folder, cause);
         let extension = extension(folder).0;
         if FILE_EXTENSIONS.contains(&extension.as_str()) && !folder.is_dir() {
             return Err(Error::argument(format!("a cohort is saved as a folder, not as .{extension}"))
                 .in_file(folder)
                 .with_help("leave out the extension; its matrices are then in `sc.npy` and `fc.npy`"));
         }
-        fs::create_dir_all(folder).map_err(failed)?;
-        if !is_saved(folder) {
+        if folder.is_dir() && !is_saved(folder) {
             for name in
                 ["sc", "fc", "lengths", "timeseries", "reserve", "participants", "regions", "surfaces"]
             {
@@ -141,16 +124,9 @@ impl Cohort {
                 }
             }
         }
-        move_into_place(folder).map_err(failed)?;
-        let staging = tempfile::Builder::new().prefix(".partial-").tempdir_in(folder).map_err(failed)?;
-        // A temporary folder is private to its owner, and one made inside it is not.
-        let draft = staging.path().join("cohort");
-        self.write_members(&draft)?;
-        fs::rename(draft, folder.join(COMMITTED)).map_err(failed)?;
-        for name in MEMBERS.into_iter().filter(|name| !folder.join(COMMITTED).join(name).exists()) {
-            remove(&folder.join(name)).map_err(failed)?;
-        }
-        move_into_place(folder).map_err(failed)
+        let unlisted = |folder: &Path, _: &[String]| files(folder);
+        let folder = ResultFolder { front: Some(MANIFEST), unlisted, ..ResultFolder::new(folder, KIND) };
+        folder.write(|draft| self.write_members(draft)).map(drop)
     }
 
     fn write_members(&self, folder: &Path) -> Result<()> {
@@ -185,21 +161,18 @@ impl Cohort {
     }
 }
 
-fn remove(path: &Path) -> std::io::Result<()> {
-    match path.symlink_metadata() {
-        Ok(metadata) if metadata.is_dir() => fs::remove_dir_all(path),
-        Ok(_) => fs::remove_file(path),
-        Err(_) => Ok(()),
+/// The files of the cohort that is saved in `folder`, as its manifest gives them.
+pub(crate) fn files(folder: &Path) -> Vec<String> {
+    let Ok(manifest) = read_manifest(&current(folder, MANIFEST)) else { return Vec::new() };
+    let mut files = BTreeSet::from([MANIFEST, "participants.tsv", "regions.tsv"].map(str::to_owned));
+    files.extend(manifest.surfaces.then(|| "surfaces.npz".to_owned()));
+    for (place, entries) in [("", &manifest.scans), ("reserve/", &manifest.reserve)] {
+        for (entry, series) in entries.iter().zip(series_names(entries)) {
+            files.extend(entry.stacks.iter().map(|stack| format!("{place}{stack}.npy")));
+            files.extend(entry.timeseries.then(|| format!("{place}timeseries/{series}")));
+        }
     }
-}
-
-fn move_into_place(folder: &Path) -> std::io::Result<()> {
-    let committed = folder.join(COMMITTED);
-    for name in MEMBERS.into_iter().filter(|name| committed.join(name).exists()) {
-        remove(&folder.join(name))?;
-        fs::rename(committed.join(name), folder.join(name))?;
-    }
-    remove(&committed)
+    Vec::from_iter(files)
 }
 
 fn write_scans(folder: &Path, scans: &[Scan]) -> Result<Vec<Entry>> {
@@ -256,18 +229,29 @@ fn read_surfaces(path: &Path) -> Result<Vec<ParcellatedSurface>> {
     archive.get::<Vec<_>>("parts")?.into_iter().enumerate().map(part).collect()
 }
 
-/// Where a member is, even after a save that was cut short.
-fn current(folder: &Path, name: &str) -> PathBuf {
-    Some(folder.join(COMMITTED).join(name)).filter(|path| path.exists()).unwrap_or_else(|| folder.join(name))
-}
-
-/// Whether [`Cohort::save`] wrote this folder. Users may have a `cohort.json` of their own.
+/// Whether [`Cohort::save`] wrote this folder, even if its manifest has been damaged since. Users may have a
+/// `cohort.json` of their own.
 pub(super) fn is_saved(folder: &Path) -> bool {
-    let head = crate::io::bytes::read_head(&current(folder, MANIFEST)).unwrap_or_default();
-    String::from_utf8_lossy(&head).contains(FORMAT)
+    let Ok(bytes) = read_bytes(&current(folder, MANIFEST)) else { return false };
+    let has = |name: &str| folder.join(name).exists();
+    let is_damaged = || {
+        has("participants.tsv") && has("regions.tsv") && serde_json::from_slice::<IgnoredAny>(&bytes).is_err()
+    };
+    has_list(folder, KIND) || String::from_utf8_lossy(&bytes).contains(FORMAT) || is_damaged()
 }
 
 pub(super) fn read(folder: &Path, progress: &Progress) -> Result<Cohort> {
+    let saved_at = || current(folder, MANIFEST).metadata().and_then(|manifest| manifest.modified()).ok();
+    let (before, cohort) = (saved_at(), read_members(folder, progress));
+    if saved_at() != before {
+        return Err(Error::data("the cohort was saved again while it was being read")
+            .in_file(folder)
+            .with_help("read it once that save has ended"));
+    }
+    cohort
+}
+
+fn read_members(folder: &Path, progress: &Progress) -> Result<Cohort> {
     let path = current(folder, MANIFEST);
     let manifest = read_manifest(&path).map_err(|error| error.in_file(&path))?;
     let table = |name, at: usize| {
@@ -286,7 +270,7 @@ pub(super) fn read(folder: &Path, progress: &Progress) -> Result<Cohort> {
     let scale = manifest.fc_scale.unwrap_or(FcScale::R);
     let scans = read_scans(&manifest.scans, scale, |name| current(folder, name), progress)?;
     let reserve =
-        read_scans(&manifest.reserve, scale, |name| current(folder, "reserve").join(name), progress)?;
+        read_scans(&manifest.reserve, scale, |name| current(folder, &format!("reserve/{name}")), progress)?;
     let participants = rows_for(&table("participants.tsv", 0)?, &scans)
         .map_err(|error| error.in_file(folder.join("participants.tsv")))?;
     let cohort =
@@ -301,7 +285,12 @@ fn read_manifest(path: &Path) -> Result<Manifest> {
         format: String,
         version: u32,
     }
-    let damaged = |cause| Error::format(format!("the description of the cohort is damaged: {cause}"));
+    let damaged = |cause| {
+        Error::format(format!("the description of the cohort is damaged: {cause}")).with_help(format!(
+            "restore {MANIFEST}; if you delete it, the folder is read like any other, without the unit of FC, the \
+             further sessions and the synthetic mark"
+        ))
+    };
     let bytes = read_bytes(path)?;
     let stamp: Stamp = serde_json::from_slice(&bytes).map_err(damaged)?;
     require_version((&stamp.format, stamp.version), (FORMAT, VERSION))?;
@@ -353,7 +342,7 @@ fn read_scans(
         scans.iter_mut().zip(entries).zip(series_names(entries)).filter(|((_, entry), _)| entry.timeseries)
     {
         progress.check()?;
-        let path = place("timeseries").join(name);
+        let path = place(&format!("timeseries/{name}"));
         scan.timeseries =
             Some(TimeSeries::new(read_matrix(&path)?, entry.tr).map_err(|error| error.in_file(path))?);
     }

@@ -13,7 +13,7 @@ use crate::error::ensure;
 use crate::io::bytes::{COPY_AGAIN, damaged, next_block, open_file, skip};
 use crate::io::contents::{Contents, Variable};
 use crate::io::limits::{DEFLATE_RATIO, MAX_ITEMS};
-use crate::io::write_atomically;
+use crate::io::store::{write_atomically, write_seamlessly};
 use crate::{Error, Result};
 
 /// A zip archive, open for reading.
@@ -117,12 +117,14 @@ pub(in crate::io) fn write<'a>(
         .system(zip::System::Unix)
         .large_file(true);
     write_atomically(path, |out| {
-        let mut zip = ZipWriter::new(out);
-        for (name, write) in members {
-            zip.start_file(name, options)?;
-            write(&mut zip)?;
-        }
-        zip.finish()?;
-        Ok(())
+        write_seamlessly(out, |out| {
+            let mut zip = ZipWriter::new(out);
+            for (name, write) in members {
+                zip.start_file(name, options)?;
+                write(&mut zip)?;
+            }
+            zip.finish()?;
+            Ok(())
+        })
     })
 }

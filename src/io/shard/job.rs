@@ -7,6 +7,7 @@ use ndarray::Array2;
 use serde_json::Value;
 
 use super::{Header, Shard, ShardFile};
+use crate::io::require_writable;
 use crate::{Error, Note, NoteKind, Progress, Result, linalg};
 
 /// One shard of one job, without its results.
@@ -67,6 +68,7 @@ impl ShardJob {
                 format!("{found} will be replaced: its job differs from this one in {difference}"),
             ));
         }
+        require_writable(&path)?;
         let done = self.finish(work()?)?;
         done.save(&path)?;
         Ok(ShardFile { path: Some(path), ..done })

@@ -20,6 +20,18 @@ bindings!(
         value.save(path)
     }
 
+    /// Lets the script save over a file or a folder that it has read, which is otherwise refused.
+    ///
+    /// ```rhai
+    /// table(#{ run: [1] }).save("runs.tsv");
+    /// let runs = read_table("runs.tsv");
+    /// allow_overwrite("runs.tsv");
+    /// runs.save("runs.tsv");
+    /// ```
+    fn allow_overwrite(path: &Path, runtime: &Runtime) {
+        runtime.state().inputs.release(path);
+    }
+
     /// Displays a value in the middle of a script or a cell, as a result is displayed at its end.
     ///
     /// ```rhai

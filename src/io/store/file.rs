@@ -4,21 +4,24 @@ use std::fs;
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
+use super::destination::{folder_of, inherit_access, require_replaceable};
+use super::partial;
 use crate::{Error, Result};
 
-/// Lets `write` fill a temporary file beside `path`, then renames it. Missing folders are made.
+/// Lets `write` fill a temporary file beside `path`, then renames it. Missing folders are made. A file that is
+/// replaced passes on its permissions, and a read-only one is refused.
 pub fn write_atomically(
     path: impl AsRef<Path>,
     write: impl FnOnce(&mut BufWriter<&fs::File>) -> io::Result<()>,
 ) -> Result<()> {
     let path = path.as_ref();
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    require_replaceable(path)?;
     let attempt = || {
+        let folder = folder_of(path);
         fs::create_dir_all(folder)?;
-        // `File::create_new` honours the umask, where a plain temporary file would be private to its owner.
-        let temporary = tempfile::Builder::new()
-            .prefix(".partial-")
-            .make_in(folder, |path| fs::File::create_new(path))?;
+        partial::remove_abandoned_files(folder);
+        let temporary = partial::file(folder)?;
+        inherit_access(temporary.path(), path);
         let mut writer = BufWriter::new(temporary.as_file());
         write(&mut writer)?;
         writer.flush()?;

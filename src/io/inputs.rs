@@ -1,0 +1,58 @@
+//! What a command or a script has read, and therefore must not overwrite.
+
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
+
+use super::store::listed_files;
+use super::{CohortOptions, cohort};
+use crate::{Error, Result};
+
+/// Files and folders that were read, under any spelling of their paths.
+#[derive(Debug, Default)]
+pub(crate) struct Inputs {
+    paths: HashSet<PathBuf>,
+    /// Their files are looked for only once something is about to be overwritten.
+    cohorts: Vec<CohortOptions>,
+    released: HashSet<PathBuf>,
+}
+
+impl Inputs {
+    /// Adds a file, or a folder without its contents.
+    pub fn add(&mut self, path: &Path) {
+        self.paths.extend(path.canonicalize());
+    }
+
+    /// Adds a cohort's folder, and the files from which it is read.
+    pub fn add_cohort(&mut self, options: CohortOptions) {
+        let places = [&options.path, &options.sc, &options.fc, &options.lengths, &options.timeseries];
+        places.into_iter().chain([&options.atlas]).flatten().for_each(|place| self.add(place));
+        self.cohorts.push(options);
+    }
+
+    /// Lets this file, or this folder and what it holds, be overwritten after all.
+    pub fn release(&mut self, path: &Path) {
+        self.released.extend(path.canonicalize());
+    }
+
+    /// Refuses an `output` that is an input, or a folder whose results, which a save would replace, include one.
+    pub fn require_spared(&mut self, output: &Path) -> Result<()> {
+        let Ok(place) = output.canonicalize() else { return Ok(()) };
+        for file in std::mem::take(&mut self.cohorts).iter().flat_map(cohort::files) {
+            self.add(&file);
+        }
+        if place.ancestors().any(|place| self.released.contains(place)) {
+            return Ok(());
+        }
+        if self.paths.contains(&place) {
+            return Err(overwrites(output));
+        }
+        listed_files(output)
+            .iter()
+            .filter(|file| !file.is_dir())
+            .try_for_each(|file| self.require_spared(file))
+    }
+}
+
+pub(super) fn overwrites(input: &Path) -> Error {
+    Error::argument("the output could overwrite an input").in_file(input).with_help("write to another place")
+}
