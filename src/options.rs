@@ -2,26 +2,97 @@
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
+use serde_json::Value;
+
+use crate::{Note, NoteKind, Progress};
 
 /// A struct of named options, each with a default and a description.
 pub trait Options: Default + Clone + Serialize + DeserializeOwned + Send + Sync + 'static {
     /// Each option's name and description.
     const FIELDS: &'static [(&'static str, &'static str)];
+
+    /// Each option that the others leave without effect, set or not, with the reason. An option inside another is
+    /// called `outer.inner`.
+    fn inactive(&self) -> Vec<(String, &'static str)> {
+        Vec::new()
+    }
+
+    /// A note for each option that differs from its default, and that the others leave without effect.
+    fn ignored(&self) -> Vec<Note> {
+        self.inactive().iter().flat_map(|(name, reason)| ignored_if_set(self, &[name], reason)).collect()
+    }
+
+    /// Tells the notes of [`Options::ignored`].
+    fn tell_ignored(&self, progress: &Progress) {
+        tell_all(self.ignored(), progress);
+    }
 }
 
+/// The note that the option `name` was set in vain.
+pub(crate) fn ignored(name: &str, reason: &str) -> Note {
+    Note::new(NoteKind::IgnoredOption, format!("the option `{name}` is ignored: {reason}"))
+}
+
+/// That note for each of `names` that differs from its default. It serves where the data, and not the other
+/// options, leave them without effect.
+pub(crate) fn ignored_if_set<T: Options>(options: &T, names: &[&str], reason: &str) -> Vec<Note> {
+    let [given, defaults] =
+        [options, &T::default()].map(|options| serde_json::to_value(options).unwrap_or_default());
+    let is_set = |name: &&&str| lookup(&given, name) != lookup(&defaults, name);
+    names.iter().filter(is_set).map(|name| ignored(name, reason)).collect()
+}
+
+/// The value of the option `name` or `outer.inner`.
+pub(crate) fn lookup<'a>(options: &'a Value, name: &str) -> Option<&'a Value> {
+    name.split('.').try_fold(options, |outer, key| outer.get(key))
+}
+
+pub(crate) fn tell_all(notes: impl IntoIterator<Item = Note>, progress: &Progress) {
+    notes.into_iter().for_each(|note| progress.tell(note));
+}
+
+/// A field of a struct of options. `inactive` is the inherent method if the field is such a struct too, and
+/// otherwise that of [`PlainField`].
+pub(crate) struct Field<'a, T>(pub &'a T);
+
+impl<T: Options> Field<'_, T> {
+    pub fn inactive(&self, outer: &str) -> Vec<(String, &'static str)> {
+        self.0.inactive().into_iter().map(|(inner, reason)| (format!("{outer}.{inner}"), reason)).collect()
+    }
+}
+
+pub(crate) trait PlainField {
+    fn inactive(&self, _outer: &str) -> Vec<(String, &'static str)> {
+        Vec::new()
+    }
+}
+
+impl<T> PlainField for Field<'_, T> {}
+
 /// Declares a struct that implements [`Options`]. A field is written `pub name: Type = default`.
+///
+/// An option that does not always act says when it does, in words for the help and the note, and as a test:
+/// `pub seed: u64 = 0 => only "with random halves" if |o| o.split == Halves::Random`.
 macro_rules! options {
     (
         $(#[$attribute:meta])*
         pub struct $name:ident {
-            $($(#[doc = $doc:literal])+ pub $field:ident: $type:ty = $default:expr),* $(,)?
+            $(
+                $(#[doc = $doc:literal])+
+                pub $field:ident: $type:ty = $default:expr $(=> only $when:literal if $acts:expr)?
+            ),* $(,)?
         }
     ) => {
         $(#[$attribute])*
         #[derive(Debug, Clone, PartialEq, serde::Serialize, serde::Deserialize)]
         #[serde(default, deny_unknown_fields)]
         pub struct $name {
-            $($(#[doc = $doc])+ #[doc = concat!("\n\nDefault: `", stringify!($default), "`.")] pub $field: $type),*
+            $(
+                $(#[doc = $doc])+
+                $(#[doc = concat!(" It acts only ", $when, ".")])?
+                #[doc = concat!("\n\nDefault: `", stringify!($default), "`.")]
+                pub $field: $type
+            ),*
         }
 
         #[allow(clippy::derivable_impls)]
@@ -33,7 +104,22 @@ macro_rules! options {
 
         impl $crate::Options for $name {
             const FIELDS: &'static [(&'static str, &'static str)] =
-                &[$((stringify!($field), concat!($($doc),+))),*];
+                &[$((stringify!($field), concat!($($doc),+ $(, " It acts only ", $when, ".")?))),*];
+
+            fn inactive(&self) -> Vec<(String, &'static str)> {
+                let fields: &[fn(&Self) -> Vec<(String, &'static str)>] = &[$(|options| {
+                    #[allow(unused_imports)]
+                    use $crate::options::PlainField as _;
+                    $(
+                        let acts: fn(&Self) -> bool = $acts;
+                        if !acts(options) {
+                            return vec![(stringify!($field).to_owned(), concat!("it acts only ", $when))];
+                        }
+                    )?
+                    $crate::options::Field(&options.$field).inactive(stringify!($field))
+                }),*];
+                fields.iter().flat_map(|inactive| inactive(self)).collect()
+            }
         }
     };
 }

@@ -5,6 +5,7 @@ use std::fmt;
 use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis};
 use rayon::prelude::*;
 
+use crate::Options as _;
 use crate::data::{Atlas, Cohort, Fc, Sc, Scan, Table};
 use crate::error::ensure;
 use crate::graph::{FlowOptions, LengthTransform, Measure, PathOptions};
@@ -38,9 +39,11 @@ options! {
         /// "connected", "unconnected" or "all". Unset, it is "connected" for the weight, and otherwise "all".
         pub pairs: Option<CouplingPairs> = None,
         /// How a weight becomes a length: "log", "inverse", "binary" or "identity".
-        pub transform: LengthTransform = LengthTransform::Log,
+        pub transform: LengthTransform = LengthTransform::Log
+            => only "with a `measure` that follows paths" if |o| o.measure.follows_paths(),
         /// The time of the flow graph.
-        pub time: f64 = 1.0,
+        pub time: f64 = 1.0
+            => only "with the `measure` \"flow_graph\"" if |o| o.measure == Measure::FlowGraph,
     }
 }
 
@@ -72,6 +75,7 @@ pub fn coupling(sc: &Sc, fc: &Fc, options: &CouplingOptions, progress: &Progress
 impl Cohort {
     /// Every scan's [`coupling`].
     pub fn coupling(&self, options: &CouplingOptions, progress: &Progress) -> Result<Coupling> {
+        options.tell_ignored(progress);
         let distances = options.measure.needs_distances().then(|| self.atlas().distances()).transpose()?;
         let task = progress.task("coupling", self.len());
         let of_scan = |scan: &Scan| {

@@ -2,6 +2,7 @@
 
 use rand::seq::SliceRandom;
 
+use crate::Options as _;
 use crate::data::{Cohort, Sc, Scan};
 use crate::linalg::from_upper_triangle;
 use crate::models::Fitted;
@@ -14,7 +15,8 @@ options! {
         /// Whether to shuffle each SC's weights among all pairs of regions first, so that no two SCs are alike.
         pub permute: bool = true,
         /// The seed of the shuffles.
-        pub seed: u64 = 0,
+        pub seed: u64 = 0
+            => only "with `permute: true`" if |o| o.permute,
     }
 }
 
@@ -26,6 +28,7 @@ pub fn simulate(
     options: &SimulationOptions,
     progress: &Progress,
 ) -> Result<Cohort> {
+    options.tell_ignored(progress);
     fitted.check_regions(cohort.atlas())?;
     let task = progress.task("Simulating FC", cohort.len());
     let scans = cohort.scans().iter().enumerate().map(|(index, scan)| {

@@ -3,8 +3,10 @@
 use ndarray::{Array1, Array2, ArrayView1};
 
 use super::{Cohort, Fc, FcScale, Sc, Scan};
+use crate::Options as _;
 use crate::error::ensure;
 use crate::linalg::{from_upper_triangle, pairs};
+use crate::options::ignored;
 use crate::options::{choices, options};
 use crate::stats::mean;
 use crate::{Error, Progress, Result};
@@ -40,7 +42,8 @@ options! {
         /// The share of all pairs to keep, from the strongest. Ties with the last one stay too.
         pub keep: f64 = 1.0,
         /// The σ of "length_rbf", in millimetres. By default, the mean length of the subject's connections.
-        pub width: Option<f64> = None,
+        pub width: Option<f64> = None
+            => only "with the `weights` \"length_rbf\"" if |o| o.weights == ScWeights::LengthRbf,
         /// Whether to divide by the sum of all entries.
         pub normalise: bool = false,
     }
@@ -126,7 +129,17 @@ impl Sc {
         volumes: Option<ArrayView1<f64>>,
         progress: &Progress,
     ) -> Result<Self> {
+        options.tell_ignored(progress);
         options.check()?;
+        if lengths.is_some() && !options.needs_lengths() {
+            progress.tell(ignored(
+                "lengths",
+                "it acts only with the `weights` \"inverse_length\" or \"length_rbf\"",
+            ));
+        }
+        if volumes.is_some() && options.weights != ScWeights::Density {
+            progress.tell(ignored("volumes", "it acts only with the `weights` \"density\""));
+        }
         let (sc, unmeasured) = options.apply(self, lengths, volumes)?;
         note_unmeasured(unmeasured, progress);
         Ok(sc)
@@ -169,6 +182,7 @@ impl Fc {
 impl Cohort {
     /// [Prepares](Sc::prepare) every SC, with each scan's lengths and the atlas's column `volume`.
     pub fn prepare_sc(&self, options: &ScPreparation, progress: &Progress) -> Result<Self> {
+        options.tell_ignored(progress);
         options.check()?;
         let volumes =
             (options.weights == ScWeights::Density).then(|| self.atlas().regions().numbers("volume"));

@@ -5,6 +5,7 @@ use std::fmt;
 use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis, s};
 
 use super::affinity::{Affinity, strongest_per_row};
+use crate::Options as _;
 use crate::data::{Column, Fc, Table};
 use crate::error::ensure;
 use crate::graph::component_count;
@@ -37,11 +38,14 @@ options! {
         /// The share of each row that is kept, from its largest value down.
         pub keep: f64 = 0.1,
         /// How far a diffusion map corrects for the density of regions, from 0 to 1.
-        pub alpha: f64 = 0.5,
+        pub alpha: f64 = 0.5
+            => only "with the `method` \"diffusion\"" if |o| o.method == GradientMethod::Diffusion,
         /// The steps of a diffusion map. 0 sums over all of them.
-        pub time: u16 = 0,
+        pub time: u16 = 0
+            => only "with the `method` \"diffusion\"" if |o| o.method == GradientMethod::Diffusion,
         /// γ of the Gaussian kernel. Unset, it is 1 / regions.
-        pub gamma: Option<f64> = None,
+        pub gamma: Option<f64> = None
+            => only "with the `kernel` \"gaussian\"" if |o| o.kernel == Affinity::Gaussian,
     }
 }
 
@@ -62,6 +66,7 @@ pub struct Gradients {
 
 /// The gradients of an FC.
 pub fn gradients(fc: &Fc, options: &GradientOptions, progress: &Progress) -> Result<Gradients> {
+    options.tell_ignored(progress);
     let GradientOptions { method, kernel, components, keep, alpha, time, gamma } = *options;
     ensure!(components > 0, argument, "`components` must be at least 1");
     ensure!(keep > 0.0 && keep <= 1.0, argument, "`keep` is a share above 0 and up to 1, not {keep}");

@@ -58,6 +58,14 @@ impl Measure {
         matches!(self, Self::Navigation | Self::Distance)
     }
 
+    /// Whether the measure turns weights into lengths.
+    pub(crate) fn follows_paths(self) -> bool {
+        matches!(
+            self,
+            Self::ShortestPaths | Self::SearchInformation | Self::PathTransitivity | Self::Navigation
+        )
+    }
+
     /// The measure in a form that can be set against FC: finite and symmetric. A pair without a route gets the
     /// largest finite value, and the two directions are averaged. First-passage times are first standardised
     /// for each target, whose strength would otherwise dominate them.

@@ -28,9 +28,13 @@ options! {
         /// Whether each region has a regression of its own.
         pub regional: bool = false,
         /// How a weight becomes a length: "log", "inverse", "binary" or "identity".
-        pub transform: LengthTransform = LengthTransform::Log,
+        pub transform: LengthTransform = LengthTransform::Log
+            => only "with `measures` that follow paths"
+            if |o| o.measures.is_empty() || o.measures.iter().any(|measure| measure.follows_paths()),
         /// The time of the flow graph.
-        pub time: f64 = 1.0,
+        pub time: f64 = 1.0
+            => only "with \"flow_graph\" among the `measures`"
+            if |o| o.measures.is_empty() || o.measures.contains(&Measure::FlowGraph),
     }
 }
 
@@ -61,6 +65,10 @@ impl Model for Communication {
             "a linear regression of FC on {measures}, {scope}, with lengths by the {} transform",
             self.transform
         )
+    }
+
+    fn ignored_options(&self) -> Vec<crate::Note> {
+        crate::Options::ignored(self)
     }
 
     fn check(&self) -> Result<()> {

@@ -46,6 +46,10 @@ impl Model for EmbeddingCosine {
         vec![citations::LEVAKOV_2021]
     }
 
+    fn ignored_options(&self) -> Vec<crate::Note> {
+        self.0.ignored()
+    }
+
     fn check(&self) -> Result<()> {
         self.0.check()
     }

@@ -9,7 +9,8 @@ use serde_json::Value;
 
 use super::{Fitted, Mapping, Provenance};
 use crate::data::Cohort;
-use crate::{Progress, Result};
+use crate::options::tell_all;
+use crate::{Note, Progress, Result};
 
 /// A way to learn a [`Mapping`] from SC to FC. It serialises as its options.
 pub trait Model: Serialize + Send + Sync + 'static {
@@ -32,6 +33,11 @@ pub trait Model: Serialize + Send + Sync + 'static {
         Ok(())
     }
 
+    /// A note for each option that was set and has no effect, which [`Model::fit`] tells.
+    fn ignored_options(&self) -> Vec<Note> {
+        Vec::new()
+    }
+
     /// About how many bytes a fit needs beyond the cohort's own matrices, cached decompositions included.
     fn memory(&self, _subjects: usize, regions: usize) -> u64 {
         (32 * regions * regions) as u64
@@ -44,6 +50,7 @@ pub trait Model: Serialize + Send + Sync + 'static {
     fn fit(&self, training: &Cohort, progress: &Progress) -> Result<Fitted<Self::Fit>> {
         self.check()?;
         progress.check()?;
+        tell_all(self.ignored_options().into_iter().map(|note| note.about(self.name())), progress);
         let provenance = Provenance::new(self.name(), options_of(self), training)?;
         Ok(Fitted::new(provenance, self.train(training, progress)?))
     }

@@ -8,6 +8,7 @@ use rand::SeedableRng;
 
 use super::annealing::anneal;
 use super::swaps::{FastRng, Wiring};
+use crate::Options as _;
 use crate::data::Sc;
 use crate::error::ensure;
 use crate::graph::require_distances;
@@ -37,10 +38,12 @@ options! {
         pub swaps: f64 = 10.0,
         /// Whether to refuse swaps that would split the graph.
         pub connected: bool = true,
-        /// The annealing steps for "strength". Unset, 300 for each connection and at least a million.
-        pub steps: Option<usize> = None,
-        /// The number of equally wide bins of distance for "length".
-        pub bins: u8 = 10,
+        /// The annealing steps. Unset, 300 for each connection and at least a million.
+        pub steps: Option<usize> = None
+            => only "with `preserve: \"strength\"`" if |o| o.preserve == Preserve::Strength,
+        /// The number of equally wide bins of distance.
+        pub bins: u8 = 10
+            => only "with `preserve: \"length\"`" if |o| o.preserve == Preserve::Length,
         /// The random seed.
         pub seed: u64 = 0,
     }
@@ -142,6 +145,7 @@ impl Rewirer {
         options: &RewireOptions,
         progress: &Progress,
     ) -> Result<Self> {
+        options.tell_ignored(progress);
         let RewireOptions { preserve, swaps, steps, bins, .. } = *options;
         ensure!(
             swaps > 0.0 && swaps <= 1e4,

@@ -48,9 +48,13 @@ figure_options! {
         /// The arrangement: "grid", "row" or "projections".
         pub layout: BrainLayout = BrainLayout::Grid,
         /// Whether to smooth the cortex, so that the regions in its folds show.
-        pub inflate: bool = true,
+        pub inflate: bool = true
+            => only "on surfaces, and so not with the `layout` \"projections\""
+            if |o| o.layout != BrainLayout::Projections,
         /// Whether to draw the regions' borders.
-        pub outlines: bool = true,
+        pub outlines: bool = true
+            => only "on surfaces, and so not with the `layout` \"projections\""
+            if |o| o.layout != BrainLayout::Projections,
         /// The indices of regions to mark with a bold outline, such as the significant ones.
         pub marked: Vec<usize> = Vec::new(),
         /// What the note says of the grey regions, after their number.

@@ -54,15 +54,20 @@ comparison_options! {
         /// The panels: "both", "r" or "gain".
         pub panels: ModelPanels = ModelPanels::Both,
         /// The label of the axis of r.
-        pub r_label: String = String::new(),
+        pub r_label: String = String::new()
+            => only "with the `panels` \"both\" or \"r\"" if |o| o.panels != ModelPanels::Gain,
         /// The lower and upper end of that axis. Without them, it holds all the data.
-        pub r_limits: Option<[f64; 2]> = None,
+        pub r_limits: Option<[f64; 2]> = None
+            => only "with the `panels` \"both\" or \"r\"" if |o| o.panels != ModelPanels::Gain,
         /// The label of the axis of the gain.
-        pub gain_label: String = String::new(),
+        pub gain_label: String = String::new()
+            => only "with the `panels` \"both\" or \"gain\"" if |o| o.panels != ModelPanels::R,
         /// The lower and upper end of that axis. Without them, it holds all the data.
-        pub gain_limits: Option<[f64; 2]> = None,
+        pub gain_limits: Option<[f64; 2]> = None
+            => only "with the `panels` \"both\" or \"gain\"" if |o| o.panels != ModelPanels::R,
         /// Whether every subject is shown as a dot. If not, only the outliers are.
-        pub points: bool = true,
+        pub points: bool = true
+            => only "with the `panels` \"both\" or \"r\"" if |o| o.panels != ModelPanels::Gain,
         /// Whether the models run down the side.
         pub horizontal: bool = true,
     }

@@ -9,6 +9,8 @@ use super::convert::{Fit, FromScript, Parameter, Special, convert, whole};
 use super::dispatch::Call;
 use super::json;
 use super::registry::{Kind, Role};
+use crate::models::AnyModel;
+use crate::options::{ignored, lookup, tell_all};
 use crate::{Error, Result};
 
 /// A parameter that reads a struct of options from a map. It dereferences to the struct.
@@ -123,7 +125,12 @@ impl<T: crate::Options> Parameter<'_, Special> for Options<T> {
 
     fn hold(call: &mut Call) -> Result<Option<Self>> {
         let (json, given) = read_next(call, Schema::of::<T>())?;
-        let value = serde_json::from_value(json).map_err(|cause| Error::argument(cause.to_string()))?;
+        let value = T::deserialize(&json).map_err(|cause| Error::argument(cause.to_string()))?;
+        // A model tells of its options when it is fitted.
+        if (call.binding.returns)() != <AnyModel as FromScript>::type_name() {
+            let given = value.inactive().into_iter().filter(|(name, _)| lookup(&json, name).is_some());
+            tell_all(given.map(|(name, reason)| ignored(&name, reason)), &call.runtime.progress);
+        }
         Ok(Some(Self { value, given }))
     }
 

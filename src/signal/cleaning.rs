@@ -18,17 +18,27 @@ options! {
         /// The frequencies to keep, in hertz, such as [0.01, 0.1].
         pub band: Option<[f64; 2]> = None,
         /// The order of the Butterworth filter.
-        pub order: usize = 2,
+        pub order: usize = 2
+            => only "with a `band`" if |o| o.band.is_some(),
         /// The seconds between volumes, if the time series does not carry them.
         pub tr: Option<f64> = None,
         /// The scale whose wavelet coefficients replace the signals.
         pub scale: Option<usize> = None,
         /// "haar", "d4" or "la8".
-        pub wavelet: Wavelet = Wavelet::La8,
+        pub wavelet: Wavelet = Wavelet::La8
+            => only "with a `scale`" if |o| o.scale.is_some(),
         /// With framewise displacements, the largest to tolerate, in millimetres.
         pub scrub: f64 = 0.5,
         /// Whether to regress out the mean signal of all regions, with any confounds.
         pub global_signal: bool = false,
+    }
+}
+
+impl Cleaning {
+    /// The note for a `scrub` that was set where no displacements are given.
+    pub(crate) fn ignored_without_displacement(&self) -> Vec<crate::Note> {
+        let reason = "it needs each volume's `displacement`, which `clean` takes for one time series";
+        crate::options::ignored_if_set(self, &["scrub"], reason)
     }
 }
 

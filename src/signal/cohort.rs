@@ -1,7 +1,9 @@
 //! The same steps for every scan of a cohort. Each gives the scans new FC, on the cohort's scale.
 
 use super::{Cleaning, HalvesOptions};
+use crate::Options as _;
 use crate::data::{Cohort, FcScale, Scan, TimeSeries};
+use crate::options::tell_all;
 use crate::{Progress, Result};
 
 /// A stored r this close to that of the time series differs only by the rounding of its file.
@@ -20,6 +22,8 @@ impl Cohort {
     /// [Cleans](TimeSeries::clean) every time series. For each scan's own confounds, use
     /// [`Cohort::map_timeseries`].
     pub fn clean(&self, options: &Cleaning, progress: &Progress) -> Result<Self> {
+        options.tell_ignored(progress);
+        tell_all(options.ignored_without_displacement(), progress);
         self.note_discarded_fc(progress)?;
         self.map_timeseries(|scan| {
             progress.check()?;
@@ -29,6 +33,7 @@ impl Cohort {
 
     /// Two cohorts of the same scans, each with one half of every time series.
     pub fn halves(&self, options: &HalvesOptions, progress: &Progress) -> Result<[Self; 2]> {
+        options.tell_ignored(progress);
         self.note_discarded_fc(progress)?;
         let half = |index: usize| {
             self.map_timeseries(|scan| {

@@ -36,7 +36,8 @@ options! {
         /// "contiguous" or "random".
         pub split: Halves = Halves::Contiguous,
         /// The seed of random halves.
-        pub seed: u64 = 0,
+        pub seed: u64 = 0
+            => only "with the `split` \"random\"" if |o| o.split == Halves::Random,
     }
 }
 

@@ -10,6 +10,7 @@ use rayon::prelude::*;
 use super::exceedance::{DRAWS_AT_ONCE, ExceedanceTest, test_exceedances};
 use super::kinds::{network_blocks, within_hemisphere, within_network, within_or_between};
 use super::pair_coupling;
+use crate::Options as _;
 use crate::data::{Atlas, Cohort, Relatives, Table};
 use crate::embedding::{EmbedOptions, embed_scans};
 use crate::error::ensure;
@@ -69,6 +70,7 @@ pub fn age_coupling(
     options: &AgeCouplingOptions,
     progress: &Progress,
 ) -> Result<AgeCoupling> {
+    options.tell_ignored(progress);
     let AgeCouplingOptions { column, thresholds, .. } = options;
     let valid = (1..=100).contains(&thresholds.len()) && thresholds.iter().all(|r| (0.0..1.0).contains(r));
     ensure!(valid, argument, "`thresholds` lists 1 to 100 correlations, each at least 0 and below 1");

@@ -5,6 +5,7 @@ use std::fmt;
 use ndarray::{Array1, ArrayView2, Zip};
 use rayon::prelude::*;
 
+use crate::Options as _;
 use crate::data::{Cohort, Column, Fc, Sc, Table};
 use crate::embedding::{EmbedOptions, embed_scans, learn, reference_sc};
 use crate::error::ensure;
@@ -78,6 +79,7 @@ pub fn embedding_coupling(
     options: &EmbedOptions,
     progress: &Progress,
 ) -> Result<EmbeddingCoupling> {
+    options.tell_ignored(progress);
     let mut labels = vec!["sc", "cosine"];
     for label in models.iter().map(|model| model.provenance().label.as_str()) {
         let free = !labels.contains(&label) && !["direct_pair", "fc"].contains(&label);

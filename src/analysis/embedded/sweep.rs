@@ -5,10 +5,12 @@ use std::fmt;
 use rayon::prelude::*;
 
 use super::{PairCoupling, pair_coupling};
+use crate::Options as _;
 use crate::data::{Cohort, Column, Table};
 use crate::embedding::{EmbedOptions, learn};
 use crate::error::ensure;
 use crate::options::options;
+use crate::options::{ignored_if_set, tell_all};
 use crate::stats::{TTest, mean, sd};
 use crate::{Progress, Result, memory, rng};
 
@@ -42,6 +44,11 @@ pub struct PqSweep {
 
 /// Embeds each subject with each pair of p and q, and correlates the cosines with their FC.
 pub fn pq_sweep(cohort: &Cohort, options: &PqSweepOptions, progress: &Progress) -> Result<PqSweep> {
+    options.tell_ignored(progress);
+    tell_all(
+        ignored_if_set(options, &["embedding.p", "embedding.q"], "the sweep sets it from `p` and `q`"),
+        progress,
+    );
     let settings = options.settings()?;
     ensure!(options.subjects > 0, argument, "`subjects` must be at least 1");
     cohort.fcs()?;

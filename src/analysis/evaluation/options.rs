@@ -36,7 +36,8 @@ options! {
         /// Keep the held-out predictions of the first repeat. Unless given, they are kept up to 256 MiB.
         pub predictions: Option<bool> = None,
         /// The number of permutations behind `effect_p`.
-        pub permutations: usize = 9999,
+        pub permutations: usize = 9999
+            => only "without `leave_one_out`" if |o| !o.leave_one_out,
         /// The seed of the folds and the permutations.
         pub seed: u64 = 0,
     }

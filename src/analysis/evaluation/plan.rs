@@ -11,6 +11,7 @@ use super::design::checksums;
 use super::scoring::{Judge, Outcome};
 use super::second_cohort::shared_ids;
 use super::{COVARIATES_ONLY, Design, EvaluateOptions, Evaluation, GROUP_MEAN, ModelRecord, splits};
+use crate::Options as _;
 use crate::data::{Cohort, Table};
 use crate::error::ensure;
 use crate::io::{Shard, ShardFile, ShardJob};
@@ -74,6 +75,7 @@ impl Plan {
         progress: &Progress,
     ) -> Result<Self> {
         options.check()?;
+        options.tell_ignored(progress);
         entrants.insert(0, Entrant::Model(GroupMean {}.into()));
         let models: Vec<AnyModel> = entrants.iter().flat_map(Entrant::models).collect();
         models.iter().try_for_each(|model| model.check().map_err(|error| error.about(model.label())))?;

@@ -4,6 +4,7 @@ use std::fmt;
 
 use ndarray::Array1;
 
+use crate::Options as _;
 use crate::analysis::evaluation::{TestCohort, require_comparable};
 use crate::data::{Cohort, Column, Table};
 use crate::error::ensure;
@@ -34,11 +35,14 @@ options! {
         /// "auto", "sessions", "contiguous" or "random" (halves of the time series), or "none".
         pub split: Retest = Retest::Auto,
         /// The training session and the test session. By default, the first two.
-        pub sessions: Option<[String; 2]> = None,
+        pub sessions: Option<[String; 2]> = None
+            => only "with the `split` \"auto\" or \"sessions\""
+            if |o| matches!(o.split, Retest::Auto | Retest::Sessions),
         /// A cohort with the second measurement of the same people, in place of sessions or halves.
         pub test: TestCohort = TestCohort::default(),
         /// The seed of random halves.
-        pub seed: u64 = 0,
+        pub seed: u64 = 0
+            => only "with the `split` \"random\"" if |o| o.split == Retest::Random,
     }
 }
 
@@ -53,6 +57,7 @@ pub(super) struct Measurements {
 
 impl Measurements {
     pub fn of(cohort: &Cohort, options: &RetestOptions, progress: &Progress) -> Result<Option<Self>> {
+        options.tell_ignored(progress);
         if let Some(test) = &options.test.0 {
             let alone = options.split == Retest::Auto && options.sessions.is_none();
             ensure!(

@@ -9,6 +9,7 @@ use std::fmt;
 
 use self::features::FeatureSet;
 use self::sample::Sample;
+use crate::Options as _;
 use crate::data::{Atlas, Cohort, Table};
 use crate::embedding::EmbedOptions;
 use crate::error::ensure;
@@ -70,11 +71,15 @@ options! {
         /// The number of folds.
         pub folds: usize = 5,
         /// Fixes every ridge penalty, relative to a kernel of mean diagonal 1. Unset, leave-one-out chooses it.
-        pub penalty: Option<f64> = None,
+        pub penalty: Option<f64> = None
+            => only "with the `method` \"ridge\" or \"nodal_ensemble\", or with `nodal: \"ridge\"`"
+            if |o| o.nodal == NodalRegression::Ridge || o.method != [PhenotypeMethod::NodalMean],
         /// Refits to permuted targets, for the p-values.
         pub permutations: usize = 999,
-        /// The options of `embed`, for the features "embedding" and "cosine".
-        pub embedding: EmbedOptions = EmbedOptions::default(),
+        /// The options of `embed`.
+        pub embedding: EmbedOptions = EmbedOptions::default()
+            => only "with the `features` \"embedding\" or \"cosine\""
+            if |o| o.features.iter().any(|kind| matches!(kind, Features::Embedding | Features::Cosine)),
         /// The seed of the folds and the permutations.
         pub seed: u64 = 0,
     }
@@ -116,6 +121,7 @@ pub fn predict_phenotype(
     options: &PhenotypeOptions,
     progress: &Progress,
 ) -> Result<PhenotypePrediction> {
+    options.tell_ignored(progress);
     options.check()?;
     memory::require(options.memory(cohort.len(), cohort.n_regions()), "predicting a phenotype")?;
     let sample = Sample::new(cohort, target, options, progress)?;

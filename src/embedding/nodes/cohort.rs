@@ -8,6 +8,7 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::{EmbedOptions, Embedding, embed_reference, embed_scans};
+use crate::Options as _;
 use crate::data::Cohort;
 use crate::error::ensure;
 use crate::{Error, Progress, Result, memory};
@@ -42,6 +43,7 @@ impl Roster {
 /// Embeds every scan, and aligns them to the embedding of the cohort's consensus SC: the connections that at
 /// least a quarter of the subjects have.
 pub fn embed_cohort(cohort: &Cohort, options: &EmbedOptions, progress: &Progress) -> Result<Embeddings> {
+    options.tell_ignored(progress);
     let unaligned = embed_scans(cohort.scans(), options, progress)?;
     Embeddings::new(Roster::of(cohort).into(), unaligned.into(), embed_reference(cohort, options, progress)?)
 }

@@ -8,6 +8,7 @@ use super::factorise::factorise;
 use super::walk::{Sampler, Walk};
 use super::word2vec::word2vec;
 use super::{EmbedMethod, EmbedOptions, Embedding};
+use crate::Options as _;
 use crate::data::{Cohort, Sc, Scan, checksum};
 use crate::graph::ConsensusOptions;
 use crate::{Progress, Result, memory, rng};
@@ -20,6 +21,7 @@ const FITS_AT_ONCE: usize = 256;
 /// The random numbers of a sampled fit depend on the seed, the fit's index and the weights. So a connectome
 /// gets the same embedding alone, in any cohort and in any shard, and different people get independent ones.
 pub fn embed(sc: &Sc, options: &EmbedOptions, progress: &Progress) -> Result<Embedding> {
+    options.tell_ignored(progress);
     options.check()?;
     memory::require(options.working_bytes(sc.n_regions()), "the embedding")?;
     let embedding = learn(sc, options, true, progress)?;

@@ -41,22 +41,30 @@ options! {
         pub window: usize = 3,
         /// Negative samples for each observed one.
         pub negatives: usize = 5,
-        /// Exact only: the L2 penalty on both sets of weights.
-        pub penalty: f64 = 0.01,
-        /// Exact only: steps of the optimiser.
-        pub steps: usize = 120,
-        /// Sampled only: walks from each region.
-        pub walks: usize = 800,
-        /// Sampled only: "cbow" or "skip_gram".
-        pub architecture: Architecture = Architecture::Cbow,
-        /// Sampled only: passes over the walks.
-        pub epochs: usize = 1,
-        /// Sampled only: word2vec's threshold for thinning frequent regions, or 0 to keep every visit.
-        pub subsample: f64 = 1e-3,
-        /// Sampled only: independent fits to align and average. The paper takes 100.
-        pub fits: usize = 1,
-        /// Sampled only: the seed.
-        pub seed: u64 = 0,
+        /// The L2 penalty on both sets of weights.
+        pub penalty: f64 = 0.01
+            => only "with the `method` \"exact\"" if |o| o.method == EmbedMethod::Exact,
+        /// The steps of the optimiser.
+        pub steps: usize = 120
+            => only "with the `method` \"exact\"" if |o| o.method == EmbedMethod::Exact,
+        /// The walks from each region.
+        pub walks: usize = 800
+            => only "with the `method` \"sampled\"" if |o| o.method == EmbedMethod::Sampled,
+        /// "cbow" or "skip_gram".
+        pub architecture: Architecture = Architecture::Cbow
+            => only "with the `method` \"sampled\"" if |o| o.method == EmbedMethod::Sampled,
+        /// The passes over the walks.
+        pub epochs: usize = 1
+            => only "with the `method` \"sampled\"" if |o| o.method == EmbedMethod::Sampled,
+        /// word2vec's threshold for thinning frequent regions, or 0 to keep every visit.
+        pub subsample: f64 = 1e-3
+            => only "with the `method` \"sampled\"" if |o| o.method == EmbedMethod::Sampled,
+        /// Independent fits to align and average. The paper takes 100.
+        pub fits: usize = 1
+            => only "with the `method` \"sampled\"" if |o| o.method == EmbedMethod::Sampled,
+        /// The seed.
+        pub seed: u64 = 0
+            => only "with the `method` \"sampled\"" if |o| o.method == EmbedMethod::Sampled,
     }
 }
 

@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::cohort::Roster;
 use super::{EmbedOptions, Embedding, Embeddings, embed_reference, embed_scans};
+use crate::Options as _;
 use crate::data::{Cohort, Sc, checksum};
 use crate::io::{Shard, ShardFile, ShardJob};
 use crate::{Error, Progress, Result};
@@ -32,6 +33,7 @@ pub fn embed_shard(
     out: Option<&Path>,
     progress: &Progress,
 ) -> Result<ShardFile> {
+    options.tell_ignored(progress);
     options.check()?;
     let sc = checksum(cohort.scs()?.into_iter().map(Sc::matrix));
     let job = serde_json::json!(Job { options: options.clone(), scans: Roster::of(cohort), sc });

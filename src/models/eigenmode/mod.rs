@@ -73,21 +73,27 @@ options! {
     /// Maps the eigenvalues and eigenvectors of SC to FC. [`eigenmode`] gives the published settings.
     pub struct Eigenmode {
         /// The matrix to decompose: "sc" or "laplacian".
-        pub operator: Operator = Operator::Sc,
+        pub operator: Operator = Operator::Sc
+            => only "in a mapping that uses the SC" if |o| o.weights != ModeWeights::Zero,
         /// The function g of the eigenvalues: "zero", "identity", "decay", "exponential" or "polynomial".
         pub weights: ModeWeights = ModeWeights::Polynomial,
         /// The function h of the eigenvectors: "own", "rotated" or "shared".
-        pub modes: Modes = Modes::Own,
+        pub modes: Modes = Modes::Own
+            => only "in a mapping that uses the SC" if |o| o.weights != ModeWeights::Zero,
         /// The constant C: "zero", "identity", "free" or "mean".
         pub constant: Constant = Constant::Zero,
         /// The order of the polynomial: the longest walk that counts.
-        pub order: usize = 7,
+        pub order: usize = 7
+            => only "in a mapping whose weights are a polynomial" if |o| o.weights == ModeWeights::Polynomial,
         /// How many eigenmodes to keep, from the smoothest. All by default.
-        pub rank: Option<usize> = None,
+        pub rank: Option<usize> = None
+            => only "in a mapping that uses the SC" if |o| o.weights != ModeWeights::Zero,
         /// Whether to divide each subject's eigenvalues of SC by their largest, which removes their total weight.
-        pub normalise: bool = true,
+        pub normalise: bool = true
+            => only "on the eigenvalues of the SC, and not of its Laplacian" if |o| o.operator == Operator::Sc,
         /// How many times rotated or shared modes are refined in turn with the weights.
-        pub rounds: usize = 3,
+        pub rounds: usize = 3
+            => only "in a mapping with rotated or shared modes" if |o| o.learns_modes(),
     }
 }
 
@@ -224,6 +230,10 @@ impl Model for Eigenmode {
     fn citations(&self) -> Vec<&'static str> {
         let becker = matches!(self.number(), Some(6 | 7)).then_some(citations::BECKER_2018);
         becker.into_iter().chain([citations::DESLAURIERS_GAUTHIER_2020]).collect()
+    }
+
+    fn ignored_options(&self) -> Vec<crate::Note> {
+        crate::Options::ignored(self)
     }
 
     fn check(&self) -> Result<()> {

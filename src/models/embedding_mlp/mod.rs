@@ -99,6 +99,10 @@ impl Model for EmbeddingMlp {
         vec![citations::LEVAKOV_2021]
     }
 
+    fn ignored_options(&self) -> Vec<crate::Note> {
+        crate::Options::ignored(self)
+    }
+
     fn check(&self) -> Result<()> {
         let layers = self.hidden.len() <= 16 && self.hidden.iter().all(|units| (1..=4096).contains(units));
         ensure!(layers, argument, "`hidden` lists up to 16 layers of 1 to 4,096 units");

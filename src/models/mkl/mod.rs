@@ -41,9 +41,11 @@ options! {
         /// are dropped. 0 keeps all, at many times the cost.
         pub tolerance: f64 = 1e-3,
         /// The number of inner folds.
-        pub folds: usize = 3,
+        pub folds: usize = 3
+            => only "where no `penalty` is given" if |o| o.penalty.is_none(),
         /// The seed of the inner folds.
-        pub seed: u64 = 0,
+        pub seed: u64 = 0
+            => only "where no `penalty` is given" if |o| o.penalty.is_none(),
     }
 }
 
@@ -76,6 +78,10 @@ impl Model for Mkl {
 
     fn citations(&self) -> Vec<&'static str> {
         vec![citations::SURAMPUDI_2018]
+    }
+
+    fn ignored_options(&self) -> Vec<crate::Note> {
+        crate::Options::ignored(self)
     }
 
     fn check(&self) -> Result<()> {

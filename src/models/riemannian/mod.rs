@@ -49,17 +49,21 @@ options! {
         /// Keep only the kernel of the longest walk: the paper's "SingleLength".
         pub single_length: bool = false,
         /// A rotation for each walk length (`"per_walk"`), or one for all (`"shared"`).
-        pub rotations: RotationSharing = RotationSharing::PerWalk,
+        pub rotations: RotationSharing = RotationSharing::PerWalk
+            => only "with several walk lengths" if |o| o.lengths().len() > 1,
         /// How many eigenvectors a diffusion map keeps: those of largest |λ|.
         pub components: usize = 50,
         /// The ridge penalty on the weights.
         pub mu1: f64 = 0.01,
         /// The penalty on the geodesic distance between the rotations of successive walk lengths.
-        pub mu2: f64 = 0.0,
+        pub mu2: f64 = 0.0
+            => only "with a rotation for each of several walk lengths"
+            if |o| o.rotations == RotationSharing::PerWalk && o.lengths().len() > 1,
         /// The first rotations: `"spectral"` or `"identity"`.
         pub start: Start = Start::Spectral,
         /// Fit the walk lengths 1, 2, … in turn, each from the rotations of the shorter fit.
-        pub warm_start: bool = false,
+        pub warm_start: bool = false
+            => only "with `walks` above 1" if |o| o.walks > 1,
         /// Choose the number of steps on an inner split of the training subjects, then refit on all of them.
         pub early_stopping: bool = true,
         /// The number of conjugate-gradient steps; with early stopping, the most.
@@ -67,9 +71,11 @@ options! {
         /// The steps between two updates of the weights.
         pub steps_per_round: usize = 1,
         /// Early stopping ends after this many steps without a better inner score.
-        pub patience: usize = 3,
+        pub patience: usize = 3
+            => only "with `early_stopping: true`" if |o| o.early_stopping,
         /// The seed of the inner split.
-        pub seed: u64 = 0,
+        pub seed: u64 = 0
+            => only "with `early_stopping: true`" if |o| o.early_stopping,
     }
 }
 
@@ -121,6 +127,10 @@ impl Model for Riemannian {
 
     fn citations(&self) -> Vec<&'static str> {
         vec![citations::BENKARIM_2022]
+    }
+
+    fn ignored_options(&self) -> Vec<crate::Note> {
+        crate::Options::ignored(self)
     }
 
     fn check(&self) -> Result<()> {

@@ -97,8 +97,11 @@ bindings!(
     /// ```
     #[extra("confounds", "Volumes × confounds to regress out.")]
     #[extra("displacement", "Each volume's framewise displacement in millimetres, for scrubbing.")]
-    fn clean(series: &TimeSeries, options: Options<Cleaning>) -> Result<TimeSeries> {
+    fn clean(series: &TimeSeries, options: Options<Cleaning>, progress: &Progress) -> Result<TimeSeries> {
         let (confounds, displacement) = (options.extra::<Matrix>("confounds")?, options.extra::<Vector>("displacement")?);
+        if displacement.is_none() {
+            crate::options::tell_all(options.ignored_without_displacement(), progress);
+        }
         series.clean(&options, confounds.as_ref().map(|x| x.view()), displacement.as_ref().map(|x| x.view()))
     }
 
