@@ -19,10 +19,10 @@ let ranks = [1, 2, 4, 8, 16, 32, 64].filter(|rank| rank < c.n_regions) + [c.n_re
 
 // The paper correlates wavelet coefficients, and deals the volumes at random into a training and a test half.
 let signals = c;
-let retest = #{ seed: seed };
+let retest = #{};
 if c.has_timeseries {
     signals = c.map_timeseries(|series, scan| series.modwt(scale));
-    retest.split = "random";
+    retest = #{ split: "random", seed: seed };
 }
 
 report.heading("Individual mappings");

@@ -18,8 +18,8 @@ report.reference("Deslauriers-Gauthier S, et al. (2020). Medical Image Analysis 
 let note = if raw.is_synthetic { "synthetic data" } else { "" };
 let numbers = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9];
 let mappings = numbers.map(|k| eigenmode(k).named(`mapping ${k}`));
-let design = #{ seed: seed, covariates: [] };
-if folds == 0 || folds >= raw.len { design.leave_one_out = true } else { design.folds = folds }
+let design = #{ covariates: [] };
+if folds == 0 || folds >= raw.len { design.leave_one_out = true } else { design += #{ folds: folds, seed: seed } }
 
 // As in the paper, each SC sums to 1, and anticorrelations are set to zero.
 let normalised = raw.prepare_sc(#{ normalise: true });
@@ -93,7 +93,7 @@ report.table("multi_subject", concat(summaries), "Mappings on held-out people, a
 
 report.heading("A cohort whose SCs differ");
 report.paragraph("Mapping 8 is fitted to everyone. Each SC's entries are then permuted, and its FC is replaced by that mapping's prediction, so that FC follows each person's own SC exactly. The rotations get 20 rounds here, since there is no noise to overfit.");
-let patient = numbers.extract(1).map(|k| eigenmode(k, #{ rounds: 20 }).named(`mapping ${k}`));
+let patient = numbers.extract(1).map(|k| eigenmode(k, if k >= 6 { #{ rounds: 20 } } else { #{} }).named(`mapping ${k}`));
 let simulated = simulate(eigenmode(8, #{ rounds: 20 }).fit(c), c, #{ seed: seed });
 let e = evaluate(patient, simulated, #{ train: c.len * 4 / 5, seed: seed });
 report.paragraph(e.verdict);

@@ -111,6 +111,31 @@ impl Error {
         self
     }
 
+    /// The options that the help line tells the user to set. See [`options_named`] for how it names one.
+    pub(crate) fn suggested_options(&self) -> Vec<&str> {
+        self.help().into_iter().flat_map(options_named).collect()
+    }
+
+    /// Fits the help line to a caller that has other options than the code that failed. `called` gives the
+    /// caller's name for an option. Advice about an option that it lacks is left out, from semicolon to semicolon.
+    pub(crate) fn with_options_called(mut self, called: impl Fn(&str) -> Option<String>) -> Self {
+        let fitted = |advice: &str| {
+            options_named(advice).into_iter().try_fold(advice.to_owned(), |advice, name| {
+                Some(advice.replace(&format!("`{name}"), &format!("`{}", called(name)?)))
+            })
+        };
+        let kept =
+            Vec::from_iter(self.help().into_iter().flat_map(|help| help.split("; ")).filter_map(fitted));
+        self.0.help = (!kept.is_empty()).then(|| kept.join("; "));
+        self
+    }
+
+    /// Adds a remark to the help line.
+    pub(crate) fn with_more_help(self, more: &str) -> Self {
+        let help = self.help().map_or_else(|| more.to_owned(), |help| format!("{help}; {more}"));
+        self.with_help(help)
+    }
+
     /// Puts the subject, model or step that failed before the message.
     pub fn about(mut self, topic: impl fmt::Display) -> Self {
         if self.0.kind != ErrorKind::Cancelled {
@@ -151,6 +176,25 @@ impl fmt::Display for Details {
         }
         Ok(())
     }
+}
+
+/// The options that a help line names. It writes each in backticks: with a value, as in `edges: true`, or after
+/// a word such as "option", "set" or "raise", alone or in a list.
+pub(crate) fn options_named(help: &str) -> Vec<&str> {
+    const BEFORE: [&str; 6] = ["option ", "options ", "set ", "raise ", "lower ", "fewer "];
+    let pieces = Vec::from_iter(help.split('`'));
+    let (mut names, mut in_list) = (Vec::new(), false);
+    for &[prose, code] in pieces.as_chunks::<2>().0 {
+        let (name, has_value) = code.split_once(": ").map_or((code, false), |(name, _)| (name, true));
+        let is_name = !name.is_empty() && name.chars().all(|c| matches!(c, 'a'..='z' | '0'..='9' | '_'));
+        let is_announced = BEFORE.iter().any(|word| prose.ends_with(word))
+            || (in_list && [", ", " or ", " and "].contains(&prose));
+        in_list = is_name && (has_value || is_announced);
+        if in_list && !names.contains(&name) {
+            names.push(name);
+        }
+    }
+    names
 }
 
 /// The known name that `name` most likely misspells, if any is close.

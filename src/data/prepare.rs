@@ -110,7 +110,7 @@ impl ScPreparation {
 
     fn lacks(&self, what: &str, option: &str) -> Error {
         Error::data(format!("the weights \"{}\" need {what}", self.weights))
-            .with_help(format!("give `{option}`, or prepare a whole cohort that has them"))
+            .with_help(format!("give `{option}` to `prepare`, or prepare a whole cohort that has them"))
     }
 }
 

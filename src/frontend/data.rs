@@ -4,26 +4,24 @@ use std::path::PathBuf;
 
 use clap::{Args, Subcommand};
 
+use super::reading::{Reading, with_flag};
 use super::terminal::Terminal;
-use crate::io::{self, CATALOGUE, CohortOptions, DataCache};
+use crate::io::{self, CATALOGUE, DataCache};
 use crate::{Error, Result};
 
 #[derive(Args)]
 pub(super) struct Check {
     /// A file, a cohort folder or a data set's name
     path: PathBuf,
-    /// An option of cohort(), such as asymmetry=mean or 'sc=sub-{id}/dwi/*.csv'
-    #[arg(long, value_name = "KEY=VALUE", value_parser = super::cli::setting)]
-    set: Vec<(String, String)>,
+    #[command(flatten)]
+    reading: Reading,
 }
 
 impl Check {
     pub fn run(self) -> Result<()> {
         let terminal = Terminal::new();
-        let options = CohortOptions { path: Some(self.path), ..CohortOptions::default() };
-        let options =
-            self.set.iter().try_fold(options, |options, (key, value)| options.with_setting(key, value))?;
-        let check = io::check_with(&options, terminal.progress())?;
+        let mut check = io::check_with(&self.reading.options(&self.path)?, terminal.progress())?;
+        check.problems = check.problems.into_iter().map(with_flag).collect();
         terminal.print(&check.to_string());
         if check.is_usable() { Ok(()) } else { Err(Error::data("the data cannot be used as they are")) }
     }

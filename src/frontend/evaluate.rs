@@ -4,10 +4,11 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 
+use super::reading::Reading;
 use super::terminal::Terminal;
 use crate::analysis::{DemoOptions, EvaluateOptions, Evaluation, Plan, TestCohort, demo_cohort};
 use crate::data::Cohort;
-use crate::io::{self, CohortOptions, Inputs, Shard};
+use crate::io::{self, Inputs, Shard};
 use crate::report::require_report_folder;
 use crate::script::Diagnostic;
 use crate::{Note, NoteKind, Progress, Result};
@@ -42,6 +43,8 @@ impl Models {
 pub struct Evaluate {
     /// A cohort's folder or file, or a data set's name
     cohort: PathBuf,
+    #[command(flatten)]
+    reading: Reading,
     #[command(flatten)]
     models: Models,
     /// The number of cross-validation folds [default: 5]
@@ -89,9 +92,9 @@ impl Evaluate {
     pub fn run(self) -> Result<(), Diagnostic> {
         let terminal = Terminal::new();
         self.check_out()?;
-        let plan = self
-            .models
-            .plan(&terminal, |progress| Ok((io::cohort(&self.cohort, progress)?, self.options(progress)?)))?;
+        let plan = self.models.plan(&terminal, |progress| {
+            Ok((self.reading.cohort(&self.cohort, progress)?, self.options(progress)?))
+        })?;
         match (self.shard, &self.out) {
             (Some(shard), Some(folder)) => {
                 plan.run_shard(shard, Some(folder), terminal.progress())?;
@@ -109,7 +112,7 @@ impl Evaluate {
         }
         let mut inputs = Inputs::default();
         for cohort in [&self.cohort].into_iter().chain(&self.test) {
-            inputs.add_cohort(CohortOptions { path: Some(cohort.clone()), ..CohortOptions::default() });
+            inputs.add_cohort(self.reading.options(cohort)?);
         }
         require_report_folder(folder)?.iter().chain([folder]).try_for_each(|path| inputs.require_spared(path))
     }
@@ -119,7 +122,7 @@ impl Evaluate {
         Ok(EvaluateOptions {
             folds: self.folds.map(|folds| folds as usize),
             train: self.train.map(|train| train as usize),
-            test: TestCohort(self.test.as_ref().map(|path| io::cohort(path, progress)).transpose()?),
+            test: TestCohort(self.test.as_ref().map(|path| self.reading.cohort(path, progress)).transpose()?),
             leave_one_out: self.leave_one_out,
             repeats: self.repeats,
             groups: self.groups.clone(),

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 
+use super::reading::{Reading, with_flag};
 use super::terminal::Terminal;
 use crate::data::{Atlas, Cohort, Sc};
 use crate::io::{self, CohortOptions, Inputs, ResultFolder, Unpaired};
@@ -20,6 +21,8 @@ const MEASUREMENTS: [&str; 4] = ["sc", "fc", "lengths", "timeseries"];
 pub struct Fit {
     /// A cohort's folder or file, or a data set's name
     cohort: PathBuf,
+    #[command(flatten)]
+    reading: Reading,
     /// A model's name or a Rhai expression
     #[arg(long, value_name = "EXPR")]
     model: String,
@@ -38,9 +41,14 @@ impl Fit {
         if is_within(&self.out, &self.cohort) && load_model(&self.out).is_err() {
             io::require_not_input(&self.out, [&self.out])?;
         }
+        let mut inputs = Inputs::default();
+        inputs.add_cohort(self.reading.options(&self.cohort)?);
+        if load_model(&self.out).is_err() {
+            inputs.require_spared(&self.out)?;
+        }
         let model = terminal.session().model(&self.model)?;
         model.check()?;
-        let cohort = io::cohort(&self.cohort, progress)?;
+        let cohort = self.reading.cohort(&self.cohort, progress)?;
         progress.tell(Note::new(NoteKind::Status, cohort.to_string()));
         memory::require(model.memory(cohort.len(), cohort.n_regions()), model.label())?;
         let fitted = model.fit(&cohort, progress)?;
@@ -65,6 +73,8 @@ pub struct Predict {
     /// Files with one SC or a stack of them, folders of such files, or cohorts
     #[arg(required = true, value_name = "SC")]
     inputs: Vec<PathBuf>,
+    #[command(flatten)]
+    reading: Reading,
     /// Write a file for each SC to this folder, named after its file or its subject
     #[arg(long, value_name = "DIR")]
     out: PathBuf,
@@ -119,7 +129,7 @@ impl Predict {
         let mut inputs = Inputs::default();
         inputs.add(&self.model);
         for input in &self.inputs {
-            let [likelier, other] = readings(input);
+            let [likelier, other] = readings(input, &self.reading)?;
             inputs.add_cohort(likelier);
             // Read as a folder of SCs, an input would seem to include the predictions that are kept inside it.
             if !is_within(&self.out, input) {
@@ -134,7 +144,7 @@ impl Predict {
         let (mut jobs, mut taken, mut unnamed) = (Vec::new(), HashSet::new(), false);
         for input in &self.inputs {
             let cohort = fitted
-                .in_own_order(&read_scs(input, progress)?, progress)
+                .in_own_order(&read_scs(input, &self.reading, progress).map_err(with_flag)?, progress)
                 .map_err(|error| error.in_file(input))?;
             unnamed |= !cohort.atlas().has_names();
             let several_sessions = cohort.ids().into_iter().collect::<HashSet<_>>().len() < cohort.len();
@@ -162,15 +172,16 @@ impl Predict {
 }
 
 /// The two ways to read an input, the likelier first.
-fn readings(input: &Path) -> [CohortOptions; 2] {
-    let options = CohortOptions { unpaired: Unpaired::Keep, ..CohortOptions::default() };
+fn readings(input: &Path, reading: &Reading) -> Result<[CohortOptions; 2]> {
+    let options =
+        reading.applied_to(CohortOptions { unpaired: Unpaired::Keep, ..CohortOptions::default() })?;
     let as_cohort = CohortOptions { path: Some(input.to_owned()), ..options.clone() };
     let as_files = CohortOptions { sc: Some(input.to_owned()), ..options };
-    if input.is_file() { [as_files, as_cohort] } else { [as_cohort, as_files] }
+    Ok(if input.is_file() { [as_files, as_cohort] } else { [as_cohort, as_files] })
 }
 
-fn read_scs(input: &Path, progress: &Progress) -> Result<Cohort> {
-    let [first, second] = readings(input);
+fn read_scs(input: &Path, reading: &Reading, progress: &Progress) -> Result<Cohort> {
+    let [first, second] = readings(input, reading)?;
     io::cohort_with(&first, progress).or_else(|error| io::cohort_with(&second, progress).map_err(|_| error))
 }
 

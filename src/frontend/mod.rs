@@ -10,6 +10,7 @@ mod kernel;
 mod merge;
 mod output;
 mod papers;
+mod reading;
 mod repl;
 mod runner;
 mod shell;

@@ -67,8 +67,12 @@ impl Regional {
                 1 => {
                     "if the first row or column holds labels, set the option `header` or `index`; else the file may be truncated"
                 }
-                _ if n < columns => "the file may be truncated; a time series goes under `timeseries`",
-                _ => "a time series goes under `timeseries`; for a list of edges, set `edges: true`",
+                _ if n < columns => {
+                    "the file may be truncated; a time series is read by `read_timeseries`, or as the `timeseries` of `cohort`"
+                }
+                _ => {
+                    "a time series is read by `read_timeseries`, or as the `timeseries` of `cohort`; for a list of edges, set `edges: true`"
+                }
             };
             return Err(
                 Error::data(format!("the matrix is {n} × {columns}, and must be square")).with_help(help)

@@ -57,7 +57,8 @@ pub fn read_confounds(
     options: &ConfoundOptions,
     progress: &Progress,
 ) -> Result<Confounds> {
-    let table = read_table_with(&path, &TableOptions::default(), progress)?;
+    let table = read_table_with(&path, &TableOptions::default(), progress)
+        .map_err(|error| error.with_options_called(|_| None))?;
     choose(&table, options).map_err(|error| error.in_file(path))
 }
 

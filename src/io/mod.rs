@@ -10,6 +10,7 @@ mod confounds;
 mod contents;
 mod doubts;
 mod formats;
+mod ignored;
 mod inputs;
 mod limits;
 mod named;
@@ -26,8 +27,8 @@ mod write;
 
 pub use archive::Archive;
 pub use atlas::{
-    SurfaceFiles, VertexLabels, atlas, atlas_from_surfaces, atlas_from_table, read_labels, read_surface,
-    write_map,
+    SurfaceFiles, VertexLabels, atlas, atlas_from_surfaces, atlas_from_table, atlas_with, read_labels,
+    read_surface, write_map,
 };
 pub use check::{Check, check, check_with};
 pub(crate) use cohort::saved_cohort_files;

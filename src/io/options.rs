@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
+use crate::Error;
 use crate::data::FcScale;
 use crate::options::{choices, options};
 
@@ -204,6 +205,16 @@ with_reading_options! {
         pub id_column: Option<String> = None,
         /// The sheet that holds the participants, where their workbook has several.
         pub sheet: Option<String> = None,
+        /// The character between the fields of the participants. Detected if absent.
+        pub participants_separator: Option<char> = None,
+        /// The decimal mark of the participants. Detected if absent.
+        pub participants_decimal: Option<char> = None,
+        /// The sheet that holds the table of regions, or the atlas, where its workbook has several.
+        pub regions_sheet: Option<String> = None,
+        /// The character between the fields of that table. Detected if absent.
+        pub regions_separator: Option<char> = None,
+        /// The decimal mark of that table. Detected if absent.
+        pub regions_decimal: Option<char> = None,
         /// The axis of a stack along which subjects run: "first" or "last". Detected where the shape shows it.
         pub subject_axis: Option<AxisEnd> = None,
         /// BIDS entities that choose among files, such as `#{ atlas: "schaefer200" }`.
@@ -220,6 +231,49 @@ with_reading_options! {
         pub duplicates: DuplicateIds = DuplicateIds::Error,
         /// True exchanges SC and FC; false keeps them though they look exchanged.
         pub swapped: Option<bool> = None,
+    }
+}
+
+/// A table that comes with a cohort, and has options of its own among the cohort's.
+#[derive(Debug, Clone, Copy)]
+pub(super) enum CohortTable {
+    Participants,
+    Regions,
+}
+
+impl CohortTable {
+    /// The cohort's names for this table's `sheet`, `separator` and `decimal`.
+    pub fn option_names(self) -> [&'static str; 3] {
+        match self {
+            Self::Participants => ["sheet", "participants_separator", "participants_decimal"],
+            Self::Regions => ["regions_sheet", "regions_separator", "regions_decimal"],
+        }
+    }
+
+    /// The options for reading the table.
+    pub fn reading(self, cohort: &CohortOptions) -> TableOptions {
+        match self {
+            Self::Participants => TableOptions {
+                sheet: cohort.sheet.clone(),
+                separator: cohort.participants_separator,
+                decimal: cohort.participants_decimal,
+                text: Vec::from_iter(cohort.id_column.clone()),
+            },
+            Self::Regions => TableOptions {
+                sheet: cohort.regions_sheet.clone(),
+                separator: cohort.regions_separator,
+                decimal: cohort.regions_decimal,
+                text: Vec::new(),
+            },
+        }
+    }
+
+    /// An error from reading the table, with the cohort's names for the options in its help line.
+    pub fn in_cohort(self, error: Error) -> Error {
+        error.with_options_called(|name| {
+            let at = ["sheet", "separator", "decimal"].iter().position(|known| *known == name)?;
+            Some(self.option_names()[at].to_owned())
+        })
     }
 }
 

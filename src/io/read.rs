@@ -8,8 +8,9 @@ use ndarray::{Array1, Array2};
 use super::clean::{Regional, fc_scale, time_axis};
 use super::contents::{Contents, Notes, Purpose, Variable};
 use super::role::Role;
-use super::{AxisEnd, ReadOptions, TableOptions, formats};
+use super::{AxisEnd, ReadOptions, TableOptions, formats, ignored};
 use crate::data::{Fc, Sc, Table, TimeSeries};
+use crate::options::ignored_if_set;
 use crate::{Error, Note, NoteKind, Progress, Result};
 
 /// The numbers in a file, as they are: missing values are NaN, and names beside them are left out.
@@ -23,7 +24,16 @@ pub fn read_matrix_with(
     options: &ReadOptions,
     progress: &Progress,
 ) -> Result<Array2<f64>> {
-    read_one(path.as_ref(), None, options, progress, |variable, _| variable.into_matrix())
+    read_one(path.as_ref(), None, options, progress, |variable, contents| {
+        if variable.name.is_empty() && variable.column_names.is_some() {
+            contents.notes.extend(ignored_if_set(
+                options,
+                &["variable"],
+                "to pick a column, use `read_vector`",
+            ));
+        }
+        variable.into_matrix()
+    })
 }
 
 /// One row or column of numbers.
@@ -126,6 +136,7 @@ pub fn read_table(path: impl AsRef<Path>) -> Result<Table> {
 pub fn read_table_with(path: impl AsRef<Path>, options: &TableOptions, progress: &Progress) -> Result<Table> {
     let (path, mut notes) = (path.as_ref(), Notes::new());
     let table = formats::open_table(path, options, &mut notes)?;
+    notes.extend(ignored::in_table(path, &table, options));
     tell(path, &notes, progress);
     Ok(table)
 }
@@ -138,9 +149,16 @@ fn read_one<T>(
     finish: impl FnOnce(Variable, &mut Contents) -> Result<T>,
 ) -> Result<T> {
     let mut contents = formats::open(path, options, role.map_or(Purpose::Numbers, Role::purpose))?;
+    contents.notes.extend(ignored::in_file(path, &contents.variables, role, options));
     let suits = |variable: &Variable| role.is_some_and(|role| role.suits(variable));
     let value = (contents.take(options.variable.as_deref(), "variable", suits))
-        .and_then(|variable| finish(variable, &mut contents))
+        .and_then(|variable| {
+            // Of plain numbers, `variable` may pick a column.
+            if variable.name.is_empty() && (role.is_some() || variable.column_names.is_none()) {
+                contents.notes.extend(ignored::Uses::default().ignored_variable(options, "variable"));
+            }
+            finish(variable, &mut contents)
+        })
         .map_err(|error| error.in_file(path))?;
     tell(path, &contents.notes, progress);
     Ok(value)

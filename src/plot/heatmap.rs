@@ -87,9 +87,9 @@ impl Atlas {
 }
 
 impl HeatmapOptions {
-    /// These options, with the networks of an atlas.
+    /// These options, with the networks of an atlas, unless they have their own.
     pub fn ordered_by(self, atlas: &Atlas) -> Self {
-        Self { networks: atlas.network_labels(), ..self }
+        if self.networks.is_empty() { Self { networks: atlas.network_labels(), ..self } } else { self }
     }
 }
 

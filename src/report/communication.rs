@@ -85,10 +85,19 @@ impl GroupComparison {
             ..options.clone()
         };
         if threshold {
-            let missing_label = "without a significant difference".to_owned();
+            let is_usual = options.missing_label == BrainOptions::default().missing_label;
+            let missing_label = if is_usual {
+                "without a significant difference".to_owned()
+            } else {
+                options.missing_label.clone()
+            };
             plot::brain(&significant, &self.atlas, &BrainOptions { missing_label, ..options })
         } else {
-            plot::brain(&t, &self.atlas, &BrainOptions { marked: passing, ..options })
+            plot::brain(
+                &t,
+                &self.atlas,
+                &BrainOptions { marked: [&passing[..], &options.marked].concat(), ..options },
+            )
         }
     }
 }

@@ -25,7 +25,7 @@ impl MapComparison {
     /// The null correlations, with the observed one.
     pub fn plot_nulls(&self, options: &HistogramOptions) -> Result<Figure> {
         let options = HistogramOptions {
-            observed: Some(self.r),
+            observed: options.observed.or(Some(self.r)),
             label: or(&options.label, &self.model),
             x_label: or(&options.x_label, self.method.symbol()),
             annotation: or(&options.annotation, self.headline()),
@@ -46,7 +46,7 @@ impl NullTest {
         ensure!(index < count, argument, "there is no statistic {index}: there are {count}, counted from 0");
         self.require_whole()?;
         let options = HistogramOptions {
-            observed: Some(self.observed[index]),
+            observed: options.observed.or(Some(self.observed[index])),
             label: or(&options.label, self.plan().model()),
             x_label: or(&options.x_label, "statistic"),
             annotation: or(&options.annotation, p_value(self.p[index])),

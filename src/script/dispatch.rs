@@ -143,7 +143,7 @@ fn dispatch(
         Err(Error::numerical(format!("`{name}` broke down on a bug in Connectolab"))
             .with_help("please report it"))
     });
-    match (form, result.map_err(raise)?) {
+    match (form, result.map_err(|error| raise(runtime.registry.with_option_owners(binding, error)))?) {
         (Form::IndexSet, changed) => {
             *arguments[0] = changed;
             Ok(Dynamic::UNIT)

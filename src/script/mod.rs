@@ -22,6 +22,7 @@ mod json;
 mod macros;
 mod manual;
 mod operands;
+mod option_help;
 mod option_map;
 mod registry;
 mod selection;

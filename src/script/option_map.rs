@@ -11,7 +11,7 @@ use super::json;
 use super::registry::{Kind, Role};
 use crate::models::AnyModel;
 use crate::options::{ignored, lookup, tell_all};
-use crate::{Error, Result};
+use crate::{Error, Progress, Result};
 
 /// A parameter that reads a struct of options from a map. It dereferences to the struct.
 pub(super) struct Options<T> {
@@ -23,6 +23,23 @@ impl<T> Options<T> {
     /// The struct.
     pub fn into_inner(self) -> T {
         self.value
+    }
+
+    /// Whether the call gives the option `key`.
+    pub fn has(&self, key: &str) -> bool {
+        self.given.get(key).is_some_and(|value| !value.is_unit())
+    }
+
+    /// Notes those of `keys` that the call gives, where its arguments leave them without effect.
+    pub fn tell_unused(&self, keys: &[&str], reason: &str, progress: &Progress) {
+        tell_all(keys.iter().filter(|key| self.has(key)).map(|key| ignored(key, reason)), progress);
+    }
+
+    /// Notes a call that turns off the switch `key`, which this function keeps on.
+    pub fn tell_always_on(&self, key: &str, progress: &Progress) {
+        if self.given.get(key).is_some_and(|value| value.as_bool() == Ok(false)) {
+            progress.tell(ignored(key, "it is always on here"));
+        }
     }
 
     /// An option that `#[extra(…)]` declares, because its value is not plain data.
@@ -128,7 +145,10 @@ impl<T: crate::Options> Parameter<'_, Special> for Options<T> {
         let value = T::deserialize(&json).map_err(|cause| Error::argument(cause.to_string()))?;
         // A model tells of its options when it is fitted.
         if (call.binding.returns)() != <AnyModel as FromScript>::type_name() {
-            let given = value.inactive().into_iter().filter(|(name, _)| lookup(&json, name).is_some());
+            let given = value
+                .inactive()
+                .into_iter()
+                .filter(|(name, _)| lookup(&json, name).is_some_and(|value| !value.is_null()));
             tell_all(given.map(|(name, reason)| ignored(&name, reason)), &call.runtime.progress);
         }
         Ok(Some(Self { value, given }))

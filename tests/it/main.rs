@@ -29,6 +29,7 @@ mod network_support;
 mod null_maps;
 mod null_networks;
 mod null_tests;
+mod options;
 mod page;
 mod phenotypes;
 mod preparing;

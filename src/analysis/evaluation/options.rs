@@ -39,7 +39,8 @@ options! {
         pub permutations: usize = 9999
             => only "without `leave_one_out`" if |o| !o.leave_one_out,
         /// The seed of the folds and the permutations.
-        pub seed: u64 = 0,
+        pub seed: u64 = 0
+            => only "without `leave_one_out`" if |o| !o.leave_one_out,
     }
 }
 

@@ -161,7 +161,7 @@ impl Evaluation {
             ensure!(
                 !outcome.predictions.is_empty(),
                 argument,
-                "the predictions were not kept: set `predictions` to true"
+                "the predictions were not kept: give `evaluate` the option `predictions: true`"
             );
             predictions.extend(split.test.iter().zip(outcome.predictions.rows()));
         }

@@ -8,6 +8,7 @@ use super::plan::Entrant;
 use super::{EvaluateOptions, Evaluation, Plan};
 use crate::data::{Cohort, Column, Table};
 use crate::models::{AnyModel, Model, Riemannian};
+use crate::options::tell_all;
 use crate::{Error, Progress, Result};
 
 /// The scores at each value of an option. Reporting the best of them would tune on the test subjects: to choose
@@ -70,6 +71,7 @@ pub fn sweep_walks(
     progress: &Progress,
 ) -> Result<Sweep> {
     model.check()?;
+    tell_all(model.ignored_options().into_iter().map(|note| note.about(model.name())), progress);
     let evaluation =
         Plan::of(vec![Entrant::EachWalk(model.clone())], cohort, options, progress)?.run(progress)?;
     Sweep::new("walks", &Vec::from_iter((1..=model.walks).map(Value::from)), evaluation)

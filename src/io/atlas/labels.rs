@@ -42,7 +42,7 @@ pub fn read_labels(path: impl AsRef<Path>) -> Result<VertexLabels> {
     if let Some(labels) = formats::open_labels(path)? {
         return Ok(labels);
     }
-    let values = read_vector(path)?;
+    let values = read_vector(path).map_err(|error| error.with_options_called(|_| None))?;
     if let Some(value) = values.iter().find(|value| !value.is_nan() && value.fract() != 0.0) {
         return Err(Error::data(format!("a label must be a whole number, not {value}")).in_file(path));
     }

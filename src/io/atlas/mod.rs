@@ -11,20 +11,41 @@ pub use labels::{VertexLabels, read_labels};
 pub(super) use matching::order_of;
 pub(super) use surfaces::centroid;
 pub use surfaces::{SurfaceFiles, atlas_from_surfaces, read_surface, write_map};
-pub(super) use table::{from_names, from_table, read_regions};
+pub(super) use table::{from_names, from_table, read_regions, read_regions_with};
 
 use super::contents::Notes;
-use super::{DataCache, named};
+use super::{DataCache, TableOptions, ignored, named};
 use crate::data::{Atlas, Table};
+use crate::options::{ignored_if_set, tell_all};
 use crate::{Progress, Result};
 
 /// A named atlas, such as `schaefer200`, or the atlas in a table of regions. A file of that name comes first.
 pub fn atlas(name_or_path: impl AsRef<Path>, progress: &Progress) -> Result<Atlas> {
+    atlas_with(name_or_path, &TableOptions::default(), progress)
+}
+
+/// [`atlas`] with options for reading its table.
+pub fn atlas_with(
+    name_or_path: impl AsRef<Path>,
+    options: &TableOptions,
+    progress: &Progress,
+) -> Result<Atlas> {
     let path = name_or_path.as_ref();
-    match named::bare_name(path).filter(|_| !path.is_file()) {
-        Some(name) => DataCache::from_env().atlas(name, progress),
-        None => read_regions(path, progress),
+    if let Some(name) = named::bare_name(path).filter(|_| !path.is_file()) {
+        let names = ["sheet", "separator", "decimal", "text"];
+        tell_all(
+            ignored_if_set(options, &names, "a named atlas is not read from a table of yours"),
+            progress,
+        );
+        return DataCache::from_env().atlas(name, progress);
     }
+    let atlas = read_regions_with(path, options, progress)?;
+    super::read::tell(
+        path,
+        &ignored::in_table_file(path, options, ["sheet", "separator", "decimal"]),
+        progress,
+    );
+    Ok(atlas)
 }
 
 /// The atlas in a table of regions, whose columns may go by their usual synonyms.

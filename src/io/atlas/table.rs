@@ -12,8 +12,17 @@ use crate::{Error, Note, NoteKind, Progress, Result};
 
 /// The atlas in a file with a table of regions, or with a list of their names.
 pub(in crate::io) fn read_regions(path: &Path, progress: &Progress) -> Result<Atlas> {
+    read_regions_with(path, &TableOptions::default(), progress)
+}
+
+/// [`read_regions`] with options for the table.
+pub(in crate::io) fn read_regions_with(
+    path: &Path,
+    options: &TableOptions,
+    progress: &Progress,
+) -> Result<Atlas> {
     let mut notes = Notes::new();
-    let table = formats::open_table(path, &TableOptions::default(), &mut notes)?;
+    let table = formats::open_table(path, options, &mut notes)?;
     let columns = table.columns();
     let atlas = match columns[..] {
         // A list of names has no header, whether it runs down or across.

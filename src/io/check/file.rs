@@ -44,17 +44,24 @@ pub(super) fn check(path: &Path, options: &CohortOptions, progress: &Progress) -
         return Ok(described(line, Notes::new()));
     }
     let reading = options.reading();
+    let as_table = TableOptions {
+        sheet: options.sheet.clone(),
+        separator: options.separator,
+        decimal: options.decimal,
+        ..TableOptions::default()
+    };
     let numbers = formats::open(path, &reading, Purpose::Connectivity);
     let is_matrix = |contents: &Contents| {
         contents.variables.iter().any(|variable| could_connect(variable) || variable.column_names.is_none())
     };
     let mut notes = Notes::new();
     if !numbers.as_ref().is_ok_and(is_matrix)
-        && let Ok(table) = formats::open_table(path, &TableOptions::default(), &mut notes)
+        && let Ok(table) = formats::open_table(path, &as_table, &mut notes)
         // A damaged matrix reads as a table without a header, or as one with its regions' names on both sides.
         && !table.has("column_1")
         && !table.columns().first().and_then(|first| table.text(first).ok()).is_some_and(|names| names.iter().flatten().take(1).any(|name| table.has(name)))
     {
+        notes.extend(crate::io::ignored::in_table(path, &table, &as_table));
         let line = format!("Table: {} · {}", counted(table.len(), "row"), listed(table.columns(), 12));
         let mut check = described(line, notes);
         check.warnings.extend(super::sentinels::warnings(&table));

@@ -1,19 +1,22 @@
 //! The steps from files to a cohort, in their order.
 
+use std::path::Path;
+
 use rayon::prelude::*;
 
-use super::Findings;
 use super::align::{Measurements, align, drop_incomplete, settle_swap, usual_size};
-use super::ids::{Key, bare};
+use super::ids::{Key, bare, person};
 use super::locate::locate;
 use super::pair::pair;
 use super::participants::Participants;
 use super::supply::{Context, Item, Supply, is_wanted};
+use super::{Findings, ignored};
 use crate::data::{Atlas, Cohort, FcScale};
-use crate::io::atlas::{atlas, from_table, order_of, read_regions};
+use crate::io::atlas::{atlas, from_table, order_of, read_regions_with};
 use crate::io::clean::{LARGEST_Z, fc_scale};
 use crate::io::contents::Notes;
 use crate::io::limits::require_values;
+use crate::io::options::CohortTable;
 use crate::io::role::Role;
 use crate::io::{CohortOptions, InvalidSubjects, formats};
 use crate::{Error, Note, NoteKind, Progress, Result};
@@ -24,10 +27,11 @@ pub(super) fn from_files(
     progress: &Progress,
 ) -> Result<Cohort> {
     let layout = locate(options)?;
+    ignored::in_layout(&layout, options).into_iter().for_each(|note| findings.note(note));
     let mut participants =
         layout.participants.map(|path| Participants::read(&path, options, findings)).transpose()?;
-    let named = options.atlas.as_ref().map(|name| atlas(name, progress)).transpose()?;
-    let mut regions = layout.regions.map(|path| read_regions(&path, progress)).transpose()?;
+    let named = options.atlas.as_ref().map(|name| atlas_of(name, options, progress)).transpose()?;
+    let mut regions = layout.regions.map(|path| regions_of(&path, options, progress)).transpose()?;
 
     let people = participants.as_ref().map(Participants::people).unwrap_or_default();
     let mut supplies = Vec::new();
@@ -63,6 +67,8 @@ pub(super) fn from_files(
         let context = Context { participants: participants.as_ref(), regions, needs_ids };
         measurements[at] = supply.map(|supply| supply.read(&context, findings, progress)).transpose()?;
     }
+    findings.people.extend(people.iter().map(|&id| id.to_owned()));
+    ignored::in_exclude(&findings.people, options).into_iter().for_each(|note| findings.note(note));
     settle_swap(&mut measurements, options.swapped)?;
     let aligned = align(&mut measurements, first_atlas, options, findings);
     let scale = settle_values(&mut measurements, options, findings)?;
@@ -103,6 +109,10 @@ pub(super) fn amend(
     findings: &mut Findings,
     progress: &Progress,
 ) -> Result<Cohort> {
+    let people = cohort.scans().iter().map(|scan| person(&scan.id).to_owned()).collect();
+    for note in ignored::in_whole_cohort(options).into_iter().chain(ignored::in_exclude(&people, options)) {
+        findings.note(note);
+    }
     if let Some(session) = &options.session {
         cohort = cohort.session(if cohort.sessions().contains(&session.as_str()) {
             session
@@ -115,9 +125,18 @@ pub(super) fn amend(
         cohort = cohort.select(&Vec::from_iter((0..cohort.len()).filter(is_kept)))?;
     }
     match &options.atlas {
-        Some(name) => on_atlas(&cohort, atlas(name, progress)?, options.match_names, findings),
+        Some(name) => on_atlas(&cohort, atlas_of(name, options, progress)?, options.match_names, findings),
         None => Ok(cohort),
     }
+}
+
+fn regions_of(path: &Path, options: &CohortOptions, progress: &Progress) -> Result<Atlas> {
+    let table = CohortTable::Regions;
+    read_regions_with(path, &table.reading(options), progress).map_err(|error| table.in_cohort(error))
+}
+
+fn atlas_of(name: &Path, options: &CohortOptions, progress: &Progress) -> Result<Atlas> {
+    if name.is_file() { regions_of(name, options, progress) } else { atlas(name, progress) }
 }
 
 /// For each region of `new`, its index in `old`.
@@ -211,11 +230,9 @@ fn report_failures(measurements: &Measurements, options: &CohortOptions, finding
                     .note(Note::new(NoteKind::LeftOut, format!("left out a subject: {}", error.message())));
             } else {
                 let help = error.help().map(|help| format!("{help}; or ")).unwrap_or_default();
-                findings.problems.push(
-                    error.with_help(format!(
-                        "{help}leave the subject out with `exclude` or `invalid: \"drop\"`"
-                    )),
-                );
+                findings.problems.push(error.with_help(format!(
+                    "{help}leave the subject out with the option `exclude` or `invalid: \"drop\"`"
+                )));
             }
         }
     }

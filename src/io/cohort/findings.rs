@@ -7,6 +7,8 @@ use crate::{Error, ErrorKind, Note, Progress, Result};
 pub(in crate::io) struct Findings {
     /// What makes the cohort unusable.
     pub problems: Vec<Error>,
+    /// Everyone whom the files name, excluded or not.
+    pub people: std::collections::BTreeSet<String>,
     /// Each note, the first subject that it concerns, and how many it does.
     notes: Vec<(Note, String, usize)>,
 }

@@ -5,6 +5,7 @@ mod assemble;
 mod files;
 mod findings;
 mod ids;
+mod ignored;
 mod locate;
 mod pair;
 mod participants;

@@ -9,10 +9,11 @@ use crate::data::Table;
 use crate::io::bytes::file_name;
 use crate::io::contents::Notes;
 use crate::io::names::some_of;
+use crate::io::options::CohortTable;
 use crate::io::synonyms::{
     PARTICIPANT, PARTICIPANT_FACTS, SESSION, columns_called, is_known_column, proper_names, renamed,
 };
-use crate::io::{CohortOptions, DuplicateIds, TableOptions, formats};
+use crate::io::{CohortOptions, DuplicateIds, formats};
 use crate::{Error, Note, NoteKind, Result};
 
 pub(super) struct Participants {
@@ -27,12 +28,9 @@ pub(super) struct Participants {
 impl Participants {
     pub fn read(path: &Path, options: &CohortOptions, findings: &mut Findings) -> Result<Self> {
         let mut notes = Notes::new();
-        let reading = TableOptions {
-            sheet: options.sheet.clone(),
-            text: Vec::from_iter(options.id_column.clone()),
-            ..TableOptions::default()
-        };
-        let table = formats::open_table(path, &reading, &mut notes)?;
+        let reading = CohortTable::Participants.reading(options);
+        let table = formats::open_table(path, &reading, &mut notes)
+            .map_err(|error| CohortTable::Participants.in_cohort(error))?;
         let table = with_proper_names(&table, options.id_column.as_deref(), &mut notes)
             .map_err(|error| error.in_file(path))?;
         notes.into_iter().for_each(|note| findings.note(note.about(file_name(path))));

@@ -257,6 +257,7 @@ fn read_members(folder: &Path, progress: &Progress) -> Result<Cohort> {
     let table = |name, at: usize| {
         let options = TableOptions { text: manifest.text_columns[at].clone(), ..TableOptions::default() };
         read_table_with(current(folder, name), &options, progress)
+            .map_err(|error| error.with_options_called(|_| None))
     };
     let mut atlas =
         Atlas::new(table("regions.tsv", 1)?).map_err(|error| error.in_file(folder.join("regions.tsv")))?;

@@ -129,6 +129,7 @@ impl Stack {
                 .with_help("set the option `duplicates` to \"sessions\" or \"first\""));
         }
         let mut matrices = without(keys.into_iter().zip(matrices).collect(), &repeats);
+        findings.people.extend(matrices.iter().map(|(key, _)| key.person().to_owned()));
         matrices.retain(|(key, _)| is_wanted(key, options));
         Ok(Self { matrices, cleaning })
     }

@@ -187,6 +187,7 @@ fn distinct_files(
     if options.duplicates == DuplicateIds::Sessions {
         number_repeats(files.iter_mut().map(|file| &mut file.key).collect());
     }
+    findings.people.extend(files.iter().map(|file| file.key.person().to_owned()));
     files.retain(|file| is_wanted(&file.key, options));
     let repeats = repeats(files.iter().map(|file| &file.key));
     for &(first, again) in &repeats {

@@ -81,6 +81,10 @@ pub(super) fn detect(path: &Path) -> Result<Format> {
     })
 }
 
+pub(super) fn is_workbook(path: &Path) -> bool {
+    Zip::open(path).is_ok_and(|zip| xlsx::is_workbook(&zip))
+}
+
 fn read_xml(path: &Path) -> Result<Element> {
     let root = Element::parse(&text::decode(read_bytes(path)?, &mut Notes::new())?)?;
     ensure!(

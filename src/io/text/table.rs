@@ -162,7 +162,7 @@ fn header_and_body<'a, 'b>(
             filled(row),
             names.len()
         ))
-        .with_help("put quotes around text that contains the separator, or set the option `separator`"));
+        .with_help("put quotes around text that contains the separator; or set the option `separator`"));
     }
     // Filling short rows must not make the table much larger than its file.
     let present: usize = body.iter().map(|row| row.1.len()).sum();
@@ -244,7 +244,7 @@ pub(in crate::io) fn typed(
                 excerpt(cell),
                 excerpt(name)
             ))
-            .with_help(format!("correct it, or keep the column as text with `text: [\"{}\"]`", excerpt(name)))
+            .with_help(format!("correct it; or keep the column as text with `text: [\"{}\"]`", excerpt(name)))
         })
     };
     cells.iter().map(number).collect()

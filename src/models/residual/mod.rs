@@ -19,6 +19,7 @@ use crate::error::ensure;
 use crate::io::Archive;
 use crate::linalg::{from_upper_triangle, matmul, pair_count};
 use crate::options::options;
+use crate::options::{ignored_if_set, tell_all};
 use crate::stats::{items_by_code, ridge_penalties, shrinkage};
 use crate::{Progress, Result, rng};
 
@@ -100,6 +101,11 @@ impl Model for Residual {
     }
 
     fn train(&self, training: &Cohort, progress: &Progress) -> Result<ResidualFit> {
+        if training.len() <= self.landmarks {
+            let notes =
+                ignored_if_set(self, &["seed"], "it acts only with more training subjects than `landmarks`");
+            tell_all(notes.into_iter().map(|note| note.about(self.name())), progress);
+        }
         let (scs, mean) = (training.scs()?, training.mean_fc()?.edges());
         let people = match self.penalty {
             Some(_) => Vec::new(),

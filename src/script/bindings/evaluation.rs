@@ -270,10 +270,12 @@ bindings!(
     /// evaluate(direct(), demo_cohort(#{ subjects: 12, regions: 30 })).plot_gradient()
     /// ```
     fn plot_gradient(evaluation: &Evaluation, options: Options<ScatterOptions>, progress: &Progress) -> Result<Figure> {
+        options.tell_always_on("fit", progress);
         evaluation.plot_gradient(None, &options, progress)
     }
 
     fn plot_gradient(evaluation: &Evaluation, model: &str, options: Options<ScatterOptions>, progress: &Progress) -> Result<Figure> {
+        options.tell_always_on("fit", progress);
         evaluation.plot_gradient(Some(model), &options, progress)
     }
 );

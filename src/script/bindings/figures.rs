@@ -26,6 +26,16 @@ fn columns<T>(x: &str, y: Names, options: &Options<T>) -> Result<Columns> {
     Ok(Columns { x: x.to_owned(), y: y.0, by, interval: interval(options)?, error })
 }
 
+/// Notes the labels of what a general chart does not draw, and groups that are given twice.
+fn note_unused<T>(options: &Options<T>, progress: &Progress) {
+    for drawn in ["reference", "curve", "observed"].into_iter().filter(|drawn| !options.has(drawn)) {
+        options.tell_unused(&[&format!("{drawn}_label")], &format!("it acts only with `{drawn}`"), progress);
+    }
+    if options.has("by") {
+        options.tell_unused(&["groups"], "`by` gives the groups", progress);
+    }
+}
+
 fn heatmap_of(values: &Numbers, options: &HeatmapOptions) -> Result<Figure> {
     match values {
         Numbers::Sc(sc) => sc.plot(options),
@@ -55,14 +65,16 @@ bindings!(
     /// scatter(c.participants, "age", "iq", #{ by: "sex", fit: true })
     /// ```
     #[extra("by", "Each point's group, as names or numbers.")]
-    fn scatter(x: Numbers, y: Numbers, options: Options<ScatterOptions>) -> Result<Figure> {
+    fn scatter(x: Numbers, y: Numbers, options: Options<ScatterOptions>, progress: &Progress) -> Result<Figure> {
+        note_unused(&options, progress);
         let groups = options.extra::<Names>("by")?.map_or_else(|| options.groups.clone(), |by| by.0);
         let [x, y] = x.paired(&y)?;
         plot::scatter(&x, &y, &ScatterOptions { groups, ..options.into_inner() })
     }
 
     #[extra("by", "The column of each point's group.")]
-    fn scatter(table: &Table, x: &str, y: &str, options: Options<ScatterOptions>) -> Result<Figure> {
+    fn scatter(table: &Table, x: &str, y: &str, options: Options<ScatterOptions>, progress: &Progress) -> Result<Figure> {
+        note_unused(&options, progress);
         table.scatter(x, y, options.extra::<String>("by")?.as_deref(), &options)
     }
 
@@ -79,7 +91,11 @@ bindings!(
     #[extra("error", "The intervals' half-widths, in the form of the values.")]
     #[extra("low", "The intervals' lower ends, in the form of the values.")]
     #[extra("high", "Their upper ends.")]
-    fn line(x: &Vector, y: Samples, options: Options<LineOptions>) -> Result<Figure> {
+    fn line(x: &Vector, y: Samples, options: Options<LineOptions>, progress: &Progress) -> Result<Figure> {
+        note_unused(&options, progress);
+        if !options.has("error") && !options.has("low") {
+            options.tell_unused(&["error_bars"], "it acts only with `error`, or with `low` and `high`", progress);
+        }
         let series = estimates(y, &options)?.into_iter().map(|y| Series { x: x.clone(), y });
         plot::line(&Vec::from_iter(series), &options)
     }
@@ -88,7 +104,8 @@ bindings!(
     #[extra("error", "The column of the intervals' half-widths.")]
     #[extra("low", "The column of the intervals' lower ends.")]
     #[extra("high", "The column of their upper ends.")]
-    fn line(table: &Table, x: &str, y: Names, options: Options<LineOptions>) -> Result<Figure> {
+    fn line(table: &Table, x: &str, y: Names, options: Options<LineOptions>, progress: &Progress) -> Result<Figure> {
+        note_unused(&options, progress);
         table.line(&columns(x, y, &options)?, &options)
     }
 
@@ -101,7 +118,8 @@ bindings!(
     #[extra("error", "The intervals' half-widths, in the form of the values.")]
     #[extra("low", "The intervals' lower ends, in the form of the values.")]
     #[extra("high", "Their upper ends.")]
-    fn bar(categories: Names, values: Samples, options: Options<BarOptions>) -> Result<Figure> {
+    fn bar(categories: Names, values: Samples, options: Options<BarOptions>, progress: &Progress) -> Result<Figure> {
+        note_unused(&options, progress);
         plot::bar(&categories.0, &estimates(values, &options)?, &options)
     }
 
@@ -109,7 +127,8 @@ bindings!(
     #[extra("error", "The column of the intervals' half-widths.")]
     #[extra("low", "The column of the intervals' lower ends.")]
     #[extra("high", "The column of their upper ends.")]
-    fn bar(table: &Table, x: &str, y: Names, options: Options<BarOptions>) -> Result<Figure> {
+    fn bar(table: &Table, x: &str, y: Names, options: Options<BarOptions>, progress: &Progress) -> Result<Figure> {
+        note_unused(&options, progress);
         table.bar(&columns(x, y, &options)?, &options)
     }
 
@@ -123,7 +142,8 @@ bindings!(
     #[extra("error", "The intervals' half-widths, in the form of the values.")]
     #[extra("low", "The intervals' lower ends, in the form of the values.")]
     #[extra("high", "Their upper ends.")]
-    fn intervals(categories: Names, values: Samples, options: Options<BarOptions>) -> Result<Figure> {
+    fn intervals(categories: Names, values: Samples, options: Options<BarOptions>, progress: &Progress) -> Result<Figure> {
+        note_unused(&options, progress);
         plot::intervals(&categories.0, &estimates(values, &options)?, &options)
     }
 
@@ -131,7 +151,8 @@ bindings!(
     #[extra("error", "The column of the intervals' half-widths.")]
     #[extra("low", "The column of the intervals' lower ends.")]
     #[extra("high", "The column of their upper ends.")]
-    fn intervals(table: &Table, x: &str, y: Names, options: Options<BarOptions>) -> Result<Figure> {
+    fn intervals(table: &Table, x: &str, y: Names, options: Options<BarOptions>, progress: &Progress) -> Result<Figure> {
+        note_unused(&options, progress);
         table.intervals(&columns(x, y, &options)?, &options)
     }
 
@@ -142,11 +163,13 @@ bindings!(
     /// boxplot(#{ before: random(40), after: random(40, #{ seed: 1 }) + 1 }, #{ y_label: "Score" })
     /// ```
     #[extra("names", "The samples' names.")]
-    fn boxplot(samples: Samples, options: Options<BoxOptions>) -> Result<Figure> {
+    fn boxplot(samples: Samples, options: Options<BoxOptions>, progress: &Progress) -> Result<Figure> {
+        note_unused(&options, progress);
         plot::boxplot(&samples.named(options.extra("names")?)?.0, &options)
     }
 
-    fn boxplot(table: &Table, x: &str, y: &str, options: Options<BoxOptions>) -> Result<Figure> {
+    fn boxplot(table: &Table, x: &str, y: &str, options: Options<BoxOptions>, progress: &Progress) -> Result<Figure> {
+        note_unused(&options, progress);
         table.boxplot(x, y, &options)
     }
 
@@ -155,11 +178,13 @@ bindings!(
     /// ```rhai
     /// histogram(random(1000), #{ observed: 2.7, x_label: "z" })
     /// ```
-    fn histogram(values: Numbers, options: Options<HistogramOptions>) -> Result<Figure> {
+    fn histogram(values: Numbers, options: Options<HistogramOptions>, progress: &Progress) -> Result<Figure> {
+        note_unused(&options, progress);
         plot::histogram(&values.sample(), &options)
     }
 
-    fn histogram(table: &Table, column: &str, options: Options<HistogramOptions>) -> Result<Figure> {
+    fn histogram(table: &Table, column: &str, options: Options<HistogramOptions>, progress: &Progress) -> Result<Figure> {
+        note_unused(&options, progress);
         table.histogram(column, &options)
     }
 
@@ -218,7 +243,10 @@ bindings!(
     /// let c = demo_cohort(#{ subjects: 12, regions: 30 });
     /// brain(c.sc(0).strength(), c.atlas, #{ label: "Strength" })
     /// ```
-    fn brain(values: &Vector, atlas: &Atlas, options: Options<BrainOptions>) -> Result<Figure> {
+    fn brain(values: &Vector, atlas: &Atlas, options: Options<BrainOptions>, progress: &Progress) -> Result<Figure> {
+        if atlas.surfaces().is_empty() && options.layout != plot::BrainLayout::Projections {
+            options.tell_unused(&["layout", "inflate", "outlines"], "the atlas has no surfaces", progress);
+        }
         plot::brain(values, atlas, &options)
     }
 
@@ -236,7 +264,10 @@ bindings!(
     /// ```rhai
     /// histogram(random(100)).save("histogram.png", #{ dpi: 600 })
     /// ```
-    fn save(figure: &Figure, path: &Path, options: Options<SaveOptions>) -> Result<()> {
+    fn save(figure: &Figure, path: &Path, options: Options<SaveOptions>, progress: &Progress) -> Result<()> {
+        if !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("png")) {
+            options.tell_unused(&["dpi"], "it acts only on a PNG", progress);
+        }
         figure.save_with(path, &options)
     }
 );

@@ -6,6 +6,7 @@ use crate::io::{
     self, Check, CohortOptions, ConfoundOptions, Confounds, DataCache, MatchOptions, ReadOptions,
     SurfaceFiles, TableOptions,
 };
+use crate::options::{ignored_if_set, tell_all};
 
 script_type!(Check, "Check");
 
@@ -33,6 +34,9 @@ fn read_cohort(path: Option<PathBuf>, given: Options<CohortOptions>, progress: &
         Err(_) => (given.extra::<PathBuf>("atlas")?, None),
     };
     let given = given.into_inner();
+    if path.is_some() {
+        tell_all(ignored_if_set(&given, &["path"], "the first argument gives the path"), progress);
+    }
     let options = CohortOptions { path: path.or(given.path), atlas: name, ..given };
     let cohort = io::cohort_with(&options, progress)?;
     match atlas {
@@ -98,6 +102,7 @@ bindings!(
     /// assert(check("study").is_usable);
     /// ```
     fn check(path: PathBuf, options: Options<CohortOptions>, progress: &Progress) -> Result<Check> {
+        tell_all(ignored_if_set(&*options, &["path"], "the first argument gives the path"), progress);
         io::check_with(&CohortOptions { path: Some(path), ..options.into_inner() }, progress)
     }
 
@@ -130,8 +135,8 @@ bindings!(
     /// demo_cohort(#{ subjects: 12, regions: 30 }).atlas.save("regions.tsv");
     /// atlas("regions.tsv")
     /// ```
-    fn atlas(name_or_path: &Path, progress: &Progress) -> Result<Atlas> {
-        io::atlas(name_or_path, progress)
+    fn atlas(name_or_path: &Path, options: Options<TableOptions>, progress: &Progress) -> Result<Atlas> {
+        io::atlas_with(name_or_path, &options, progress)
     }
 
     fn atlas(regions: &Table, progress: &Progress) -> Result<Atlas> {

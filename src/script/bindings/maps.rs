@@ -160,7 +160,8 @@ bindings!(
     /// ```rhai
     /// sgfc(demo_cohort(#{ subjects: 12, regions: 30 })).plot_distance()
     /// ```
-    fn plot_distance(sgfc: &Sgfc, options: Options<ScatterOptions>) -> Result<Figure> {
+    fn plot_distance(sgfc: &Sgfc, options: Options<ScatterOptions>, progress: &Progress) -> Result<Figure> {
+        options.tell_unused(&["groups"], "the groups are the connected and the unconnected pairs", progress);
         sgfc.plot_distance(&options)
     }
 
@@ -196,7 +197,8 @@ bindings!(
     /// ```rhai
     /// sgfc(demo_cohort(#{ subjects: 12, regions: 30 })).plot_strength()
     /// ```
-    fn plot_strength(sgfc: &Sgfc, options: Options<ScatterOptions>) -> Result<Figure> {
+    fn plot_strength(sgfc: &Sgfc, options: Options<ScatterOptions>, progress: &Progress) -> Result<Figure> {
+        options.tell_unused(&["curve"], "the curve is the exponential fit", progress);
         sgfc.plot_strength(&options)
     }
 

@@ -143,7 +143,8 @@ bindings!(
     /// let test = compare_maps(gradients(c.mean_fc()).principal, c.sc(0).strength(), spins(c.atlas));
     /// test.plot(#{ x_label: "gradient 1", y_label: "strength" })
     /// ```
-    fn plot(comparison: &MapComparison, options: Options<ScatterOptions>) -> Result<Figure> {
+    fn plot(comparison: &MapComparison, options: Options<ScatterOptions>, progress: &Progress) -> Result<Figure> {
+        options.tell_always_on("fit", progress);
         comparison.plot(&options)
     }
 

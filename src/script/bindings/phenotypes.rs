@@ -46,11 +46,13 @@ bindings!(
     /// let c = demo_cohort(#{ subjects: 12, regions: 30 });
     /// predict_phenotype(c, "age", #{ permutations: 99 }).plot(#{ x_label: "Age (years)" })
     /// ```
-    fn plot(result: &PhenotypePrediction, options: Options<ScatterOptions>) -> Result<Figure> {
+    fn plot(result: &PhenotypePrediction, options: Options<ScatterOptions>, progress: &Progress) -> Result<Figure> {
+        options.tell_always_on("identity", progress);
         result.plot(None, &options)
     }
 
-    fn plot(result: &PhenotypePrediction, features: &str, options: Options<ScatterOptions>) -> Result<Figure> {
+    fn plot(result: &PhenotypePrediction, features: &str, options: Options<ScatterOptions>, progress: &Progress) -> Result<Figure> {
+        options.tell_always_on("identity", progress);
         result.plot(Some(features), &options)
     }
 
