@@ -35,6 +35,7 @@ mod phenotypes;
 mod preparing;
 mod real_models;
 mod regressions;
+mod release;
 #[cfg(unix)]
 mod repl;
 mod result_folders;
