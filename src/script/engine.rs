@@ -1,21 +1,25 @@
 //! The Rhai engine as this language has it: its limits, and its guards against silently wrong answers.
 
 use std::cell::Cell;
-use std::collections::{BTreeMap, BTreeSet, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use std::io::Write;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 
-use rhai::{AST, ASTNode, Dynamic, Engine, Expr, LexError, OptimizationLevel, Stmt, Token};
+use rhai::{
+    AST, ASTNode, Dynamic, Engine, Expr, LexError, NativeCallContext, OptimizationLevel, Position, Stmt,
+    Token,
+};
 
 use super::convert::{Parameter, Special};
 use super::diagnostic::{Diagnostic, Source};
 use super::dispatch::{self, Call, Outcome};
 use super::import::Importer;
-use super::registry::{Kind, Registry};
+use super::pitfalls::{self, Use};
+use super::registry::{Form, Kind, Registry};
 use super::value::{Object, Value};
 use crate::error::ensure;
 use crate::io::Inputs;
-use crate::{Error, Progress, Result};
+use crate::{Error, Note, NoteKind, Progress, Result};
 
 /// The most items of an array or a map, nested ones included.
 pub(super) const MAX_ITEMS: usize = 2_000_000;
@@ -64,6 +68,10 @@ pub(super) struct State {
     pub told_of_division: bool,
     /// The variables that some closure assigns to.
     assigned: HashSet<String>,
+    /// The warnings so far, each of which is given once.
+    warned: HashSet<Note>,
+    /// The warnings that wait to learn the type of a call's receiver, by the call's place.
+    pending: HashMap<(String, Use), String>,
 }
 
 impl Runtime {
@@ -89,24 +97,59 @@ impl Runtime {
         self.state().lost_output.take().map_or(Ok(()), Err)
     }
 
-    /// Compiles `source`, and records where its functions come from and what its closures assign to.
+    /// Warns of the code at a place, once.
+    fn warn(&self, place: String, warning: String) {
+        let note = Note::warning(NoteKind::Script, warning).about(place);
+        if self.state().warned.insert(note.clone()) {
+            self.progress.tell(note);
+        }
+    }
+
+    /// Warns of a call in progress, once.
+    pub fn warn_in(&self, call: &NativeCallContext, warning: String) {
+        self.warn(place(call.call_source(), call.call_position()), warning);
+    }
+
+    /// Warns of a call in progress, if the script makes this use of its result.
+    pub fn warn_if(&self, call: &NativeCallContext, mistake: Use) {
+        let warning =
+            self.state().pending.remove(&(place(call.call_source(), call.call_position()), mistake));
+        warning.into_iter().for_each(|warning| self.warn_in(call, warning));
+    }
+
+    fn warn_of_pitfalls(&self, ast: &AST, source: &Source) {
+        let is_library = |name: &str| !self.registry.overloads(Form::Function, name).is_empty();
+        let is_users = |name: &str| self.state().definitions.contains_key(name);
+        // An earlier input of the same name had other code at the same places.
+        self.state().pending.retain(|(place, _), _| !place.starts_with(&format!("{}:", source.name)));
+        for pitfall in pitfalls::find(ast, &source.text, is_library, is_users) {
+            let place = place(Some(&source.name), pitfall.at);
+            match pitfall.depends_on {
+                Some(mistake) => drop(self.state().pending.insert((place, mistake), pitfall.warning)),
+                None => self.warn(place, pitfall.warning),
+            }
+        }
+    }
+
+    /// Compiles `source` and warns of its pitfalls. It records where its functions come from and what its closures
+    /// assign to.
     pub fn compile(&self, engine: &Engine, source: &Source) -> Outcome<AST> {
-        let mut ast = engine.compile(&*source.text)?;
+        let written = engine.compile(&*source.text)?;
+        let mut ast = match super::scalars::with_numeric_cases(&source.text) {
+            Some(code) => engine.compile(code)?,
+            None => written.clone(),
+        };
         ast.set_source(&*source.name);
+        let definitions = ast.iter_functions().map(|function| (function.name.to_owned(), source.clone()));
+        self.state().definitions.extend(definitions);
+        self.warn_of_pitfalls(&written, source);
         let mut state = self.state();
-        state
-            .definitions
-            .extend(ast.iter_functions().map(|function| (function.name.to_owned(), source.clone())));
         let closures = ast.clone_functions_only_filtered(|_, _, _, name, _| name.starts_with("anon$"));
         closures.walk(&mut |path: &[ASTNode]| {
-            if let Some(ASTNode::Stmt(Stmt::Assignment(assignment))) = path.last() {
-                let mut target = &assignment.1.lhs;
-                while let Expr::Index(chain, ..) | Expr::Dot(chain, ..) = target {
-                    target = &chain.lhs;
-                }
-                if let Expr::Variable(variable, ..) = target {
-                    state.assigned.insert(variable.1.to_string());
-                }
+            if let Some(ASTNode::Stmt(Stmt::Assignment(assignment))) = path.last()
+                && let Expr::Variable(variable, ..) = pitfalls::receiver(&assignment.1.lhs)
+            {
+                state.assigned.insert(variable.1.to_string());
             }
             true
         });
@@ -140,6 +183,11 @@ impl Runtime {
         DEPTH.set(DEPTH.get() + 1);
         Ok(Nesting)
     }
+}
+
+/// `script.rhai:3:14`.
+fn place(source: Option<&str>, at: Position) -> String {
+    format!("{}:{}:{}", source.unwrap_or("input"), at.line().unwrap_or(1), at.position().unwrap_or(1))
 }
 
 impl<'a> Parameter<'a, Special> for &'a Runtime {
@@ -191,6 +239,8 @@ fn configured(runtime: &Arc<Runtime>) -> Engine {
     engine.on_progress(move |_| progress.check().err().map(|_| Dynamic::UNIT));
     hook_internals(&mut engine, runtime);
     super::guards::install(&mut engine, runtime);
+    super::scalars::install(&mut engine);
+    super::sorting::install(&mut engine, runtime);
     super::cells::compare_text_by_item(&mut engine);
     engine
 }

@@ -5,7 +5,9 @@ use std::cell::Cell;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use rhai::{Dynamic, Engine, EvalAltResult, FnPtr, ImmutableString, Map};
+use rhai::{
+    Dynamic, Engine, EvalAltResult, FnPtr, FuncRegistration, ImmutableString, Map, NativeCallContext,
+};
 
 use super::convert::convert;
 use super::dispatch::{Outcome, raise};
@@ -46,6 +48,9 @@ pub(super) fn install(engine: &mut Engine, runtime: &Arc<Runtime>) {
             both_ways(name, nothing, present, with_missing);
         }
     }
+    for name in ["<", "<=", ">", ">="] {
+        both_ways(name, text, flag, incomparable);
+    }
     for name in ["+", "-", "*", "/", "%", "**"] {
         numbers.into_iter().for_each(|number| both_ways(name, nothing, number, with_missing));
     }
@@ -71,19 +76,44 @@ pub(super) fn install(engine: &mut Engine, runtime: &Arc<Runtime>) {
         });
     }
 
-    let progress = runtime.progress.clone();
     let shared = Arc::clone(runtime);
-    engine.register_raw_fn("/", [numbers[0]; 2], move |_, operands| {
-        let [a, b] = [0, 1].map(|index| operands[index].as_int().unwrap_or_default());
-        let quotient =
-            a.checked_div(b).ok_or_else(|| raise(Error::numerical(format!("cannot divide {a} by {b}"))))?;
-        if quotient == 0 && a != 0 && !std::mem::replace(&mut shared.state().told_of_division, true) {
-            progress.note(format!(
-                "{a} / {b} is 0, as both are integers; write {a}.0 / {b} or use `.to_float()`"
-            ));
-        }
-        Ok(quotient)
+    engine.register_fn("/", move |call: NativeCallContext, a: i64, b: i64| divide(&shared, &call, a, b));
+    let shared = Arc::clone(runtime);
+    engine.register_fn("/=", move |call: NativeCallContext, a: &mut i64, b: i64| {
+        divide(&shared, &call, *a, b).map(|quotient| *a = quotient)
     });
+
+    for (name, types) in
+        [("==", [text, flag]), ("==", [flag, text]), ("!=", [text, flag]), ("!=", [flag, text])]
+    {
+        let shared = Arc::clone(runtime);
+        engine.register_raw_fn(name, types, move |call, _| {
+            shared.warn_in(&call, "a bool and a string are never equal: write `true` without quotes".into());
+            Ok(name == "!=")
+        });
+    }
+
+    let shared = Arc::clone(runtime);
+    let set = move |call: NativeCallContext, items: &mut rhai::Array, index: i64, value: Dynamic| {
+        // As in Rhai, an index before the start is the start.
+        let place = if index < 0 { (items.len() as i64 + index).max(0) } else { index };
+        match items.get_mut(place as usize) {
+            Some(item) => *item = value,
+            None => shared
+                .warn_in(&call, "`set` does nothing past the end of an array: `push` adds an item".into()),
+        }
+    };
+    FuncRegistration::new("set").with_purity(false).register_into_engine(engine, set);
+}
+
+fn divide(runtime: &Runtime, call: &NativeCallContext, a: i64, b: i64) -> Outcome<i64> {
+    let quotient =
+        a.checked_div(b).ok_or_else(|| raise(Error::numerical(format!("cannot divide {a} by {b}"))))?;
+    if quotient == 0 && a != 0 && !std::mem::replace(&mut runtime.state().told_of_division, true) {
+        let warning = format!("{a} / {b} is 0, as both are integers; write {a}.0 / {b} or use `.to_float()`");
+        runtime.warn_in(call, warning);
+    }
+    Ok(quotient)
 }
 
 fn incomparable(_: &str, operands: &[&mut Dynamic]) -> Outcome {

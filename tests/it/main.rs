@@ -18,6 +18,7 @@ mod gradients;
 mod graph;
 mod individual;
 mod io;
+mod language_traps;
 mod layers;
 mod levakov2021;
 mod liu2022;
