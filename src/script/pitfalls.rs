@@ -239,6 +239,11 @@ fn whole_chain<'a, 'b>(mut path: &'a [ASTNode<'b>]) -> &'a [ASTNode<'b>] {
 
 fn is_read(path: &[ASTNode]) -> bool {
     match whole_chain(path) {
+        // A block gives its last statement's value, and each `${…}` is a block.
+        whole @ [.., ASTNode::Expr(Expr::Stmt(block)), ASTNode::Stmt(statement @ Stmt::Expr(_)), _] => {
+            block.statements().last().is_some_and(|last| std::ptr::eq(last, *statement))
+                && is_read(&whole[..whole.len() - 2])
+        }
         [.., ASTNode::Stmt(Stmt::Switch(parts, _)), ASTNode::Expr(chain)] => std::ptr::eq(&parts.0, *chain),
         [.., ASTNode::Stmt(Stmt::Expr(_)), _] => false,
         [.., ASTNode::Expr(_)] => true,

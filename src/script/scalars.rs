@@ -49,9 +49,9 @@ pub(super) fn install(engine: &mut Engine) {
     }
     engine
         .register_fn("to_int", to_int)
-        .register_fn("range", Steps::new)
-        .register_iterator::<Steps>()
-        .register_type_with_name::<Steps>("range")
+        .register_fn("range", FloatRange::new)
+        .register_iterator::<FloatRange>()
+        .register_type_with_name::<FloatRange>("range")
         .register_fn(AS_CASE, |x: Dynamic| x.as_float().ok().and_then(whole).map_or(x, Dynamic::from_int));
 }
 
@@ -65,13 +65,13 @@ fn to_int(x: f64) -> Outcome<i64> {
 
 /// `range(start, end, step)` of floats. Rhai adds up its steps, so that 0 to 1 by 0.1 has an eleventh value.
 #[derive(Clone)]
-struct Steps {
+struct FloatRange {
     start: f64,
     step: f64,
     indices: std::ops::Range<u64>,
 }
 
-impl Steps {
+impl FloatRange {
     fn new(start: f64, end: f64, step: f64) -> Outcome<Self> {
         let steps = (end - start) / step;
         if step == 0.0 || steps.is_nan() {
@@ -82,7 +82,7 @@ impl Steps {
     }
 }
 
-impl Iterator for Steps {
+impl Iterator for FloatRange {
     type Item = f64;
 
     fn next(&mut self) -> Option<f64> {

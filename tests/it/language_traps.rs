@@ -146,7 +146,7 @@ fn code_that_means_what_it_says_is_quiet() {
         "let a = [[]]; switch 1 { 1 => a[0].push(1) } a == [[1]]",
         "let v = vector([2, 1]).sort(); v[0] == 1",
         "fn grow() { this.push(1) } let a = []; a.grow(); a == [1]",
-        "fn trim(x) { x + 1 } let y = 1.trim(); y == 2",
+        "fn trim(x) { x + 1 } let y = trim(1); y == 2",
         "let x = 8; x /= 2; x == 4",
     ]);
 }
