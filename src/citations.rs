@@ -20,6 +20,18 @@ pub const LIU_2022: &str = "Liu Z-Q, Betzel RF, Misic B (2022). Benchmarking fun
 pub const LEVAKOV_2021: &str = "Levakov G, Faskowitz J, Avidan G, Sporns O (2021). Mapping individual differences \
     across brain network structure to function and behavior with connectome embedding. NeuroImage 242, 118469.";
 
+/// The threshold-free network-based statistic.
+pub const BAGGIO_2018: &str = "Baggio HC, et al. (2018). Statistical inference in brain graphs using threshold-free \
+    network-based statistics. Human Brain Mapping 39, 2289–2302.";
+
+/// Permutations of a linear model with nuisance terms.
+pub const WINKLER_2014: &str = "Winkler AM, Ridgway GR, Webster MA, Smith SM, Nichols TE (2014). Permutation \
+    inference for the general linear model. NeuroImage 92, 381–397.";
+
+/// The network-based statistic.
+pub const ZALESKY_2010: &str = "Zalesky A, Fornito A, Bullmore ET (2010). Network-based statistic: identifying \
+    differences in brain networks. NeuroImage 53, 1197–1207.";
+
 /// The t-test for overlapping training sets.
 pub const NADEAU_2003: &str =
     "Nadeau C, Bengio Y (2003). Inference for the generalization error. Machine Learning 52, 239–281.";

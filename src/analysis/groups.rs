@@ -235,10 +235,17 @@ fn two_levels(labels: &[Option<String>], column: &str, chosen: &[String]) -> Res
     ensure!(chosen.is_empty() || distinct_pair, argument, "`levels` must name two different groups");
     let levels = if chosen.is_empty() { Vec::from_iter(found) } else { chosen.to_vec() };
     levels.try_into().map_err(|levels: Vec<String>| {
-        Error::data(format!("the column `{column}` has {} different values, not 2", levels.len())).with_help(
-            "name the two to compare with the option `levels`; for a number such as age, \
-                 use `correlation_test`",
-        )
+        let model = format!("`glm(cohort, values, \"{column}\")`");
+        let help = match levels.iter().all(|level| level.parse::<f64>().is_ok()) {
+            true => {
+                format!("for the effect of a number, use {model}; if these are codes, name two with `levels`")
+            }
+            false => {
+                format!("name the two to compare with the option `levels`, or test them all with {model}")
+            }
+        };
+        Error::data(format!("the column `{column}` has {} different values, not 2", levels.len()))
+            .with_help(help)
     })
 }
 

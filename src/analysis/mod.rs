@@ -3,6 +3,7 @@
 mod coupling;
 mod demo;
 mod evaluation;
+mod glm;
 mod groups;
 mod individual;
 mod sgfc;
@@ -15,6 +16,8 @@ pub use evaluation::{
     COVARIATES_ONLY, Design, EvaluateOptions, Evaluation, GROUP_MEAN, ModelRecord, Plan, Scheme,
 };
 pub use evaluation::{Sweep, TestCohort, affine_invariant_distance, evaluate, sweep, sweep_walks};
+pub(crate) use glm::{ALPHA, FittedCurve, Layout, Observations};
+pub use glm::{Glm, GlmOptions, GlmValues, Names, RepeatedScans, glm};
 pub use groups::{GroupComparison, GroupOptions, compare_groups};
 pub use individual::{IndividualEvaluation, NoiseCeiling, Retest, RetestOptions, SwapOptions, Swaps};
 pub use individual::{evaluate_individual, noise_ceiling, swap_mappings};

@@ -16,6 +16,7 @@ mod table;
 mod table_display;
 mod table_rows;
 mod table_verbs;
+mod variables;
 
 pub use atlas::{Atlas, Hemisphere};
 pub use checksum::checksum;

@@ -6,6 +6,8 @@ mod embedding;
 mod evaluation;
 mod evaluation_plots;
 mod folder;
+mod glm;
+mod glm_page;
 mod individual;
 mod labels;
 mod maps;

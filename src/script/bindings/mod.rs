@@ -74,6 +74,7 @@ mod embedding_coupling;
 mod evaluation;
 mod figures;
 mod files;
+mod glm;
 mod individual;
 mod language;
 mod maps;
@@ -115,6 +116,7 @@ pub(super) const TOPICS: &[(&str, &[Binding])] = &[
     ("Null maps", null_maps::BINDINGS),
     ("Node embeddings", embedding::BINDINGS),
     ("Embeddings, coupling and age", embedding_coupling::BINDINGS),
+    ("Group statistics", glm::BINDINGS),
     ("Predicting phenotypes", phenotypes::BINDINGS),
     ("The language", language::BINDINGS),
 ];
