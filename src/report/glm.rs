@@ -119,11 +119,7 @@ impl Glm {
     /// scans. Both are adjusted to the average of the other variables.
     pub fn plot_term(&self, variable: &str, options: &TermPlotOptions) -> Result<Figure> {
         let (outcomes, design) = (&self.outcomes, &self.design);
-        let outcome = match &options.outcome.0[..] {
-            [] => self.strongest()?[0],
-            names => outcomes.index_of(names)?,
-        };
-        ensure!(!self.statistics()?[outcome].is_nan(), data, "{} has no fit to draw", outcomes.name(outcome));
+        let outcome = self.outcome(&options.outcome.0)?;
         let by = options.by.as_deref().or_else(|| design.natural_groups(variable));
         let points = |FittedCurve { group, scan_x, scan_y, x, fit }| {
             let each = |value: fn(&TTest) -> f64| Array1::from_iter(fit.iter().map(value));
@@ -164,14 +160,6 @@ impl Glm {
         };
         let heights = Array1::from_iter(shown.iter().map(|&i| statistics[i]));
         plot::bar(&Vec::from_iter(shown.iter().map(label)), &[Estimates::new("", &heights)], &options)
-    }
-
-    /// The tested outcomes, the strongest first. There is at least one.
-    pub(super) fn strongest(&self) -> Result<Vec<usize>> {
-        let statistics = self.statistics()?;
-        let mut order = Vec::from_iter((0..statistics.len()).filter(|&i| !statistics[i].is_nan()));
-        order.sort_by(|&a, &b| statistics[b].abs().total_cmp(&statistics[a].abs()));
-        Ok(order)
     }
 
     /// A variable of the tested terms to draw along, a numeric one if there is any.

@@ -14,6 +14,7 @@ mod embedding_function;
 mod evaluation;
 mod figures;
 mod fitting;
+mod glm;
 mod gradients;
 mod graph;
 mod individual;

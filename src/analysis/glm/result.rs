@@ -8,7 +8,7 @@ use ndarray::{Array1, ArrayD};
 use super::design::{Design, Observations};
 use super::options::GlmOptions;
 use super::outcomes::{Layout, Outcomes};
-use crate::data::Table;
+use crate::data::{Column, Table};
 use crate::error::ensure;
 use crate::linalg::from_upper_triangle;
 use crate::stats::quantile;
@@ -116,6 +116,49 @@ impl Glm {
                 format!("{terms}, by an F test of {} columns{against}", several.len())
             }
         }
+    }
+
+    /// The model's prediction along a `variable` of the formula, with the other variables at their average: the
+    /// `curve` of each group, the variable, `fit`, and its 95% interval from `low` to `high`. The `outcome` and `by` are those of
+    /// [`TermPlotOptions`](crate::plot::TermPlotOptions).
+    pub fn curve(&self, variable: &str, outcome: &[String], by: Option<&str>) -> Result<Table> {
+        let values = self.outcomes.values.column(self.outcome(outcome)?).to_owned();
+        let curves =
+            self.design.curves(values, variable, by.or_else(|| self.design.natural_groups(variable)))?;
+        let points = || {
+            curves.iter().flat_map(|curve| curve.x.iter().zip(&curve.fit).map(move |(&x, y)| (curve, x, y)))
+        };
+        let along: Column = match self.design.coding.levels(variable) {
+            Some(levels) => points().map(|(_, x, _)| levels[x as usize].as_str()).collect(),
+            None => points().map(|(_, x, _)| x).collect(),
+        };
+        Table::new([
+            ("curve", points().map(|(curve, ..)| curve.group.as_str()).collect::<Column>()),
+            (variable, along),
+            ("fit", points().map(|(.., y)| y.estimate).collect()),
+            ("low", points().map(|(.., y)| y.low).collect()),
+            ("high", points().map(|(.., y)| y.high).collect()),
+        ])
+    }
+
+    /// The tested outcome with these names, or with none the strongest.
+    pub(crate) fn outcome(&self, names: &[String]) -> Result<usize> {
+        let outcome = if names.is_empty() { self.strongest()?[0] } else { self.outcomes.index_of(names)? };
+        ensure!(
+            !self.statistics()?[outcome].is_nan(),
+            data,
+            "{} was not fitted",
+            self.outcomes.name(outcome)
+        );
+        Ok(outcome)
+    }
+
+    /// The tested outcomes, the strongest first. There is at least one.
+    pub(crate) fn strongest(&self) -> Result<Vec<usize>> {
+        let statistics = self.statistics()?;
+        let mut order = Vec::from_iter((0..statistics.len()).filter(|&i| !statistics[i].is_nan()));
+        order.sort_by(|&a, &b| statistics[b].abs().total_cmp(&statistics[a].abs()));
+        Ok(order)
     }
 
     /// The findings, a sentence each.

@@ -4,7 +4,7 @@ use ndarray::ArrayD;
 
 use super::pages::Draft;
 use super::prelude::*;
-use crate::analysis::{self, Glm, GlmOptions};
+use crate::analysis::{self, Glm, GlmOptions, Names};
 use crate::plot::{BrainOptions, HeatmapOptions, TermPlotOptions};
 
 script_type!(Glm, "Glm", save = |result, path| result.table.save(path));
@@ -124,6 +124,16 @@ bindings!(
     /// ```
     fn plot_term(result: &Glm, variable: &str, options: Options<TermPlotOptions>) -> Result<Figure> {
         result.plot_term(variable, &options)
+    }
+
+    /// The curves of `plot_term` as a table, with `fit`, `low` and `high`. `outcome` is a name, or a list of an edge's
+    /// two regions; without it, it is the outcome with the strongest statistic.
+    ///
+    /// ```rhai
+    /// glm(demo_cohort(#{ subjects: 30, regions: 30 }), "iq", "group + spline(age, 3)").curve("age")
+    /// ```
+    fn curve(result: &Glm, variable: &str, outcome: Option<Serde<Names>>, by: Option<String>) -> Result<Table> {
+        result.curve(variable, &outcome.map(|names| names.0.0).unwrap_or_default(), by.as_deref())
     }
 
     /// A linear model's page, with its findings, notes, figures, tables and methods.
