@@ -83,3 +83,29 @@ pub(crate) fn wrapped(text: &str, indent: usize, width: usize) -> String {
     }
     lines
 }
+
+/// The first few of `items`, for a message.
+pub(crate) fn some_of<S: AsRef<str>>(items: impl IntoIterator<Item = S>) -> String {
+    at_most(items, 5)
+}
+
+/// At most `most` of `items`, and how many more there are.
+pub(crate) fn at_most<S: AsRef<str>>(items: impl IntoIterator<Item = S>, most: usize) -> String {
+    let mut items = items.into_iter();
+    let shown = Vec::from_iter(items.by_ref().take(most).map(|item| excerpt(item.as_ref()))).join(", ");
+    match items.count() {
+        0 => shown,
+        more => format!("{shown} and {more} more"),
+    }
+}
+
+/// Text from a file, short and without control characters, for a message.
+pub(crate) fn excerpt(text: &str) -> String {
+    const LONGEST: usize = 80;
+    let mut short: String =
+        text.chars().take(LONGEST).map(|c| if c.is_control() { '�' } else { c }).collect();
+    if text.chars().nth(LONGEST).is_some() {
+        short.push('…');
+    }
+    short
+}

@@ -29,7 +29,7 @@ pub fn simulate(
     progress: &Progress,
 ) -> Result<Cohort> {
     options.tell_ignored(progress);
-    fitted.check_regions(cohort.atlas())?;
+    let cohort = &fitted.in_own_order(cohort, progress)?;
     let task = progress.task("Simulating FC", cohort.len());
     let scans = cohort.scans().iter().enumerate().map(|(index, scan)| {
         let mut sc = scan.sc()?.clone();

@@ -44,8 +44,8 @@ impl Cohort {
         .checked()
     }
 
-    /// This cohort with another table of participants. Rows pair with scans by `participant_id`; a table without
-    /// that column has a row for each scan, in their order.
+    /// This cohort with another table of participants. Rows pair with scans by `participant_id`, or by another
+    /// column that holds their IDs. A table without IDs has a row for each scan, in their order.
     pub fn with_participants(self, table: &Table) -> Result<Self> {
         let table = table.take(&super::grouping::rows_of(&self.scans, table)?)?;
         self.with_paired_rows(&table)

@@ -141,12 +141,13 @@ impl Predict {
 
     /// Each SC, with the name of the file for its prediction.
     fn jobs(&self, fitted: &Fitted, progress: &Progress) -> Result<Vec<(PathBuf, Sc)>> {
-        let (mut jobs, mut taken, mut unnamed) = (Vec::new(), HashSet::new(), false);
+        let (mut jobs, mut taken) = (Vec::new(), HashSet::new());
+        // The same note on the order of regions is told once for all inputs.
+        let ordering = progress.nested();
         for input in &self.inputs {
             let cohort = fitted
-                .in_own_order(&read_scs(input, &self.reading, progress).map_err(with_flag)?, progress)
+                .in_own_order(&read_scs(input, &self.reading, progress).map_err(with_flag)?, &ordering)
                 .map_err(|error| error.in_file(input))?;
-            unnamed |= !cohort.atlas().has_names();
             let several_sessions = cohort.ids().into_iter().collect::<HashSet<_>>().len() < cohort.len();
             for scan in cohort.scans() {
                 let name = match &scan.session {
@@ -162,10 +163,6 @@ impl Predict {
                 }
                 jobs.push((path, scan.sc()?.clone()));
             }
-        }
-        if unnamed {
-            let text = "an SC has no region names, so its regions are taken to be in the model's order";
-            progress.tell(Note::new(NoteKind::Assumed, text));
         }
         Ok(jobs)
     }

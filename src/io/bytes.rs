@@ -27,6 +27,11 @@ pub(super) fn missing(path: &Path, cause: io::Error) -> Error {
     if cause.kind() != io::ErrorKind::NotFound {
         return Error::io("read", path, cause);
     }
+    if path.is_symlink() {
+        return Error::new(ErrorKind::Io, "this is a link whose target is absent").in_file(path).with_help(
+            "in a DataLad data set, run `datalad get`; otherwise mend the link or mount its disk",
+        );
+    }
     let error = Error::new(ErrorKind::Io, "there is no such file or folder").in_file(path);
     let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
     let entries = fs::read_dir(folder).into_iter().flatten().flatten();

@@ -1,7 +1,6 @@
 //! From a matrix as it was stored to one that can be trusted: each step repairs what is harmless, with a note,
 //! and refuses the rest.
 
-use std::collections::HashMap;
 use std::sync::Arc;
 
 use ndarray::{Array2, Axis};
@@ -9,10 +8,9 @@ use ndarray::{Array2, Axis};
 use super::contents::{Notes, Variable};
 use super::limits::spell;
 use super::names::excerpt;
-use super::text::is_counting;
 use super::triangle::{Folding, regions_of};
 use super::{Asymmetry, AxisEnd, MissingValues, NegativeWeights, ReadOptions};
-use crate::data::{FcScale, MAX_REGIONS, Sc};
+use crate::data::{Alignment, FcScale, MAX_REGIONS, Sc, align, is_counting};
 use crate::error::ensure;
 use crate::linalg::{find, is_symmetric, pairs, peak};
 use crate::{Error, Note, NoteKind, Result};
@@ -80,8 +78,8 @@ impl Regional {
         }
         ensure!(n >= 2, data, "the matrix needs at least 2 regions, and has {n}");
         let names = match names {
-            (Some(rows), Some(columns)) => Some(match permutation(&columns, &rows) {
-                Some(order) if rows != columns => {
+            (Some(rows), Some(columns)) => Some(match align(&columns, &rows, "the first column") {
+                Ok(Alignment::Reordered(order)) => {
                     notes.push(Note::new(
                         NoteKind::Changed,
                         "put the columns in the order of the rows, by name",
@@ -89,7 +87,7 @@ impl Regional {
                     values = values.select(Axis(1), &order).as_standard_layout().into_owned();
                     rows
                 }
-                None if is_counting(&rows) => columns,
+                Ok(Alignment::ByPosition) | Err(_) if is_counting(&rows) => columns,
                 _ => rows,
             }),
             (rows, columns) => rows.or(columns),
@@ -350,13 +348,6 @@ fn incomplete_regions(values: &Array2<f64>) -> Vec<usize> {
     }
     dropped.sort_unstable();
     dropped
-}
-
-/// For each of `wanted`, its index in `names`, if the two hold the same distinct names.
-pub(super) fn permutation(names: &[String], wanted: &[String]) -> Option<Vec<usize>> {
-    let mut index: HashMap<&String, usize> = names.iter().zip(0..).collect();
-    let same_size = index.len() == names.len() && names.len() == wanted.len();
-    wanted.iter().map(|name| index.remove(name)).collect::<Option<_>>().filter(|_| same_size)
 }
 
 /// The unit of FC whose largest absolute value is `peak`.

@@ -13,6 +13,7 @@ mod formats;
 mod ignored;
 mod inputs;
 mod limits;
+mod maps;
 mod named;
 mod names;
 mod options;
@@ -31,20 +32,22 @@ pub use atlas::{
     read_surface, write_map,
 };
 pub use check::{Check, check, check_with};
+pub(crate) use cohort::cohort_on;
 pub(crate) use cohort::saved_cohort_files;
 pub use cohort::{cohort, cohort_with, match_atlas};
 pub use confounds::{ConfoundOptions, Confounds, read_confounds};
 pub(crate) use inputs::Inputs;
 pub use limits::{MAX_COLUMNS, MAX_FILE_BYTES, MAX_ITEMS, MAX_NESTING};
+pub use maps::{read_map, read_vector_with};
 pub use named::{CATALOGUE, CatalogueEntry, DataCache, dataset};
 pub use names::safe_file_name;
 pub use options::{
     Asymmetry, AxisEnd, CohortOptions, DuplicateIds, InvalidSubjects, MatchOptions, MissingValues,
-    NegativeWeights, ReadOptions, TableOptions, TriangleOrder, Unpaired,
+    NegativeWeights, ReadOptions, TableOptions, TriangleOrder, UnlabelledOrder, Unpaired,
 };
 pub use read::{
     read_fc, read_fc_with, read_matrix, read_matrix_with, read_sc, read_sc_with, read_table, read_table_with,
-    read_timeseries, read_vector, read_vector_with,
+    read_timeseries, read_vector,
 };
 pub(crate) use shard::ShardJob;
 pub use shard::{Shard, ShardFile};

@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use sha2::{Digest, Sha256};
 
-pub(super) use crate::text::counted;
+pub(super) use crate::text::{at_most as listed, counted, excerpt, some_of};
 
 /// `text` as one harmless part of a file name on any system. Different texts give different names.
 ///
@@ -53,30 +53,4 @@ pub(super) fn natural_key(text: &str) -> (Vec<(usize, Vec<u8>)>, String) {
 /// Only the letters and digits, in lower case: what stays the same among the spellings of a header.
 pub(super) fn folded(text: &str) -> String {
     text.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
-}
-
-/// The first few of `items`, for a message.
-pub(super) fn some_of<S: AsRef<str>>(items: impl IntoIterator<Item = S>) -> String {
-    listed(items, 5)
-}
-
-/// At most `most` of `items`, and how many more there are.
-pub(super) fn listed<S: AsRef<str>>(items: impl IntoIterator<Item = S>, most: usize) -> String {
-    let mut items = items.into_iter();
-    let shown = Vec::from_iter(items.by_ref().take(most).map(|item| excerpt(item.as_ref()))).join(", ");
-    match items.count() {
-        0 => shown,
-        more => format!("{shown} and {more} more"),
-    }
-}
-
-/// Text from a file, short and without control characters, for a message.
-pub(super) fn excerpt(text: &str) -> String {
-    const LONGEST: usize = 80;
-    let mut short: String =
-        text.chars().take(LONGEST).map(|c| if c.is_control() { '�' } else { c }).collect();
-    if text.chars().nth(LONGEST).is_some() {
-        short.push('…');
-    }
-    short
 }

@@ -103,6 +103,16 @@ choices! {
     }
 }
 
+choices! {
+    /// The order of the regions in matrices without names, where matrices with names are reordered.
+    pub enum UnlabelledOrder {
+        /// The cohort's: that of the atlas or the table of regions. They stay as they are.
+        Atlas,
+        /// That in which the subject's labelled matrices are stored. They are reordered like those.
+        Labelled,
+    }
+}
+
 options! {
     /// How to read a table.
     pub struct TableOptions {
@@ -193,6 +203,11 @@ with_reading_options! {
         pub atlas: Option<PathBuf> = None,
         /// False takes regions in the order of the files, whatever their names.
         pub match_names: bool = true,
+        /// Where only some matrices name their regions, the order of the others: that of the "atlas", or that of the
+        /// "labelled" files. If absent, the atlas's, with a warning where the two differ.
+        pub unlabelled_order: Option<UnlabelledOrder> = None,
+        /// False takes a stack in the order of the participants' rows, whatever IDs its file holds.
+        pub match_ids: bool = true,
         /// The variable that holds SC, where a file has several.
         pub sc_variable: Option<String> = None,
         /// The variable that holds FC.

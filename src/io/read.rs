@@ -38,11 +38,11 @@ pub fn read_matrix_with(
 
 /// One row or column of numbers.
 pub fn read_vector(path: impl AsRef<Path>) -> Result<Array1<f64>> {
-    read_vector_with(path, &ReadOptions::default(), &Progress::default())
+    vector_in(path.as_ref(), &ReadOptions::default(), &Progress::default())
 }
 
-/// [`read_vector`] with options and notes. `variable` picks a column by its name.
-pub fn read_vector_with(
+/// The file's one row or column, or the column that `variable` names.
+pub(super) fn vector_in(
     path: impl AsRef<Path>,
     options: &ReadOptions,
     progress: &Progress,
@@ -75,12 +75,7 @@ pub fn read_sc(path: impl AsRef<Path>) -> Result<Sc> {
 pub fn read_sc_with(path: impl AsRef<Path>, options: &ReadOptions, progress: &Progress) -> Result<Sc> {
     read_one(path.as_ref(), Some(Role::Sc), options, progress, |variable, contents| {
         let matrix = Regional::connectivity(variable, options, &mut contents.notes)?;
-        if matrix.names.is_some() {
-            contents.notes.push(Note::new(
-                NoteKind::Caveat,
-                "kept the file's order of regions; only `cohort` matches them by name",
-            ));
-        }
+        contents.notes.extend(unmatched(&matrix));
         matrix.into_sc(options, &mut contents.notes)
     })
 }
@@ -94,9 +89,16 @@ pub fn read_fc(path: impl AsRef<Path>) -> Result<Fc> {
 pub fn read_fc_with(path: impl AsRef<Path>, options: &ReadOptions, progress: &Progress) -> Result<Fc> {
     read_one(path.as_ref(), Some(Role::Fc), options, progress, |variable, Contents { notes, .. }| {
         let matrix = Regional::connectivity(variable, options, notes)?;
+        notes.extend(unmatched(&matrix));
         let scale = fc_scale(matrix.peak(), options.scale, notes)?;
         Fc::new(matrix.into_complete(true, notes), scale)
     })
+}
+
+/// The note for a matrix that is read alone, and so loses its regions' names.
+fn unmatched(matrix: &Regional) -> Option<Note> {
+    let text = "kept the file's order of regions; only `cohort` matches them by name";
+    matrix.names.as_ref().map(|_| Note::new(NoteKind::Caveat, text))
 }
 
 /// One subject's regional signals.

@@ -1,5 +1,6 @@
 //! The four things measured of a subject, and the names by which files and variables announce them.
 
+use super::CohortOptions;
 use super::contents::{Purpose, Variable};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -16,6 +17,12 @@ impl Role {
     /// The name of its option, and of its file or folder in a cohort folder.
     pub fn key(self) -> &'static str {
         ["sc", "fc", "lengths", "timeseries"][self as usize]
+    }
+
+    /// The array that the options name for it.
+    pub fn variable(self, options: &CohortOptions) -> Option<&String> {
+        let CohortOptions { sc_variable, fc_variable, lengths_variable, timeseries_variable, .. } = options;
+        [sc_variable, fc_variable, lengths_variable, timeseries_variable][self as usize].as_ref()
     }
 
     /// Its name in messages.
@@ -56,6 +63,7 @@ impl Role {
                 "streamline",
                 "number_of_fib",
                 "sift",
+                "fdt_network",
             ])
             || has_word(&["sc", "scs", "ss", "dwi", "dti", "count", "counts"])
         {

@@ -12,6 +12,7 @@ mod embedding_mlp;
 mod fitted;
 mod mkl;
 mod model;
+mod regions;
 mod residual;
 pub mod riemannian;
 mod saved;

@@ -45,8 +45,7 @@ impl Importance {
     /// The pairs whose SC carries the prediction, and those whose FC it moves, by network. If the atlas can be
     /// drawn, the same by region on the brain.
     pub fn plot(&self, atlas: &Atlas) -> Result<Figure> {
-        let (found, regions) = (atlas.len(), self.regions.len());
-        ensure!(found == regions, data, "the atlas has {found} regions; the model was fitted to {regions}");
+        atlas.require_fitted_order(&Atlas::new(self.regions.clone())?)?;
         let sides = [
             ("Source in SC", "Share of the prediction", &self.sources, "share"),
             ("Target in FC", "SD of the prediction", &self.targets, "predicted_sd"),

@@ -95,7 +95,7 @@ fn other_regions_are_refused_before_anything_is_written() {
     let (folder, cohort) = fitted();
     write_named(&folder.path().join("reversed.csv"), &cohort, &Vec::from_iter((0..16).rev()));
     let renamed =
-        std::fs::read_to_string(folder.path().join("reversed.csv")).unwrap().replace("LH_", "Left_");
+        std::fs::read_to_string(folder.path().join("reversed.csv")).unwrap().replace("LH_", "Other_");
     std::fs::write(folder.path().join("renamed.csv"), renamed).unwrap();
     random_sc(15, 0.5, 0).save(folder.path().join("small.npy")).unwrap();
     expect(&folder, "predict model.npz study renamed.csv --out fc", 1, "only to the atlas");

@@ -175,7 +175,7 @@ fn regions_are_checked_by_name_where_both_sides_have_names() {
     let reversed = named(cohort.atlas().names().iter().rev().cloned().collect());
     assert!(fitted.check_regions(&reversed).unwrap_err().help().unwrap().contains("another order"));
     let foreign = named((0..16).map(|index| format!("area {index}")).collect());
-    assert!(fitted.check_regions(&foreign).unwrap_err().message().contains("`area 0`"));
+    assert!(fitted.check_regions(&foreign).unwrap_err().message().contains("not in the model: area 0"));
     assert!(fitted.check_regions(&Atlas::unnamed(15).unwrap()).is_err());
 }
 

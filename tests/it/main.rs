@@ -26,6 +26,7 @@ mod liu2022;
 mod lost_output;
 mod manual;
 mod mappings;
+mod matching;
 mod model_support;
 mod network_support;
 mod null_maps;

@@ -22,7 +22,7 @@ pub use self::options::{EvaluateOptions, TestCohort};
 pub use self::plan::Plan;
 pub use self::result::Evaluation;
 pub use self::scoring::affine_invariant_distance;
-pub(super) use self::second_cohort::require_comparable;
+pub(super) use self::second_cohort::comparable;
 pub use self::sweep::{Sweep, sweep, sweep_walks};
 use crate::data::Cohort;
 use crate::models::AnyModel;

@@ -95,7 +95,13 @@ impl Plan {
             None => cohort.clone(),
         };
         let column = options.groups.as_deref().or(tested.group_column());
-        let options = &EvaluateOptions { groups: column.map(str::to_owned), ..options.clone() };
+        let test =
+            options.test.0.as_ref().map(|test| super::comparable(cohort, test, progress)).transpose()?;
+        let options = &EvaluateOptions {
+            groups: column.map(str::to_owned),
+            test: super::TestCohort(test),
+            ..options.clone()
+        };
         let groups = tested.groups_by(column)?;
         let (scheme, splits) = splits::divide(cohort, &groups, options)?;
         if let Some(test) = &options.test.0

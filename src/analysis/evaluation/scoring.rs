@@ -207,6 +207,7 @@ pub fn affine_invariant_distance(a: &Fc, b: &Fc) -> Result<f64> {
 impl<M: Mapping + ?Sized> Fitted<M> {
     /// The r between each subject's predicted and measured FC. It is held out only if they did not train the model.
     pub fn score(&self, cohort: &Cohort, progress: &Progress) -> Result<Array1<f64>> {
+        let cohort = &self.in_own_order(cohort, progress)?;
         if let Some(range) = self.provenance().sc_weight {
             range.check_cohort(cohort, progress);
         }

@@ -4,23 +4,15 @@ use std::collections::HashSet;
 
 use crate::data::{Cohort, Fc, Scan, checksum};
 use crate::error::ensure;
-use crate::{Error, Result};
+use crate::{Error, Progress, Result};
 
-/// Checks that the two have the same regions and the same scale of FC.
-pub fn require_comparable(training: &Cohort, test: &Cohort) -> Result<()> {
-    let (ours, theirs) = (training.atlas(), test.atlas());
-    ensure!(ours.len() == theirs.len(), data, "the cohorts have {} and {} regions", ours.len(), theirs.len());
-    let differing = ours.names().iter().zip(theirs.names()).position(|(a, b)| a != b);
-    if let Some(index) = differing.filter(|_| ours.has_names() && theirs.has_names()) {
-        let (a, b) = (&ours.names()[index], &theirs.names()[index]);
-        return Err(Error::data(format!(
-            "region {index} is `{a}` in the training cohort, and `{b}` in the test cohort"
-        ))
-        .with_help("put them in one order with `select_regions`"));
-    }
+/// `test` with its regions in the order of `training`, if the two have the same regions and the same scale of FC.
+pub fn comparable(training: &Cohort, test: &Cohort, progress: &Progress) -> Result<Cohort> {
+    let (ours, theirs) = (training.n_regions(), test.n_regions());
+    ensure!(ours == theirs, data, "the cohorts have {ours} and {theirs} regions");
     let (a, b) = (training.fc_scale()?, test.fc_scale()?);
     ensure!(a == b, data, "the training FC is {}, and the test FC {}", a.label(), b.label());
-    Ok(())
+    test.aligned_to(training.atlas(), "the training cohort", progress).map_err(|error| error.about("`test`"))
 }
 
 /// Refuses a test scan that is known to have trained: by its FC, or by its ID together with its SC.

@@ -1,7 +1,7 @@
 //! Dividing a cohort into training and test subjects.
 
 use super::design::HeldOut;
-use super::second_cohort::{require_comparable, require_held_out};
+use super::second_cohort::require_held_out;
 use super::{EvaluateOptions, Scheme};
 use crate::data::{Cohort, Column};
 use crate::error::ensure;
@@ -23,7 +23,6 @@ pub fn divide(
         test: (0..cohort.len()).filter(|&scan| held_out(scan)).collect(),
     };
     if let Some(test) = &options.test.0 {
-        require_comparable(cohort, test)?;
         require_held_out(cohort, test)?;
         return Ok((Scheme::SecondCohort, vec![HeldOut { test: (0..test.len()).collect() }]));
     }

@@ -5,7 +5,7 @@ use std::fmt;
 use ndarray::Array1;
 
 use crate::Options as _;
-use crate::analysis::evaluation::{TestCohort, require_comparable};
+use crate::analysis::evaluation::{TestCohort, comparable};
 use crate::data::{Cohort, Column, Table};
 use crate::error::ensure;
 use crate::options::{choices, options};
@@ -109,7 +109,7 @@ impl Measurements {
     }
 
     fn given(first: &Cohort, second: &Cohort, progress: &Progress) -> Result<Self> {
-        require_comparable(first, second)?;
+        let second = &comparable(first, second, progress)?;
         for cohort in [first, second] {
             let once = cohort.people().into_iter().eq(0..cohort.len());
             ensure!(once, data, "with `test`, each cohort must have one scan a person: choose a `session`");

@@ -30,7 +30,7 @@ impl VertexLabels {
 }
 
 fn is_region(name: &str) -> bool {
-    let core = super::matching::side_and_core(name).1;
+    let core = crate::data::side_and_core(name).1;
     !(["", "unknown", "background", "none", "corpuscallosum"].contains(&core.as_str())
         || folded(name).contains("medialwall"))
 }

@@ -1,17 +1,15 @@
-//! Atlases from tables, from surfaces and by name, and matching regions to them.
+//! Atlases from tables, from surfaces and by name.
 
 mod labels;
-mod matching;
 mod surfaces;
 mod table;
 
 use std::path::Path;
 
 pub use labels::{VertexLabels, read_labels};
-pub(super) use matching::order_of;
 pub(super) use surfaces::centroid;
 pub use surfaces::{SurfaceFiles, atlas_from_surfaces, read_surface, write_map};
-pub(super) use table::{from_names, from_table, read_regions, read_regions_with};
+pub(super) use table::{from_names, from_own_table, from_table, read_regions, read_regions_with};
 
 use super::contents::Notes;
 use super::{DataCache, TableOptions, ignored, named};

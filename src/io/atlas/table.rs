@@ -44,6 +44,14 @@ pub(in crate::io) fn read_regions_with(
     atlas.map_err(|error| error.in_file(path))
 }
 
+/// The atlas in a connectivity file's own table. Its coordinates stay even if its names repeat.
+pub(in crate::io) fn from_own_table(table: &Table, notes: &mut Notes) -> Result<Atlas> {
+    from_table(table, notes).or_else(|error| {
+        notes.push(Note::new(NoteKind::LeftOut, format!("ignored the regions' names: {}", error.message())));
+        from_table(&table.with_column("name", Atlas::unnamed(table.len())?.names().to_vec())?, notes)
+    })
+}
+
 /// An atlas from a table whose columns may go by their usual synonyms.
 pub(in crate::io) fn from_table(table: &Table, notes: &mut Notes) -> Result<Atlas> {
     let n = table.len();
@@ -94,7 +102,7 @@ fn with_sides_in_names(table: Table, notes: &mut Notes) -> Result<Table> {
 /// An atlas of these names, with the hemispheres and networks that they spell out.
 pub(in crate::io) fn from_names(names: &[String]) -> Result<Atlas> {
     let mut table = Table::new([("name", Column::from(names.to_vec()))])?;
-    let sides = names.iter().map(|name| super::matching::side_and_core(name).0.map(String::from));
+    let sides = names.iter().map(|name| crate::data::side_and_core(name).0.map(String::from));
     let networks = names.iter().map(|name| schaefer_network(name).map(str::to_owned));
     for (column, values) in [("hemisphere", Vec::from_iter(sides)), ("network", Vec::from_iter(networks))] {
         if 2 * values.iter().flatten().count() > names.len() {

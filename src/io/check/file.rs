@@ -3,15 +3,12 @@
 use std::path::Path;
 
 use super::{Check, check_cohort};
-use crate::io::bytes::file_name;
-use crate::io::clean::{LARGEST_Z, Regional};
+use crate::io::cohort::{Holding, could_connect};
 use crate::io::contents::{Contents, Notes, Purpose, Variable};
 use crate::io::formats::{self, Format};
 use crate::io::limits::spell;
 use crate::io::names::{counted, listed};
-use crate::io::role::Role;
-use crate::io::triangle::regions_of;
-use crate::io::{CohortOptions, MissingValues, ReadOptions, TableOptions};
+use crate::io::{CohortOptions, TableOptions};
 use crate::{Progress, Result};
 
 fn described(line: String, notes: Notes) -> Check {
@@ -70,88 +67,19 @@ pub(super) fn check(path: &Path, options: &CohortOptions, progress: &Progress) -
     check_arrays(path, numbers?, options, progress)
 }
 
-/// Whether the shape is that of connectivity: square, a stack of squares, or vectorised triangles.
-fn could_connect(variable: &Variable) -> bool {
-    match variable.shape[..] {
-        [rows, columns] => {
-            (rows == columns && rows > 1)
-                || (variable.column_names.is_none()
-                    && rows < columns
-                    && columns >= 190
-                    && regions_of(columns).is_some())
-        }
-        [first, middle, last] => middle > 1 && (first == middle || middle == last),
-        _ => false,
-    }
-}
-
 fn check_arrays(
     path: &Path,
     mut contents: Contents,
     options: &CohortOptions,
     progress: &Progress,
 ) -> Result<Check> {
-    let count = |role: Role| contents.variables.iter().filter(|variable| role.suits(variable)).count();
-    let is_named = options.sc_variable.is_some() || options.fc_variable.is_some();
-    let is_whole_cohort = options.variable.is_none() && count(Role::Sc) + count(Role::Fc) > 0;
     let inventory = (contents.variables.len() > 1).then(|| format!("Arrays: {}", contents.list()));
-    let mut check = if is_named || is_whole_cohort {
-        check_cohort(options, false, progress)?
-    } else if options.variable.is_none()
-        && contents.variables.iter().filter(|variable| variable.is_substantial()).count() > 1
-    {
-        Check {
-            warnings: vec![
-                "nothing says which array is SC or FC; name one with the option `variable`".to_owned(),
-            ],
-            ..Check::default()
-        }
-    } else {
-        let variable = contents.take(options.variable.as_deref(), "variable", |_| false)?;
-        let announced = Role::announced_by(&variable.name)
-            .or(Role::announced_by(&file_name(path)))
-            .or(contents.tr.map(|_| Role::Timeseries));
-        let role = match announced {
-            Some(role) => role,
-            None if could_connect(&variable) => role_by_values(variable, &options.reading()),
-            None => return plain_numbers(variable, contents.notes),
-        };
-        let mut options = CohortOptions { path: None, ..options.clone() };
-        *[&mut options.sc, &mut options.fc, &mut options.lengths, &mut options.timeseries][role as usize] =
-            Some(path.to_owned());
-        let mut check = check_cohort(&options, false, progress)?;
-        check.notes.insert(0, format!("the file was taken to hold {}", role.label()));
-        check
+    let mut check = match Holding::of(path, &mut contents, options)? {
+        Holding::Named | Holding::One(_) => check_cohort(options, false, progress)?,
+        Holding::Numbers(variable) => plain_numbers(*variable, contents.notes)?,
     };
     check.summary.splice(0..0, inventory);
     Ok(check)
-}
-
-/// FC if the first subject's values could be correlations, and nearly all are there.
-fn role_by_values(variable: Variable, reading: &ReadOptions) -> Role {
-    let lenient = ReadOptions {
-        missing: MissingValues::Zero,
-        asymmetry: crate::io::Asymmetry::Mean,
-        ..reading.clone()
-    };
-    let first = match variable.shape[..] {
-        [_, middle, last] => {
-            variable.into_slices(if middle == last { 0 } else { 2 }).map(|mut slices| slices.swap_remove(0))
-        }
-        _ => variable.into_matrix(),
-    };
-    let Ok(values) = first else { return Role::Sc };
-    let is_signed =
-        |values: &ndarray::Array2<f64>| 100 * values.iter().filter(|&&x| x < 0.0).count() > values.len();
-    if !values.is_square() {
-        return if is_signed(&values) { Role::Fc } else { Role::Sc };
-    }
-    match Regional::undirected(values, (None, None), &lenient, &mut Notes::new()) {
-        Ok(matrix) if matrix.looks_like_fc() || (is_signed(&matrix.values) && matrix.peak() < LARGEST_Z) => {
-            Role::Fc
-        }
-        _ => Role::Sc,
-    }
 }
 
 fn plain_numbers(variable: Variable, notes: Notes) -> Result<Check> {
@@ -162,6 +90,7 @@ fn plain_numbers(variable: Variable, notes: Notes) -> Result<Check> {
     let (low, high) = (values().fold(f64::NAN, f64::min), values().fold(f64::NAN, f64::max));
     let missing = values().filter(|x| x.is_nan()).count();
     let mut check = described(format!("Numbers: {shape} · from {low} to {high} · {missing} missing"), notes);
+    check.notes.push("this is neither SC nor FC, so it is for `read_matrix` and not for `cohort`".to_owned());
     if let [matrix] = &matrices[..] {
         let rows: Vec<_> = matrix
             .rows()

@@ -64,7 +64,7 @@ pub fn check_with(options: &CohortOptions, progress: &Progress) -> Result<Check>
 /// `expects_both` is false for a file that is meant to hold only SC or only FC.
 fn check_cohort(options: &CohortOptions, expects_both: bool, progress: &Progress) -> Result<Check> {
     let mut findings = Findings::default();
-    let outcome = cohort::read(options, &mut findings, progress);
+    let outcome = cohort::read(options, None, &mut findings, progress);
     let mut check = Check::noting(findings.notes());
     check.problems = findings.problems;
     match outcome {

@@ -4,15 +4,20 @@ use std::path::Path;
 
 use rayon::prelude::*;
 
-use super::align::{Measurements, align, drop_incomplete, settle_swap, usual_size};
 use super::ids::{Key, bare, person};
 use super::locate::locate;
+use super::measurements::{Measurements, drop_incomplete, matrices, usual_size};
+use super::omissions::is_wanted;
+use super::order::put_in_order;
 use super::pair::pair;
 use super::participants::Participants;
-use super::supply::{Context, Item, Supply, is_wanted};
+use super::roles::{doubt_guesses, settle_swap};
+use super::stack::compare_stacks;
+use super::supply::{Context, Item, Supply};
 use super::{Findings, ignored};
-use crate::data::{Atlas, Cohort, FcScale};
-use crate::io::atlas::{atlas, from_table, order_of, read_regions_with};
+use crate::data::{Alignment, Atlas, Cohort, FcScale, Table, is_counting, label_number};
+use crate::io::atlas::{atlas, from_names, from_own_table, read_regions_with};
+use crate::io::bytes::read_bytes;
 use crate::io::clean::{LARGEST_Z, fc_scale};
 use crate::io::contents::Notes;
 use crate::io::limits::require_values;
@@ -21,17 +26,19 @@ use crate::io::role::Role;
 use crate::io::{CohortOptions, InvalidSubjects, formats};
 use crate::{Error, Note, NoteKind, Progress, Result};
 
+/// `given` stands in for the option `atlas`.
 pub(super) fn from_files(
     options: &CohortOptions,
+    given: Option<&Atlas>,
     findings: &mut Findings,
     progress: &Progress,
 ) -> Result<Cohort> {
-    let layout = locate(options)?;
+    let layout = locate(options, findings)?;
     ignored::in_layout(&layout, options).into_iter().for_each(|note| findings.note(note));
     let mut participants =
         layout.participants.map(|path| Participants::read(&path, options, findings)).transpose()?;
     let named = options.atlas.as_ref().map(|name| atlas_of(name, options, progress)).transpose()?;
-    let mut regions = layout.regions.map(|path| regions_of(&path, options, progress)).transpose()?;
+    let regions = layout.regions.map(|path| regions_of(&path, options, progress)).transpose()?;
 
     let people = participants.as_ref().map(Participants::people).unwrap_or_default();
     let mut supplies = Vec::new();
@@ -39,38 +46,47 @@ pub(super) fn from_files(
         supplies
             .push(source.map(|source| Supply::open(role, source, options, &people)).transpose()?.flatten());
     }
-    if let Some(path) = options.path.as_ref().filter(|_| supplies.iter().all(Option::is_none)) {
-        let arrays = formats::open(path, &options.reading(), Role::Sc.purpose())?.list();
-        return Err(Error::data(format!("nothing says which of the file's arrays is SC or FC: {arrays}"))
-            .in_file(path)
-            .with_help(
-                "give the file as `sc` or `fc`, or name its arrays with `sc_variable` and `fc_variable`",
-            ));
-    }
     require_values(
         supplies.iter().flatten().fold(0, |sum: usize, supply| sum.saturating_add(supply.size)),
         "the cohort",
     )?;
-    if let Some(table) =
-        supplies.iter().flatten().find_map(|supply| supply.regions.as_ref()).filter(|_| regions.is_none())
-    {
-        regions = from_table(table, &mut Notes::new()).ok();
-    }
+    let centres =
+        |path| read_bytes(path).and_then(formats::tvb::regions).map_err(|error| error.in_file(path));
+    let table = layout.centres.as_deref().map(centres).transpose()?;
+    let table = table.or_else(|| supplies.iter().flatten().find_map(|supply| supply.regions.clone()));
+    let own = table.filter(|_| regions.is_none()).and_then(|table| own_atlas(&table, options, findings));
+    let named = given.cloned().or(named);
+    // A list of centres gives the order of the matrices beside it, as a table of regions does.
+    let regions = regions.or(own.clone().filter(|_| layout.centres.is_some()));
 
-    // The files' own table of regions says what their order is; the named atlas comes after.
-    let (first_atlas, last_atlas) = if regions.is_some() { (regions, named) } else { (named, None) };
+    let size = regions.as_ref().or(own.as_ref()).or(named.as_ref()).map(Atlas::len);
     let needs_ids = supplies.iter().flatten().any(Supply::has_files);
     let mut measurements = Measurements::default();
     for (at, supply) in supplies.into_iter().enumerate() {
-        let regions =
-            first_atlas.as_ref().map(Atlas::len).or(usual_size(&measurements).map(|(size, _)| size));
+        let regions = size.or(usual_size(&measurements));
         let context = Context { participants: participants.as_ref(), regions, needs_ids };
         measurements[at] = supply.map(|supply| supply.read(&context, findings, progress)).transpose()?;
     }
     findings.people.extend(people.iter().map(|&id| id.to_owned()));
     ignored::in_exclude(&findings.people, options).into_iter().for_each(|note| findings.note(note));
+    compare_stacks(findings);
+    super::entities::compare(&measurements, options, findings);
     settle_swap(&mut measurements, options.swapped)?;
-    let aligned = align(&mut measurements, first_atlas, options, findings);
+    if options.swapped.is_none() {
+        doubt_guesses(&measurements, layout.guessed, findings);
+    }
+    // The table of regions says what the files' order is; the named atlas comes after.
+    let (first_atlas, last_atlas) = match (regions, named) {
+        (Some(regions), named) => (Some(regions), named),
+        (None, Some(named)) if !is_counting(named.names()) || own.is_none() => {
+            let names = measurements.iter().flat_map(matrices).find_map(|matrix| matrix.real_names());
+            let own = own.or_else(|| from_names(names?).ok());
+            let merged = own.and_then(|own| merged(&own, &named, options.match_names).ok());
+            (Some(merged.map_or(named, |(atlas, _)| atlas)), None)
+        }
+        (None, named) => (own, named),
+    };
+    let aligned = put_in_order(&mut measurements, first_atlas, options, findings);
     let scale = settle_values(&mut measurements, options, findings)?;
     report_failures(&measurements, options, findings);
     let atlas = aligned?;
@@ -83,7 +99,7 @@ pub(super) fn from_files(
                 .flat_map(|item| &item.matrix)
                 .any(|matrix| !matrix.incomplete.is_empty()) =>
         {
-            let order = atlas_order(&atlas, &named, options.match_names)?;
+            let order = atlas_alignment(&atlas, &named, options.match_names)?.into_order(named.len());
             let mut inverse: Vec<usize> = (0..order.len()).collect();
             inverse.sort_by_key(|&region| order[region]);
             (named.select_regions(&inverse)?, None)
@@ -102,10 +118,27 @@ pub(super) fn from_files(
     }
 }
 
+/// The atlas in a file's own table of regions. A graph's nodes may be stored in any order, so they go by number.
+fn own_atlas(table: &Table, options: &CohortOptions, findings: &mut Findings) -> Option<Atlas> {
+    let mut notes = Notes::new();
+    let atlas = from_own_table(table, &mut notes).ok()?;
+    notes.into_iter().filter(|note| note.kind == NoteKind::LeftOut).for_each(|note| findings.note(note));
+    let numbers = |column: &str| {
+        let labels = atlas.regions().text(column).ok()?;
+        labels.iter().map(|label| label_number(label.as_deref()?)).collect::<Option<Vec<_>>>()
+    };
+    let mut order = Vec::from_iter(0..atlas.len());
+    if let Some(numbers) = numbers("name").or_else(|| numbers("node")).filter(|_| options.match_names) {
+        order.sort_by_key(|&region| numbers[region]);
+    }
+    atlas.select_regions(&order).ok()
+}
+
 /// Applies the options that make sense for a cohort that is whole already.
 pub(super) fn amend(
     mut cohort: Cohort,
     options: &CohortOptions,
+    given: Option<&Atlas>,
     findings: &mut Findings,
     progress: &Progress,
 ) -> Result<Cohort> {
@@ -124,8 +157,9 @@ pub(super) fn amend(
         let is_kept = |&at: &usize| is_wanted(&Key::new(&cohort.scans()[at].id, None), options);
         cohort = cohort.select(&Vec::from_iter((0..cohort.len()).filter(is_kept)))?;
     }
-    match &options.atlas {
-        Some(name) => on_atlas(&cohort, atlas_of(name, options, progress)?, options.match_names, findings),
+    let named = options.atlas.as_ref().map(|name| atlas_of(name, options, progress)).transpose()?;
+    match given.cloned().or(named) {
+        Some(atlas) => on_atlas(&cohort, atlas, options.match_names, findings),
         None => Ok(cohort),
     }
 }
@@ -139,8 +173,8 @@ fn atlas_of(name: &Path, options: &CohortOptions, progress: &Progress) -> Result
     if name.is_file() { regions_of(name, options, progress) } else { atlas(name, progress) }
 }
 
-/// For each region of `new`, its index in `old`.
-fn atlas_order(old: &Atlas, new: &Atlas, match_names: bool) -> Result<Vec<usize>> {
+/// How the regions of `old` lie against those of `new`.
+fn atlas_alignment(old: &Atlas, new: &Atlas, match_names: bool) -> Result<Alignment> {
     let source = new.name().map_or("the atlas".to_owned(), |name| format!("the atlas {name}"));
     if old.len() != new.len() {
         return Err(Error::data(format!(
@@ -149,12 +183,19 @@ fn atlas_order(old: &Atlas, new: &Atlas, match_names: bool) -> Result<Vec<usize>
             new.len()
         )));
     }
-    let is_named = |atlas: &Atlas| !crate::io::text::is_counting(atlas.names());
-    if match_names && is_named(old) && is_named(new) {
-        order_of(old.names(), new.names(), &source)
-    } else {
-        Ok((0..old.len()).collect())
+    if match_names { old.align_to(new, &source) } else { Ok(Alignment::Same) }
+}
+
+/// `atlas` with the columns of `own` that it lacks, and how `own` lies against it.
+fn merged(own: &Atlas, atlas: &Atlas, match_names: bool) -> Result<(Atlas, Alignment)> {
+    let alignment = atlas_alignment(own, atlas, match_names)?;
+    let own = own.regions().take(&alignment.clone().into_order(atlas.len()))?;
+    let mut regions = atlas.regions().clone();
+    for name in own.columns().into_iter().filter(|name| !atlas.regions().has(name)) {
+        regions = regions.with_column(name, own.column(name)?)?;
     }
+    let merged = Atlas::new(regions)?.with_surfaces(atlas.surfaces().to_vec())?;
+    Ok((atlas.name().into_iter().fold(merged, Atlas::named), alignment))
 }
 
 /// The cohort in the order of `atlas`, keeping the columns of its own regions that the atlas lacks.
@@ -164,19 +205,20 @@ pub(super) fn on_atlas(
     match_names: bool,
     findings: &mut Findings,
 ) -> Result<Cohort> {
-    let order = atlas_order(cohort.atlas(), &atlas, match_names)?;
-    let own = cohort.atlas().regions().take(&order)?;
-    let mut regions = atlas.regions().clone();
-    for name in own.columns().into_iter().filter(|name| !atlas.regions().has(name)) {
-        regions = regions.with_column(name, own.column(name)?)?;
+    let (merged, alignment) = merged(cohort.atlas(), &atlas, match_names)?;
+    match alignment {
+        Alignment::Same => {}
+        Alignment::ByPosition => {
+            findings.unverified(
+                "the cohort or the atlas has no region names, so both were taken to be in one order".into(),
+            );
+        }
+        Alignment::Reordered(order) => {
+            findings.note(Note::new(NoteKind::Changed, "put the regions in the order of the atlas, by name"));
+            return cohort.select_regions(&order)?.with_atlas(merged);
+        }
     }
-    let merged = Atlas::new(regions)?.with_surfaces(atlas.surfaces().to_vec())?;
-    let merged = atlas.name().into_iter().fold(merged, Atlas::named);
-    if order.is_sorted() {
-        return cohort.clone().with_atlas(merged);
-    }
-    findings.note(Note::new(NoteKind::Changed, "put the regions in the order of the atlas, by name"));
-    cohort.select_regions(&order)?.with_atlas(merged)
+    cohort.clone().with_atlas(merged)
 }
 
 /// Settles negative weights, and finds the one unit of all FC.

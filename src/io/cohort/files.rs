@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use super::Findings;
 use super::locate::{Source, locate, names_files};
 use super::saved;
 use crate::io::CohortOptions;
@@ -13,10 +14,10 @@ pub(in crate::io) fn files(options: &CohortOptions) -> Vec<PathBuf> {
     {
         return saved::files(folder).iter().map(|file| folder.join(file)).collect();
     }
-    let Ok(layout) = locate(options) else { return Vec::new() };
+    let Ok(layout) = locate(options, &mut Findings::default()) else { return Vec::new() };
     let measurements = layout.sources.into_iter().flatten().flat_map(|source| match source {
         Source::Stack(file) | Source::Shared(file) => vec![file],
         Source::Files(files) => files.into_iter().map(|file| file.path).collect(),
     });
-    measurements.chain(layout.participants).chain(layout.regions).collect()
+    measurements.chain(layout.participants).chain(layout.regions).chain(layout.centres).collect()
 }

@@ -3,13 +3,13 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
-use super::ids::{entities, person};
+use super::ids::person;
 use super::locate::{Layout, Source};
 use crate::io::ignored::{Uses, in_table_file};
 use crate::io::options::CohortTable;
 use crate::io::role::Role;
 use crate::io::{CohortOptions, ReadOptions, Unpaired, formats};
-use crate::options::{ignored, ignored_if_set};
+use crate::options::ignored_if_set;
 use crate::{Note, NoteKind, Options};
 
 /// The notes for a saved cohort or a named data set, whose files are not read anew.
@@ -37,16 +37,6 @@ pub(super) fn in_layout(layout: &Layout, options: &CohortOptions) -> Vec<Note> {
             "each subject has files of its own, and none is a stack",
         ));
     }
-    let files =
-        || sources().flat_map(|source| if let Source::Files(files) = source { &files[..] } else { &[] });
-    let is_absent =
-        |key: &&String| !files().any(|file| entities(&file.path).contains_key(&key.to_lowercase()));
-    let absent = options.entities.keys().filter(is_absent);
-    notes.extend(
-        absent.map(|key| {
-            ignored(&format!("entities.{key}"), "no file that is read has that entity in its name")
-        }),
-    );
     notes
 }
 

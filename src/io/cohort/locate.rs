@@ -1,14 +1,20 @@
 //! Finds a cohort's files: in a cohort folder, in a BIDS derivative, or where the options say.
 
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
-use super::ids::{bare, entities, stem};
+use super::ids::{entities, stem};
+use super::omissions::{left_out, subjects_beside, subjects_of};
 use super::pattern::{Match, expand, is_pattern, list};
-use crate::io::CohortOptions;
+use super::roles::{Holding, role_of};
+use super::{Findings, entities as bids};
 use crate::io::bytes::{extension, file_name, missing};
+use crate::io::contents::Purpose;
+use crate::io::limits::spell;
 use crate::io::names::some_of;
 use crate::io::role::Role;
-use crate::{Error, ErrorKind, Result};
+use crate::io::{CohortOptions, formats};
+use crate::{Error, ErrorKind, Note, NoteKind, Result};
 
 /// Where one measurement of all subjects is.
 #[derive(Debug, Clone)]
@@ -27,6 +33,117 @@ pub(super) struct Layout {
     pub sources: [Option<Source>; 4],
     pub participants: Option<PathBuf>,
     pub regions: Option<PathBuf>,
+    /// The Virtual Brain's list of regions, which lies beside its `weights.txt`.
+    pub centres: Option<PathBuf>,
+    /// By role, whether only the files' names tell what they hold.
+    pub guessed: [bool; 4],
+}
+
+impl Layout {
+    /// Every file with a measurement.
+    fn files(&self) -> impl Iterator<Item = &Path> {
+        self.sources.iter().flatten().flat_map(|source| match source {
+            Source::Stack(path) | Source::Shared(path) => vec![path.as_path()],
+            Source::Files(files) => files.iter().map(|file| file.path.as_path()).collect(),
+        })
+    }
+
+    fn lacks(&self, role: Role) -> bool {
+        self.sources[role as usize].is_none()
+    }
+
+    /// Takes a file that is given alone for the one measurement that it holds, unless its arrays have telling names.
+    fn settle_file(&mut self, file: &Path, options: &CohortOptions, findings: &mut Findings) -> Result<()> {
+        let mut contents = formats::open(file, &options.reading(), Purpose::Connectivity)?;
+        match Holding::of(file, &mut contents, options)? {
+            Holding::Named => {}
+            Holding::One(role) => {
+                self.sources = Default::default();
+                self.sources[role as usize] = Some(Source::Stack(file.to_owned()));
+                self.guessed[role as usize] = true;
+                findings.note(Note::new(
+                    NoteKind::Assumed,
+                    format!("the file was taken to hold {}", role.label()),
+                ));
+            }
+            Holding::Numbers(variable) => {
+                return Err(Error::data(format!(
+                    "the array is {}, which is neither SC nor FC",
+                    spell(&variable.shape)
+                ))
+                .with_help("give time series as `timeseries`, and vectorised triangles as `sc` or `fc`"));
+            }
+        }
+        Ok(())
+    }
+
+    /// Searches `folder`: for everything if nothing was found, or for the SC or FC that the options leave open.
+    fn search(&mut self, folder: &Path, options: &CohortOptions, findings: &mut Findings) -> Result<()> {
+        let is_empty = self.sources.iter().all(Option::is_none);
+        let is_half_given = options.sc.is_some() || options.fc.is_some();
+        let wanted = Role::ALL.map(|role| match role {
+            Role::Sc if is_half_given => self.lacks(role),
+            Role::Fc if is_half_given => self.lacks(role) && self.lacks(Role::Timeseries),
+            _ => is_empty,
+        });
+        if !wanted.contains(&true) {
+            return Ok(());
+        }
+        let taken: HashSet<PathBuf> = self.files().map(Path::to_owned).collect();
+        let mut found = [const { Vec::new() }; 4];
+        for file in expand(folder, Path::new("**/*"), findings)? {
+            let role = role_of(file.path.strip_prefix(folder).unwrap_or(&file.path));
+            if let Some(role) = role.filter(|&role| wanted[role as usize] && !taken.contains(&file.path)) {
+                found[role as usize].push(file);
+            }
+        }
+        for (role, files) in Role::ALL.into_iter().zip(found).filter(|(_, files)| !files.is_empty()) {
+            if is_half_given {
+                let text = format!(
+                    "found {} by searching the folder, in files such as {}",
+                    role.label(),
+                    file_name(&files[0].path)
+                );
+                findings.note(Note::new(NoteKind::Assumed, text));
+            }
+            self.guessed[role as usize] = true;
+            self.sources[role as usize] = Some(match &files[..] {
+                [only] if !entities(&only.path).contains_key("sub") => Source::Stack(only.path.clone()),
+                _ => Source::Files(files),
+            });
+        }
+        Ok(())
+    }
+
+    /// Keeps the files with the entities that are asked for, and notes the subjects who have no files.
+    fn choose_files(&mut self, options: &CohortOptions, findings: &mut Findings) -> Result<()> {
+        bids::require_known(self.files(), options)?;
+        let everyone = subjects_of(self.files());
+        let own_files = self.sources.iter().flatten().flat_map(|source| match source {
+            Source::Files(files) => &files[..],
+            _ => &[],
+        });
+        let root = options.path.as_deref().unwrap_or(Path::new(""));
+        let beside = subjects_beside(own_files.map(|file| file.path.as_path()), root)?;
+        left_out(&beside - &everyone, "with a folder but no file that fits", options, findings);
+        for (role, source) in Role::ALL.into_iter().zip(&mut self.sources) {
+            if let Some(Source::Files(files)) = source {
+                bids::choose(files, options).map_err(|error| error.about(role.label()))?;
+            }
+        }
+        left_out(
+            &everyone - &subjects_of(self.files()),
+            "without a file of these `entities`",
+            options,
+            findings,
+        );
+        Ok(())
+    }
+}
+
+/// Whether there is anything at `path`, if only a broken link.
+fn is_there(path: &Path) -> bool {
+    path.symlink_metadata().is_ok()
 }
 
 fn given(options: &CohortOptions) -> [&Option<PathBuf>; 4] {
@@ -38,7 +155,7 @@ pub(in crate::io) fn names_files(options: &CohortOptions) -> bool {
     given(options).into_iter().chain([&options.participants, &options.regions]).any(Option::is_some)
 }
 
-pub(super) fn locate(options: &CohortOptions) -> Result<Layout> {
+pub(super) fn locate(options: &CohortOptions, findings: &mut Findings) -> Result<Layout> {
     let path = options.path.as_deref();
     if let Some((path, Err(cause))) = path.map(|path| (path, path.metadata())) {
         let error = missing(path, cause);
@@ -49,9 +166,13 @@ pub(super) fn locate(options: &CohortOptions) -> Result<Layout> {
         });
     }
     let folder = path.filter(|path| path.is_dir());
+    // Without its manifest, a saved cohort would be read as plain files, and lose its sessions and its unit of FC.
+    if let Some(manifest) = folder.map(|folder| folder.join("cohort.json")).filter(|path| path.is_symlink()) {
+        manifest.metadata().map_err(|cause| missing(&manifest, cause))?;
+    }
     let table = |given: &Option<PathBuf>, name| match (given, folder) {
         (Some(path), _) => Ok(Some(
-            folder.map(|folder| folder.join(path)).filter(|path| path.exists()).unwrap_or(path.clone()),
+            folder.map(|folder| folder.join(path)).filter(|path| is_there(path)).unwrap_or(path.clone()),
         )),
         (None, Some(folder)) => member(folder, name),
         (None, None) => Ok(None),
@@ -63,18 +184,29 @@ pub(super) fn locate(options: &CohortOptions) -> Result<Layout> {
     };
     for (role, given) in Role::ALL.into_iter().zip(given(options)) {
         layout.sources[role as usize] = match (given, folder, path) {
-            (Some(given), ..) => {
-                Some(resolve(folder, given).map_err(|error| error.about(format!("`{}`", role.key())))?)
-            }
+            (Some(given), ..) => Some(
+                resolve(folder, given, findings).map_err(|error| error.about(format!("`{}`", role.key())))?,
+            ),
             (None, Some(folder), _) => {
-                member(folder, role.key())?.map(|path| source_at(&path)).transpose()?
+                member(folder, role.key())?.map(|path| source_at(&path, findings)).transpose()?
             }
             (None, None, Some(file)) => Some(Source::Shared(file.to_owned())),
             (None, None, None) => None,
         };
     }
-    if let Some(folder) = folder.filter(|_| layout.sources.iter().all(Option::is_none)) {
-        layout.sources = search(folder)?;
+    match (folder, path) {
+        (Some(folder), _) => layout.search(folder, options, findings)?,
+        (None, Some(file)) if given(options).into_iter().all(Option::is_none) => {
+            layout.settle_file(file, options, findings).map_err(|error| error.in_file(file))?;
+        }
+        _ => {}
+    }
+    // An array that is named, and has no files of its own, lies beside another measurement's.
+    let first = layout.sources.iter().flatten().next().cloned();
+    for role in Role::ALL.into_iter().filter(|role| role.variable(options).is_some()) {
+        if layout.lacks(role) {
+            layout.sources[role as usize].clone_from(&first);
+        }
     }
     if layout.sources.iter().all(Option::is_none) {
         let error = Error::data("found no SC, FC or time series").with_help(
@@ -83,10 +215,12 @@ pub(super) fn locate(options: &CohortOptions) -> Result<Layout> {
         );
         return Err(path.into_iter().fold(error, Error::in_file));
     }
-    for (role, source) in Role::ALL.into_iter().zip(&mut layout.sources) {
-        if let Some(Source::Files(files)) = source {
-            keep_entities(files, options).map_err(|error| error.about(role.label()))?;
-        }
+    layout.choose_files(options, findings)?;
+    if let Some(Source::Stack(weights)) = &layout.sources[Role::Sc as usize]
+        && file_name(weights) == "weights.txt"
+    {
+        let beside = ["centres.txt", "centers.txt"].map(|name| weights.with_file_name(name));
+        layout.centres = beside.into_iter().find(|path| is_there(path));
     }
     Ok(layout)
 }
@@ -103,7 +237,7 @@ fn is_data(path: &Path) -> bool {
 
 /// The file or folder called `name`, in any letter case and with any extension.
 pub(super) fn member(folder: &Path, name: &str) -> Result<Option<PathBuf>> {
-    let paths = list(folder)?.into_iter().map(|entry| folder.join(entry));
+    let paths = list(folder)?.into_iter();
     let mut found: Vec<PathBuf> =
         paths.filter(|path| stem(path).eq_ignore_ascii_case(name) && is_data(path)).collect();
     if found.len() > 1 {
@@ -118,13 +252,13 @@ pub(super) fn member(folder: &Path, name: &str) -> Result<Option<PathBuf>> {
 }
 
 /// What an option names, looked for in the cohort's folder first.
-fn resolve(folder: Option<&Path>, given: &Path) -> Result<Source> {
+fn resolve(folder: Option<&Path>, given: &Path, findings: &mut Findings) -> Result<Source> {
     let bases = folder.into_iter().chain([Path::new("")]);
     for base in bases {
-        if base.join(given).exists() {
-            return source_at(&base.join(given));
+        if is_there(&base.join(given)) {
+            return source_at(&base.join(given), findings);
         }
-        let mut files = if is_pattern(given) { expand(base, given)? } else { Vec::new() };
+        let mut files = if is_pattern(given) { expand(base, given, findings)? } else { Vec::new() };
         files.retain(|file| is_data(&file.path));
         if !files.is_empty() {
             return Ok(Source::Files(files));
@@ -136,77 +270,15 @@ fn resolve(folder: Option<&Path>, given: &Path) -> Result<Source> {
     })
 }
 
-fn source_at(path: &Path) -> Result<Source> {
+fn source_at(path: &Path, findings: &mut Findings) -> Result<Source> {
     if !path.is_dir() {
         return Ok(Source::Stack(path.to_owned()));
     }
-    let mut files = expand(path, Path::new("**/*"))?;
+    let mut files = expand(path, Path::new("**/*"), findings)?;
     files.retain(|file| is_data(&file.path));
     if files.is_empty() {
         Err(Error::data("the folder holds no data files").in_file(path))
     } else {
         Ok(Source::Files(files))
     }
-}
-
-/// Looks through a BIDS derivative, or any folder whose files say in their names what they hold.
-fn search(folder: &Path) -> Result<[Option<Source>; 4]> {
-    let mut files = [const { Vec::new() }; 4];
-    for file in expand(folder, Path::new("**/*"))? {
-        if let Some(role) = role_of(file.path.strip_prefix(folder).unwrap_or(&file.path)) {
-            files[role as usize].push(file);
-        }
-    }
-    let source = |files: Vec<Match>| match &files[..] {
-        [] => None,
-        [only] if !entities(&only.path).contains_key("sub") => Some(Source::Stack(only.path.clone())),
-        _ => Some(Source::Files(files)),
-    };
-    Ok(files.map(source))
-}
-
-fn role_of(path: &Path) -> Option<Role> {
-    const MATRICES: [&str; 6] = ["relmat", "connectome", "connectivity", "conmat", "connmatrix", "conndata"];
-    let (name, (extension, _), entities) = (file_name(path).to_lowercase(), extension(path), entities(path));
-    let is_readable = ["tsv", "csv", "txt", "npy", "npz", "mat", "graphml"].contains(&extension.as_str())
-        || [".pconn.nii", ".ptseries.nii"].iter().any(|ending| name.ends_with(ending));
-    let is_other = ["confounds", "motion", "outliers", "coverage", "mixing", "events", "design"]
-        .iter()
-        .any(|word| name.contains(word));
-    if !is_readable || is_other {
-        return None;
-    }
-    // The values of most entities are free text: `atlas-fs86` says nothing of FC.
-    let stem = stem(path);
-    let words = stem.split('_').filter_map(|word| match word.split_once('-') {
-        Some((key, value)) if entities.contains_key("sub") => {
-            ["meas", "measure", "stat", "desc", "weight"].contains(&key).then_some(value)
-        }
-        _ => Some(word),
-    });
-    let by_name = Role::announced_by(&Vec::from_iter(words).join("_"));
-    let by_folder = || {
-        let is_matrix = MATRICES.iter().any(|word| name.contains(word));
-        path.ancestors()
-            .skip(1)
-            .find_map(|folder| Role::announced_by(&file_name(folder)))
-            .filter(|_| is_matrix || !entities.contains_key("sub"))
-    };
-    by_name.or_else(by_folder)
-}
-
-/// Keeps the files whose entities, where they have them, are those asked for.
-fn keep_entities(files: &mut Vec<Match>, options: &CohortOptions) -> Result<()> {
-    for (key, wanted) in &options.entities {
-        let value = |file: &Match| entities(&file.path).remove(&key.to_lowercase());
-        let known: std::collections::BTreeSet<String> = files.iter().filter_map(value).collect();
-        // Alternatives, as in "count|pearson", let SC and FC differ in one entity.
-        files.retain(|file| {
-            value(file).is_none_or(|value| wanted.split('|').any(|wanted| bare(wanted, key) == value))
-        });
-        if files.is_empty() {
-            return Err(Error::unknown(&format!("file with the {key}"), wanted, known));
-        }
-    }
-    Ok(())
 }

@@ -1,15 +1,21 @@
 //! From files to a [`Cohort`]: find them, read them, put their regions in one order, and pair them by ID.
 
-mod align;
 mod assemble;
+mod entities;
 mod files;
 mod findings;
 mod ids;
 mod ignored;
+mod lists;
 mod locate;
+mod measurements;
+mod omissions;
+mod order;
 mod pair;
 mod participants;
 mod pattern;
+mod reference;
+mod roles;
 mod saved;
 mod settings;
 mod stack;
@@ -20,6 +26,7 @@ use std::path::Path;
 pub(super) use files::files;
 pub(super) use findings::Findings;
 pub(super) use locate::names_files;
+pub(super) use roles::{Holding, could_connect};
 pub(crate) use saved::files as saved_cohort_files;
 pub(super) use stack::require_not_cut_off;
 
@@ -34,8 +41,17 @@ pub fn cohort(path: impl AsRef<Path>, progress: &Progress) -> Result<Cohort> {
 
 /// The cohort that the options describe.
 pub fn cohort_with(options: &CohortOptions, progress: &Progress) -> Result<Cohort> {
+    cohort_on(options, None, progress)
+}
+
+/// [`cohort_with`], with an atlas that is in memory already in place of the option `atlas`.
+pub(crate) fn cohort_on(
+    options: &CohortOptions,
+    atlas: Option<&Atlas>,
+    progress: &Progress,
+) -> Result<Cohort> {
     let mut findings = Findings::default();
-    let cohort = read(options, &mut findings, progress);
+    let cohort = read(options, atlas, &mut findings, progress);
     findings.conclude(cohort, progress)
 }
 
@@ -53,17 +69,22 @@ pub fn match_atlas(
 }
 
 /// The subjects that can be used. What is wrong with the others goes to `findings`.
-pub(super) fn read(options: &CohortOptions, findings: &mut Findings, progress: &Progress) -> Result<Cohort> {
+pub(super) fn read(
+    options: &CohortOptions,
+    atlas: Option<&Atlas>,
+    findings: &mut Findings,
+    progress: &Progress,
+) -> Result<Cohort> {
     let options = &*settings::completed(options, findings)?;
     let dataset = options.path.as_deref().filter(|path| !path.exists()).and_then(named::bare_name);
     if let Some(name) = dataset.filter(|name| crate::error::nearest(name, named::dataset_names()).is_some()) {
-        return assemble::amend(named::dataset(name, progress)?, options, findings, progress);
+        return assemble::amend(named::dataset(name, progress)?, options, atlas, findings, progress);
     }
     let cohort = match options.path.as_deref() {
         Some(folder) if saved::is_saved(folder) && !locate::names_files(options) => {
-            assemble::amend(saved::read(folder, progress)?, options, findings, progress)?
+            assemble::amend(saved::read(folder, progress)?, options, atlas, findings, progress)?
         }
-        _ => assemble::from_files(options, findings, progress)?,
+        _ => assemble::from_files(options, atlas, findings, progress)?,
     };
     let name = options.path.as_deref().filter(|_| cohort.name().is_none()).and_then(|path| {
         let path = path.canonicalize().ok()?;

@@ -5,10 +5,11 @@ use std::collections::{BTreeSet, HashMap};
 use rayon::prelude::*;
 
 use super::Findings;
-use super::align::Measurements;
 use super::ids::{Key, person};
+use super::measurements::Measurements;
+use super::omissions::is_wanted;
 use super::participants::Participants;
-use super::supply::{Item, is_wanted};
+use super::supply::Item;
 use crate::data::{Atlas, Cohort, Column, Fc, FcScale, Sc, Scan, Table, TimeSeries};
 use crate::io::names::{counted, natural_key, some_of};
 use crate::io::role::Role;

@@ -1,13 +1,15 @@
 //! Patterns of paths: `*`, `?`, `**`, and the placeholders `{id}` and `{session}`.
 
-use std::collections::HashSet;
+use std::collections::{HashSet, VecDeque};
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use super::Findings;
 use crate::error::ensure;
+use crate::io::bytes::{extension, file_name};
 use crate::io::limits::{MAX_ITEMS, MAX_NESTING};
 use crate::io::names::natural_key;
-use crate::{Error, Result};
+use crate::{Error, Note, NoteKind, Result};
 
 /// A file that fits a pattern, with what stood for `{id}` and `{session}`.
 #[derive(Debug, Clone, Default)]
@@ -36,36 +38,43 @@ fn is_litter(name: &str) -> bool {
         || ["__MACOSX", "Thumbs.db", "desktop.ini"].contains(&name)
 }
 
-/// The names in a folder, in natural order and without litter.
-pub(super) fn list(folder: &Path) -> Result<Vec<String>> {
-    let folder = if folder.as_os_str().is_empty() { Path::new(".") } else { folder };
-    let entries = fs::read_dir(folder).map_err(|cause| Error::io("read", folder, cause))?;
-    let mut names: Vec<String> =
-        entries.flatten().map(|entry| entry.file_name().to_string_lossy().into_owned()).collect();
-    names.retain(|name| !is_litter(name));
-    names.sort_by_cached_key(|name| natural_key(name));
-    Ok(names)
+/// The empty path is the working folder.
+fn or_here(folder: &Path) -> &Path {
+    if folder.as_os_str().is_empty() { Path::new(".") } else { folder }
 }
 
-/// The files that fit `pattern`, which starts at `base`.
-pub(super) fn expand(base: &Path, pattern: &Path) -> Result<Vec<Match>> {
+/// What a folder holds, in natural order and without litter.
+pub(super) fn list(folder: &Path) -> Result<Vec<PathBuf>> {
+    let paths = fs::read_dir(or_here(folder))
+        .and_then(|entries| entries.map(|entry| entry.map(|entry| folder.join(entry.file_name()))).collect());
+    let mut paths: Vec<PathBuf> = paths.map_err(|cause| Error::io("read", or_here(folder), cause))?;
+    paths.retain(|path| !is_litter(&file_name(path)));
+    paths.sort_by_cached_key(|path| natural_key(&file_name(path)));
+    Ok(paths)
+}
+
+/// The files that fit `pattern`, which starts at `base`. `findings` hears of the folders that cannot be searched.
+pub(super) fn expand(base: &Path, pattern: &Path, findings: &mut Findings) -> Result<Vec<Match>> {
     let mut matches = vec![Match { path: base.to_owned(), ..Match::default() }];
-    let mut visited = 0;
+    let mut search = Search { base, visited: 0, findings };
     for component in pattern.components() {
         let text = component.as_os_str().to_string_lossy();
         let mut next = Vec::new();
-        for found in matches {
+        for Match { path, captures } in matches {
+            if !search.can_enter(&path) {
+                continue;
+            }
             if text == "**" {
-                descend(found, 0, &mut next, &mut visited)?;
+                let folders = search.folders_from(path)?.into_iter();
+                next.extend(folders.map(|path| Match { path, captures: captures.clone() }));
             } else if !is_pattern(component.as_ref()) {
-                next.push(Match { path: found.path.join(component), ..found });
-            } else if found.path.as_os_str().is_empty() || found.path.is_dir() {
-                let tokens = tokens(&text, &found.captures)?;
-                for name in list(&found.path)? {
-                    visit(&mut visited)?;
-                    let mut captures = found.captures.clone();
-                    if fits(&tokens, &name, &mut captures, &mut HashSet::new()) {
-                        next.push(Match { path: found.path.join(name), captures });
+                next.push(Match { path: path.join(component), captures });
+            } else {
+                let tokens = tokens(&text, &captures)?;
+                for path in search.entries(&path)? {
+                    let mut captures = captures.clone();
+                    if fits(&tokens, &file_name(&path), &mut captures, &mut HashSet::new()) {
+                        next.push(Match { path, captures });
                     }
                 }
             }
@@ -80,31 +89,87 @@ pub(super) fn expand(base: &Path, pattern: &Path) -> Result<Vec<Match>> {
     Ok(matches)
 }
 
-fn visit(visited: &mut usize) -> Result<()> {
-    *visited += 1;
-    ensure!(
-        *visited <= MAX_ITEMS,
-        limit,
-        "the search for files met more than {MAX_ITEMS}; give a narrower pattern"
-    );
-    Ok(())
+/// A walk through folders.
+struct Search<'a> {
+    base: &'a Path,
+    visited: usize,
+    findings: &'a mut Findings,
 }
 
-/// Adds a folder and all below it. Links to folders are followed only at the top, where they cannot loop.
-fn descend(found: Match, depth: usize, folders: &mut Vec<Match>, visited: &mut usize) -> Result<()> {
-    let names = if found.path.as_os_str().is_empty() || found.path.is_dir() {
-        list(&found.path)?
-    } else {
-        return Ok(());
-    };
-    folders.push(found.clone());
-    for path in names.into_iter().map(|name| found.path.join(name)) {
-        visit(visited)?;
-        if depth < MAX_NESTING && path.is_dir() && (depth == 0 || !path.is_symlink()) {
-            descend(Match { path, captures: found.captures.clone() }, depth + 1, folders, visited)?;
-        }
+impl Search<'_> {
+    fn entries(&mut self, folder: &Path) -> Result<Vec<PathBuf>> {
+        let entries = list(folder)?;
+        self.visited += entries.len();
+        ensure!(
+            self.visited <= MAX_ITEMS,
+            limit,
+            "the search for files met more than {MAX_ITEMS}; give a narrower pattern"
+        );
+        Ok(entries)
     }
-    Ok(())
+
+    fn tell(&mut self, path: &Path, note: Note) {
+        self.findings.note_about(&path.strip_prefix(self.base).unwrap_or(path).to_string_lossy(), note);
+    }
+
+    /// Whether `path` is a folder. A broken link that may have led to one gets a warning.
+    fn can_enter(&mut self, path: &Path) -> bool {
+        if or_here(path).is_dir() {
+            return true;
+        }
+        let (extension, _) = extension(path);
+        let has_extension = !extension.is_empty() && extension.chars().all(char::is_alphanumeric);
+        // DataLad's links all lead to files, and a study may have thousands that nobody needs.
+        let is_annexed = |target: PathBuf| target.iter().any(|part| part == "annex");
+        if !has_extension && path.read_link().is_ok_and(|target| !is_annexed(target)) && !path.exists() {
+            self.tell(
+                path,
+                Note::warning(NoteKind::LeftOut, "could not search a link whose target is absent"),
+            );
+        }
+        false
+    }
+
+    /// `top` and the folders below it, linked ones included. A link is not followed to a folder that holds it, nor,
+    /// below the first level, to one that is searched anyway.
+    fn folders_from(&mut self, top: PathBuf) -> Result<Vec<PathBuf>> {
+        let real =
+            |folder: &Path| or_here(folder).canonicalize().map_err(|cause| Error::io("read", folder, cause));
+        let real_top = real(&top)?;
+        let (mut folders, mut searched) = (Vec::new(), HashSet::new());
+        // Links wait at the back, so that a folder goes by its own name where it can.
+        let mut queue = VecDeque::from([(top, 0)]);
+        while let Some((folder, depth)) = queue.pop_front() {
+            let target = real(&folder)?;
+            if depth > 0 && folder.is_symlink() {
+                let holder = real(folder.parent().unwrap_or(&folder))?;
+                let is_cycle = holder.starts_with(&target) || real_top.starts_with(&target);
+                if is_cycle || (depth > 1 && searched.contains(&target)) {
+                    let text =
+                        "did not follow a link to a folder that holds it, or that was searched already";
+                    self.tell(&folder, Note::new(NoteKind::LeftOut, text));
+                    continue;
+                }
+            }
+            searched.insert(target);
+            for path in self.entries(&folder)? {
+                match self.can_enter(&path) {
+                    false => {}
+                    true if depth == MAX_NESTING => {
+                        let text = format!("did not search folders that lie more than {MAX_NESTING} deep");
+                        self.tell(&path, Note::warning(NoteKind::LeftOut, text));
+                    }
+                    true if path.is_symlink() => queue.push_back((path, depth + 1)),
+                    true => queue.push_front((path, depth + 1)),
+                }
+            }
+            folders.push(folder);
+        }
+        folders.sort_by_cached_key(|folder| {
+            Vec::from_iter(folder.iter().map(|part| natural_key(&part.to_string_lossy())))
+        });
+        Ok(folders)
+    }
 }
 
 /// One part of a pattern. A placeholder that an earlier part filled must repeat its text.

@@ -51,7 +51,11 @@ pub(super) fn completed<'a>(
     options: &'a CohortOptions,
     findings: &mut Findings,
 ) -> Result<Cow<'a, CohortOptions>> {
-    let Some(path) = options.path.as_ref().map(|folder| folder.join(FILE)).filter(|path| path.is_file())
+    let Some(path) = options
+        .path
+        .as_ref()
+        .map(|folder| folder.join(FILE))
+        .filter(|path| path.is_file() || path.is_symlink())
     else {
         return Ok(Cow::Borrowed(options));
     };

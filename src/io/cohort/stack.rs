@@ -4,17 +4,18 @@ use ndarray::{Array2, Axis};
 
 use super::Findings;
 use super::ids::{Key, person};
-use super::participants::{number_repeats, repeats};
-use super::supply::{Context, is_wanted, without};
+use super::lists::{possible_ids, region_labels, subject_ids, unused_labels};
+use super::omissions::{is_wanted, without_session};
+use super::participants::{Participants, number_repeats, repeats};
+use super::supply::{Context, without};
 use crate::io::bytes::file_name;
 use crate::io::clean::{AxisNames, Regional, require_regions, time_axis};
 use crate::io::contents::{Contents, Notes, Variable};
 use crate::io::limits::spell;
 use crate::io::role::Role;
-use crate::io::synonyms::{PARTICIPANT, REGION};
 use crate::io::triangle::{Folding, regions_of};
 use crate::io::{AxisEnd, CohortOptions, DuplicateIds, ReadOptions};
-use crate::{Error, Result};
+use crate::{Error, Note, NoteKind, Result};
 
 /// The subjects of one file, before cleaning.
 pub(super) struct Stack {
@@ -82,14 +83,12 @@ impl Stack {
             options.subject_axis,
             context.participants.map(|table| table.keys.len()),
         )?;
-        let (is_list, rank) = (variable.is_list, variable.shape.len());
+        let (name, is_list, rank) = (variable.name.clone(), variable.is_list, variable.shape.len());
         let matrices = match axis {
             Some(axis) => variable.into_slices(axis)?,
             None => vec![variable.into_matrix()?],
         };
-        let mut ids = contents
-            .text_called(PARTICIPANT, matrices.len())
-            .or_else(|| contents.take_numbers_called(PARTICIPANT, matrices.len()));
+        let mut row_ids = None;
         let is_vector =
             |matrix: &Array2<f64>| matrix.shape().contains(&1) && matrix.len() == matrices[0].len();
         if role != Role::Timeseries
@@ -102,22 +101,40 @@ impl Stack {
             sum /= matrices.len() as f64;
             cleaning.folding = Some(Folding::detect(sum.view(), reading, &mut contents.notes)?);
             let along = if axis == Some(0) { names.0 } else { names.1 };
-            ids = ids.or(along
-                .filter(|ids| rank == 2 && !is_list && ids.len() == matrices.len() && !is_row_numbers(ids)));
+            row_ids = along
+                .filter(|ids| rank == 2 && !is_list && ids.len() == matrices.len() && !is_row_numbers(ids));
         } else if axis.is_none() && names != (None, None) {
             cleaning.names = names;
         }
+        let (rows, columns) = matrices.first().map_or((0, 0), Array2::dim);
+        let n = cleaning
+            .folding
+            .map_or(columns, |folding| folding.fold(matrices[0].flatten().view()).len_of(Axis(0)));
+        let ids = match options.match_ids {
+            true => own_ids(&mut contents, &name, [matrices.len(), n], row_ids, context)?,
+            false => None,
+        };
         if cleaning.names == (None, None) {
-            let (rows, columns) = matrices.first().map_or((0, 0), Array2::dim);
-            let n = cleaning
-                .folding
-                .map_or(columns, |folding| folding.fold(matrices[0].flatten().view()).len_of(Axis(0)));
-            cleaning.names =
-                (contents.text_called(REGION, rows).filter(|_| rows != n), contents.text_called(REGION, n));
+            let across = region_labels(&mut contents, &name, n);
+            let down =
+                (role == Role::Timeseries && rows != n).then(|| region_labels(&mut contents, &name, rows));
+            cleaning.names = (down.flatten(), across);
+        }
+        if cleaning.names == (None, None) {
+            let doubt = unused_labels(&contents, &name, matrices.len());
+            contents.notes.extend(doubt);
         }
         contents.notes.into_iter().for_each(|note| findings.note(note.about(role.label())));
         let has_own_ids = ids.is_some();
         let mut keys = stack_keys(ids, matrices.len(), context)?;
+        if keys.len() > 1 {
+            findings.stacks.push((
+                role,
+                has_own_ids,
+                keys.iter().map(|key| key.person().to_owned()).collect(),
+            ));
+        }
+        without_session(&Vec::from_iter(&keys), options, findings);
         if options.duplicates == DuplicateIds::Sessions {
             number_repeats(keys.iter_mut().collect());
         }
@@ -135,8 +152,57 @@ impl Stack {
     }
 }
 
+/// The IDs in a stack's file, for `count` matrices of so many `regions`. Position never stands in for them in silence.
+fn own_ids(
+    contents: &mut Contents,
+    matrix: &str,
+    [count, regions]: [usize; 2],
+    row_ids: Option<Vec<String>>,
+    context: &Context,
+) -> Result<Option<Vec<String>>> {
+    let known = context.participants.map(Participants::people).unwrap_or_default();
+    let is_paired = context.participants.is_some() || context.needs_ids;
+    match subject_ids(contents, count, regions, &known).map(|ids| ids.or(row_ids)) {
+        Ok(Some(ids)) => return Ok(Some(ids)),
+        Ok(None) if is_paired && count > 1 => {
+            let doubt = possible_ids(contents, matrix);
+            contents.notes.extend(doubt);
+        }
+        Ok(None) => {}
+        Err(error) if is_paired => {
+            return Err(error.with_help(
+                "save one ID a matrix as plain text (`ids.astype(str)` in NumPy, `cellstr(ids)` in MATLAB); or, if \
+                 the matrices follow the rows of the participants, set `match_ids: false`",
+            ));
+        }
+        Err(error) => {
+            let text = format!("{}, so the subjects were numbered by position", error.message());
+            contents.notes.push(Note::warning(NoteKind::Assumed, text));
+        }
+    }
+    Ok(None)
+}
+
+/// Warns if one stack has IDs in another order than a stack without any was given.
+pub(super) fn compare_stacks(findings: &mut Findings) {
+    let (with_ids, without): (Vec<_>, Vec<_>) =
+        std::mem::take(&mut findings.stacks).into_iter().partition(|stack| stack.1);
+    for (role, _, people) in without {
+        if let Some((other, ..)) =
+            with_ids.iter().find(|(.., own)| own.len() == people.len() && *own != people)
+        {
+            let text = format!(
+                "the stack names no subjects, and was not taken to be in the order of the IDs in the {} file; if both \
+                 have one order, list the participants in that order",
+                other.label()
+            );
+            findings.note(Note::warning(NoteKind::Assumed, text).about(role.label()));
+        }
+    }
+}
+
 fn is_row_numbers(names: &[String]) -> bool {
-    crate::io::text::is_counting(names) && !names.iter().any(|name| name.len() > 1 && name.starts_with('0'))
+    crate::data::is_counting(names) && !names.iter().any(|name| name.len() > 1 && name.starts_with('0'))
 }
 
 /// The first rows of a symmetric matrix can pass for vectorised triangles, if their length happens to fit.

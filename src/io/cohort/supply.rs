@@ -7,8 +7,10 @@ use ndarray::Array2;
 use rayon::prelude::*;
 
 use super::Findings;
-use super::ids::{Key, SubjectFile, bare, entities, identify, person};
+use super::ids::{Key, SubjectFile, entities, identify};
+use super::lists::{centres, region_labels, unused_labels};
 use super::locate::Source;
+use super::omissions::{is_wanted, without_session};
 use super::participants::{Participants, number_repeats, repeats};
 use super::stack::Stack;
 use crate::data::Table;
@@ -18,7 +20,6 @@ use crate::io::contents::{Contents, Notes, Variable};
 use crate::io::names::some_of;
 use crate::io::read::series_of;
 use crate::io::role::Role;
-use crate::io::synonyms::REGION;
 use crate::io::{CohortOptions, DuplicateIds, ReadOptions, formats};
 use crate::{Error, Note, NoteKind, Progress, Result};
 
@@ -54,13 +55,9 @@ impl<'a> Supply<'a> {
         options: &'a CohortOptions,
         known: &HashSet<&str>,
     ) -> Result<Option<Self>> {
-        let own = [
-            &options.sc_variable,
-            &options.fc_variable,
-            &options.lengths_variable,
-            &options.timeseries_variable,
-        ][role as usize];
-        let reading = ReadOptions { variable: own.clone().or(options.variable.clone()), ..options.reading() };
+        let own = role.variable(options);
+        let reading =
+            ReadOptions { variable: own.or(options.variable.as_ref()).cloned(), ..options.reading() };
         let (held, size, regions) = match source {
             Source::Files(files) => {
                 let files = identify(files, known);
@@ -87,7 +84,7 @@ impl<'a> Supply<'a> {
                     .iter()
                     .product::<usize>()
                     .saturating_mul(if variable.shape.len() == 2 { 2 } else { 1 });
-                let regions = contents.regions.take();
+                let regions = contents.regions.take().or_else(|| centres(&mut contents, &variable));
                 (Held::Stack(path, Box::new((variable, contents))), size, regions)
             }
         };
@@ -146,13 +143,6 @@ pub(super) struct Context<'a> {
     pub needs_ids: bool,
 }
 
-/// Whether the options keep a scan.
-pub(super) fn is_wanted(key: &Key, options: &CohortOptions) -> bool {
-    let session = options.session.as_deref().map(|session| bare(session, "ses"));
-    !options.exclude.iter().any(|id| person(id) == key.person())
-        && (session.is_none() || key.session.is_none() || key.session.as_deref() == session)
-}
-
 fn open_variable(role: Role, path: &Path, reading: &ReadOptions) -> Result<(Variable, Contents)> {
     let mut contents = formats::open(path, reading, role.purpose())?;
     let option = format!("{}_variable` or `variable", role.key());
@@ -168,12 +158,17 @@ fn read_file(
     notes: &mut Notes,
 ) -> Result<Regional> {
     let (variable, mut contents) = open_variable(role, path, reading)?;
+    let name = variable.name.clone();
     let mut matrix = match role {
         Role::Timeseries => series_of(variable, &mut contents, regions, reading),
         _ => Regional::connectivity(variable, reading, &mut contents.notes),
     }?;
     matrix.names =
-        matrix.names.take().or_else(|| contents.text_called(REGION, matrix.values.ncols()).map(Into::into));
+        matrix.names.take().or_else(|| region_labels(&mut contents, &name, matrix.len()).map(Into::into));
+    if matrix.names.is_none() {
+        let doubt = unused_labels(&contents, &name, 1);
+        contents.notes.extend(doubt);
+    }
     *notes = contents.notes;
     Ok(matrix)
 }
@@ -188,6 +183,7 @@ fn distinct_files(
         number_repeats(files.iter_mut().map(|file| &mut file.key).collect());
     }
     findings.people.extend(files.iter().map(|file| file.key.person().to_owned()));
+    without_session(&Vec::from_iter(files.iter().map(|file| &file.key)), options, findings);
     files.retain(|file| is_wanted(&file.key, options));
     let repeats = repeats(files.iter().map(|file| &file.key));
     for &(first, again) in &repeats {

@@ -125,7 +125,10 @@ fn node_table(root: &Element, nodes: &[&Element], ids: &[String]) -> Result<Tabl
             nodes.iter().map(|node| (0, keys.iter().find_map(|key| key.value(node)).unwrap_or(""))).collect();
         columns.push((name, typed(name, &cells, Some('.'), ',', &mut Notes::new())?));
     }
-    let ids: Vec<_> = ids.iter().map(|id| (0, id.as_str())).collect();
+    // igraph and yEd write node 3 as `n3`.
+    let is_numbered =
+        ids.iter().all(|id| id.strip_prefix('n').is_some_and(|rest| rest.parse::<u64>().is_ok()));
+    let ids: Vec<_> = ids.iter().map(|id| (0, &id[usize::from(is_numbered)..])).collect();
     columns.push(("node", typed("node", &ids, Some('.'), ',', &mut Notes::new())?));
     Table::new(columns)
 }

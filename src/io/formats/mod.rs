@@ -8,7 +8,7 @@ mod graphml;
 pub(super) mod matlab;
 pub(super) mod npy;
 pub(super) mod npz;
-mod tvb;
+pub(super) mod tvb;
 mod xlsx;
 mod xml;
 

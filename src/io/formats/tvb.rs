@@ -52,7 +52,7 @@ pub(super) fn open(mut zip: Zip) -> Result<Contents> {
 }
 
 /// A line for each region: its name and three coordinates. The axes are not always those of RAS.
-fn regions(bytes: Vec<u8>) -> Result<Table> {
+pub(in crate::io) fn regions(bytes: Vec<u8>) -> Result<Table> {
     let text = decode(bytes, &mut Vec::new())?;
     let (mut names, mut points) = (Vec::new(), Vec::new());
     for (number, line) in

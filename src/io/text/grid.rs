@@ -10,6 +10,7 @@ use super::number::{decimal_mark, given_mark, is_missing, is_numeric, parse};
 use super::records::{Record, fields, filled_fields, records};
 use super::table::unescaped;
 use super::{edges, encoding};
+use crate::data::is_counting;
 use crate::error::ensure;
 use crate::io::ReadOptions;
 use crate::io::contents::{Contents, Notes, Purpose, Variable};
@@ -238,14 +239,4 @@ fn has_numbered_header(body: &[Record], dialect: Dialect, has_index: bool, purpo
 fn is_ascending<S: AsRef<str>>(fields: impl Iterator<Item = S>) -> bool {
     let numbers: Option<Vec<u64>> = fields.map(|field| field.as_ref().parse().ok()).collect();
     numbers.is_some_and(|numbers| numbers.is_sorted_by(|a, b| a < b))
-}
-
-/// Whether the names only count, from 0 or 1, as those that pandas, R and MATLAB make up.
-pub(in crate::io) fn is_counting<S: AsRef<str>>(names: &[S]) -> bool {
-    let counts = |prefix: &str, first: usize| {
-        (first..)
-            .zip(names)
-            .all(|(at, name)| name.as_ref().strip_prefix(prefix).is_some_and(|rest| rest.parse() == Ok(at)))
-    };
-    ["", "V", "X", "Var"].into_iter().any(|prefix| counts(prefix, 0) || counts(prefix, 1))
 }

@@ -12,6 +12,6 @@ mod writing;
 
 pub(super) use edges::from_edges;
 pub(super) use encoding::decode;
-pub(super) use grid::{is_counting, read_numbers};
+pub(super) use grid::read_numbers;
 pub(super) use table::{read_table, typed};
 pub(super) use writing::{write_labelled, write_matrix, write_table};

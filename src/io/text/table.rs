@@ -122,7 +122,7 @@ fn header_and_body<'a, 'b>(
     let first = &rows[0];
     let is_number = |field: &str| !is_missing(field) && is_numeric(field);
     let is_values = first.1.iter().any(|field| is_number(field))
-        && !super::is_counting(&first.1[usize::from(first.1[0].is_empty())..])
+        && !crate::data::is_counting(&first.1[usize::from(first.1[0].is_empty())..])
         && rows
             .get(1)
             .is_none_or(|second| first.1.iter().zip(&second.1).all(|(a, b)| is_numeric(a) == is_numeric(b)));

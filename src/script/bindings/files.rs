@@ -38,13 +38,7 @@ fn read_cohort(path: Option<PathBuf>, given: Options<CohortOptions>, progress: &
         tell_all(ignored_if_set(&given, &["path"], "the first argument gives the path"), progress);
     }
     let options = CohortOptions { path: path.or(given.path), atlas: name, ..given };
-    let cohort = io::cohort_with(&options, progress)?;
-    match atlas {
-        Some(atlas) => {
-            io::match_atlas(&cohort, &atlas, &MatchOptions { match_names: options.match_names }, progress)
-        }
-        None => Ok(cohort),
-    }
+    io::cohort_on(&options, atlas.as_ref(), progress)
 }
 
 bindings!(
@@ -167,7 +161,19 @@ bindings!(
         io::read_matrix_with(path, &options, progress)
     }
 
-    /// One row or column of numbers. The option `variable` picks a column by its name.
+    /// A value for each region of an atlas, in its order. The file's names or numbers of regions are matched to the
+    /// atlas's. The option `variable` picks a column by its name.
+    ///
+    /// ```rhai
+    /// let a = demo_cohort(#{ subjects: 12, regions: 30 }).atlas;
+    /// a.regions.sort("y").select(["name", "y"]).save("map.csv");
+    /// read_map("map.csv", a)
+    /// ```
+    fn read_map(path: &Path, atlas: &Atlas, options: Options<ReadOptions>, progress: &Progress) -> Result<Vector> {
+        io::read_map(path, atlas, &options, progress)
+    }
+
+    /// One row or column of numbers, in the file's order. The option `variable` picks a column by its name.
     ///
     /// ```rhai
     /// [0.5, 1.5, 2.5].save("map.txt");

@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 
 use super::*;
 
-const IDS: [&str; 3] = ["sub-2", "sub-007", "sub-10"];
+pub(super) const IDS: [&str; 3] = ["sub-2", "sub-007", "sub-10"];
 
 /// `sc/` and `fc/` with a file for each of three subjects.
 pub(super) fn study() -> Scratch {
@@ -21,19 +21,19 @@ pub(super) fn study() -> Scratch {
     folder
 }
 
-fn read_noting(folder: &Scratch, given: Value) -> (Result<Cohort>, String) {
+pub(super) fn read_noting(folder: &Scratch, given: Value) -> (Result<Cohort>, String) {
     noted(|progress| {
         io::cohort_with(&CohortOptions { path: Some(folder.root().into()), ..options(given) }, progress)
     })
 }
 
-fn read(folder: &Scratch, given: Value) -> Result<Cohort> {
+pub(super) fn read(folder: &Scratch, given: Value) -> Result<Cohort> {
     read_noting(folder, given).0
 }
 
 /// Checks that the scans are these subjects of the formulas, with these IDs.
 #[track_caller]
-fn assert_holds(cohort: Result<Cohort>, subjects: &[usize], ids: &[&str]) -> Cohort {
+pub(super) fn assert_holds(cohort: Result<Cohort>, subjects: &[usize], ids: &[&str]) -> Cohort {
     let cohort = cohort.unwrap();
     assert_eq!(cohort.ids(), ids);
     for (at, &subject) in subjects.iter().enumerate() {

@@ -4,8 +4,10 @@ mod checking;
 mod cohorts;
 mod formats;
 mod fuzzing;
+mod labels;
 mod limits;
 mod named;
+mod omissions;
 mod saving;
 mod text;
 
