@@ -73,10 +73,17 @@ impl Design {
         let matrix = coding.matrix(&variables, cohort.len())?;
         let tested = tested_columns(&coding, &options.test)?;
         let people = items_by_code(&cohort.people());
-        let changes =
-            Vec::from_iter(matrix.columns().into_iter().map(|column| {
-                people.iter().any(|own| own.iter().any(|&scan| column[scan] != column[own[0]]))
-            }));
+        // For each column, the number of people in whom it changes.
+        let changing = matrix.map_axis(Axis(0), |column| {
+            people.iter().filter(|own| own.iter().any(|&scan| column[scan] != column[own[0]])).count()
+        });
+        let changes = changing.mapv(|count| count > 0);
+        // A few rescanned people must not turn a study of age into a study of them alone.
+        let is_cross_sectional = tested.iter().any(|&column| {
+            let is_numeric =
+                coding.columns[column].term.columns().iter().all(|name| coding.levels(name).is_none());
+            is_numeric && 2 * changing[column] <= people.len()
+        });
         let steady = tested.iter().find(|&&column| !changes[column]);
         let (observations, absorbed) = match (options.repeated, steady) {
             (RepeatedScans::Paired, Some(&column)) => {
@@ -86,6 +93,7 @@ impl Design {
                 )));
             }
             _ if people.len() == cohort.len() => (Observations::Scans, 0),
+            (RepeatedScans::Auto, _) if is_cross_sectional => (Observations::Means(people), 0),
             (RepeatedScans::Average, _) | (_, Some(_)) => (Observations::Means(people), 0),
             _ => (Observations::Paired(people.clone()), people.len()),
         };

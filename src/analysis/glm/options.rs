@@ -44,7 +44,7 @@ choices! {
     /// How a linear model treats several scans of one person.
     #[non_exhaustive]
     pub enum RepeatedScans {
-        /// `Paired` if all that is tested changes within people, and otherwise `Average`.
+        /// `Paired` if all that is tested changes within people (a number, within most), and otherwise `Average`.
         Auto,
         /// Compares people, each as the mean of their scans.
         Average,
@@ -77,7 +77,7 @@ options! {
         /// that the cohort is `grouped_by`. A person's scans always stay together.
         pub groups: Option<String> = None,
         /// What to do with several scans of one person: "average" them, or compare them in a "paired" test. "auto"
-        /// is paired if all that is tested changes within people.
+        /// is paired if all that is tested changes within people (a number, within most of them).
         pub repeated: RepeatedScans = RepeatedScans::Auto,
         /// How permutations allow for the other terms: "smith", or the slower "freedman_lane".
         pub scheme: PermutationScheme = PermutationScheme::Smith,

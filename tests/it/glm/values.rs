@@ -93,6 +93,15 @@ fn sessions_are_paired_and_groups_of_people_are_compared_by_their_means() {
 }
 
 #[test]
+fn a_few_rescanned_people_do_not_make_a_test_of_age_paired() {
+    let all = study(12, 2, 5, vec![("age", (0..24_u8).map(f64::from).collect())]);
+    let cohort = all.select(&Vec::from_iter((0..24).filter(|scan| scan % 2 == 0 || *scan < 6))).unwrap();
+    let found = fit(&cohort, &random_matrix(15, 5, 0), "age", &testing("age", 0));
+    assert_eq!(found.df, 10);
+    assert!(found.notes[0].text.contains("averaged"));
+}
+
+#[test]
 fn ties_count_so_that_small_samples_get_their_exact_p() {
     // Of the 20 ways to split six people in half, two are as extreme as the data; of 64 sign flips, two are.
     let cohort = study(6, 1, 4, vec![("group", labels(6, |person| person / 3))]);
