@@ -4,9 +4,10 @@ use super::design::{Design, Observations};
 use super::options::GlmOptions;
 use super::outcomes::{Layout, Outcomes};
 use crate::data::Cohort;
+use crate::options::{ignored_if_set, tell_all};
 use crate::stats::{Variable, items_by_code, label_codes, mean};
 use crate::text::{counted, listed};
-use crate::{Error, Note, NoteKind, Progress, Result};
+use crate::{Error, Note, NoteKind, Options, Progress, Result};
 
 /// Words in the name of a column whose numbers are likely to be codes.
 const CODED: [&str; 7] = ["site", "scanner", "batch", "centre", "center", "group", "diagnosis"];
@@ -116,22 +117,11 @@ pub(super) fn check_untested(outcomes: &Outcomes, r: &[f64], progress: &Progress
 
 /// Notes the options that have no effect on these outcomes.
 pub(super) fn check_options(outcomes: &Outcomes, options: &GlmOptions, progress: &Progress) {
-    let usual = GlmOptions::default();
-    let (has_edges, permutes) = (outcomes.layout == Layout::Edges, options.permutations > 0);
-    let (no_edges, no_tfce) = ("it needs a value for every edge", "it needs `tfce: true`");
-    let no_draws = "there are no permutations";
-    let idle = [
-        ("threshold", options.threshold.is_some() && !has_edges, no_edges),
-        ("tfce", options.tfce && !has_edges, no_edges),
-        ("tfce_extent", !options.tfce && options.tfce_extent != usual.tfce_extent, no_tfce),
-        ("tfce_height", !options.tfce && options.tfce_height != usual.tfce_height, no_tfce),
-        ("tfce_step", !options.tfce && options.tfce_step != usual.tfce_step, no_tfce),
-        ("within", !permutes && options.within.is_some(), no_draws),
-        ("scheme", !permutes && options.scheme != usual.scheme, no_draws),
-    ];
-    for (option, _, reason) in idle.into_iter().filter(|&(_, is_idle, _)| is_idle) {
-        progress.tell(
-            Note::new(NoteKind::IgnoredOption, format!("it has no effect, since {reason}")).about(option),
+    options.tell_ignored(progress);
+    if outcomes.layout != Layout::Edges {
+        tell_all(
+            ignored_if_set(options, &["threshold", "tfce"], "it needs a value for every edge"),
+            progress,
         );
     }
 }

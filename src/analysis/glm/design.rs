@@ -5,7 +5,8 @@ use ndarray::{Array2, ArrayView2, Axis, CowArray, Ix2};
 use super::options::{GlmOptions, Names, RepeatedScans};
 use crate::data::Cohort;
 use crate::error::ensure;
-use crate::stats::{Coding, Formula, LinearModel, Span, Variables, items_by_code};
+use crate::options::ignored;
+use crate::stats::{Coding, Formula, LinearModel, Span, Term, Variables, items_by_code};
 use crate::text::{counted, listed};
 use crate::{Error, Note, NoteKind, Progress, Result};
 
@@ -181,10 +182,7 @@ impl Design {
         let scans = self.matrix.nrows();
         let mut text = match &self.observations {
             Observations::Scans if options.repeated == RepeatedScans::Auto => return,
-            Observations::Scans => {
-                return progress
-                    .tell(Note::new(NoteKind::IgnoredOption, "everyone has one scan").about("repeated"));
-            }
+            Observations::Scans => return progress.tell(ignored("repeated", "everyone has one scan")),
             Observations::Means(people) => {
                 format!(
                     "the {scans} scans are of {} people, so each person's scans are averaged",
@@ -226,7 +224,7 @@ impl Design {
 /// The columns of the terms that `test` names, in ascending order.
 fn tested_columns(coding: &Coding, test: &Names) -> Result<Vec<usize>> {
     let all = || 0..coding.columns.len();
-    let of_term = |term: &crate::stats::Term| {
+    let of_term = |term: &Term| {
         Vec::from_iter(all().filter(|&column| coding.columns[column].term.columns() == term.columns()))
     };
     let mut tested = match &test.0[..] {

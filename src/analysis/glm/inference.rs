@@ -6,6 +6,7 @@ use super::design::{Design, Observations};
 use super::options::GlmOptions;
 use crate::data::{Cohort, Column, Table};
 use crate::error::ensure;
+use crate::options::ignored;
 use crate::stats::{Edges, Exchange, PermutationTest, Tfce, code_count, fdr, label_codes};
 use crate::{Error, Note, NoteKind, Progress, Result, rng};
 
@@ -43,8 +44,7 @@ impl<'a> Inference<'a> {
         let strata = options.within.as_deref().map(|name| cohort.participants().codes(name)).transpose()?;
         let exchange = if design.is_one_sample() || matches!(design.observations, Observations::Paired(_)) {
             if strata.is_some_and(|strata| strata != people) {
-                let text = "it has no effect, since this test flips signs and moves nobody";
-                progress.tell(Note::new(NoteKind::IgnoredOption, text).about("within"));
+                progress.tell(ignored("within", "this test flips signs, and moves nobody"));
             }
             Exchange::flips(&groups)
         } else {

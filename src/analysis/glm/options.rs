@@ -66,13 +66,13 @@ options! {
         /// Whether to add the threshold-free form of the network-based statistic.
         pub tfce: bool = false,
         /// TFCE's exponent E of a component's number of edges.
-        pub tfce_extent: f64 = 0.5,
+        pub tfce_extent: f64 = 0.5 => only "with `tfce`" if |o| o.tfce,
         /// TFCE's exponent H of the threshold.
-        pub tfce_height: f64 = 2.0,
+        pub tfce_height: f64 = 2.0 => only "with `tfce`" if |o| o.tfce,
         /// TFCE's step between thresholds, in units of t or of the square root of F.
-        pub tfce_step: f64 = 0.1,
+        pub tfce_step: f64 = 0.1 => only "with `tfce`" if |o| o.tfce,
         /// A column, such as the site. People are permuted only with those who share its value.
-        pub within: Option<String> = None,
+        pub within: Option<String> = None => only "with permutations" if |o| o.permutations > 0,
         /// A column, such as a family ID, whose members are permuted or flipped together. Unset, it is the column
         /// that the cohort is `grouped_by`. A person's scans always stay together.
         pub groups: Option<String> = None,
@@ -80,9 +80,9 @@ options! {
         /// is paired if all that is tested changes within people (a number, within most of them).
         pub repeated: RepeatedScans = RepeatedScans::Auto,
         /// How permutations allow for the other terms: "smith", or the slower "freedman_lane".
-        pub scheme: PermutationScheme = PermutationScheme::Smith,
+        pub scheme: PermutationScheme = PermutationScheme::Smith => only "with permutations" if |o| o.permutations > 0,
         /// The random seed.
-        pub seed: u64 = 0,
+        pub seed: u64 = 0 => only "with permutations" if |o| o.permutations > 0,
     }
 }
 
