@@ -15,7 +15,7 @@ use crate::{Note, NoteKind, Options};
 /// The notes for a saved cohort or a named data set, whose files are not read anew.
 pub(super) fn in_whole_cohort(options: &CohortOptions) -> Vec<Note> {
     let acts = |name: &str| match name {
-        "path" | "session" | "exclude" | "atlas" | "match_names" => true,
+        "path" | "session" | "exclude" | "atlas" | "match_names" | "categorical" => true,
         "regions_sheet" | "regions_separator" | "regions_decimal" => options.atlas.is_some(),
         "unpaired" => options.unpaired == Unpaired::Keep,
         _ => false,
