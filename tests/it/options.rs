@@ -137,8 +137,8 @@ fn a_reader_names_the_options_that_its_file_ignores() {
         (r#"cohort(dir + "saved", #{ asymmetry: "mean", exclude: [c.ids[0]] })"#, &["asymmetry"]),
         (r#"cohort(dir + "saved", #{ exclude: ["nobody"] })"#, &["exclude"]),
         (
-            r#"cohort(#{ sc: dir + "sc.npy", fc_variable: "f", sheet: "a", scale: "z", negative: "zero", entities: #{ run: "1" } })"#,
-            &["entities.run", "fc_variable", "scale", "sheet"],
+            r#"cohort(#{ sc: dir + "sc.npy", fc_variable: "f", sheet: "a", scale: "z", negative: "zero" })"#,
+            &["fc_variable", "scale", "sheet"],
         ),
     ]);
 }

@@ -115,6 +115,20 @@ impl Layout {
         Ok(())
     }
 
+    /// An array that the options name, and that has no files of its own, lies beside the first measurement, if that
+    /// one's files have names for their arrays.
+    fn share_files(&mut self, options: &CohortOptions) {
+        let has_names = |file: &Path| {
+            formats::open(file, &options.reading(), Purpose::Connectivity)
+                .is_ok_and(|contents| contents.variables.iter().any(|variable| !variable.name.is_empty()))
+        };
+        for role in Role::ALL.into_iter().filter(|role| role.variable(options).is_some()) {
+            if self.lacks(role) && self.files().take(3).any(has_names) {
+                self.sources[role as usize] = self.sources.iter().flatten().next().cloned();
+            }
+        }
+    }
+
     /// Keeps the files with the entities that are asked for, and notes the subjects who have no files.
     fn choose_files(&mut self, options: &CohortOptions, findings: &mut Findings) -> Result<()> {
         bids::require_known(self.files(), options)?;
@@ -201,13 +215,7 @@ pub(super) fn locate(options: &CohortOptions, findings: &mut Findings) -> Result
         }
         _ => {}
     }
-    // An array that is named, and has no files of its own, lies beside another measurement's.
-    let first = layout.sources.iter().flatten().next().cloned();
-    for role in Role::ALL.into_iter().filter(|role| role.variable(options).is_some()) {
-        if layout.lacks(role) {
-            layout.sources[role as usize].clone_from(&first);
-        }
-    }
+    layout.share_files(options);
     if layout.sources.iter().all(Option::is_none) {
         let error = Error::data("found no SC, FC or time series").with_help(
             "a cohort folder holds sc.npy and fc.npy, or sc/ and fc/ with a file a subject; for other layouts give \
