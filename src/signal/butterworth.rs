@@ -4,10 +4,14 @@ use std::f64::consts::PI;
 
 use ndarray::{Array2, ArrayView1, ArrayView2};
 
+use super::freedom::warn_if_exhausted;
 use crate::data::TimeSeries;
 use crate::error::ensure;
 use crate::options::options;
-use crate::{Error, Result};
+use crate::{Error, Note, NoteKind, Progress, Result};
+
+/// No functional scan has more seconds between volumes than this.
+const LONGEST_TR: f64 = 20.0;
 
 options! {
     /// A Butterworth filter.
@@ -26,18 +30,53 @@ impl TimeSeries {
         let tr = options.tr.or(self.tr());
         Self::new(Butterworth::new(options.order, [low, high], tr)?.apply(self.matrix())?, tr)
     }
+
+    /// [`TimeSeries::bandpass`], with warnings about the TR and the band.
+    pub(crate) fn bandpass_with_notes(
+        &self,
+        [low, high]: [f64; 2],
+        options: &BandpassOptions,
+        progress: &Progress,
+    ) -> Result<Self> {
+        let filtered = self.bandpass(low, high, options)?;
+        let passed = filtered.tr().map_or(1.0, |tr| share_passed([low, high], tr, progress));
+        warn_if_exhausted(self.n_volumes(), passed, 0, progress);
+        Ok(filtered)
+    }
+}
+
+/// The share of the spectrum that a band keeps. It warns of an implausible TR, or of a band that keeps everything.
+pub(super) fn share_passed([low, high]: [f64; 2], tr: f64, progress: &Progress) -> f64 {
+    let nyquist = 0.5 / tr;
+    if let Some(doubt) = doubt_about(tr) {
+        progress.tell(Note::warning(NoteKind::Suspect, doubt));
+    }
+    if low == 0.0 && high >= nyquist {
+        let text =
+            format!("nothing was filtered: with a TR of {tr} s, the data hold no frequency above {high} Hz");
+        progress.tell(Note::warning(NoteKind::IgnoredOption, text));
+    }
+    (high.min(nyquist) - low) / nyquist
+}
+
+fn doubt_about(tr: f64) -> Option<String> {
+    (tr > LONGEST_TR).then(|| {
+        format!("a TR of {tr} s is implausibly long; if it is in milliseconds, give {} instead", tr / 1000.0)
+    })
 }
 
 struct Butterworth {
     sections: Vec<Section>,
     poles: usize,
+    /// Whether a constant passes, as it does through a low-pass filter.
+    keeps_level: bool,
 }
 
 impl Butterworth {
     fn new(order: usize, [low, high]: [f64; 2], tr: Option<f64>) -> Result<Self> {
         let tr = tr.ok_or_else(|| {
             Error::data("filtering needs the seconds between volumes")
-                .with_help("give the option `tr`; filter before scrubbing or taking random halves")
+                .with_help("give the option `tr`; to filter and scrub, give both to `clean`; filter before taking random halves")
         })?;
         ensure!(tr > 0.0 && tr.is_finite(), argument, "`tr` must be a positive number of seconds");
         ensure!((1..=12).contains(&order), argument, "the filter's order must be from 1 to 12");
@@ -47,11 +86,11 @@ impl Butterworth {
             argument,
             "the band must run upwards from 0 Hz or more, not {low}–{high}"
         );
-        ensure!(
-            low < nyquist,
-            argument,
-            "{low} Hz is above the highest frequency in the data, {nyquist:.3} Hz"
-        );
+        if low >= nyquist {
+            let help = doubt_about(tr).unwrap_or_else(|| format!("check the band, and the TR of {tr} s"));
+            let text = format!("{low} Hz is above the highest frequency in the data, {nyquist:.3} Hz");
+            return Err(Error::argument(text).with_help(help));
+        }
 
         // Analogue frequencies, warped so that the bilinear transform puts the edges where they were asked for.
         let (w_low, w_high) = ((PI * low * tr).tan(), (PI * high.min(nyquist) * tr).tan());
@@ -84,7 +123,7 @@ impl Butterworth {
                 (pairs.chain(odd.then(|| section(width, centre))).collect(), 2 * order)
             }
         };
-        Ok(Self { sections, poles })
+        Ok(Self { sections, poles, keeps_level: low == 0.0 })
     }
 
     /// Filters each column forwards and backwards, after extending both ends by point reflection.
@@ -93,6 +132,8 @@ impl Butterworth {
         ensure!(volumes > pad, data, "this filter needs more than {pad} volumes, and there are {volumes}");
         let mut filtered = Array2::zeros(signals.dim());
         for (mut out, x) in filtered.columns_mut().into_iter().zip(signals.columns()) {
+            // Filtering the changes alone keeps a constant signal constant, and free of rounding to correlate.
+            let (level, x) = (if self.keeps_level { x[0] } else { 0.0 }, &x - x[0]);
             let before = (1..=pad).rev().map(|k| 2.0 * x[0] - x[k]);
             let after = (1..=pad).map(|k| 2.0 * x[volumes - 1] - x[volumes - 1 - k]);
             let mut extended = Vec::from_iter(before.chain(x.iter().copied()).chain(after));
@@ -100,7 +141,7 @@ impl Butterworth {
                 self.sections.iter().for_each(|section| section.run(&mut extended));
                 extended.reverse();
             }
-            out.assign(&ArrayView1::from(&extended[pad..pad + volumes]));
+            out.assign(&(&ArrayView1::from(&extended[pad..pad + volumes]) + level));
         }
         Ok(filtered)
     }

@@ -4,7 +4,7 @@ use super::{Cleaning, HalvesOptions};
 use crate::Options as _;
 use crate::data::{Cohort, FcScale, Scan, TimeSeries};
 use crate::options::tell_all;
-use crate::{Progress, Result};
+use crate::{Note, NoteKind, Progress, Result};
 
 /// A stored r this close to that of the time series differs only by the rounding of its file.
 const ROUNDING: f64 = 0.01;
@@ -25,9 +25,10 @@ impl Cohort {
         options.tell_ignored(progress);
         tell_all(options.ignored_without_displacement(), progress);
         self.note_discarded_fc(progress)?;
+        let nested = progress.nested();
         self.map_timeseries(|scan| {
             progress.check()?;
-            scan.timeseries()?.clean(options, None, None)
+            options.apply(scan.timeseries()?, None, None, &nested)
         })
     }
 
@@ -53,11 +54,11 @@ impl Cohort {
                 continue;
             };
             if (stored.to_r()?.edges() - own.edges()).iter().any(|gap| gap.abs() > ROUNDING) {
-                progress.note(format!(
+                progress.tell(Note::new(NoteKind::Changed, format!(
                     "the FC of {} is not that of its time series; FC is computed anew, without steps such as \
                      `zero_negatives` or `map_fc`",
                     scan.label()
-                ));
+                )));
                 break;
             }
         }

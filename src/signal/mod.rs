@@ -3,6 +3,8 @@
 mod butterworth;
 mod cleaning;
 mod cohort;
+mod freedom;
+mod spline;
 mod steps;
 mod wavelet;
 

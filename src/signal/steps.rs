@@ -2,11 +2,12 @@
 
 use ndarray::{Array2, ArrayView1, ArrayView2, Axis, s};
 
+use super::freedom::warn_if_exhausted;
 use crate::data::{Fc, FcScale, MAX_REGIONS, TimeSeries};
 use crate::error::ensure;
 use crate::options::{choices, options};
 use crate::stats::{LinearFit, correlation_matrix, mean, unit_deviations};
-use crate::{Error, Result, rng};
+use crate::{Error, Progress, Result, rng};
 
 options! {
     /// Which volumes count as spoilt by motion.
@@ -56,7 +57,12 @@ impl TimeSeries {
 
     /// Without each region's mean and linear trend.
     pub fn detrend(&self) -> Result<Self> {
-        let times = Array2::from_shape_fn((self.n_volumes(), 1), |(time, _)| time as f64);
+        self.detrend_at(&Vec::from_iter(0..self.n_volumes()))
+    }
+
+    /// [`TimeSeries::detrend`] for volumes taken at these `times`.
+    pub(super) fn detrend_at(&self, times: &[usize]) -> Result<Self> {
+        let times = Array2::from_shape_fn((times.len(), 1), |(volume, _)| times[volume] as f64);
         Self::new(residuals(times.view(), self.matrix())?, self.tr())
     }
 
@@ -67,6 +73,13 @@ impl TimeSeries {
         let (volumes, count) = confounds.dim();
         ensure!(count + 2 < volumes, data, "{count} confounds would leave nothing of {volumes} volumes");
         Self::new(residuals(standardised(confounds)?.view(), self.matrix())?, self.tr())
+    }
+
+    /// [`TimeSeries::regress`], with a warning if few degrees of freedom are left.
+    pub(crate) fn regress_with_notes(&self, confounds: ArrayView2<f64>, progress: &Progress) -> Result<Self> {
+        let residuals = self.regress(confounds)?;
+        warn_if_exhausted(self.n_volumes(), 1.0, confounds.ncols(), progress);
+        Ok(residuals)
     }
 
     /// The residuals from the mean signal of all regions.
@@ -119,7 +132,7 @@ impl TimeSeries {
         Fc::new(correlations, FcScale::R)
     }
 
-    fn keep(&self, volumes: &[usize]) -> Result<Self> {
+    pub(super) fn keep(&self, volumes: &[usize]) -> Result<Self> {
         let tr = self.tr().filter(|_| volumes.len() == self.n_volumes());
         Self::new(self.matrix().select(Axis(0), volumes), tr).map_err(|error| error.about("after scrubbing"))
     }
@@ -132,7 +145,7 @@ impl TimeSeries {
 }
 
 impl ScrubOptions {
-    fn clean_volumes(&self, displacement: ArrayView1<f64>) -> Result<Vec<usize>> {
+    pub(super) fn clean_volumes(&self, displacement: ArrayView1<f64>) -> Result<Vec<usize>> {
         ensure!(self.threshold > 0.0, argument, "the scrubbing threshold must be positive");
         let spoilt =
             Vec::from_iter((0..displacement.len()).filter(|&volume| displacement[volume] > self.threshold));

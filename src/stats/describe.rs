@@ -16,8 +16,25 @@ pub fn mean<'a>(values: impl AsArray<'a, f64>) -> f64 {
 pub fn variance<'a>(values: impl AsArray<'a, f64>) -> f64 {
     let values = values.into();
     let centre = mean(values);
-    let (sum, count) = present(values).fold((0.0, 0.0), |(sum, n), x| (sum + (x - centre).powi(2), n + 1.0));
-    if count < 2.0 { f64::NAN } else { sum / (count - 1.0) }
+    let deviations = present(values).map(|x| x - centre);
+    let [count, sum, squares] =
+        deviations.fold([0.0; 3], |[n, sum, squares], d| [n + 1.0, sum + d, squares + d * d]);
+    // The deviations sum to the rounding of the mean, which would otherwise give equal values a variance.
+    let variance = (squares - sum * sum / count) / (count - 1.0);
+    match variance {
+        _ if count < 2.0 => f64::NAN,
+        tiny if tiny.is_finite() && tiny <= (f64::EPSILON * centre).powi(2) => 0.0,
+        variance => variance,
+    }
+}
+
+/// Values whose standard deviation is below this share of their mean differ by rounding alone.
+pub(super) const ROUNDING: f64 = 1e-13;
+
+/// Whether the values are finite, and differ by more than rounding.
+pub(crate) fn varies<'a>(values: impl AsArray<'a, f64>) -> bool {
+    let values = values.into();
+    sd(values) > ROUNDING * mean(values).abs()
 }
 
 /// The sample standard deviation.

@@ -102,7 +102,7 @@ bindings!(
         if displacement.is_none() {
             crate::options::tell_all(options.ignored_without_displacement(), progress);
         }
-        series.clean(&options, confounds.as_ref().map(|x| x.view()), displacement.as_ref().map(|x| x.view()))
+        options.apply(series, confounds.as_ref().map(|x| x.view()), displacement.as_ref().map(|x| x.view()), progress)
     }
 
     /// The cohort with every time series replaced by a function of it and of its scan, a map with `id` and
@@ -163,8 +163,8 @@ bindings!(
     /// ```rhai
     /// demo_cohort(#{ subjects: 1, regions: 30 }).timeseries(0).bandpass(0.01, 0.1)
     /// ```
-    fn bandpass(series: &TimeSeries, low: f64, high: f64, options: Options<BandpassOptions>) -> Result<TimeSeries> {
-        series.bandpass(low, high, &options)
+    fn bandpass(series: &TimeSeries, low: f64, high: f64, options: Options<BandpassOptions>, progress: &Progress) -> Result<TimeSeries> {
+        series.bandpass_with_notes([low, high], &options, progress)
     }
 
     /// The residuals of a time series from confounds, volumes × confounds, and an intercept.
@@ -172,8 +172,8 @@ bindings!(
     /// ```rhai
     /// timeseries([[1, 2], [2, 1], [3, 5], [2, 2]]).regress([[0], [1], [0], [1]]).matrix
     /// ```
-    fn regress(series: &TimeSeries, confounds: &Matrix) -> Result<TimeSeries> {
-        series.regress(confounds.view())
+    fn regress(series: &TimeSeries, confounds: &Matrix, progress: &Progress) -> Result<TimeSeries> {
+        series.regress_with_notes(confounds.view(), progress)
     }
 
     /// The residuals of a time series from the mean signal of all its regions.
@@ -185,7 +185,8 @@ bindings!(
         series.regress_global_signal()
     }
 
-    /// A time series without the volumes around each large framewise displacement.
+    /// A time series without the volumes around each large framewise displacement. To filter too, use `clean`,
+    /// which keeps those volumes from spreading through the filter.
     ///
     /// ```rhai
     /// timeseries([[1], [2], [3], [4], [5]]).scrub([0, 0.1, 0.2, 0.1, 0.9]).matrix

@@ -1,0 +1,35 @@
+"""Writes tests/fixtures/time_series/scrubbing.json: nilearn's cleaning of a synthetic signal with scrubbed spikes."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+from nilearn.signal import clean
+
+# The same formula and jolts are in tests/it/scrubbing.rs.
+t = np.arange(64.0)[:, None]
+k = np.arange(1.0, 5.0)
+JOLTS = {"inside": [20, 23, 40], "at the ends": [0, 5, 30, 58, 63]}
+
+values = {}
+for name, jolts in JOLTS.items():
+    x = np.sin(0.37 * k * t) + np.cos(0.011 * t * t / k) + 0.02 * k * t + k
+    x[jolts] += 50
+    kept = np.setdiff1d(np.arange(64), np.add.outer(jolts, [-1, 0, 1, 2]))
+    cleaned = clean(
+        x[:, :2],
+        confounds=x[:, 2:],
+        sample_mask=kept,
+        extrapolate=False,
+        detrend=True,
+        standardize=None,
+        low_pass=0.2,
+        high_pass=0.02,
+        t_r=0.8,
+    )
+    # nilearn regresses without an intercept.
+    values[name] = cleaned - cleaned.mean(axis=0)
+
+path = Path(__file__).parent.parent / "fixtures" / "time_series" / "scrubbing.json"
+lines = [f'"{name}": {json.dumps(np.round(value, 10).ravel().tolist())}' for name, value in values.items()]
+path.write_text("{\n" + ",\n".join(lines) + "\n}\n")
