@@ -87,7 +87,7 @@ for target in ["age", "iq"] {
     let prediction = predict_phenotype(c, target, #{ features: features, method: methods, covariates: covariates, permutations: permutations });
     report.paragraph(prediction.verdict);
     report.table(target, prediction.summary, `Five-fold prediction, with ${prediction.left_out} people left out for missing values. The paper has the two nodal methods, and raw_sc as its SC.`);
-    report.table(`${target}_comparison`, prediction.comparison, "Paired comparison of the regions' own accuracies between kinds of features.");
+    report.table(`${target}_comparison`, prediction.comparison, "The regions' mean accuracy, compared between kinds of features by a bootstrap over people. The paper's t is over regions, and so is much larger.");
     report.attach(`${target}_regions`, prediction.regions);
     report.figure(target, prediction.plot("embedding"), `Predicted against observed ${target}, from the embeddings.`);
     report.figure(`${target}_networks`, prediction.plot_networks(), "Each region's own accuracy, by network.");

@@ -11,7 +11,7 @@ use crate::data::{Atlas, Cohort, Column, Relatives, Table};
 use crate::error::ensure;
 use crate::options::options;
 use crate::stats::{Contrast, TTest, Tail, bonferroni, fdr, mean, permutation_p};
-use crate::{Error, Progress, Result, rng};
+use crate::{Error, Note, NoteKind, Progress, Result, memory, rng};
 
 options! {
     /// Options of [`compare_groups`].
@@ -20,7 +20,7 @@ options! {
         pub levels: Vec<String> = Vec::new(),
         /// Columns of the participants to adjust for.
         pub covariates: Vec<String> = Vec::new(),
-        /// A column, such as a family ID, whose members are permuted together, for the overall p and `p_max`.
+        /// A column, such as a family ID, whose members are permuted together, for all the p-values.
         /// Unset, it is the column that the cohort is `grouped_by`.
         pub groups: Option<String> = None,
         /// The number of permutations.
@@ -42,7 +42,8 @@ pub struct GroupComparison {
     /// A row a person: `participant_id`, `group` and the overall `value`.
     pub subjects: Table,
     /// A row a region: `name`, the number `n` of people with a value, `difference`, `low`, `high`, `t`, `p`, and the
-    /// corrected `p_bonferroni`, `p_fdr` and `p_max`. It has no rows if there was one value a person.
+    /// corrected `p_bonferroni`, `p_fdr` and `p_max`. Among relatives, `p` is from permutations. It has no rows
+    /// if there was one value a person.
     pub regions: Table,
     /// The atlas.
     pub atlas: Atlas,
@@ -114,16 +115,21 @@ fn compare(
     let one_scan_each = cohort.select(&Vec::from_iter(people.iter().map(|scans| scans[0])))?;
     let relatives = Relatives::new(&one_scan_each, options.groups.as_deref())?;
     if relatives.share_groups() {
-        progress.note(
-            "people share groups: the overall p and `p_max` allow for that, but not the intervals \
-             or the other p-values",
-        );
-        test.p = family_wise_p(&contrast, &relatives, options, progress)?[0];
+        progress.tell(Note::new(
+            NoteKind::Caveat,
+            "people share groups: the p-values allow for that, but the intervals and t do not",
+        ));
+        test.p = uncorrected_p(&contrast, &relatives, options, progress)?[0];
     }
 
     let values = by_person(regional, &people);
     let regional = Contrast::new(second.view(), covariates.view(), values.view());
     let p_max = family_wise_p(&regional, &relatives, options, progress)?;
+    let mut tests = regional.tests();
+    if relatives.share_groups() {
+        let permuted = uncorrected_p(&regional, &relatives, options, progress)?;
+        tests.iter_mut().zip(permuted).for_each(|(test, p)| test.p = p);
+    }
     let ids = cohort.ids();
     Ok(GroupComparison {
         subjects: Table::new([
@@ -131,7 +137,7 @@ fn compare(
             ("group", second.iter().map(|&group| levels[group as usize].as_str()).collect()),
             ("value", overall.remove_axis(Axis(1)).into()),
         ])?,
-        regions: regional_table(&regional.tests(), values.view(), p_max, cohort.atlas())?,
+        regions: regional_table(&tests, values.view(), p_max, cohort.atlas())?,
         levels,
         sizes,
         overall: test,
@@ -148,14 +154,40 @@ fn family_wise_p(
     progress: &Progress,
 ) -> Result<Array1<f64>> {
     let observed = contrast.p_values();
-    let draws = if observed.is_empty() { 0 } else { options.n };
-    let task = progress.task("permutations", draws);
-    let least = |draw| {
-        let order = relatives.permutation(&mut rng::stream(options.seed, "compare groups", draw));
-        task.step().map(|()| contrast.least_permuted_p(&order))
-    };
-    let null: Vec<f64> = (0..draws).into_par_iter().map(least).collect::<Result<_>>()?;
+    if observed.is_empty() {
+        return Ok(observed);
+    }
+    let null = permuted(relatives, options, progress, |order| contrast.least_permuted_p(order))?;
     Ok(observed.mapv(|p| permutation_p(p, null.iter().copied(), Tail::Less)))
+}
+
+/// Each outcome's p against its own permutations.
+fn uncorrected_p(
+    contrast: &Contrast,
+    relatives: &Relatives,
+    options: &GroupOptions,
+    progress: &Progress,
+) -> Result<Array1<f64>> {
+    let observed = contrast.p_values();
+    memory::require(8 * options.n as u64 * observed.len() as u64, "the permutations of every region")?;
+    let null = permuted(relatives, options, progress, |order| contrast.permuted_p_values(order))?;
+    let own = |outcome: usize| permutation_p(observed[outcome], null.iter().map(|p| p[outcome]), Tail::Less);
+    Ok((0..observed.len()).map(own).collect())
+}
+
+/// A statistic of each permutation.
+fn permuted<T: Send>(
+    relatives: &Relatives,
+    options: &GroupOptions,
+    progress: &Progress,
+    statistic: impl Fn(&[usize]) -> T + Sync,
+) -> Result<Vec<T>> {
+    let task = progress.task("permutations", options.n);
+    let draw = |draw| {
+        let order = relatives.permutation(&mut rng::stream(options.seed, "compare groups", draw));
+        task.step().map(|()| statistic(&order))
+    };
+    (0..options.n).into_par_iter().map(draw).collect()
 }
 
 fn regional_table(
@@ -206,8 +238,9 @@ impl Design {
         }
         people.retain(|scans| !scans.is_empty());
         if let dropped @ 1.. = cohort.len() - people.iter().map(Vec::len).sum::<usize>() {
-            progress.note(format!(
-                "{dropped} scans are left out: they are in neither group, or lack a covariate"
+            progress.tell(Note::new(
+                NoteKind::LeftOut,
+                format!("{dropped} scans are left out: they are in neither group, or lack a covariate"),
             ));
         }
         let terms = by_person(terms.view(), &people);

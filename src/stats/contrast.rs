@@ -89,36 +89,48 @@ impl Contrast {
 
     /// Each outcome's p on the [common scale](Block::p), to be set against [`Contrast::least_permuted_p`].
     pub fn p_values(&self) -> Array1<f64> {
-        let mut p_values = Array1::from_elem(self.outcomes, f64::NAN);
-        for block in &self.blocks {
-            for (&column, t) in block.columns.iter().zip(block.magnitudes(block.basis.view())) {
-                p_values[column] = block.p(t);
-            }
-        }
-        p_values
+        self.p_values_with(|block| block.basis.clone())
     }
 
-    /// The least p among the outcomes after the covariates' residuals are put in this order (Freedman and
-    /// Lane, 1983). Reordering the basis instead is the same, and cheaper.
+    /// [`Contrast::p_values`] after the covariates' residuals are put in this order (Freedman and Lane, 1983).
+    pub fn permuted_p_values(&self, order: &[usize]) -> Array1<f64> {
+        self.p_values_with(|block| block.permuted_basis(order))
+    }
+
+    /// The least of [`Contrast::permuted_p_values`], which is cheaper than all of them.
     pub fn least_permuted_p(&self, order: &[usize]) -> f64 {
         let mut least = f64::NAN;
         for block in &self.blocks {
-            // An observation that is sent to a missing one goes on along its cycle, to the next that is present.
-            let next_present = |from: usize| {
-                std::iter::successors(Some(order[from]), |&at| Some(order[at])).find_map(|at| block.rows[at])
-            };
-            let own = (0..order.len()).filter(|&from| block.rows[from].is_some()).filter_map(next_present);
-            let basis = block.basis.select(Axis(0), &Vec::from_iter(own));
             let (exact, inexact): (Vec<f64>, Vec<f64>) =
-                block.magnitudes(basis.view()).partition(|t| t.is_infinite());
+                block.magnitudes(block.permuted_basis(order).view()).partition(|t| t.is_infinite());
             let peaks = [exact, inexact].map(|magnitudes| magnitudes.into_iter().fold(f64::NAN, f64::max));
             least = peaks.into_iter().map(|t| block.p(t)).fold(least, f64::min);
         }
         least
     }
+
+    fn p_values_with(&self, basis: impl Fn(&Block) -> Array2<f64>) -> Array1<f64> {
+        let mut p_values = Array1::from_elem(self.outcomes, f64::NAN);
+        for block in &self.blocks {
+            for (&column, t) in block.columns.iter().zip(block.magnitudes(basis(block).view())) {
+                p_values[column] = block.p(t);
+            }
+        }
+        p_values
+    }
 }
 
 impl Block {
+    /// Reordering the basis is the same as reordering the residuals, and cheaper. An observation that is sent to
+    /// a missing one goes on along its cycle, to the next that is present.
+    fn permuted_basis(&self, order: &[usize]) -> Array2<f64> {
+        let next_present = |from: usize| {
+            std::iter::successors(Some(order[from]), |&at| Some(order[at])).find_map(|at| self.rows[at])
+        };
+        let own = (0..order.len()).filter(|&from| self.rows[from].is_some()).filter_map(next_present);
+        self.basis.select(Axis(0), &Vec::from_iter(own))
+    }
+
     fn freedom(&self) -> f64 {
         (self.basis.nrows() - self.basis.ncols()) as f64
     }

@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::fmt;
 
-use ndarray::{Array2, ArrayView2, Axis};
+use ndarray::{Array2, ArrayView1, ArrayView2, Axis};
 use rayon::prelude::*;
 
 use super::exceedance::{DRAWS_AT_ONCE, ExceedanceTest, test_exceedances};
@@ -16,8 +16,8 @@ use crate::embedding::{EmbedOptions, embed_scans};
 use crate::error::ensure;
 use crate::linalg::{from_upper_triangle, matmul, pair_count, upper_triangle};
 use crate::options::options;
-use crate::stats::{TTest, fdr, mean, pearson, spearman_contributions, unit_deviations};
-use crate::{Progress, Result, memory, rng};
+use crate::stats::{TTest, fdr, items_by_code, mean, pearson, spearman_contributions, unit_deviations};
+use crate::{Note, NoteKind, Progress, Result, memory, rng};
 
 options! {
     /// Options of [`age_coupling`].
@@ -44,7 +44,8 @@ pub struct AgeCoupling {
     /// The column that stood for age.
     pub column: String,
     /// Pearson's `r` between age and coupling over connected pairs, with its `t` and `p`, for the `measure` sc and
-    /// cosine. The last row is their difference, by Steiger's test.
+    /// cosine. The last row is their difference, by Steiger's test. Where scans share a person or a group, all
+    /// three are tested by a jackknife of Fisher's z over the groups.
     pub summary: Table,
     /// Each scan's `age`, and its coupling by `sc` and by `cosine`.
     pub subjects: Table,
@@ -84,17 +85,15 @@ pub fn age_coupling(
     let (count, left_out) = (known.len(), cohort.len() - known.len());
     ensure!(count >= 5, data, "{count} subjects have `{column}`, and at least 5 are needed");
     if left_out > 0 {
-        progress.note(format!("left out {left_out} of {} subjects, who lack `{column}`", cohort.len()));
+        progress.tell(Note::new(
+            NoteKind::LeftOut,
+            format!("left out {left_out} of {} subjects, who lack `{column}`", cohort.len()),
+        ));
     }
     let (cohort, ages) = (cohort.select(&known)?, ages.select(Axis(0), &known));
     let unit_ages = unit_deviations(&ages);
     ensure!(!unit_ages[0].is_nan(), data, "`{column}` is the same for everyone");
     let relatives = Relatives::new(&cohort, options.groups.as_deref())?;
-    if relatives.share_groups() {
-        progress.note(
-            "scans share a person or a group: only the permutation tests allow for that, not the t-tests",
-        );
-    }
     cohort.fcs()?;
     let (atlas, pairs) = (cohort.atlas(), pair_count(cohort.n_regions()));
     let held = count + DRAWS_AT_ONCE * rayon::current_num_threads();
@@ -118,9 +117,7 @@ pub fn age_coupling(
     }
     let effects = matmul(unit_ages.view().insert_axis(Axis(0)), contributions.view()).remove_axis(Axis(0));
 
-    let (with_sc, with_cosine) = (pearson(&ages, &by_sc), pearson(&ages, &by_cosine));
-    let difference = TTest::steiger(with_cosine, with_sc, pearson(&by_sc, &by_cosine), count);
-    let tests = [TTest::correlation(with_sc, count), TTest::correlation(with_cosine, count), difference];
+    let tests = test_correlations([ages.view(), (&by_sc).into(), (&by_cosine).into()], &relatives);
     let shuffled = |draw| {
         unit_ages
             .select(Axis(0), &relatives.permutation(&mut rng::stream(options.seed, "age permutation", draw)))
@@ -129,7 +126,10 @@ pub fn age_coupling(
     let kinds = within_network(atlas).into_iter().zip(within_hemisphere(atlas));
     let kinds = pairs_by(kinds.map(|(network, hemisphere)| network.zip(hemisphere).map(Reverse)));
     if blocks.is_empty() {
-        progress.note("the atlas has no networks, so there is no contingency analysis");
+        progress.tell(Note::new(
+            NoteKind::LeftOut,
+            "the atlas has no networks, so there is no contingency analysis",
+        ));
     }
     let sets = Vec::from_iter(blocks.values().chain(kinds.values()).map(Vec::as_slice));
     let draws = options.permutations;
@@ -156,6 +156,31 @@ pub fn age_coupling(
         left_out,
         atlas: atlas.clone(),
         synthetic: cohort.is_synthetic(),
+    })
+}
+
+/// The r of age with the coupling by SC and by cosine, and the second less the first.
+fn test_correlations(columns: [ArrayView1<f64>; 3], relatives: &Relatives) -> [TTest; 3] {
+    let [ages, by_sc, by_cosine] = columns;
+    let (with_sc, with_cosine) = (pearson(ages, by_sc), pearson(ages, by_cosine));
+    if !relatives.share_groups() {
+        let count = columns.iter().map(|x| x.iter().filter(|x| !x.is_nan()).count()).min().unwrap_or(0);
+        let difference = TTest::steiger(with_cosine, with_sc, pearson(by_sc, by_cosine), count);
+        return [TTest::correlation(with_sc, count), TTest::correlation(with_cosine, count), difference];
+    }
+    let fisher_z = |ages: ArrayView1<f64>| {
+        let [sc, cosine] = [by_sc, by_cosine].map(|coupling| pearson(ages, coupling).atanh());
+        [sc, cosine, cosine - sc]
+    };
+    let left_out = Vec::from_iter(items_by_code(&relatives.codes).into_iter().map(|group| {
+        let mut others = ages.to_owned();
+        group.into_iter().for_each(|scan| others[scan] = f64::NAN);
+        fisher_z(others.view())
+    }));
+    let (whole, estimates) = (fisher_z(ages), [with_sc, with_cosine, with_cosine - with_sc]);
+    std::array::from_fn(|row| TTest {
+        estimate: estimates[row],
+        ..TTest::jackknife(whole[row], &Vec::from_iter(left_out.iter().map(|z| z[row])))
     })
 }
 

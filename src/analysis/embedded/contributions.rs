@@ -10,7 +10,7 @@ use crate::data::{Atlas, Column, Fc, Sc, Table};
 use crate::error::ensure;
 use crate::linalg::{from_upper_triangle, pairs, upper_triangle};
 use crate::stats::{TTest, mean, quantile, spearman, spearman_contributions};
-use crate::{Progress, Result};
+use crate::{Note, NoteKind, Progress, Result};
 
 /// Each pair's leave-one-out contribution to Spearman's ρ between a measure and FC.
 #[derive(Debug, Clone, PartialEq)]
@@ -22,8 +22,8 @@ pub struct EdgeContributions {
     /// A row a pair: `first`, `second`, `contribution`, its `connection` (direct or indirect), its `network` and
     /// `hemisphere` (within or between), and its `distance`.
     pub pairs: Table,
-    /// A row for each `group` of each `split`: the number of `pairs`, their `mean` contribution, and Welch's
-    /// `t` and `p` against the split's other pairs.
+    /// A row for each `group` of each `split`: the number of `pairs`, their `mean` contribution, and its
+    /// `t` and `p` against the split's other pairs, by a jackknife over regions.
     pub summary: Table,
     /// The number of `pairs` and the `mean` contribution between every two networks.
     pub networks: Table,
@@ -78,18 +78,22 @@ pub fn edge_contributions(
     let mut rows = Vec::new();
     for (split, groups, labels) in &splits {
         if labels.iter().all(Option::is_none) && !split.contains(',') {
-            progress.note(format!("the atlas does not say enough to split the contributions by {split}"));
+            progress.tell(Note::new(
+                NoteKind::LeftOut,
+                format!("the atlas does not say enough to split the contributions by {split}"),
+            ));
         }
         for group in *groups {
             let of = |inside: bool| {
-                let kept = |(&x, label): (&f64, &Option<&str>)| {
-                    (!x.is_nan() && ((*label)? == *group) == inside).then_some(x)
+                let kept = |((&x, label), (i, j)): ((&f64, &Option<&str>), (usize, usize))| {
+                    (!x.is_nan() && ((*label)? == *group) == inside).then_some((x, [i, j]))
                 };
-                Vec::from_iter(values.iter().zip(labels).filter_map(kept))
+                Vec::from_iter(values.iter().zip(labels).zip(pairs(n)).filter_map(kept))
             };
             let own = of(true);
             if !own.is_empty() {
-                rows.push((*split, *group, own.len(), mean(&own), TTest::welch(&own, &of(false))));
+                let average = mean(&Vec::from_iter(own.iter().map(|pair| pair.0)));
+                rows.push((*split, *group, own.len(), average, TTest::dyadic_difference(&own, &of(false))));
             }
         }
     }

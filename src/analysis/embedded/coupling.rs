@@ -60,7 +60,7 @@ impl fmt::Display for PairCoupling {
 #[derive(Debug, Clone, PartialEq)]
 pub struct EmbeddingCoupling {
     /// A row a `measure`: the subjects' mean ρ over `direct`, `indirect` and `all` pairs, `direct_sd`, and the
-    /// paired `t` and `p` of its direct pairs against the SC's.
+    /// paired `t` and `p` of its direct pairs against the SC's. The test counts people, or their groups, and not scans.
     pub summary: Table,
     /// The same ρ for the consensus SC and the mean FC.
     pub group: Table,
@@ -117,8 +117,10 @@ pub fn embedding_coupling(
         indirect: mean(&of(measure, |rho| rho.indirect)),
         all: mean(&of(measure, |rho| rho.all)),
     });
-    let tests =
-        Vec::from_iter((1..labels.len()).map(|measure| TTest::one_sample(&(direct(measure) - direct(0)))));
+    let groups = cohort.groups_by(None)?;
+    let tests = Vec::from_iter(
+        (1..labels.len()).map(|measure| TTest::grouped(&(direct(measure) - direct(0)), &groups)),
+    );
     let tested =
         |part: fn(&TTest) -> f64| [f64::NAN].into_iter().chain(tests.iter().map(part)).collect::<Column>();
     let summary = Table::new(columns(&labels, &Vec::from_iter(means)))?

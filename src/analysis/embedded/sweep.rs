@@ -91,7 +91,9 @@ pub fn pq_sweep(cohort: &Cohort, options: &PqSweepOptions, progress: &Progress) 
     let against = |own: &[f64]| {
         Vec::from_iter(own.iter().zip(&all[plainest * chosen.len()..]).map(|(own, plain)| own - plain))
     };
-    let tests = Vec::from_iter(all.chunks(chosen.len()).map(|own| TTest::one_sample(&against(own))));
+    let groups = cohort.groups_by(None)?;
+    let groups = Vec::from_iter(chosen.iter().map(|&scan| groups[scan]));
+    let tests = Vec::from_iter(all.chunks(chosen.len()).map(|own| TTest::grouped(&against(own), &groups)));
     summary.push(("t".into(), tests.iter().map(|test| test.t).collect()));
     summary.push(("p_value".into(), tests.iter().map(|test| test.p).collect()));
     Ok(PqSweep {

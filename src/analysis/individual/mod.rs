@@ -15,7 +15,7 @@ use crate::data::{Cohort, Column, Fc, Table};
 use crate::error::ensure;
 use crate::models::AnyModel;
 use crate::stats::{TTest, mean, pearson, sd};
-use crate::{Progress, Result};
+use crate::{Note, NoteKind, Progress, Result};
 
 /// The label of the baseline, which predicts the second measurement by the first.
 const BASELINE: &str = "training_fc";
@@ -77,7 +77,10 @@ pub fn evaluate_individual(
     }
     let measurements = Measurements::of(cohort, options, progress)?;
     if measurements.is_none() && options.split == Retest::Auto {
-        progress.note("there is one FC a subject and no time series, so single-subject scores are in-sample");
+        progress.tell(Note::new(
+            NoteKind::Caveat,
+            "there is one FC a subject and no time series, so single-subject scores are in-sample",
+        ));
     }
     let (first, second) = measurements.as_ref().map_or((cohort, cohort), |both| (&both.first, &both.second));
 
@@ -140,7 +143,8 @@ impl Grid<'_> {
     }
 
     fn held_out(&self, cohort: &Cohort) -> Result<(Table, Table)> {
-        let test = |row| TTest::one_sample(&self.gains(row));
+        let groups = cohort.groups_by(None)?;
+        let test = |row| TTest::grouped(&self.gains(row), &groups);
         let summary = Table::new([
             ("model", self.labels.iter().copied().collect()),
             ("r_train", self.by_row(0, |row| mean(&self.values(row, |s| s.r_train)))),

@@ -11,7 +11,7 @@ use crate::error::ensure;
 use crate::options::{choices, options};
 use crate::signal::{Halves, HalvesOptions};
 use crate::stats::{mean, pearson};
-use crate::{Error, Progress, Result};
+use crate::{Error, Note, NoteKind, Progress, Result};
 
 choices! {
     /// Where a person's two measurements of FC come from.
@@ -126,7 +126,10 @@ impl Measurements {
         }
         match first.len() + second.len() - 2 * both.len() {
             0 => {}
-            count => progress.note(format!("left out {count} subjects who lack one of {design}")),
+            count => progress.tell(Note::new(
+                NoteKind::LeftOut,
+                format!("left out {count} subjects who lack one of {design}"),
+            )),
         }
         Ok(Some(Self {
             first: first.select_ids(&both)?,

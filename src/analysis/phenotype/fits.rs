@@ -10,13 +10,16 @@ use super::sample::{Sample, Targets, place};
 use super::{Features, NodalRegression, PhenotypeMethod, PhenotypeOptions};
 use crate::linalg::matmul_into;
 use crate::stats::{Holdout, Ridge, Split, Tail, code_count, k_folds, label_codes, permutation_p};
-use crate::{Progress, Result, rng};
+use crate::{Note, NoteKind, Progress, Result, rng};
 
 /// Sums over regions are made in so many parts, whatever the number of threads.
 pub const PARTS: usize = 8;
 
 /// The inner folds that give the ensemble its training predictions.
 const INNER_FOLDS: usize = 5;
+
+/// With fewer people or groups than this, the ensemble's r depends much on how its inner folds fall.
+const STABLE_ENSEMBLE: usize = 100;
 
 /// The most nodal predictions that the ensemble holds at once.
 const HELD: usize = 1 << 25;
@@ -48,6 +51,18 @@ pub fn p_of_first(draws: &[f64]) -> f64 {
         permutation_p(draws[0], draws[1..].iter().copied(), Tail::Greater)
     } else {
         f64::NAN
+    }
+}
+
+/// Says so if the ensemble is asked for with so few people that its result is partly luck.
+pub fn note_unstable_ensemble(sample: &Sample, options: &PhenotypeOptions, progress: &Progress) {
+    let count = code_count(&sample.relatives.codes);
+    if count < STABLE_ENSEMBLE && options.method.contains(&PhenotypeMethod::NodalEnsemble) {
+        let text = format!(
+            "with {count} independent subjects, its r is unstable, because its inner folds are drawn at random; \
+             compare several values of `seed`, or use the method \"ridge\""
+        );
+        progress.tell(Note::new(NoteKind::Caveat, text).about(PhenotypeMethod::NodalEnsemble));
     }
 }
 

@@ -1,5 +1,6 @@
 //! Predicting a column of the participants' table, such as age or IQ, from connectivity.
 
+mod comparison;
 mod features;
 mod fits;
 mod sample;
@@ -80,7 +81,7 @@ options! {
         pub embedding: EmbedOptions = EmbedOptions::default()
             => only "with the `features` \"embedding\" or \"cosine\""
             if |o| o.features.iter().any(|kind| matches!(kind, Features::Embedding | Features::Cosine)),
-        /// The seed of the folds and the permutations.
+        /// The seed of the folds, the permutations and the bootstrap.
         pub seed: u64 = 0,
     }
 }
@@ -98,10 +99,12 @@ pub struct PhenotypePrediction {
     pub subjects: Table,
     /// Each region's own accuracy `r` by `features`, with its permutation `p` and the FDR-adjusted `q`.
     pub regions: Table,
-    /// For two kinds of features, the paired t-test of `r` over regions with its FDR-adjusted `q`, and the
-    /// numbers of regions in which the first is `better` or `worse` by [`PhenotypePrediction::contrasts`].
+    /// For two kinds of features, the `t` and `p` of the difference in their regions' mean r, from a bootstrap over
+    /// people, with its FDR-adjusted `q`, and the numbers of regions in which the first is `better` or `worse`
+    /// by [`PhenotypePrediction::contrasts`].
     pub comparison: Table,
     /// For two kinds of features and each region, the paired t-test of absolute errors over people, with FDR.
+    /// Both tests allow for the overlap of the folds' training sets.
     pub contrasts: Table,
     /// The number of scans left out for a missing target or covariate.
     pub left_out: usize,
@@ -125,6 +128,7 @@ pub fn predict_phenotype(
     options.check()?;
     memory::require(options.memory(cohort.len(), cohort.n_regions()), "predicting a phenotype")?;
     let sample = Sample::new(cohort, target, options, progress)?;
+    fits::note_unstable_ensemble(&sample, options, progress);
     let mut results = Vec::new();
     for &kind in &options.features {
         let features = FeatureSet::new(kind, &sample, &options.embedding, progress)?;

@@ -5,14 +5,17 @@ use ndarray::{Array2, ArrayView2, Axis, s};
 use super::PhenotypeOptions;
 use crate::data::{Cohort, Relatives};
 use crate::error::ensure;
-use crate::stats::{Holdout, k_folds, sd};
-use crate::{Progress, Result, rng};
+use crate::stats::{Holdout, k_folds, varies};
+use crate::{Note, NoteKind, Progress, Result, rng};
 
 /// The fewest training scans beyond one for each covariate term.
 const FEWEST: usize = 4;
 
 pub struct Sample {
+    /// In the order of their IDs, so that folds and permutations do not depend on the order of the scans.
     pub cohort: Cohort,
+    /// The indices of these scans in the order in which they were given.
+    pub as_given: Vec<usize>,
     pub left_out: usize,
     pub covariates: Array2<f64>,
     pub relatives: Relatives,
@@ -58,10 +61,17 @@ impl Sample {
         let left_out = cohort.len() - complete.len();
         if left_out > 0 {
             let what = if options.covariates.is_empty() { "" } else { " or a covariate" };
-            progress
-                .note(format!("left out {left_out} of {} subjects, who lack `{target}`{what}", cohort.len()));
+            progress.tell(Note::new(
+                NoteKind::LeftOut,
+                format!("left out {left_out} of {} subjects, who lack `{target}`{what}", cohort.len()),
+            ));
         }
 
+        // Shorter IDs come first, so that 9 precedes 10.
+        let scans = cohort.scans();
+        complete.sort_by_key(|&scan| (scans[scan].id.len(), &scans[scan].id, &scans[scan].session));
+        let mut as_given = Vec::from_iter(0..complete.len());
+        as_given.sort_by_key(|&position| complete[position]);
         let cohort = cohort.select(&complete)?;
         let values = values.select(Axis(0), &complete);
         let covariates = cohort.participants().design_matrix(&options.covariates)?;
@@ -79,7 +89,7 @@ impl Sample {
             data,
             "a fold trains on {smallest} subjects, too few with {terms} covariate terms"
         );
-        ensure!(sd(&values) > 0.0, data, "`{target}` is the same for everyone");
+        ensure!(varies(&values), data, "`{target}` is the same for everyone");
         let holdout = |split| Holdout::new(split, covariates.view(), &relatives.codes);
         let folds: Vec<Holdout> = splits.into_iter().map(holdout).collect::<Result<_>>()?;
 
@@ -98,7 +108,7 @@ impl Sample {
             unlinked.column_mut(draw).assign(&values.select(Axis(0), &sources));
         }
         let [targets, unlinked] = [targets, unlinked].map(|values| Targets::new(values, &folds));
-        Ok(Self { cohort, left_out, covariates, relatives, folds, targets, unlinked })
+        Ok(Self { cohort, as_given, left_out, covariates, relatives, folds, targets, unlinked })
     }
 }
 

@@ -2,15 +2,13 @@
 
 use ndarray::Array1;
 
+use super::comparison::{LEVEL, comparisons};
 use super::fits::{Outcome, Score, p_of_first};
 use super::sample::{Sample, Targets, correlations};
 use super::{PhenotypeOptions, PhenotypePrediction};
 use crate::Result;
 use crate::data::{Column, Table};
-use crate::linalg::pairs;
-use crate::stats::{TTest, code_count, fdr, holm, mean, pearson};
-
-const LEVEL: f64 = 0.05;
+use crate::stats::{fdr, holm, mean, pearson};
 
 /// One row of the summary.
 struct Row {
@@ -62,7 +60,7 @@ pub fn tabulate(
         ("p", rows.iter().map(|row| row.p).collect()),
         ("r_total", rows.iter().map(total).collect()),
     ])?;
-    let (comparison, contrasts) = comparisons(sample, outcomes, &(&observed - &baseline))?;
+    let (comparison, contrasts) = comparisons(sample, outcomes, options.seed)?;
     Ok(PhenotypePrediction {
         target: target.to_owned(),
         summary,
@@ -113,7 +111,7 @@ fn subjects(sample: &Sample, rows: &[Row]) -> Result<Table> {
     for (fold, holdout) in sample.folds.iter().enumerate() {
         holdout.split().test.iter().for_each(|&scan| fold_of[scan] = fold);
     }
-    let cells = || rows.iter().flat_map(|row| (0..count).map(move |scan| (row, scan)));
+    let cells = || rows.iter().flat_map(|row| sample.as_given.iter().map(move |&scan| (row, scan)));
     let scans = sample.cohort.scans();
     let mut columns: Vec<(&str, Column)> =
         vec![("participant_id", cells().map(|(_, scan)| scans[scan].id.as_str()).collect())];
@@ -154,75 +152,4 @@ fn regions(sample: &Sample, outcomes: &[Outcome]) -> Result<Table> {
         ("p", cells().map(|(_, (_, score))| score.p).collect()),
         ("q", outcomes.iter().flat_map(adjusted).collect()),
     ])
-}
-
-/// Two kinds of features, compared over regions and in each region.
-struct Contest<'a> {
-    first: &'a Outcome,
-    second: &'a Outcome,
-    overall: TTest,
-    /// The first's absolute error less the second's.
-    regional: Vec<TTest>,
-    q: Array1<f64>,
-}
-
-fn comparisons(sample: &Sample, outcomes: &[Outcome], unexplained: &Array1<f64>) -> Result<(Table, Table)> {
-    // Relatives and repeated scans are not independent, so each group gives one value.
-    let groups = &sample.relatives.codes;
-    let by_group = |values: Array1<f64>| {
-        let mut sums = vec![(0.0, 0.0); code_count(groups)];
-        for (&group, value) in groups.iter().zip(values) {
-            sums[group] = (sums[group].0 + value, sums[group].1 + 1.0);
-        }
-        Vec::from_iter(sums.into_iter().map(|(sum, count)| sum / count))
-    };
-    let error = |score: &Score| (unexplained - &score.gains).abs();
-    let contests = Vec::from_iter(pairs(outcomes.len()).map(|(a, b)| {
-        let (first, second) = (&outcomes[a], &outcomes[b]);
-        let both = || first.regions.iter().zip(&second.regions);
-        let regional = Vec::from_iter(both().map(|(a, b)| TTest::one_sample(&by_group(error(a) - error(b)))));
-        let q = fdr(&Vec::from_iter(regional.iter().map(|test| test.p)));
-        Contest {
-            first,
-            second,
-            overall: TTest::one_sample(&Vec::from_iter(both().map(|(a, b)| a.r - b.r))),
-            regional,
-            q,
-        }
-    }));
-
-    let mean_r = |outcome: &Outcome| mean(&Vec::from_iter(outcome.regions.iter().map(|score| score.r)));
-    let count = |contest: &Contest, sign: f64| {
-        contest
-            .regional
-            .iter()
-            .zip(&contest.q)
-            .filter(|&(test, &q)| q < LEVEL && sign * test.estimate > 0.0)
-            .count()
-    };
-    let p = Vec::from_iter(contests.iter().map(|contest| contest.overall.p));
-    let comparison = Table::new([
-        ("first", contests.iter().map(|contest| contest.first.features.to_string()).collect()),
-        ("second", contests.iter().map(|contest| contest.second.features.to_string()).collect()),
-        ("r_first", contests.iter().map(|contest| mean_r(contest.first)).collect()),
-        ("r_second", contests.iter().map(|contest| mean_r(contest.second)).collect()),
-        ("t", contests.iter().map(|contest| contest.overall.t).collect()),
-        ("p", p.clone().into()),
-        ("q", fdr(&p).into()),
-        ("better", contests.iter().map(|contest| count(contest, -1.0)).collect()),
-        ("worse", contests.iter().map(|contest| count(contest, 1.0)).collect()),
-    ])?;
-
-    let names = sample.cohort.atlas().names();
-    let cells = || contests.iter().flat_map(|contest| (0..names.len()).map(move |region| (contest, region)));
-    let contrasts = Table::new([
-        ("first", cells().map(|(contest, _)| contest.first.features.to_string()).collect()),
-        ("second", cells().map(|(contest, _)| contest.second.features.to_string()).collect()),
-        ("region", cells().map(|(_, region)| names[region].as_str()).collect()),
-        ("mae_difference", cells().map(|(contest, region)| contest.regional[region].estimate).collect()),
-        ("t", cells().map(|(contest, region)| contest.regional[region].t).collect()),
-        ("p", cells().map(|(contest, region)| contest.regional[region].p).collect()),
-        ("q", cells().map(|(contest, region)| contest.q[region]).collect()),
-    ])?;
-    Ok((comparison, contrasts))
 }

@@ -10,7 +10,7 @@ use crate::data::{Column, Table};
 use crate::error::ensure;
 use crate::linalg::{matmul, pairs};
 use crate::options::options;
-use crate::stats::{TTest, mean, sd};
+use crate::stats::{TTest, label_codes, mean, sd};
 use crate::{Progress, Result, rng};
 
 /// A rank test is passed when the right region is among so many nearest ones.
@@ -32,7 +32,8 @@ options! {
 /// How well vectors agree with and without alignment.
 #[derive(Debug, Clone, PartialEq)]
 pub struct AlignmentTests {
-    /// A row a test: `test`, `n`, the mean and sd of `unaligned` and `aligned`, and their paired `t` and `p`.
+    /// A row a test: `test`, `n`, the mean and sd of `unaligned` and `aligned`, and their paired `t` and `p`,
+    /// by a jackknife over people.
     /// `node` and `displacement` are cosines within a person. `rank` and `analogy` are the shares of answers
     /// among the two nearest regions of another person.
     pub summary: Table,
@@ -125,7 +126,7 @@ pub fn test_alignment(
         ("aligned", ranks.iter().map(|row| row.2[1]).collect()),
     ])?;
     Ok(AlignmentTests {
-        summary: summary(&outcomes)?,
+        summary: summary(&outcomes, &label_codes(ids))?,
         scores: scores(&outcomes, ids)?,
         ranks,
         synthetic: embeddings.roster.synthetic,
@@ -195,14 +196,19 @@ fn ranks_after(scores: &[f32], shifts: ArrayView2<f32>, answer: usize) -> Vec<us
     shifts.as_slice().expect("products are contiguous").chunks_exact(scores.len()).map(rank).collect()
 }
 
-fn summary(outcomes: &[Outcome]) -> Result<Table> {
+/// `people` holds the person of each scan.
+fn summary(outcomes: &[Outcome], people: &[usize]) -> Result<Table> {
     let each =
         |value: &dyn Fn(&[Vec<f64>; 2]) -> f64| outcomes.iter().map(|o| value(&o.scores)).collect::<Column>();
-    let paired = |[before, after]: &[Vec<f64>; 2]| {
+    let paired = |outcome: &Outcome| {
+        let [before, after] = &outcome.scores;
         // Two exact fits are identical, and their difference is rounding.
         let gains = after.iter().zip(before).map(|(a, b)| if (a - b).abs() < 1e-12 { 0.0 } else { a - b });
-        TTest::one_sample(&Vec::from_iter(gains))
+        TTest::dyadic(&Vec::from_iter(
+            gains.zip(outcome.compared.iter().map(|&(a, b)| [people[a], people[b]])),
+        ))
     };
+    let tests = Vec::from_iter(outcomes.iter().map(paired));
     Table::new([
         ("test", outcomes.iter().map(|outcome| outcome.test).collect()),
         ("n", outcomes.iter().map(|outcome| outcome.compared.len()).collect()),
@@ -210,8 +216,8 @@ fn summary(outcomes: &[Outcome]) -> Result<Table> {
         ("unaligned_sd", each(&|scores| sd(&scores[0]))),
         ("aligned", each(&|scores| mean(&scores[1]))),
         ("aligned_sd", each(&|scores| sd(&scores[1]))),
-        ("t", each(&|scores| paired(scores).t)),
-        ("p", each(&|scores| paired(scores).p)),
+        ("t", tests.iter().map(|test| test.t).collect()),
+        ("p", tests.iter().map(|test| test.p).collect()),
     ])
 }
 
@@ -232,5 +238,29 @@ fn scores(outcomes: &[Outcome], ids: &[String]) -> Result<Table> {
 impl fmt::Display for AlignmentTests {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "Alignment tests\n{}", self.summary)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn gains_that_belong_to_people_and_not_to_alignment_pass_at_the_nominal_rate() {
+        let people = Vec::from_iter(0..15);
+        let selves = Vec::from_iter(people.iter().map(|&person| (person, person)));
+        let others = Vec::from_iter(pairs(people.len()).flat_map(|(a, b)| [(a, b), (b, a)]));
+        let mut hits = Array1::<f64>::zeros(2);
+        for seed in 0..1000 {
+            let mut rng = rng::stream(seed, "test gains", 0);
+            let luck = Vec::from_iter(people.iter().map(|_| rng::normal(&mut rng)));
+            let outcomes = [&selves, &others].map(|compared| {
+                let gains = compared.iter().map(|&(a, b)| luck[a] + luck[b] + rng::normal(&mut rng));
+                Outcome { test: "null", compared, scores: [vec![0.0; compared.len()], gains.collect()] }
+            });
+            hits +=
+                &summary(&outcomes, &people).unwrap().numbers("p").unwrap().mapv(|p| f64::from(p <= 0.05));
+        }
+        assert!(hits.iter().all(|hits| (25.0..=70.0).contains(hits)), "{hits}");
     }
 }

@@ -11,7 +11,7 @@ use super::{EmbedMethod, EmbedOptions, Embedding};
 use crate::Options as _;
 use crate::data::{Cohort, Sc, Scan, checksum};
 use crate::graph::ConsensusOptions;
-use crate::{Progress, Result, memory, rng};
+use crate::{Note, NoteKind, Progress, Result, memory, rng};
 
 /// Fits that are held at once, before they join the average.
 const FITS_AT_ONCE: usize = 256;
@@ -27,9 +27,12 @@ pub fn embed(sc: &Sc, options: &EmbedOptions, progress: &Progress) -> Result<Emb
     let embedding = learn(sc, options, true, progress)?;
     let missing = embedding.missing();
     if let Some(first) = missing.first() {
-        progress.note(format!(
-            "isolated regions have no embedding: {} missing, the first being region {first}",
-            missing.len()
+        progress.tell(Note::new(
+            NoteKind::LeftOut,
+            format!(
+                "isolated regions have no embedding: {} missing, the first being region {first}",
+                missing.len()
+            ),
         ));
     }
     Ok(embedding)
@@ -66,8 +69,11 @@ pub(crate) fn embed_scans(
         scans.iter().zip(&embeddings).filter(|(_, embedding)| !embedding.missing().is_empty());
     if let Some((first, _)) = incomplete.next() {
         let (count, first) = (1 + incomplete.count(), first.label());
-        progress.note(format!(
-            "isolated regions have no embedding: they are missing in {count} scans, first in {first}"
+        progress.tell(Note::new(
+            NoteKind::LeftOut,
+            format!(
+                "isolated regions have no embedding: they are missing in {count} scans, first in {first}"
+            ),
         ));
     }
     Ok(embeddings)
