@@ -11,11 +11,18 @@ use crate::error::ensure;
 use crate::graph::{FlowOptions, LengthTransform, Measure, PathOptions};
 use crate::linalg::upper_triangle;
 use crate::options::{choices, options};
-use crate::stats::{Correlation, mean, sd};
-use crate::{Progress, Result};
+use crate::stats::{Correlation, mean, sd, varies};
+use crate::text::counted;
+use crate::{Note, NoteKind, Progress, Result};
 
 /// A correlation over fewer pairs than this is missing.
 const FEWEST_PAIRS: usize = 3;
+
+/// Over fewer pairs than this, a rank correlation is ±1 by chance at least once in 60.
+const RELIABLE_PAIRS: usize = 6;
+
+/// The share of regional couplings that may rest on so few pairs without a note.
+const TOLERATED: f64 = 0.02;
 
 choices! {
     /// The pairs of regions over which coupling is taken.
@@ -84,18 +91,36 @@ impl Cohort {
             task.step().map(|()| values)
         };
         let scans = self.scans().par_iter().map(of_scan).collect::<Result<Vec<_>>>()?;
-        let overall: Array1<f64> = scans.iter().map(|scan| scan.0).collect();
-        let regional =
-            Array2::from_shape_fn((self.len(), self.n_regions()), |(scan, region)| scans[scan].1[region]);
-        ensure!(
-            !overall.iter().all(|r| r.is_nan()),
-            data,
-            "the {} is constant over these pairs, or they are too few; choose other `pairs`",
-            options.measure
-        );
+        let overall: Array1<f64> = scans.iter().map(|scan| scan.overall).collect();
+        let regional = Array2::from_shape_fn((self.len(), self.n_regions()), |(scan, region)| {
+            scans[scan].regional[region]
+        });
+        let faults =
+            self.scans().iter().zip(&scans).filter_map(|(scan, own)| Some((scan, own.fault.as_ref()?)));
+        if let Some((first, fault)) = faults.clone().next() {
+            let count = faults.count();
+            ensure!(count < self.len(), data, "{fault}");
+            let text = format!(
+                "the coupling is missing in {}, first in {}: {fault}",
+                counted(count, "scan"),
+                first.label()
+            );
+            progress.tell(Note::warning(NoteKind::LeftOut, text));
+        }
+        let thin: usize = scans.iter().map(|scan| scan.thin).sum();
+        if thin as f64 > TOLERATED * regional.len() as f64 {
+            let text = format!(
+                "{thin} of {} regional couplings rest on fewer than {RELIABLE_PAIRS} pairs, where even ±1 arises by \
+                 chance; keep more connections, or choose other `pairs`",
+                regional.len()
+            );
+            progress.tell(Note::new(NoteKind::Caveat, text));
+        }
         if let missing @ 1.. = regional.iter().filter(|r| r.is_nan()).count() {
-            progress
-                .note(format!("{missing} regional couplings are missing: too few pairs, or constant values"));
+            progress.tell(Note::new(
+                NoteKind::LeftOut,
+                format!("{missing} regional couplings are missing: too few pairs, or constant values"),
+            ));
         }
         Ok(Coupling {
             subjects: self.participants().with_column("coupling", overall.clone())?,
@@ -107,6 +132,16 @@ impl Cohort {
             options: options.clone(),
         })
     }
+}
+
+/// The coupling of one scan.
+struct ScanCoupling {
+    overall: f64,
+    regional: Array1<f64>,
+    /// How many regional values rest on fewer than [`RELIABLE_PAIRS`].
+    thin: usize,
+    /// Why `overall` is missing, if it is.
+    fault: Option<String>,
 }
 
 impl CouplingOptions {
@@ -124,7 +159,7 @@ impl CouplingOptions {
         fc: &Fc,
         distances: Option<ArrayView2<f64>>,
         progress: &Progress,
-    ) -> Result<(f64, Array1<f64>)> {
+    ) -> Result<ScanCoupling> {
         let (paths, flow) = (PathOptions { transform: self.transform }, FlowOptions { time: self.time });
         let mut structure = self.measure.predictor(sc, distances, &paths, &flow, progress)?;
         let pairs = self.chosen_pairs();
@@ -134,13 +169,24 @@ impl CouplingOptions {
             }
         });
         structure.diag_mut().fill(f64::NAN);
+        let count = |x: ArrayView1<f64>| x.iter().filter(|x| !x.is_nan()).count();
         let correlate = |x: ArrayView1<f64>, y: ArrayView1<f64>| {
-            let enough = x.iter().filter(|x| !x.is_nan()).count() >= FEWEST_PAIRS;
-            if enough { self.method.between(x, y) } else { f64::NAN }
+            if count(x) >= FEWEST_PAIRS { self.method.between(x, y) } else { f64::NAN }
         };
-        let regional =
-            (0..sc.n_regions()).map(|region| correlate(structure.row(region), fc.matrix().row(region)));
-        Ok((correlate(upper_triangle(structure.view()).view(), fc.edges().view()), regional.collect()))
+        let regional: Array1<f64> = (0..sc.n_regions())
+            .map(|region| correlate(structure.row(region), fc.matrix().row(region)))
+            .collect();
+        let rows = structure.outer_iter().zip(&regional);
+        let thin = rows.filter(|(row, r)| !r.is_nan() && count(row.view()) < RELIABLE_PAIRS).count();
+
+        let (structure, fc) = (upper_triangle(structure.view()), fc.edges());
+        let overall = correlate(structure.view(), fc.view());
+        let fault = overall.is_nan().then(|| match count(structure.view()) {
+            few @ ..FEWEST_PAIRS => format!("there are too few {pairs} pairs ({few}); choose other `pairs`"),
+            _ if varies(&structure) => format!("the FC is constant over {pairs} pairs"),
+            _ => format!("the {} is constant over {pairs} pairs; choose other `pairs`", self.measure),
+        });
+        Ok(ScanCoupling { overall, regional, thin, fault })
     }
 }
 

@@ -11,7 +11,7 @@ use crate::graph::ConsensusOptions;
 use crate::linalg::{from_upper_triangle, pairs, upper_triangle};
 use crate::options::options;
 use crate::stats::{Exponential, mean, pearson, quantile, sd};
-use crate::{Error, Progress, Result};
+use crate::{Error, Note, NoteKind, Progress, Result};
 
 const MOST_BINS: usize = 1000;
 /// A z-score beyond this comes from a reference of a few similar values, not from the FC.
@@ -91,14 +91,17 @@ pub fn sgfc(sc: &Sc, fc: &Fc, atlas: &Atlas, options: &SgfcOptions, progress: &P
     }
 
     if let extreme @ 1.. = smoothed.iter().filter(|z| z.abs() > IMPLAUSIBLE).count() {
-        progress.note(format!("{extreme} sgFC values pass ±{IMPLAUSIBLE}; if few pairs are connected at their distance, raise `min_connected`"));
+        progress.tell(Note::new(NoteKind::Suspect, format!("{extreme} sgFC values pass ±{IMPLAUSIBLE}; if few pairs are connected at their distance, raise `min_connected`")));
     }
 
     let matrix = square(n, smoothed.view());
     let (strength, fc_strength) = (positive_strength(matrix.view()), positive_strength(fc.matrix()));
     let fit = Exponential::fit(&fc_strength, &strength);
     if fit.r2.is_nan() {
-        progress.note("the strengths are too few or too alike for an exponential fit, so it is missing");
+        progress.tell(Note::new(
+            NoteKind::Caveat,
+            "the strengths are too few or too alike for an exponential fit, so it is missing",
+        ));
     }
     Ok(Sgfc {
         standardised: square(n, pairs.z_scores(1).view()),

@@ -21,7 +21,7 @@ impl Samples {
             ("comparison", self.0.iter().map(|(name, _)| name.as_str()).collect::<Column>()),
             ("mean", self.0.iter().map(|(_, sample)| mean(sample)).collect()),
             ("sd", self.0.iter().map(|(_, sample)| sd(sample)).collect()),
-            ("n", self.0.iter().map(|(_, sample)| sample.len()).collect()),
+            ("n", self.0.iter().map(|(_, sample)| sample.iter().filter(|r| !r.is_nan()).count()).collect()),
         ])
     }
 

@@ -7,7 +7,7 @@ use ndarray::{Array1, ArrayD, ArrayViewD};
 use super::elementwise::zip_with;
 use super::{Selection, position, shape_name};
 use crate::error::ensure;
-use crate::{Progress, Result};
+use crate::{Note, NoteKind, Progress, Result};
 
 /// A test of two numbers.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -132,7 +132,10 @@ impl Mask {
     pub fn kept_rows(&self, count: usize, progress: &Progress) -> Result<Vec<usize>> {
         let kept = Selection::Mask(self.clone()).positions(count)?;
         if self.unknown() > 0 {
-            progress.note(format!("dropped {} of {count} rows for a missing value", self.unknown()));
+            progress.tell(Note::new(
+                NoteKind::LeftOut,
+                format!("dropped {} of {count} rows for a missing value", self.unknown()),
+            ));
         }
         Ok(kept)
     }

@@ -129,7 +129,8 @@ pub fn cumulative_sum(values: ArrayView1<f64>) -> Array1<f64> {
     values.iter().map(add).collect()
 }
 
-/// Deviations from the mean, in standard deviations.
+/// Deviations from the mean, in standard deviations. All are missing if the values are constant, or one is infinite.
 pub fn zscore(values: ArrayView1<f64>) -> Array1<f64> {
-    (&values - stats::mean(values)) / stats::sd(values)
+    let spread = if stats::varies(values) { stats::sd(values) } else { f64::NAN };
+    (&values - stats::mean(values)) / spread
 }

@@ -9,10 +9,15 @@ use crate::Options as _;
 use crate::data::{Column, Fc, Table};
 use crate::error::ensure;
 use crate::graph::component_count;
-use crate::linalg::{Eigen, eigh, matmul, pairs, svd};
+use crate::linalg::{Eigen, eigh, matmul, pairs, peak, svd};
 use crate::options::{choices, options};
-use crate::stats::pearson;
-use crate::{Error, Progress, Result};
+use crate::stats::{mean, pearson, variance, varies};
+use crate::{Error, Note, NoteKind, Progress, Result};
+
+/// An affinity below this share of the largest is lost in rounding.
+const NEGLIGIBLE: f64 = 1e-12;
+
+const ALL_BUT_DISCONNECTED: &str = "the affinity is all but disconnected; raise `keep` or lower `gamma`";
 
 choices! {
     /// How an affinity matrix becomes gradients.
@@ -78,9 +83,12 @@ pub fn gradients(fc: &Fc, options: &GradientOptions, progress: &Progress) -> Res
     let n = present.len();
     ensure!(n >= 3, data, "gradients need at least 3 regions with any FC, and there are {n}");
     let edges = fc.edges();
-    ensure!(edges.iter().any(|&x| x != edges[0]), data, "the FC is constant, so it has no gradients");
+    ensure!(varies(&edges), data, "the FC is constant, so it has no gradients");
     if n < all {
-        progress.note(format!("{} regions have no FC, and so no gradients", all - n));
+        progress.tell(Note::new(
+            NoteKind::LeftOut,
+            format!("{} regions have no FC, and so no gradients", all - n),
+        ));
     }
     let kept = ((keep * n as f64).round() as usize).clamp(2, n - 1);
     let profiles = strongest_per_row(fc.select_regions(&present)?.matrix(), kept);
@@ -93,9 +101,10 @@ pub fn gradients(fc: &Fc, options: &GradientOptions, progress: &Progress) -> Res
     let (spectrum, shares) = match method {
         GradientMethod::Diffusion => diffusion_map(affinity, alpha, time)?,
         GradientMethod::Laplacian => laplacian_eigenmap(affinity)?,
-        GradientMethod::Pca => principal_components(affinity)?,
+        GradientMethod::Pca => principal_components(affinity, progress)?,
     };
     let count = components.min(n - 1);
+    note_ties(shares.view(), count, progress);
     let mut maps = Array2::from_elem((all, count), f64::NAN);
     for (mut map, vector) in maps.columns_mut().into_iter().zip(spectrum.vectors.columns()) {
         let centre = vector.sum() / n as f64;
@@ -105,6 +114,19 @@ pub fn gradients(fc: &Fc, options: &GradientOptions, progress: &Progress) -> Res
     let shares = shares.mapv(|share| share.max(0.0));
     let explained = &shares.slice(s![..count]) / shares.sum().max(f64::MIN_POSITIVE);
     Ok(Gradients { maps, values: spectrum.values.slice(s![..count]).to_owned(), explained, method })
+}
+
+/// Components of one size can be mixed at will, so which mixture comes first depends on the order of the regions.
+fn note_ties(shares: ArrayView1<f64>, count: usize, progress: &Progress) {
+    let tolerance = 1e-9 * shares[0];
+    let ties = |&k: &usize| shares[k] > tolerance && (shares[k] - shares[k + 1]).abs() < tolerance;
+    if let Some(k) = (0..count.min(shares.len() - 1)).find(ties) {
+        let text = format!(
+            "components {k} and {} have the same eigenvalue, so their maps are arbitrary mixtures",
+            k + 1
+        );
+        progress.tell(Note::warning(NoteKind::Caveat, text));
+    }
 }
 
 /// The components of a method, and what each adds to the whole.
@@ -125,7 +147,20 @@ fn laplacian_eigenmap(mut affinity: Array2<f64>) -> Result<Components> {
     Ok((Eigen { values: 1.0 - &values, vectors }, values))
 }
 
-fn principal_components(affinity: Array2<f64>) -> Result<Components> {
+fn principal_components(affinity: Array2<f64>, progress: &Progress) -> Result<Components> {
+    // Principal components can tell a few pieces apart. Where most regions stand alone, they are noise.
+    match pieces(&affinity, NEGLIGIBLE * peak(affinity.view())) {
+        1 => {}
+        many if 2 * many > affinity.nrows() => {
+            require_connected(&affinity)?;
+            return Err(Error::numerical(ALL_BUT_DISCONNECTED));
+        }
+        few => {
+            let text =
+                format!("the affinity falls into {few} pieces, which no gradient can span; raise `keep`");
+            progress.tell(Note::warning(NoteKind::Caveat, text));
+        }
+    }
     let n = affinity.nrows() as f64;
     let centred = &affinity - affinity.sum_axis(Axis(0)) / n;
     let Eigen { values, vectors } = eigh(matmul(centred.view(), centred.t()).view())?;
@@ -144,20 +179,21 @@ fn scaled_by_degree(affinity: Array2<f64>, power: f64) -> Array2<f64> {
 fn random_walk_modes(affinity: Array2<f64>) -> Result<Eigen> {
     let root = affinity.sum_axis(Axis(1)).mapv(f64::sqrt);
     let Eigen { values, vectors } = eigh(scaled_by_degree(affinity, 0.5).view())?;
-    ensure!(
-        values[1] < 1.0 - 1e-12,
-        numerical,
-        "the affinity is all but disconnected; raise `keep` or lower `gamma`"
-    );
+    ensure!(values[1] < 1.0 - NEGLIGIBLE, numerical, "{ALL_BUT_DISCONNECTED}");
     Ok(Eigen {
         values: values.slice(s![1..]).to_owned(),
         vectors: &vectors.slice(s![.., 1..]) / &root.insert_axis(Axis(1)),
     })
 }
 
-fn require_connected(affinity: &Array2<f64>) -> Result<()> {
+/// The number of sets of regions between which no affinity passes `floor`.
+fn pieces(affinity: &Array2<f64>, floor: f64) -> usize {
     let n = affinity.nrows();
-    match component_count(n, pairs(n).filter(|&(i, j)| affinity[[i, j]] > 0.0)) {
+    component_count(n, pairs(n).filter(|&(i, j)| affinity[[i, j]] > floor))
+}
+
+fn require_connected(affinity: &Array2<f64>) -> Result<()> {
+    match pieces(affinity, 0.0) {
         1 => Ok(()),
         pieces => {
             Err(Error::data(format!("the affinity falls into {pieces} pieces, which no gradient can span"))
@@ -185,20 +221,43 @@ impl Gradients {
     pub fn towards(&self, reference: ArrayView1<f64>) -> Result<Self> {
         let (found, regions) = (reference.len(), self.maps.nrows());
         ensure!(found == regions, data, "the reference has {found} values, for {regions} regions");
+        ensure!(varies(reference), data, "the reference is constant or infinite, so it has no direction");
         let signs = self.maps.map_axis(Axis(0), |map| if pearson(map, reference) < 0.0 { -1.0 } else { 1.0 });
         Ok(Self { maps: &self.maps * &signs, ..self.clone() })
     }
 
     /// These gradients, turned and mirrored to lie closest to `reference` (orthogonal Procrustes). That mixes the
-    /// components, so `values` and `explained` still describe the unaligned ones.
+    /// components, so `values` and `explained` are those of the mixtures, and need no longer descend.
     pub fn align(&self, reference: ArrayView2<f64>) -> Result<Self> {
         let (ours, theirs) = (self.maps.dim(), reference.dim());
         ensure!(ours == theirs, data, "the gradients have the shape {ours:?}, and the reference {theirs:?}");
+        ensure!(!reference.iter().any(|x| x.is_infinite()), data, "the reference has an infinite value");
         let [maps, reference] =
             [self.maps.view(), reference.view()].map(|m| m.mapv(|x| if x.is_nan() { 0.0 } else { x }));
         let overlap = svd(matmul(maps.t(), reference.view()).view())?;
         let turn = matmul(overlap.u.view(), overlap.v.t());
-        Ok(Self { maps: matmul(self.maps.view(), turn.view()), ..self.clone() })
+        Ok(self.turned(&turn))
+    }
+
+    /// These gradients times an orthogonal matrix. Together they explain as much as before.
+    fn turned(&self, turn: &Array2<f64>) -> Self {
+        let maps = matmul(self.maps.view(), turn.view());
+        let mixed = |own: &Array1<f64>| own.dot(&turn.pow2());
+        let values = match self.method {
+            GradientMethod::Pca => maps.map_axis(Axis(0), variance),
+            // A map's root mean square is the size of its eigenvalue.
+            GradientMethod::Diffusion => {
+                maps.pow2().map_axis(Axis(0), mean).sqrt() * mixed(&self.values).signum()
+            }
+            // All maps have one length, so a mixture's Rayleigh quotient is the weighted mean of the eigenvalues.
+            GradientMethod::Laplacian => mixed(&self.values),
+        };
+        let shares = match self.method {
+            GradientMethod::Laplacian => mixed(&self.explained),
+            _ => values.mapv(|value| value.max(0.0)),
+        };
+        let explained = &shares * (self.explained.sum() / shares.sum().max(f64::MIN_POSITIVE));
+        Self { maps, values, explained, method: self.method }
     }
 }
 

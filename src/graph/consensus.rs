@@ -1,12 +1,14 @@
 //! One SC that stands for a cohort.
 
+use std::cmp::Ordering;
+
 use ndarray::{Array1, ArrayView2};
 
 use crate::data::{Cohort, Hemisphere, Sc};
 use crate::error::ensure;
 use crate::linalg::{from_upper_triangle, pair_count, pairs};
 use crate::options::{choices, options};
-use crate::{Progress, Result};
+use crate::{Note, NoteKind, Progress, Result};
 
 choices! {
     /// How a consensus chooses its connections.
@@ -56,9 +58,10 @@ impl Cohort {
             (None, Some(_)) => Consensus::Threshold,
             (None, None) if self.atlas().coordinates().is_ok() => Consensus::Distance,
             (None, None) => {
-                progress.note(
+                progress.tell(Note::new(
+                    NoteKind::Assumed,
                     "the atlas has no coordinates, so the consensus SC keeps what half of the subjects have",
-                );
+                ));
                 Consensus::Threshold
             }
         };
@@ -80,10 +83,12 @@ impl Cohort {
             Consensus::Distance => {
                 let (distances, sides) = (self.atlas().distances()?, self.atlas().hemispheres());
                 if sides.iter().all(Option::is_none) {
-                    progress
-                        .note("the atlas names no hemispheres, so the consensus SC bins all pairs together");
+                    progress.tell(Note::new(
+                        NoteKind::Assumed,
+                        "the atlas names no hemispheres, so the consensus SC bins all pairs together",
+                    ));
                 }
-                by_distance(&tallies, subjects, distances.view(), &sides)
+                by_distance(&tallies, subjects, distances.view(), self.atlas().coordinates()?.view(), &sides)
             }
         };
         let mut weights = Array1::zeros(tallies.len());
@@ -95,11 +100,13 @@ impl Cohort {
 }
 
 /// Pools all subjects' connections, within and between hemispheres apart, and cuts them by length into as many
-/// bins of equal count as a subject has connections. Each bin gives its most common pair, the heavier of equals.
+/// bins of equal count as a subject has connections. Each bin gives its most common pair. Among equals it takes
+/// the heavier, then the shorter, then the first by its coordinates, so the order of the regions plays no part.
 fn by_distance(
     tallies: &[Tally],
     subjects: usize,
     distances: ArrayView2<f64>,
+    centroids: ArrayView2<f64>,
     sides: &[Option<Hemisphere>],
 ) -> Vec<usize> {
     let mut classes = [Vec::new(), Vec::new()];
@@ -109,7 +116,14 @@ fn by_distance(
     }
     let pooled =
         |class: &[(f64, usize)]| class.iter().map(|&(_, pair)| tallies[pair].subjects).sum::<usize>();
-    let merit = |pair: usize| (tallies[pair].subjects, tallies[pair].weight);
+    // Single precision hides the rounding of a sum, which depends on the order of the subjects.
+    let merit = |pair: usize| (tallies[pair].subjects, tallies[pair].weight as f32);
+    let regions = Vec::from_iter(pairs(sides.len()));
+    let place = |pair: usize| {
+        let (i, j) = regions[pair];
+        let [a, b] = [i, j].map(|region| [0, 1, 2].map(|axis| centroids[[region, axis]]));
+        if a <= b { [a, b] } else { [b, a] }
+    };
 
     let mut kept = Vec::new();
     for mut class in classes {
@@ -118,7 +132,9 @@ fn by_distance(
             kept.extend(class.iter().map(|&(_, pair)| pair));
             continue;
         }
-        class.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
+        class.sort_unstable_by(|a, b| {
+            a.0.total_cmp(&b.0).then_with(|| place(a.1).partial_cmp(&place(b.1)).unwrap_or(Ordering::Equal))
+        });
         let total = pooled(&class) as f64;
         let per_subject = total / subjects as f64;
         let mut winners: Vec<Option<usize>> = vec![None; per_subject as usize];
@@ -131,7 +147,7 @@ fn by_distance(
             for bin in shortest.then_some(0).into_iter().chain([bin]) {
                 let Some(winner) = winners.get_mut(bin) else { continue };
                 for &(_, pair) in equally_long {
-                    if winner.is_none_or(|best| (merit(pair), best) > (merit(best), pair)) {
+                    if winner.is_none_or(|best| merit(pair) > merit(best)) {
                         *winner = Some(pair);
                     }
                 }

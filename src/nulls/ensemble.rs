@@ -12,7 +12,7 @@ use super::{NullTest, TestOptions};
 use crate::data::Column;
 use crate::error::ensure;
 use crate::io::Shard;
-use crate::{Error, Progress, Result};
+use crate::{Error, Note, NoteKind, Progress, Result};
 
 /// The real data and numbered nulls of it. A null follows from its number and the seed alone.
 pub trait Ensemble: Sync {
@@ -179,7 +179,10 @@ impl<'a, E: Ensemble, S: Into<Array1<f64>>, F: FnMut(E::Member) -> Result<S>> Tr
             row.iter().zip(&observed).any(|(null, real)| null.is_nan() && !real.is_nan())
         };
         if let incomplete @ 1.. = nulls.rows().into_iter().filter(|&row| missing(row)).count() {
-            progress.note(format!("{incomplete} nulls gave a missing value, which is left out"));
+            progress.tell(Note::new(
+                NoteKind::LeftOut,
+                format!("{incomplete} nulls gave a missing value, which is left out"),
+            ));
         }
         let labels: Column = (0..observed.len()).collect();
         NullTest::new(("statistic", labels), observed, nulls, ensemble.plan().clone(), options.tail)

@@ -15,7 +15,7 @@ use crate::graph::require_distances;
 use crate::linalg::{pair_count, pairs};
 use crate::options::{choices, options};
 use crate::stats::pearson;
-use crate::{Error, Progress, Result, rng};
+use crate::{Error, Note, NoteKind, Progress, Result, rng};
 
 choices! {
     /// What a null network keeps, besides the set of weights.
@@ -163,7 +163,10 @@ impl Rewirer {
         let wiring = Wiring::of(sc);
         ensure!(wiring.ends.len() >= 2, data, "rewiring needs at least 2 connections");
         if let (true, pieces @ 2..) = (options.connected, wiring.components()) {
-            progress.note(format!("the SC has {pieces} components; its null networks have at most as many"));
+            progress.tell(Note::new(
+                NoteKind::Caveat,
+                format!("the SC has {pieces} components; its null networks have at most as many"),
+            ));
         }
         let geometry = distances.map(|distances| Geometry::new(sc, distances, bins)).transpose()?;
         Ok(Self { sc: sc.clone(), options: options.clone(), geometry, wiring, strength: sc.strength() })
@@ -177,9 +180,9 @@ impl Rewirer {
     pub fn note_shortfall(&self, swaps: usize, progress: &Progress) {
         if swaps < self.wanted() {
             let (wanted, density) = (self.wanted(), 100.0 * self.sc.density());
-            progress.note(format!(
+            progress.tell(Note::new(NoteKind::Caveat, format!(
                 "only {swaps} of {wanted} swaps were found (the SC is {density:.0}% dense); see `changed` for how much moved"
-            ));
+            )));
         }
     }
 

@@ -13,7 +13,7 @@ use crate::io::Shard;
 use crate::optim::{cheapest_assignment, cheapest_offers};
 use crate::options::{choices, options};
 use crate::rng::{self, Rng};
-use crate::{Error, Progress, Result};
+use crate::{Error, Note, NoteKind, Progress, Result};
 
 choices! {
     /// How regions take their values from the turned regions.
@@ -47,7 +47,10 @@ pub fn spins(atlas: &Atlas, options: &SpinOptions, progress: &Progress) -> Resul
     let spinner = Spinner { sphere: Sphere::of(atlas)?, method, seed, sources: OnceLock::new() };
     match atlas.len() - spinner.regions().count() {
         0 => {}
-        off => progress.note(format!("spins leave out {off} regions that are not on the cortical sphere")),
+        off => progress.tell(Note::new(
+            NoteKind::LeftOut,
+            format!("spins leave out {off} regions that are not on the cortical sphere"),
+        )),
     }
     let plan = NullPlan::new(&format!("{method} spins"), n, shard, atlas.len(), serde_json::json!(options))?;
     NullMaps::new(atlas, plan, || Ok(Generator::Spins(Box::new(spinner))))

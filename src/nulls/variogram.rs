@@ -101,7 +101,9 @@ pub(super) fn draw(
 fn best_match(variograms: &Array2<f64>, place: usize, target: ArrayView1<f64>) -> (usize, Line) {
     let mut best = (place, Line { intercept: 0.0, slope: 1.0 }, f64::INFINITY);
     for column in (place..variograms.ncols()).step_by(BATCH) {
-        let line = Line::fit(variograms.column(column), target);
+        let line = Some(Line::fit(variograms.column(column), target))
+            .filter(|line| !line.slope.is_nan())
+            .unwrap_or_else(|| Line { intercept: crate::stats::mean(target), slope: 0.0 });
         let misfit =
             variograms.column(column).iter().zip(target).map(|(&x, y)| (line.at(x) - y).powi(2)).sum();
         if misfit < best.2 {

@@ -76,7 +76,7 @@ impl Cleaning {
         let mut columns = series.matrix().to_owned();
         let global = self.global_signal.then(|| global_signal(series.matrix()));
         for more in
-            [confounds.map(|own| own.reborrow()), global.as_ref().map(Array2::view)].into_iter().flatten()
+            [confounds.map(|own| own.reborrow()), global.as_ref().map(|own| own.view())].into_iter().flatten()
         {
             series.require_volumes(more.nrows(), "confounds")?;
             columns = concatenate![Axis(1), columns, standardised(more)?];

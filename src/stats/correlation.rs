@@ -2,6 +2,7 @@
 
 use ndarray::{Array1, Array2, ArrayView1, ArrayView2, ArrayViewMut1, AsArray};
 
+use super::describe::ROUNDING;
 use crate::linalg::matmul;
 
 /// Pearson's r over the pairs in which neither value is missing. NaN if either side is constant.
@@ -45,8 +46,10 @@ pub fn unit_deviations<'a>(values: impl AsArray<'a, f64>) -> Array1<f64> {
 pub(crate) fn into_unit_deviations(mut values: ArrayViewMut1<f64>) -> bool {
     let centre = values.mean().unwrap_or(0.0);
     values -= centre;
-    let length = values.dot(&values).sqrt();
-    let varies = length > 1e-13 * centre.abs() * (values.len() as f64).sqrt();
+    // Over many values the mean is rounded too, which leaves them all the same small deviation.
+    let (count, squares) = (values.len() as f64, values.dot(&values));
+    let length = (squares - values.sum().powi(2) / count).sqrt();
+    let varies = length > ROUNDING * centre.abs() * count.sqrt();
     values *= if varies { length.recip() } else { f64::NAN };
     varies
 }

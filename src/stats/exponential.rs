@@ -3,7 +3,7 @@
 use ndarray::{Array1, AsArray};
 
 use super::correlation::complete_pairs;
-use super::{mean, sd};
+use super::{mean, sd, varies};
 
 /// The curve y = height · exp(rate · (x − centre)).
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -21,13 +21,13 @@ pub struct Exponential {
 impl Exponential {
     /// Minimises the squared error of y itself, not of its logarithm, over the complete pairs. The best height
     /// for a rate has a closed form, so the search is over the rate alone, on ever finer grids. It is
-    /// missing without 3 points and 2 distinct x.
+    /// missing without 3 points, or if x or y is constant or infinite.
     pub fn fit<'a, 'b>(x: impl AsArray<'a, f64>, y: impl AsArray<'b, f64>) -> Self {
         const WIDEST: f64 = 5.0;
         const STEPS: i32 = 50;
         let (x, y) = complete_pairs(x.into(), y.into());
         let (centre, spread) = (mean(&x), sd(&x));
-        if x.len() < 3 || spread == 0.0 {
+        if x.len() < 3 || !varies(&x) || !varies(&y) {
             return Self { height: f64::NAN, rate: f64::NAN, centre, r2: f64::NAN };
         }
         let (x, y) = ((Array1::from(x) - centre) / spread, Array1::from(y));

@@ -78,7 +78,7 @@ pub fn permutation_p(observed: f64, null: impl IntoIterator<Item = f64>, tail: T
         Tail::Greater => x,
         Tail::Less => -x,
     };
-    let bar = extremity(observed) - 1e-12 * observed.abs();
+    let bar = extremity(observed) - if observed.is_finite() { 1e-12 * observed.abs() } else { 0.0 };
     let (hits, draws) = (null.into_iter().filter(|x| !x.is_nan()))
         .fold((1.0, 1.0), |(hits, draws), x| (hits + f64::from(extremity(x) >= bar), draws + 1.0));
     if observed.is_nan() { f64::NAN } else { hits / draws }

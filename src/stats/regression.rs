@@ -4,7 +4,7 @@ use ndarray::{Array1, Array2, ArrayView2, AsArray, Axis};
 use serde::{Deserialize, Serialize};
 
 use super::correlation::complete_pairs;
-use super::mean;
+use super::{mean, varies};
 use crate::Result;
 use crate::error::ensure;
 use crate::linalg::{lstsq, matmul};
@@ -19,13 +19,15 @@ pub struct Line {
 }
 
 impl Line {
-    /// The least-squares line through the complete pairs. It is flat if x is constant.
+    /// The least-squares line through the complete pairs. It is missing if x is constant, or a value infinite.
     pub fn fit<'a, 'b>(x: impl AsArray<'a, f64>, y: impl AsArray<'b, f64>) -> Self {
         let (x, y) = complete_pairs(x.into(), y.into());
         let (x_mean, y_mean) = (mean(&x), mean(&y));
+        if !varies(&x) || !y_mean.is_finite() {
+            return Self { intercept: f64::NAN, slope: f64::NAN };
+        }
         let (x, y) = (Array1::from(x) - x_mean, Array1::from(y) - y_mean);
-        let spread = x.dot(&x);
-        let slope = if spread > 0.0 { x.dot(&y) / spread } else { 0.0 };
+        let slope = x.dot(&y) / x.dot(&x);
         Self { intercept: y_mean - slope * x_mean, slope }
     }
 

@@ -84,7 +84,8 @@ fn families(count: usize, size: usize, regions: usize, seed: u64) -> Cohort {
         let own = 1000 * seed + (index / size) as u64;
         let (sc, fc) = (random_sc(regions, 0.9, own), random_fc(regions, own));
         // Relatives differ a little, so that none is the copy of another.
-        let fc = &fc.matrix() + &(&random_fc(regions, 1_000_000_000 + index as u64).matrix() * 0.2);
+        let fc =
+            &fc.matrix() + &(&random_fc(regions, 1_000_000_000 + 1000 * seed + index as u64).matrix() * 0.2);
         let fc = Fc::new(fc, FcScale::R).unwrap();
         Scan { id: format!("p{index}"), sc: Some(sc), fc: Some(fc), ..Scan::default() }
     };
@@ -112,7 +113,7 @@ fn t_tests_correlations_and_permutation_p() {
         let (x, y, covariate) = (&a + &shared, &b + &shared, shared.insert_axis(Axis(1)));
         let correlation = |x: &Array1<f64>, y: &Array1<f64>, covariates: Option<&Array2<f64>>, method| {
             let options = CorrelationOptions { method };
-            correlation_test(x.view(), y.view(), covariates.map(Array2::view), &options).unwrap().p
+            correlation_test(x.view(), y.view(), covariates.map(|own| own.view()), &options).unwrap().p
         };
         let permuted = |tail| permutation_p(null[0], null.iter().skip(1).copied(), tail);
         vec![
@@ -221,7 +222,7 @@ fn gains_of_single_subject_mappings() {
 #[test]
 fn phenotypes_and_their_regions() {
     assert_at_most_nominal(150, |seed| {
-        let cohort = with_column(families(24, 1, 5, seed), "motion", noise(24, 1 << 40 | seed));
+        let cohort = with_column(families(24, 1, 5, seed), "motion", noise(24, 1_000_000 + seed));
         let options = PhenotypeOptions {
             method: vec![PhenotypeMethod::Ridge, PhenotypeMethod::NodalMean],
             covariates: vec!["motion".into()],

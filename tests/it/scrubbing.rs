@@ -17,7 +17,7 @@ fn band(low: f64, high: f64) -> Cleaning {
 
 #[test]
 fn scrubbing_with_a_filter_matches_nilearn() {
-    for (name, jolts) in [("inside", &[20, 23, 40][..]), ("at the ends", &[0, 5, 30, 58, 63])] {
+    for (name, jolts) in [("inside", &[20, 23, 40][..]), ("at the ends", &[0, 5, 30, 58, 63][..])] {
         let displacement = jolts_at(64, jolts);
         let all = Array2::from_shape_fn((64, 4), |(volume, k)| {
             let (t, k) = (volume as f64, k as f64 + 1.0);
@@ -71,7 +71,7 @@ fn cleaning_warns_when_few_degrees_of_freedom_are_left() {
     let series = TimeSeries::new(random_matrix(150, 20, 0), Some(2.0)).unwrap();
     let (confounds, moved) = (random_matrix(150, 36, 1), jolts_at(150, &Vec::from_iter(0..108)));
     let notes = |options: Cleaning, displacement: Option<&Array1<f64>>| {
-        let displacement = displacement.map(Array1::view);
+        let displacement = displacement.map(|own| own.view());
         with_notes(|progress| options.apply(&series, Some(confounds.view()), displacement, progress).unwrap())
             .1
     };

@@ -246,7 +246,7 @@ bindings!(
         arrays::correlation_matrix(columns.view())
     }
 
-    /// The least-squares line of y on x.
+    /// The least-squares line of y on x. It is missing if x is constant, or if a value is infinite.
     ///
     /// ```rhai
     /// fit_line([0, 1, 2], [1, 3, 5]).slope
