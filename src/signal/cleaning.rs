@@ -42,10 +42,10 @@ options! {
 }
 
 impl Cleaning {
-    /// The note for a `scrub` that was set where no displacements are given.
+    /// The notes for options of scrubbing that were set where no displacements are given.
     pub(crate) fn ignored_without_displacement(&self) -> Vec<crate::Note> {
         let reason = "it needs each volume's `displacement`, which `clean` takes for one time series";
-        crate::options::ignored_if_set(self, &["scrub"], reason)
+        crate::options::ignored_if_set(self, &["scrub", "interpolate"], reason)
     }
 }
 
