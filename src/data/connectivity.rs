@@ -12,10 +12,13 @@ use crate::linalg::{
     upper_triangle,
 };
 use crate::options::choices;
-use crate::{Error, Result};
+use crate::{Error, Note, NoteKind, Progress, Result};
 
 /// The most regions that a matrix may have.
 pub const MAX_REGIONS: usize = 4096;
+
+/// A correlation in single precision may pass 1 by its last bits.
+pub(crate) const LARGEST_R: f64 = 1.0 + 1e-5;
 
 /// Asymmetry up to this share of the largest entry is rounding, and is averaged away.
 const ROUNDING: f64 = 1e-5;
@@ -182,6 +185,13 @@ impl Fc {
         Ok(Self { values: Arc::new(undirected(values, "FC")?), scale })
     }
 
+    /// Like [`Fc::new`], with a warning if values that are said to be r pass ±1.
+    pub(crate) fn new_noting(values: Array2<f64>, scale: FcScale, progress: &Progress) -> Result<Self> {
+        let fc = Self::new(values, scale)?;
+        beyond_one(peak(fc.matrix()), scale).into_iter().for_each(|note| progress.tell(note));
+        Ok(fc)
+    }
+
     /// Like [`Fc::new`], for the mean of a matrix and its transpose.
     pub(crate) fn symmetrised(values: Array2<f64>, scale: FcScale) -> Result<Self> {
         let mut values = square(values, "FC")?;
@@ -229,6 +239,12 @@ impl fmt::Display for Fc {
     }
 }
 
+/// The warning for FC that is said to be r, if its largest absolute value passes 1.
+pub(crate) fn beyond_one(peak: f64, scale: FcScale) -> Option<Note> {
+    let text = "values pass ±1, which no r does; if they are Fisher z, give the scale \"z\"";
+    (scale == FcScale::R && peak > LARGEST_R).then(|| Note::warning(NoteKind::Suspect, text))
+}
+
 /// Checks that a matrix is square and finite, and clears its diagonal.
 fn square(matrix: Array2<f64>, what: &str) -> Result<Array2<f64>> {
     let (n, columns) = matrix.dim();
@@ -264,8 +280,16 @@ fn undirected(matrix: Array2<f64>, what: &str) -> Result<Array2<f64>> {
 }
 
 fn submatrix(matrix: ArrayView2<f64>, indices: &[usize]) -> Result<Array2<f64>> {
-    require_indices(indices, matrix.nrows(), "region")?;
+    require_selection(indices, matrix.nrows(), indices.len())?;
     Ok(Array2::from_shape_fn((indices.len(), indices.len()), |(i, j)| matrix[[indices[i], indices[j]]]))
+}
+
+/// Checks a selection among `regions`, which may repeat them, and that `rows` values of each fit in memory.
+pub(super) fn require_selection(indices: &[usize], regions: usize, rows: usize) -> Result<()> {
+    let n = indices.len();
+    ensure!(n <= MAX_REGIONS, limit, "the selection has {n} regions; the limit is {MAX_REGIONS}");
+    require_indices(indices, regions, "region")?;
+    crate::memory::require(8 * n as u64 * rows as u64, "the selection")
 }
 
 /// Checks indices into `len` things called `what`.

@@ -2,12 +2,13 @@
 
 use std::sync::Arc;
 
-use ndarray::{Array2, ArrayView2, Axis};
+use ndarray::{Array2, ArrayView1, ArrayView2, Axis};
 
-use super::connectivity::require_indices;
+use super::connectivity::require_selection;
 use super::{Fc, Sc};
 use crate::error::ensure;
-use crate::{Error, Result};
+use crate::stats::median;
+use crate::{Error, Note, NoteKind, Progress, Result};
 
 /// Regional signals, volumes × regions, all finite.
 #[derive(Debug, Clone, PartialEq)]
@@ -38,6 +39,15 @@ impl TimeSeries {
         Ok(Self { values: Arc::new(values), tr })
     }
 
+    /// Like [`TimeSeries::new`], with a warning for each column that is plainly an index or a clock.
+    pub(crate) fn new_noting(values: Array2<f64>, tr: Option<f64>, progress: &Progress) -> Result<Self> {
+        let series = Self::new(values, tr)?;
+        for note in clock_warnings(series.matrix(), |region| region.to_string()) {
+            progress.tell(note);
+        }
+        Ok(series)
+    }
+
     /// The signals, volumes × regions.
     pub fn matrix(&self) -> ArrayView2<'_, f64> {
         self.values.view()
@@ -55,9 +65,36 @@ impl TimeSeries {
 
     /// The signals of the regions at `indices`.
     pub fn select_regions(&self, indices: &[usize]) -> Result<Self> {
-        require_indices(indices, self.n_regions(), "region")?;
+        require_selection(indices, self.n_regions(), self.values.nrows())?;
         Self::new(self.values.select(Axis(1), indices), self.tr)
     }
+}
+
+/// A warning for each column of the signals that is plainly an index or a clock. `label` names a column.
+pub(crate) fn clock_warnings(signals: ArrayView2<f64>, label: impl Fn(usize) -> String) -> Vec<Note> {
+    let warning = |region| {
+        let text = format!(
+            "region {} rises in even steps, like an index or a clock, and counts as a signal; remove that \
+                 column, or set the option `index` if it is a text file's first",
+            label(region)
+        );
+        Note::warning(NoteKind::Suspect, text)
+    };
+    (0..signals.ncols()).filter(|&region| is_clock(signals.column(region))).map(warning).collect()
+}
+
+/// Whether nine steps in ten are the same rise. The others may be scrubbed volumes, or the start of a run.
+fn is_clock(signal: ArrayView1<f64>) -> bool {
+    const FEWEST_VOLUMES: usize = 8;
+    /// How far the rounding of printed times may change a step, as a share of it.
+    const ROUNDING: f64 = 0.15;
+    let steps = || signal.iter().zip(signal.iter().skip(1)).map(|(before, after)| after - before);
+    let is_nearly_all = |count: usize| 10 * count >= 9 * (signal.len() - 1);
+    if signal.len() < FEWEST_VOLUMES || !is_nearly_all(steps().filter(|&step| step > 0.0).count()) {
+        return false;
+    }
+    let usual = median(&Vec::from_iter(steps()));
+    is_nearly_all(steps().filter(|step| (step - usual).abs() <= ROUNDING * usual).count())
 }
 
 /// One person in one session. Any measurement may be absent until something needs it.

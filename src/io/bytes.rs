@@ -1,7 +1,7 @@
 //! Files as bytes: bounded reading, and gzip.
 
 use std::fs::{self, File};
-use std::io::{self, BufRead, BufReader, Read};
+use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};
 use std::path::Path;
 
 use flate2::bufread::MultiGzDecoder;
@@ -50,6 +50,17 @@ pub(super) fn open_stream(path: &Path) -> Result<(Box<dyn Read>, u64)> {
     } else {
         (Box::new(file), size)
     })
+}
+
+/// The contents from `offset` on.
+pub(super) fn open_stream_at(path: &Path, offset: u64) -> Result<Box<dyn Read>> {
+    let (mut file, _) = open_file(path)?;
+    if file.fill_buf().map_err(damaged)?.starts_with(GZIP) {
+        let (mut stream, _) = open_stream(path)?;
+        return skip(&mut stream, offset).map(|()| stream);
+    }
+    file.seek(SeekFrom::Start(offset)).map_err(damaged)?;
+    Ok(Box::new(file))
 }
 
 /// The first bytes of the contents, by which formats are told apart.

@@ -6,17 +6,15 @@ use std::sync::Arc;
 use ndarray::{Array2, Axis};
 
 use super::contents::{Notes, Variable};
+use super::fc_scale::Diagonal;
 use super::limits::spell;
 use super::names::excerpt;
 use super::triangle::{Folding, regions_of};
-use super::{Asymmetry, AxisEnd, MissingValues, NegativeWeights, ReadOptions};
-use crate::data::{Alignment, FcScale, MAX_REGIONS, Sc, align, is_counting};
+use super::{Asymmetry, MissingValues, NegativeWeights, ReadOptions};
+use crate::data::{Alignment, MAX_REGIONS, Sc, align, is_counting};
 use crate::error::ensure;
 use crate::linalg::{find, is_symmetric, pairs, peak};
 use crate::{Error, Note, NoteKind, Result};
-
-/// No Fisher z is larger: artanh of the largest double below 1 is 18.7.
-pub(super) const LARGEST_Z: f64 = 20.0;
 
 /// A connectivity matrix, or a time series with a column a region.
 #[derive(Debug, Clone, Default)]
@@ -25,7 +23,8 @@ pub(super) struct Regional {
     /// The regions' names, or their numbers in the file.
     pub names: Option<Arc<[String]>>,
     pub is_edge_list: bool,
-    pub had_unit_diagonal: bool,
+    /// What the diagonal held before it was cleared.
+    pub diagonal: Diagonal,
     /// Regions with missing values, which `missing: "drop_regions"` leaves out.
     pub incomplete: Vec<usize>,
     pub tr: Option<f64>,
@@ -92,12 +91,12 @@ impl Regional {
             }),
             (rows, columns) => rows.or(columns),
         };
-        let had_unit_diagonal = values.diag().iter().all(|x| (x - 1.0).abs() < 1e-5);
-        if !had_unit_diagonal && values.diag().iter().any(|&x| x != 0.0) {
+        let diagonal = Diagonal::of(values.view());
+        if diagonal != Diagonal::Ones && values.diag().iter().any(|&x| x != 0.0) {
             notes.push(Note::new(NoteKind::LeftOut, "ignored the diagonal"));
         }
         values.diag_mut().fill(0.0);
-        let mut matrix = Self { values, names: names.map(Arc::from), had_unit_diagonal, ..Self::default() };
+        let mut matrix = Self { values, names: names.map(Arc::from), diagonal, ..Self::default() };
         matrix.fill_triangle(options.asymmetry, notes);
         matrix.settle_missing(options.missing, notes)?;
         matrix.symmetrise(options.asymmetry, notes)?;
@@ -114,7 +113,8 @@ impl Regional {
         self.names.as_ref().filter(|names| !is_counting(names))
     }
 
-    fn region(&self, index: usize) -> String {
+    /// A region's index and name, for messages.
+    pub fn region(&self, index: usize) -> String {
         match self.real_names().and_then(|names| names.get(index)) {
             Some(name) => format!("{index} ({})", excerpt(name)),
             None => index.to_string(),
@@ -217,7 +217,7 @@ impl Regional {
     pub fn looks_like_fc(&self) -> bool {
         let negatives = self.values.iter().filter(|&&x| x < 0.0).count();
         let is_full = self.values.iter().filter(|&&x| x == 0.0).count() <= 2 * self.len();
-        (self.had_unit_diagonal && is_full && self.peak() <= 1.0)
+        (self.diagonal == Diagonal::Ones && is_full && self.peak() <= 1.0)
             || (100 * negatives > self.values.len() && is_full && self.peak() < 5.0)
     }
 
@@ -265,60 +265,9 @@ impl Regional {
             self.values[[if is_square { indices[i] } else { i }, indices[j]]]
         })
     }
-
-    /// Signals with time along `time_axis`, checked for gaps and flat regions.
-    pub fn series(
-        values: Array2<f64>,
-        names: AxisNames,
-        time_axis: AxisEnd,
-        options: &ReadOptions,
-        notes: &mut Notes,
-    ) -> Result<Self> {
-        let (values, names) = match time_axis {
-            AxisEnd::First => (values, names.1),
-            AxisEnd::Last => (values.t().as_standard_layout().into_owned(), names.0),
-        };
-        ensure!(
-            values.ncols() <= MAX_REGIONS,
-            limit,
-            "the time series has {} regions; the limit is {MAX_REGIONS}",
-            values.ncols()
-        );
-        ensure!(
-            values.nrows() >= 3,
-            data,
-            "a time series needs at least 3 volumes, and has {}",
-            values.nrows()
-        );
-        let mut series = Self { values, names: names.map(Arc::from), ..Self::default() };
-        for region in 0..series.len() {
-            let signal = series.values.column(region);
-            let fault = match signal.iter().position(|x| !x.is_finite()) {
-                Some(volume) => format!("has {} at volume {volume}", signal[volume]),
-                None if signal.iter().all(|&x| x == signal[0]) => "is flat".to_owned(),
-                None => continue,
-            };
-            match options.missing {
-                MissingValues::Error => {
-                    return Err(Error::data(format!(
-                        "the signal of region {} {fault}",
-                        series.region(region)
-                    ))
-                    .with_help(MISSING_HELP));
-                }
-                MissingValues::Zero => {
-                    notes.push(Note::new(NoteKind::Changed, "set flat and incomplete signals to zero"))
-                }
-                MissingValues::DropRegions => series.incomplete.push(region),
-            }
-            series.values.column_mut(region).fill(0.0);
-        }
-        notes.dedup();
-        Ok(series)
-    }
 }
 
-const MISSING_HELP: &str = "set the option `missing` to \"drop_regions\" or \"zero\"";
+pub(super) const MISSING_HELP: &str = "set the option `missing` to \"drop_regions\" or \"zero\"";
 
 /// Whether the asymmetry is only that of floating-point sums, which is not worth a note.
 fn is_last_bits(values: &Array2<f64>) -> bool {
@@ -348,61 +297,4 @@ fn incomplete_regions(values: &Array2<f64>) -> Vec<usize> {
     }
     dropped.sort_unstable();
     dropped
-}
-
-/// The unit of FC whose largest absolute value is `peak`.
-pub(super) fn fc_scale(peak: f64, given: Option<FcScale>, notes: &mut Notes) -> Result<FcScale> {
-    // A correlation in single precision may pass 1 by its last bits.
-    let passes_one = peak > 1.0 + 1e-5;
-    match given {
-        Some(scale) => Ok(scale),
-        None if peak > LARGEST_Z => {
-            Err(Error::data(format!("the values reach {peak}, which is neither r nor Fisher z"))
-                .with_help("this may be SC or a covariance; to take it as it is, set the option `scale`"))
-        }
-        None if passes_one => {
-            notes.push(Note::new(
-                NoteKind::Assumed,
-                "values pass 1, so they were read as Fisher z (the option `scale` sets this)",
-            ));
-            Ok(FcScale::Z)
-        }
-        None => Ok(FcScale::R),
-    }
-}
-
-/// The axis along which time runs in a matrix of this shape, given the number of regions if it is known.
-pub(super) fn time_axis(
-    (rows, columns): (usize, usize),
-    names: &AxisNames,
-    regions: Option<usize>,
-    given: Option<AxisEnd>,
-    notes: &mut Notes,
-) -> Result<AxisEnd> {
-    let is_named = |names: &Option<Vec<String>>| {
-        names
-            .as_ref()
-            .is_some_and(|names| names.iter().any(|name| name.parse::<f64>().is_err()) && !is_counting(names))
-    };
-    let axis = match (given, regions) {
-        (Some(axis), _) => return Ok(axis),
-        (_, Some(n)) if rows != columns && rows == n => AxisEnd::Last,
-        (_, Some(_)) if rows != columns => AxisEnd::First,
-        _ if is_named(&names.1) => AxisEnd::First,
-        _ if is_named(&names.0) => AxisEnd::Last,
-        _ if rows > columns => {
-            notes.push(Note::new(NoteKind::Assumed, "took the rows for volumes and the columns for regions"));
-            AxisEnd::First
-        }
-        _ => {
-            return Err(Error::data(format!(
-                "the time series is {rows} × {columns}, and either axis could be time"
-            ))
-            .with_help("set the option `time_axis` to \"first\" (rows) or \"last\" (columns)"));
-        }
-    };
-    if axis == AxisEnd::Last {
-        notes.push(Note::new(NoteKind::Assumed, "took the rows for regions and the columns for volumes"));
-    }
-    Ok(axis)
 }

@@ -5,12 +5,14 @@ use std::path::Path;
 
 use ndarray::{Array1, Array2};
 
+use super::contents::Notes;
 use super::names::{folded, some_of};
+use super::read::tell;
 use super::{TableOptions, read_table_with};
 use crate::data::Table;
 use crate::error::ensure;
 use crate::options::options;
-use crate::{Error, Progress, Result};
+use crate::{Error, Note, NoteKind, Progress, Result};
 
 options! {
     /// Which of fMRIPrep's confounds to take.
@@ -59,10 +61,13 @@ pub fn read_confounds(
 ) -> Result<Confounds> {
     let table = read_table_with(&path, &TableOptions::default(), progress)
         .map_err(|error| error.with_options_called(|_| None))?;
-    choose(&table, options).map_err(|error| error.in_file(path))
+    let mut notes = Notes::new();
+    let confounds = choose(&table, options, &mut notes).map_err(|error| error.in_file(&path))?;
+    tell(path.as_ref(), &notes, progress);
+    Ok(confounds)
 }
 
-fn choose(table: &Table, options: &ConfoundOptions) -> Result<Confounds> {
+fn choose(table: &Table, options: &ConfoundOptions, notes: &mut Notes) -> Result<Confounds> {
     const MOTION: [&str; 6] = ["trans_x", "trans_y", "trans_z", "rot_x", "rot_y", "rot_z"];
     ensure!([0, 6, 12, 24].contains(&options.motion), argument, "`motion` must be 0, 6, 12 or 24");
     ensure!(
@@ -107,7 +112,13 @@ fn choose(table: &Table, options: &ConfoundOptions) -> Result<Confounds> {
     names.extend((0..options.compcor).map(|component| format!("a_comp_cor_{component:02}")));
     names.extend(beginning("cosine").into_iter().filter(|_| options.compcor > 0));
     for name in &options.columns {
-        names.extend(name.strip_suffix('*').map_or(vec![name.clone()], beginning));
+        let matching = name.strip_suffix('*').map_or(vec![name.clone()], beginning);
+        notes.extend(
+            matching
+                .is_empty()
+                .then(|| Note::new(NoteKind::IgnoredOption, format!("no confound matches `{name}`"))),
+        );
+        names.extend(matching);
     }
     for name in names {
         if columns.iter().all(|(taken, _)| *taken != name) {

@@ -3,9 +3,9 @@
 use ndarray::{Array2, ArrayD, Axis, Ix2};
 
 use super::limits::spell;
-use super::names::{folded, listed};
+use super::names::{excerpt, folded, listed};
 use crate::data::Table;
-use crate::{Error, Note, Result};
+use crate::{Error, Note, NoteKind, Result};
 
 /// What was changed or assumed in reading one file. The notes name no single value, so that equal ones
 /// from a cohort's many files merge.
@@ -18,6 +18,8 @@ pub(super) enum Purpose {
     Numbers,
     /// Regions × regions.
     Connectivity,
+    /// Volumes × regions, or the reverse.
+    Signals,
 }
 
 /// Reads the values: as one matrix, or as one for each step along an axis.
@@ -33,6 +35,8 @@ pub(super) struct Variable {
     pub is_edge_list: bool,
     pub row_names: Option<Vec<String>>,
     pub column_names: Option<Vec<String>>,
+    /// The notes that hold only if this array is the one that is taken.
+    pub notes: Notes,
     load: Load,
 }
 
@@ -50,6 +54,7 @@ impl Variable {
             is_edge_list: false,
             row_names: None,
             column_names: None,
+            notes: Notes::new(),
             load: Box::new(load),
         }
     }
@@ -153,7 +158,10 @@ impl Contents {
                 .or_else(|| only(&|variable| variable.shape.iter().product::<usize>() > 1))
                 .or_else(|| only(&|_| self.refused.is_empty())),
         };
-        at.map(|at| self.variables.remove(at)).ok_or_else(|| self.unclear(wanted, option))
+        let at = at.ok_or_else(|| self.unclear(wanted, option))?;
+        let mut variable = self.variables.remove(at);
+        self.notes.append(&mut variable.notes);
+        Ok(variable)
     }
 
     fn unclear(&self, wanted: Option<&str>, option: &str) -> Error {
@@ -170,6 +178,16 @@ impl Contents {
             (None, None) => Error::data(format!("the file holds several arrays: {list}"))
                 .with_help(format!("name one with the option `{option}`")),
         }
+    }
+
+    /// A note if `taken` was chosen without being named, over other matrices or members that cannot be read.
+    pub fn passed_over(&self, taken: &Variable) -> Option<Note> {
+        let rivals = self.variables.iter().filter(|other| other.is_substantial() || !taken.is_substantial());
+        let others =
+            listed(rivals.map(|other| &other.name).chain(self.refused.iter().map(|(name, _)| name)), 5);
+        let text =
+            format!("took `{}`, and left out {others} (the option `variable` chooses)", excerpt(&taken.name));
+        (!others.is_empty()).then(|| Note::new(NoteKind::Assumed, text))
     }
 
     /// The arrays' names and shapes.

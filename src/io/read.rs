@@ -5,9 +5,11 @@ use std::path::Path;
 
 use ndarray::{Array1, Array2};
 
-use super::clean::{Regional, fc_scale, time_axis};
+use super::clean::Regional;
 use super::contents::{Contents, Notes, Purpose, Variable};
+use super::fc_scale::ScaleEvidence;
 use super::role::Role;
+use super::series::time_axis;
 use super::{AxisEnd, ReadOptions, TableOptions, formats, ignored};
 use crate::data::{Fc, Sc, Table, TimeSeries};
 use crate::options::ignored_if_set;
@@ -47,7 +49,8 @@ pub(super) fn vector_in(
     options: &ReadOptions,
     progress: &Progress,
 ) -> Result<Array1<f64>> {
-    read_one(path.as_ref(), None, options, progress, |mut variable, _| {
+    let path = path.as_ref();
+    let vector = read_one(path, None, options, progress, |mut variable, _| {
         let names = variable.column_names.take().filter(|_| variable.name.is_empty());
         let matrix = variable.into_matrix()?;
         match (&options.variable, names, matrix.dim()) {
@@ -63,7 +66,21 @@ pub(super) fn vector_in(
                 "pick a column by name with the option `variable`; for decimal commas, set `decimal: \",\"`",
             )),
         }
-    })
+    });
+    vector.or_else(|error| table_column(path, options, progress).unwrap_or(Err(error)))
+}
+
+/// The column that `variable` names, if the file is a table that has it. The other columns may hold text.
+fn table_column(path: &Path, options: &ReadOptions, progress: &Progress) -> Option<Result<Array1<f64>>> {
+    let (wanted, mut notes) = (options.variable.as_deref()?, Notes::new());
+    let reading =
+        TableOptions { separator: options.separator, decimal: options.decimal, ..TableOptions::default() };
+    let table = formats::open_table(path, &reading, &mut notes).ok()?;
+    if !table.has(wanted) && (table.has("column_1") || formats::detect(path).ok()? != formats::Format::Text) {
+        return None;
+    }
+    tell(path, &notes, progress);
+    Some(table.numbers(wanted).map_err(|error| error.in_file(path)))
 }
 
 /// One structural connectome.
@@ -90,7 +107,8 @@ pub fn read_fc_with(path: impl AsRef<Path>, options: &ReadOptions, progress: &Pr
     read_one(path.as_ref(), Some(Role::Fc), options, progress, |variable, Contents { notes, .. }| {
         let matrix = Regional::connectivity(variable, options, notes)?;
         notes.extend(unmatched(&matrix));
-        let scale = fc_scale(matrix.peak(), options.scale, notes)?;
+        let evidence = ScaleEvidence::of(matrix.values.view(), matrix.diagonal, options.scale, notes)?;
+        let scale = evidence.scale(options.scale, notes);
         Fc::new(matrix.into_complete(true, notes), scale)
     })
 }
@@ -158,6 +176,9 @@ fn read_one<T>(
             // Of plain numbers, `variable` may pick a column.
             if variable.name.is_empty() && (role.is_some() || variable.column_names.is_none()) {
                 contents.notes.extend(ignored::Uses::default().ignored_variable(options, "variable"));
+            }
+            if options.variable.is_none() {
+                contents.notes.extend(contents.passed_over(&variable));
             }
             finish(variable, &mut contents)
         })

@@ -31,7 +31,7 @@ impl Role {
     }
 
     pub fn purpose(self) -> Purpose {
-        if self == Self::Timeseries { Purpose::Numbers } else { Purpose::Connectivity }
+        if self == Self::Timeseries { Purpose::Signals } else { Purpose::Connectivity }
     }
 
     /// The role that a name announces, such as `SCifod2act`, `fiber_length` or `data.fc`.

@@ -49,7 +49,9 @@ pub fn demo_cohort(options: &DemoOptions, progress: &Progress) -> Result<Cohort>
     ensure!((0.0..=1.0).contains(&coupling), argument, "`coupling` must be from 0 to 1");
     ensure!((10..=100_000).contains(&volumes), argument, "`volumes` must be from 10 to 100,000");
     let numbers = if extras { regions * (4 * regions + 2 * volumes) } else { 2 * regions * regions };
-    memory::require(8 * subjects as u64 * numbers as u64, "the synthetic cohort")?;
+    // The template, and each thread's person at work, take some matrices and signals of their own.
+    let at_work = (1 + rayon::current_num_threads().min(subjects)) * regions * (4 * regions + 2 * volumes);
+    memory::require(8 * (subjects as u64 * numbers as u64 + at_work as u64), "the synthetic cohort")?;
 
     let anatomy = Anatomy::new(regions);
     let template = Template::new(&anatomy)?;

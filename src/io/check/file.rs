@@ -5,6 +5,7 @@ use std::path::Path;
 use super::{Check, check_cohort};
 use crate::io::cohort::{Holding, could_connect};
 use crate::io::contents::{Contents, Notes, Purpose, Variable};
+use crate::io::fc_scale::LARGEST_Z;
 use crate::io::formats::{self, Format};
 use crate::io::limits::spell;
 use crate::io::names::{counted, listed};

@@ -18,8 +18,8 @@ use super::{Findings, ignored};
 use crate::data::{Alignment, Atlas, Cohort, FcScale, Table, is_counting, label_number};
 use crate::io::atlas::{atlas, from_names, from_own_table, read_regions_with};
 use crate::io::bytes::read_bytes;
-use crate::io::clean::{LARGEST_Z, fc_scale};
 use crate::io::contents::Notes;
+use crate::io::fc_scale::ScaleEvidence;
 use crate::io::limits::require_values;
 use crate::io::options::CohortTable;
 use crate::io::role::Role;
@@ -227,39 +227,40 @@ fn settle_values(
     options: &CohortOptions,
     findings: &mut Findings,
 ) -> Result<FcScale> {
-    let mut peak: f64 = 0.0;
+    let mut evidence = ScaleEvidence::default();
     for (role, items) in Role::ALL.into_iter().zip(measurements) {
         let Some(items) = items else { continue };
         let settled: Vec<_> = items.par_iter_mut().map(|item| settle_item(role, item, options)).collect();
-        for (item, (own_peak, notes)) in items.iter().zip(settled) {
-            peak = peak.max(own_peak);
+        for (item, (own, notes)) in items.iter().zip(settled) {
+            evidence = evidence.and(own);
             for note in notes {
                 findings.note_about(&item.key.label(), note.about(role.label()));
             }
         }
     }
     let mut notes = Notes::new();
-    let scale = fc_scale(peak, options.scale, &mut notes)?;
+    let scale = evidence.scale(options.scale, &mut notes);
     notes.into_iter().for_each(|note| findings.note(note.about("FC")));
     Ok(scale)
 }
 
-/// Settles one matrix, or marks it as unusable. Returns the peak by which it bears on the unit of all FC.
-fn settle_item(role: Role, item: &mut Item, options: &CohortOptions) -> (f64, Notes) {
+/// Settles one matrix, or marks it as unusable. Returns what it shows of the unit of all FC.
+fn settle_item(role: Role, item: &mut Item, options: &CohortOptions) -> (ScaleEvidence, Notes) {
     let mut notes = Notes::new();
-    let Ok(matrix) = &mut item.matrix else { return (0.0, notes) };
+    let Ok(matrix) = &mut item.matrix else { return (ScaleEvidence::default(), notes) };
     let outcome = match role {
         Role::Sc | Role::Lengths => matrix.require_weights(options.negative, &mut notes),
-        Role::Fc => match matrix.peak() {
-            peak if peak > LARGEST_Z => fc_scale(peak, options.scale, &mut notes).map(drop),
-            peak => return (peak, notes),
+        Role::Fc => match ScaleEvidence::of(matrix.values.view(), matrix.diagonal, options.scale, &mut notes)
+        {
+            Ok(evidence) => return (evidence, notes),
+            Err(error) => Err(error),
         },
         Role::Timeseries => Ok(()),
     };
     if let Err(error) = outcome {
         item.matrix = Err(error);
     }
-    (0.0, notes)
+    (ScaleEvidence::default(), notes)
 }
 
 fn report_failures(measurements: &Measurements, options: &CohortOptions, findings: &mut Findings) {

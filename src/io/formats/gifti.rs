@@ -12,7 +12,7 @@ use super::binary::{Number, Packing};
 use super::xml::Element;
 use crate::data::{Hemisphere, Surface};
 use crate::error::ensure;
-use crate::io::bytes::{open_file, skip};
+use crate::io::bytes::{damaged, open_file, skip};
 use crate::io::contents::{Contents, Variable};
 use crate::io::limits::{DEFLATE_RATIO, count_values};
 use crate::io::names::excerpt;
@@ -51,10 +51,14 @@ fn values(array: &Element, path: &Path) -> Result<Array2<f64>> {
             .decode(digits)
             .map_err(|cause| Error::format(format!("a data array is damaged: {cause}")))
     };
+    let is_external = array.attribute("Encoding") == Some("ExternalFileBinary");
     let read = |packing: &Packing, reader: &mut dyn std::io::Read, size: u64| {
         packing.require_within(size)?;
         let matrix = packing.read(reader, None)?.pop().unwrap_or_default();
-        super::npz::verify(&mut std::io::Read::take(reader, 1)).map(|()| matrix)
+        // Reading past the end also compares the checksum of compressed data.
+        let ends = is_external || reader.read(&mut [0]).map_err(damaged)? == 0;
+        ensure!(ends, format, "a data array's shape does not fit its data");
+        Ok(matrix)
     };
     match array.required::<String>("Encoding")?.as_str() {
         "ASCII" => {

@@ -8,7 +8,8 @@ use crate::error::ensure;
 use crate::io::contents::{Contents, Notes};
 use crate::io::limits::MAX_ATTRIBUTES;
 use crate::io::names::excerpt;
-use crate::io::text::{from_edges, typed};
+use crate::io::role::Role;
+use crate::io::text::{from_edges, parse_float, typed};
 use crate::{Error, Note, NoteKind, Result};
 
 /// A declared attribute.
@@ -16,6 +17,7 @@ struct Key<'a> {
     id: &'a str,
     name: &'a str,
     default: Option<&'a str>,
+    is_numeric: bool,
 }
 
 impl<'a> Key<'a> {
@@ -26,7 +28,8 @@ impl<'a> Key<'a> {
         let key = |key: &'a Element| {
             let id = key.attribute("id")?;
             let default = key.children("default").next().map(|default| default.text.trim());
-            Some(Self { id, name: key.attribute("attr.name").unwrap_or(id), default })
+            let is_numeric = matches!(key.attribute("attr.type"), Some("int" | "long" | "float" | "double"));
+            Some(Self { id, name: key.attribute("attr.name").unwrap_or(id), default, is_numeric })
         };
         let keys: Vec<Self> = keys.filter_map(key).collect();
         ensure!(
@@ -59,6 +62,9 @@ fn by_name<'a, 'b>(keys: &'b [Key<'a>]) -> Vec<(&'a str, Vec<&'b Key<'a>>)> {
 pub(super) fn contents(root: &Element) -> Result<Contents> {
     ensure!(root.children("graph").count() == 1, data, "the file must hold exactly one graph");
     let graph = root.child("graph")?;
+    let is_flat =
+        graph.children("node").all(|node| node.child("graph").is_err()) && graph.child("hyperedge").is_err();
+    ensure!(is_flat, data, "the graph has nested graphs or hyperedges, which a matrix cannot hold");
     let nodes: Vec<&Element> = graph.children("node").collect();
     ensure!(
         nodes.len() <= MAX_REGIONS,
@@ -89,9 +95,19 @@ pub(super) fn contents(root: &Element) -> Result<Contents> {
     for (name, keys) in by_name(&Key::all(root, "edge")?) {
         let value = |edge| keys.iter().find_map(|key| key.value(edge));
         // An edge that lacks the attribute has a missing value there.
-        let weighted = |&(from, to, edge)| {
-            Some((from, to, value(edge).map_or(Some(f64::NAN), |text| text.parse().ok())?))
-        };
+        let weighted = |&(from, to, edge)| Some((from, to, value(edge).map_or(Some(f64::NAN), parse_float)?));
+        let word =
+            edges.iter().filter_map(|&(.., edge)| value(edge)).find(|text| parse_float(text).is_none());
+        // Passing over such an attribute would let another, or a count of 1, stand in for the weights.
+        if let Some(word) = word
+            && (keys.iter().any(|key| key.is_numeric) || Role::announced_by(name).is_some())
+        {
+            return Err(Error::format(format!(
+                "an edge's `{}` is `{}`, which is not a number",
+                excerpt(name),
+                excerpt(word)
+            )));
+        }
         let weights = edges.iter().map(weighted).collect::<Option<Vec<_>>>();
         if let Some(weights) =
             weights.filter(|weights| weights.iter().any(|(.., weight): &(_, _, f64)| !weight.is_nan()))

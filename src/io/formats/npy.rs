@@ -5,11 +5,11 @@ use std::path::Path;
 
 use super::binary::{Number, Packing, write_doubles};
 use crate::error::ensure;
-use crate::io::bytes::{next_block, next_bytes, open_stream, skip};
+use crate::io::bytes::{damaged, next_block, next_bytes, open_stream, open_stream_at};
 use crate::io::contents::{Contents, Variable};
-use crate::io::limits::{MAX_ITEMS, count_values};
+use crate::io::limits::{MAX_ITEMS, count_values, require_values};
 use crate::io::names::excerpt;
-use crate::{Error, Result};
+use crate::{Error, Note, NoteKind, Result};
 
 pub(super) const MAGIC: &[u8] = b"\x93NUMPY";
 
@@ -25,15 +25,32 @@ pub(super) fn open(path: &Path) -> Result<Contents> {
     let (mut stream, size) = open_stream(path)?;
     match read_header(&mut stream, size)? {
         Header::Numbers { packing, offset } => {
+            let notes = Vec::from_iter(left_over(path, &packing, offset)?);
             let (path, packing) = (path.to_owned(), packing.squeezed());
-            Ok(Contents::of(Variable::deferred("", packing.shape.clone(), move |axis| {
-                let (mut stream, _) = open_stream(&path)?;
-                skip(&mut stream, offset)?;
-                packing.read(&mut stream, axis)
-            })))
+            let shape = packing.shape.clone();
+            let load = move |axis| packing.read(&mut open_stream_at(&path, offset)?, axis);
+            Ok(Contents { notes, ..Contents::of(Variable::deferred("", shape, load)) })
         }
         Header::Strings { .. } => Err(Error::data("the array holds text, not numbers")),
     }
+}
+
+/// A warning if anything follows the array, as when `numpy.save` wrote to one open file several times.
+fn left_over(path: &Path, packing: &Packing, offset: u64) -> Result<Option<Note>> {
+    let count = count_values(&packing.shape)?;
+    // An array that cannot be held is refused when it is wanted, without decompressing it first.
+    if require_values(count, "the array").is_err() {
+        return Ok(None);
+    }
+    let mut next = Vec::new();
+    let rest = open_stream_at(path, offset + count as u64 * packing.number.size() as u64)?;
+    rest.take(MAGIC.len() as u64).read_to_end(&mut next).map_err(damaged)?;
+    let text = match &next[..] {
+        [] => return Ok(None),
+        MAGIC => "the file holds several arrays, and only the first was read; save them with `numpy.stack`",
+        _ => "the file goes on past the array that its header describes, and the rest was left out",
+    };
+    Ok(Some(Note::warning(NoteKind::LeftOut, text)))
 }
 
 /// Reads up to the data, in a stream of at most `size` bytes.

@@ -40,9 +40,9 @@ pub(super) fn open(mut zip: Zip) -> Result<Contents> {
     let plain = ReadOptions { header: Some(false), index: Some(false), ..ReadOptions::default() };
     for name in ["weights", "tract_lengths"] {
         let Some(bytes) = member(&mut zip, name)? else { continue };
-        for mut variable in
-            read_numbers(bytes, &plain, Purpose::Numbers).map_err(|error| error.about(name))?.variables
-        {
+        let found = read_numbers(bytes, &plain, Purpose::Numbers).map_err(|error| error.about(name))?;
+        for mut variable in found.variables {
+            variable.notes.clone_from(&found.notes);
             name.clone_into(&mut variable.name);
             variable.row_names = names.clone().filter(|names| names.len() == variable.shape[0]);
             contents.variables.push(variable);

@@ -129,6 +129,7 @@ pub(super) fn open(path: &Path, zip: Zip, options: &ReadOptions, purpose: Purpos
                     } else {
                         format!("{name}.{}", variable.name)
                     };
+                    variable.notes.clone_from(&found.notes);
                     contents.variables.push(variable);
                 }
             }

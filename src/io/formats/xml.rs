@@ -50,7 +50,15 @@ impl Element {
             };
             match (finished, open.last_mut()) {
                 (Some(element), Some(parent)) => parent.children.push(element),
-                (Some(root), None) => return Ok(root),
+                (Some(root), None) => {
+                    let rest = text.get(reader.buffer_position() as usize..).unwrap_or_default();
+                    ensure!(
+                        !rest.contains(&format!("<{}", root.name)),
+                        format,
+                        "the file holds several XML documents"
+                    );
+                    return Ok(root);
+                }
                 (None, _) => {}
             }
         }

@@ -4,6 +4,7 @@ use ndarray::Array2;
 use rayon::prelude::*;
 
 use super::dialect::mode;
+use super::limits::count_fields;
 use super::number::parse;
 use super::records::{Record, fields};
 use crate::io::bytes::COPY_AGAIN;
@@ -36,8 +37,9 @@ pub(super) fn parse_body(
     const BLOCK_BYTES: usize = 1 << 20;
     let bytes: usize = body.iter().map(|record| record.text.len() + 1).sum();
     let per_block = (BLOCK_BYTES / (bytes / body.len())).max(1);
-    let first = body[0].text;
-    require_values(bytes / (first.len() + 1) * fields(first, dialect.separator).count(), "the matrix")?;
+    // No field is shorter than its separator. Those of irregular lines are held twice for a moment.
+    require_values(2 * bytes, "the matrix")
+        .or_else(|_| require_values(2 * count_fields(body, dialect.separator), "the matrix"))?;
     if let Some(matrix) = parse_regular(body, dialect, has_index, bytes) {
         return Ok(matrix);
     }

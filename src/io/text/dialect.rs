@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::number::is_numeric;
-use super::records::{Record, SEPARATORS, fields, filled_fields};
+use super::records::{Record, SEPARATORS, fields};
 
 /// The most frequent value, and how often it occurs. The larger wins a tie.
 pub(super) fn mode(values: impl IntoIterator<Item = usize>) -> (usize, usize) {
@@ -18,15 +18,17 @@ pub(super) fn mode(values: impl IntoIterator<Item = usize>) -> (usize, usize) {
 /// one column gets a separator that it does not contain.
 pub(super) fn separator(records: &[Record], decimal: Option<char>) -> char {
     const SAMPLE: usize = 12;
+    /// No more of a line's fields are looked at.
+    const WIDEST: usize = 100_000;
     let middle = SAMPLE.min(records.len())..records.len().saturating_sub(SAMPLE);
     let sample: Vec<&str> = (0..middle.start)
         .chain(middle.end.max(middle.start)..records.len())
         .map(|at| records[at].text)
         .collect();
     let evenness = |separator: char| {
-        let widths = sample
-            .iter()
-            .map(|text| if text.contains(separator) { fields(text, separator).count() } else { 1 });
+        let widths = sample.iter().map(|text| {
+            if text.contains(separator) { fields(text, separator).take(WIDEST).count() } else { 1 }
+        });
         let divided: Vec<usize> = widths.filter(|&width| width > 1).collect();
         let last_is_divided = sample.last().is_some_and(|text| fields(text, separator).nth(1).is_some());
         let enough = 2 * divided.len() > sample.len() || (last_is_divided && divided.len() > 1);
@@ -38,8 +40,8 @@ pub(super) fn separator(records: &[Record], decimal: Option<char>) -> char {
     // The first field may be a name.
     let numeric_rows = |separator| {
         let is_numbers = |text: &&&str| {
-            let fields = filled_fields(text, separator);
-            fields.len() > 1 && fields[1..].iter().all(|field| is_numeric(field))
+            let rest = || fields(text, separator).take(WIDEST).skip(1);
+            rest().any(|field| !field.is_empty()) && rest().all(|field| is_numeric(&field))
         };
         sample.iter().filter(is_numbers).count()
     };

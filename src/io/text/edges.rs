@@ -4,12 +4,13 @@ use std::collections::HashMap;
 
 use ndarray::Array2;
 
+use super::limits::require_fields;
 use super::number::{is_numeric, parse};
 use super::records::{Record, filled_fields};
 use crate::data::MAX_REGIONS;
 use crate::error::ensure;
 use crate::io::contents::{Contents, Variable};
-use crate::io::limits::MAX_ATTRIBUTES;
+use crate::io::limits::{MAX_ATTRIBUTES, require_values};
 use crate::io::names::{excerpt, folded, natural_key};
 use crate::io::synonyms::is_identifier;
 use crate::{Error, Note, NoteKind, Result};
@@ -53,6 +54,7 @@ pub(super) fn is_edge_list(records: &[Record], separator: char) -> bool {
 
 /// A matrix for each column of weights. An edge that is listed in one direction holds for both.
 pub(super) fn read(records: &[Record], separator: char, decimal: char) -> Result<Contents> {
+    require_fields(records, separator, "the list of edges")?;
     let (header, body) = split_header(records, separator);
     let rows: Vec<_> =
         body.iter().map(|record| (record.line, filled_fields(record.text, separator))).collect();
@@ -162,6 +164,7 @@ fn node_names<'a>(ends: impl Iterator<Item = &'a str>) -> Result<Vec<String>> {
 pub(in crate::io) fn from_edges(name: &str, nodes: Vec<String>, edges: Vec<(usize, usize, f64)>) -> Variable {
     let (n, names) = (nodes.len(), nodes.clone());
     let mut variable = Variable::deferred(name, vec![n, n], move |axis| {
+        require_values(n * n, "the matrix")?;
         let (mut matrix, mut listed) = (Array2::<f64>::zeros((n, n)), Array2::from_elem((n, n), false));
         for (from, to, weight) in edges {
             if listed[[from, to]] && matrix[[from, to]].to_bits() != weight.to_bits() {

@@ -6,8 +6,10 @@ use ndarray::s;
 
 use super::body::{Dialect, parse_body};
 use super::dialect::{self, mode};
+use super::limits::{require_lines, require_widths};
 use super::number::{decimal_mark, given_mark, is_missing, is_numeric, parse};
-use super::records::{Record, fields, filled_fields, records};
+use super::records::{Record, commented_rows, fields, filled_fields, records};
+use super::signal_labels::{are_labels, are_measured, has_labels_above};
 use super::table::unescaped;
 use super::{edges, encoding};
 use crate::data::is_counting;
@@ -25,9 +27,14 @@ pub(in crate::io) fn read_numbers(
 ) -> Result<Contents> {
     let mut notes = Notes::new();
     let text = encoding::decode(bytes, &mut notes)?;
+    require_lines(&text)?;
     let records = records(&text);
     ensure!(!records.is_empty(), format, "the file is empty");
     let separator = options.separator.unwrap_or_else(|| dialect::separator(&records, options.decimal));
+    require_widths(&records, separator)?;
+    if text.contains('#') || text.contains('%') {
+        notes.extend(commented_rows(&text, &records, separator));
+    }
     let may_have_commas = (separator != ',' || text.contains('"')) && text.contains(',');
     let decimal = match given_mark(options.decimal)? {
         Some(mark) => mark,
@@ -83,6 +90,14 @@ fn read_grid(
             header = Some(texts(&filled[start]));
             start += 1;
         }
+        (None, None)
+            if purpose == Purpose::Signals && has_labels_above(&filled[start..], dialect, has_index)? =>
+        {
+            let text = "the first row has only whole numbers, and was read as labels (the option `header` sets this)";
+            notes.push(Note::new(NoteKind::Assumed, text));
+            header = Some(texts(&filled[start]));
+            start += 1;
+        }
         _ => {}
     }
     ensure!(start < filled.len(), format, "the file has a header and no numbers");
@@ -133,8 +148,16 @@ fn read_grid(
                     && values.iter().any(|x| x.fract().abs() > 0.0)
                     && header.is_none()))
     };
-    if options.index.is_none() && !has_index && columns > 1 && counts_rows() {
-        notes.push(Note::new(NoteKind::Assumed, "the first column was read as row numbers"));
+    let labels_rows = || {
+        purpose == Purpose::Signals
+            && are_labels(values.column(0))
+            && are_measured(values.slice(s![.., 1..]).iter().copied())
+    };
+    if options.index.is_none() && !has_index && columns > 1 && (counts_rows() || labels_rows()) {
+        notes.push(Note::new(
+            NoteKind::Assumed,
+            "the first column was read as row numbers or labels (the option `index` sets this)",
+        ));
         (row_names, values) = (Some(names()), values.slice(s![.., 1..]).to_owned());
     }
     let columns = values.ncols();

@@ -93,3 +93,19 @@ pub(super) fn given_mark(decimal: Option<char>) -> Result<Option<char>> {
         Some(other) => Err(Error::argument(format!("`decimal` must be \".\" or \",\", not \"{other}\""))),
     }
 }
+
+/// A number as programs write it, in decimal or as C's `%a` and Python's `float.hex` do: `-0x1.8p+3`.
+pub(in crate::io) fn parse_float(text: &str) -> Option<f64> {
+    let hexadecimal = || {
+        let text = text.to_ascii_lowercase();
+        let (sign, unsigned) = text.strip_prefix('-').map_or((1.0, &text[..]), |unsigned| (-1.0, unsigned));
+        let (significand, exponent) = unsigned.strip_prefix("0x")?.split_once('p')?;
+        let (whole, fraction) = significand.split_once('.').unwrap_or((significand, ""));
+        let digits = u64::from_str_radix(&format!("{whole}{fraction}"), 16).ok()?;
+        Some(
+            sign * digits as f64 / 16_f64.powf(fraction.len() as f64)
+                * f64::from(exponent.parse::<i32>().ok()?).exp2(),
+        )
+    };
+    if is_missing(text) { Some(f64::NAN) } else { text.parse().ok().or_else(hexadecimal) }
+}

@@ -2,6 +2,8 @@
 
 use std::borrow::Cow;
 
+use crate::{Note, NoteKind};
+
 /// The characters that may separate fields, besides spaces, from the most telling to the least.
 pub(super) const SEPARATORS: [char; 4] = ['\t', ';', '|', ','];
 
@@ -47,6 +49,19 @@ fn is_comment(line: &str) -> bool {
     let is_field =
         |rest: &str| rest.starts_with(SEPARATORS) || ERRORS.iter().any(|error| rest.starts_with(error));
     line.starts_with("//") || line.strip_prefix(['#', '%']).is_some_and(|rest| !is_field(rest))
+}
+
+/// A note if a comment among the records is as wide as they are, and so may be a row that begins with `#`.
+pub(super) fn commented_rows(text: &str, records: &[Record], separator: char) -> Option<Note> {
+    let (first, last) = records.first().zip(records.last())?;
+    let width = |text| fields(text, separator).count();
+    let usual = Some(width(last.text)).filter(|&usual| usual > 1 && separator != ' ')?;
+    let is_row = |&(_, line): &(usize, _)| is_comment(line) && width(line) == usual;
+    let (line, _) = (1..).zip(text.lines()).skip(first.line).find(is_row)?;
+    let text = format!(
+        "line {line} has the fields of a row, and was skipped as a comment; to keep it, quote its first field"
+    );
+    Some(Note::new(NoteKind::LeftOut, text))
 }
 
 /// Where the first record ends, or `None` if a quote is never closed.

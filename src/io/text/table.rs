@@ -4,15 +4,16 @@ use std::borrow::Cow;
 use std::collections::HashSet;
 
 use super::dialect::{self, mode};
-use super::encoding;
+use super::limits::{require_lines, require_table};
 use super::number::{decimal_mark, given_mark, is_missing, is_numeric, parse};
-use super::records::{Record, fields, records};
+use super::records::{Record, commented_rows, fields, records};
+use super::{encoding, label_list};
 use crate::data::{Column, Table};
 use crate::error::ensure;
 use crate::io::TableOptions;
 use crate::io::bytes::COPY_AGAIN;
 use crate::io::contents::Notes;
-use crate::io::limits::{MAX_COLUMNS, require_values};
+use crate::io::limits::MAX_COLUMNS;
 use crate::io::names::{counted, excerpt};
 use crate::io::synonyms::{is_identifier, is_known_column};
 use crate::{Error, Note, NoteKind, Result};
@@ -22,10 +23,14 @@ type Row<'a> = (usize, Vec<Cow<'a, str>>);
 
 pub(in crate::io) fn read_table(bytes: Vec<u8>, options: &TableOptions, notes: &mut Notes) -> Result<Table> {
     let text = encoding::decode(bytes, notes)?;
+    require_lines(&text)?;
     let records = records(&text);
+    if let Some(labels) = label_list::read(&records)? {
+        return Ok(labels);
+    }
     let separator = options.separator.unwrap_or_else(|| separator(&records, options.decimal));
-    // A field takes about eight times the room of a number while it is read.
-    require_values(8 * (text.matches(separator).count() + records.len()), "the table")?;
+    require_table(&records, separator)?;
+    notes.extend(commented_rows(&text, &records, separator));
     let rows = records.iter().map(|record| (record.line, fields(record.text, separator).collect::<Vec<_>>()));
     let rows: Vec<Row> = rows.filter(|row| filled(row) > 0).collect();
     ensure!(!rows.is_empty(), format, "the file is empty");
@@ -180,14 +185,17 @@ fn header_and_body<'a, 'b>(
             return Err(Error::format(format!("the file is truncated, or ends in a remark: {message}"))
                 .with_help(format!("{COPY_AGAIN}; a remark begins with #")));
         }
-        ([row, ..], _) => notes.push(Note::new(
-            NoteKind::Assumed,
-            format!(
-                "{} from line {} on end early; their last fields count as missing",
-                counted(short.len(), "row"),
-                row.0
-            ),
-        )),
+        ([row, ..], _) => {
+            let (rows, line) = (counted(short.len(), "row"), row.0);
+            let text = format!("{rows} from line {line} on end early; their last fields count as missing");
+            // So many suggest that the file is not one table.
+            let is_common = 3 * short.len() > body.len();
+            notes.push(if is_common {
+                Note::warning(NoteKind::Suspect, text)
+            } else {
+                Note::new(NoteKind::Assumed, text)
+            });
+        }
     }
     let mut seen = HashSet::new();
     if let Some(twice) = names.iter().flatten().find(|name| !seen.insert(name.as_str())) {

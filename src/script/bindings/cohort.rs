@@ -115,8 +115,8 @@ bindings!(
         matrix
     }
 
-    fn fc(matrix: Matrix, scale: Serde<FcScale>) -> Result<Fc> {
-        Fc::new(matrix, scale.0)
+    fn fc(matrix: Matrix, scale: Serde<FcScale>, progress: &Progress) -> Result<Fc> {
+        Fc::new_noting(matrix, scale.0, progress)
     }
 
     /// One subject's mean fibre lengths in millimetres, by index or ID.
@@ -139,8 +139,8 @@ bindings!(
         subject.of(cohort)?.timeseries().cloned()
     }
 
-    fn timeseries(matrix: Matrix, tr: Option<f64>) -> Result<TimeSeries> {
-        TimeSeries::new(matrix, tr)
+    fn timeseries(matrix: Matrix, tr: Option<f64>, progress: &Progress) -> Result<TimeSeries> {
+        TimeSeries::new_noting(matrix, tr, progress)
     }
 
     /// The mean FC, on the cohort's own scale.

@@ -92,3 +92,30 @@ fn no_binary_file_that_is_cut_short_is_read() {
         }
     }
 }
+
+#[test]
+fn a_line_of_countless_fields_is_refused() {
+    let folder = Scratch::new();
+    assert_fails(io::read_table(folder.write("wide.csv", ",".repeat(1 << 20))), &["limit is 20000"]);
+}
+
+#[test]
+fn a_selection_cannot_repeat_regions_past_the_limit() {
+    use connectolab::data::{Sc, TimeSeries};
+    let repeats = vec![0; 100_000];
+    assert_fails(Sc::new(sc(0)).unwrap().select_regions(&repeats), &["limit is 4096"]);
+    assert_fails(TimeSeries::new(series(), None).unwrap().select_regions(&repeats), &["limit is 4096"]);
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn work_past_the_limits_of_the_process_is_refused() {
+    let script = "demo_cohort(#{ subjects: 100, regions: 1000, extras: false })";
+    for limit in ["-v", "-d"] {
+        let line = format!("ulimit {limit} 1500000 && exec \"$0\" --threads 1 run -e \"$1\"");
+        let arguments = ["-c", &line, env!("CARGO_BIN_EXE_connectolab"), script];
+        let output = std::process::Command::new("sh").args(arguments).output().unwrap();
+        assert_says(&String::from_utf8_lossy(&output.stderr), &["the synthetic cohort needs", "memory"]);
+        assert_eq!(output.status.code(), Some(1));
+    }
+}

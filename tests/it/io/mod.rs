@@ -6,6 +6,7 @@ mod formats;
 mod fuzzing;
 mod labels;
 mod limits;
+mod misreads;
 mod named;
 mod omissions;
 mod saving;

@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::path::Path;
 
+use hdf5_reader::error::Error as Hdf5Error;
 use hdf5_reader::group::Group;
 use hdf5_reader::{Attribute, ByteOrder, Dataset, Datatype, Hdf5File};
 use ndarray::Array2;
@@ -21,7 +22,17 @@ pub(in crate::io::formats) fn is_header(head: &[u8]) -> bool {
     [0, 512].into_iter().any(|at| head.get(at..at + 8) == Some(b"\x89HDF\r\n\x1a\n"))
 }
 
-fn broken(cause: hdf5_reader::error::Error) -> Error {
+fn broken(cause: Hdf5Error) -> Error {
+    let mut root = &cause;
+    while let Hdf5Error::Context { source, .. } = root {
+        root = source;
+    }
+    if let Hdf5Error::UnsupportedFilter(filter) = root {
+        return Error::format(format!(
+            "the data use a compression that cannot be read, such as LZF or Blosc ({filter})"
+        ))
+        .with_help("save them again with `compression=\"gzip\"`, or with none");
+    }
     Error::format(format!("the HDF5 file is damaged or truncated: {cause}")).with_help(COPY_AGAIN)
 }
 
