@@ -13,34 +13,30 @@ pub(super) fn doubts(table: &Table) -> Vec<Note> {
     let mut notes = Vec::new();
     for (at, name) in table.columns().into_iter().enumerate() {
         let Ok(Column::Text(labels)) = table.column(name) else { continue };
-        if let Some([first, second]) = two_spellings(&labels).map(|pair| pair.map(excerpt)) {
-            notes.push(Note::warning(
-                NoteKind::Suspect,
-                format!(
-                    "`{}` has both `{first}` and `{second}`, which count as different values",
-                    excerpt(name)
-                ),
-            ));
-        }
-        if let (0, [_, .., Some(last)]) = (at, &labels[..])
-            && ["total", "totals", "grand total", "sum"].contains(&plain(last).as_str())
-        {
-            notes.push(Note::warning(
-                NoteKind::Suspect,
-                format!("the last row, `{}`, was read as data; if it holds totals, delete it", excerpt(last)),
-            ));
+        notes.extend(two_spellings(&format!("`{}`", excerpt(name)), labels.iter().flatten()));
+        if let (0, [_, .., Some(last)]) = (at, &labels[..]) {
+            notes.extend(row_of_totals(last));
         }
     }
     notes
 }
 
-/// The first two labels that differ, but not once they are [`plain`].
-fn two_spellings(labels: &[Option<String>]) -> Option<[&str; 2]> {
+/// A warning of the first two labels of `owner` that differ, but not once they are [`plain`].
+pub(super) fn two_spellings<'a>(owner: &str, labels: impl IntoIterator<Item = &'a String>) -> Option<Note> {
     let mut firsts = HashMap::new();
-    labels.iter().flatten().find_map(|label| {
+    let [first, second] = labels.into_iter().find_map(|label| {
         let first = *firsts.entry(plain(label)).or_insert(label);
-        (first != label).then_some([first.as_str(), label])
-    })
+        (first != label).then(|| [excerpt(first), excerpt(label)])
+    })?;
+    let text = format!("{owner} has both `{first}` and `{second}`, which count as different values");
+    Some(Note::warning(NoteKind::Suspect, text))
+}
+
+/// A warning if the label of the last row says that it holds totals.
+pub(super) fn row_of_totals(label: &str) -> Option<Note> {
+    let text = format!("the last row, `{}`, was read as data; if it holds totals, delete it", excerpt(label));
+    let is_total = ["total", "totals", "grand total", "sum"].contains(&plain(label).as_str());
+    is_total.then(|| Note::warning(NoteKind::Suspect, text))
 }
 
 /// A label in lower case, without a closing full stop or colon, and in one of Unicode's forms for accents and for

@@ -33,7 +33,7 @@ impl Diagonal {
         let is_constant = all(&|x| (x - diagonal[0]).abs() <= 1e-3 * x);
         // An r that rounding took past 1 has no artanh, and one that it left below has a finite one.
         let is_unclipped = |x: f64| x == f64::INFINITY || x.is_nan() || (17.0..LARGEST_Z).contains(&x);
-        let is_bounded = |(i, j)| matrix[[i, j]].powi(2) <= 1.001 * diagonal[i] * diagonal[j];
+        let is_bounded = |(i, j): (usize, usize)| matrix[[i, j]].powi(2) <= 1.001 * diagonal[i] * diagonal[j];
         if all(&|x| (x - 1.0).abs() < 1e-5) {
             Self::Ones
         } else if (all(&is_unclipped) && !all(&f64::is_nan))

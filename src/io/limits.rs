@@ -36,9 +36,7 @@ pub(super) fn count_values(shape: &[usize]) -> Result<usize> {
 
 /// Refuses to hold more numbers than fit in memory.
 pub(super) fn require_values(count: usize, what: &str) -> Result<()> {
-    // Asking the system takes longer than reading a small file.
-    const SMALL: usize = 1 << 22;
-    if count <= SMALL { Ok(()) } else { crate::memory::require((count as u64).saturating_mul(8), what) }
+    crate::memory::require((count as u64).saturating_mul(8), what)
 }
 
 pub(super) fn require_bytes(bytes: u64) -> Result<()> {

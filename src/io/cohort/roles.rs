@@ -6,8 +6,9 @@ use super::Findings;
 use super::ids::{entities, stem};
 use super::measurements::{Measurements, matrices};
 use crate::io::bytes::{extension, file_name};
-use crate::io::clean::{LARGEST_Z, Regional};
+use crate::io::clean::Regional;
 use crate::io::contents::{Contents, Notes, Variable};
+use crate::io::fc_scale::{Diagonal, LARGEST_Z};
 use crate::io::role::Role;
 use crate::io::triangle::regions_of;
 use crate::io::{CohortOptions, MissingValues, ReadOptions};
@@ -59,7 +60,7 @@ pub(super) fn doubt_guesses(measurements: &Measurements, guessed: [bool; 4], fin
             matrix.values.iter().filter(|&&x| test(x)).count() as f64 / matrix.values.len() as f64
         };
         let (zeros, weak) = (share(&|x| x == 0.0) - 1.0 / matrix.len() as f64, matrix.peak() / 10.0);
-        !matrix.had_unit_diagonal
+        matrix.diagonal != Diagonal::Ones
             && share(&|x| x < 0.0) == 0.0
             && (zeros > 0.01 || share(&|x| x < weak) > 0.5)
     };

@@ -9,6 +9,7 @@ use crate::data::Table;
 use crate::error::ensure;
 use crate::io::bytes::{COPY_AGAIN, damaged, open_file};
 use crate::io::contents::{Contents, Notes, Purpose};
+use crate::io::limits::MAX_COLUMNS;
 use crate::io::names::{excerpt, listed};
 use crate::io::{ReadOptions, TableOptions, text};
 use crate::{Error, Result};
@@ -97,6 +98,7 @@ fn laid_out(mut cells: Vec<((u32, u32), String)>, written: &mut u64) -> Result<S
     cells.sort_by_key(|&(position, _)| position);
     let columns = || cells.iter().map(|&((_, column), _)| column as usize);
     let (first, last) = (columns().min().unwrap_or(0), columns().max().unwrap_or(0));
+    ensure!(last - first < MAX_COLUMNS, limit, "the sheet has too many columns; the limit is {MAX_COLUMNS}");
     let (mut text, mut line) = (String::new(), 0);
     for row in cells.chunk_by(|a, b| a.0.0 == b.0.0) {
         let number = row[0].0.0 as usize;

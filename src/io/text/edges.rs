@@ -10,6 +10,7 @@ use super::records::{Record, filled_fields};
 use crate::data::MAX_REGIONS;
 use crate::error::ensure;
 use crate::io::contents::{Contents, Variable};
+use crate::io::doubts::two_spellings;
 use crate::io::limits::{MAX_ATTRIBUTES, require_values};
 use crate::io::names::{excerpt, folded, natural_key};
 use crate::io::synonyms::is_identifier;
@@ -77,6 +78,7 @@ pub(super) fn read(records: &[Record], separator: char, decimal: char) -> Result
         index.get(name).copied().unwrap_or_else(|| index[number(name).unwrap_or(0).to_string().as_str()])
     };
     let mut contents = Contents::default();
+    contents.notes.extend(two_spellings("the list of edges", &names));
     for column in 2..width.max(3) {
         let mut edges = Vec::with_capacity(rows.len());
         for (line, fields) in &rows {

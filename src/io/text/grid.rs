@@ -16,6 +16,7 @@ use crate::data::is_counting;
 use crate::error::ensure;
 use crate::io::ReadOptions;
 use crate::io::contents::{Contents, Notes, Purpose, Variable};
+use crate::io::doubts::row_of_totals;
 use crate::io::names::{counted, excerpt};
 use crate::{Error, Note, NoteKind, Result};
 
@@ -174,6 +175,7 @@ fn read_grid(
         }
         None => None,
     };
+    notes.extend(row_names.as_ref().and_then(|names| row_of_totals(names.last()?)));
     variable.row_names = row_names;
     Ok(variable)
 }

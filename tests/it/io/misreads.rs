@@ -166,3 +166,15 @@ fn a_row_that_looks_like_a_comment_gets_a_note() {
     assert_says(&notes("id,age\nA1,30\n#2,40\nA3,50\n"), &["line 3", "comment"]);
     assert_eq!(notes("# exported, by hand\nid,age\nA1,30\n# a remark\n\"#2\",40\n"), "");
 }
+
+#[test]
+fn a_node_in_two_spellings_and_a_row_of_totals_get_warnings() {
+    let folder = Scratch::new();
+    let edges = folder.write("a.csv", "source,target,weight\nLa,Lb,1\nla,Ra,2\n");
+    assert_says(
+        &noted(|progress| io::read_sc_with(edges, &Default::default(), progress)).1,
+        &["`La` and `la`"],
+    );
+    let sums = folder.write("b.csv", ",a,b\nc,1,2\nd,3,4\nTotal,4,6\n");
+    assert_says(&noted(|progress| io::read_matrix_with(sums, &Default::default(), progress)).1, &["`Total`"]);
+}
