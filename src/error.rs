@@ -180,7 +180,7 @@ impl fmt::Display for Details {
 
 /// The options that a help line names. It writes each in backticks: with a value, as in `edges: true`, or after
 /// a word such as "option", "set" or "raise", alone or in a list.
-pub(crate) fn options_named(help: &str) -> Vec<&str> {
+fn options_named(help: &str) -> Vec<&str> {
     const BEFORE: [&str; 6] = ["option ", "options ", "set ", "raise ", "lower ", "fewer "];
     let pieces = Vec::from_iter(help.split('`'));
     let (mut names, mut in_list) = (Vec::new(), false);

@@ -143,17 +143,44 @@ fn a_reader_names_the_options_that_its_file_ignores() {
     ]);
 }
 
-/// The options that a help line names after the word "option" or "options", or with a value.
+/// The options that a help line names: with a value, or after a word such as "option", alone or in a list.
 fn named_in(help: &str) -> Vec<&str> {
-    let pieces = Vec::from_iter(help.split('`'));
-    let is_named = |[prose, code]: &&[&str; 2]| {
-        ["option ", "options "].iter().any(|word| prose.ends_with(word))
-            || *prose == " and "
-            || code.contains(": ")
-    };
-    let codes =
-        pieces.as_chunks::<2>().0.iter().filter(is_named).map(|pair| pair[1].split(':').next().unwrap());
-    codes.filter(|name| !name.contains('(')).collect()
+    let (pieces, mut names, mut in_list) = (Vec::from_iter(help.split('`')), Vec::new(), false);
+    for &[prose, code] in pieces.as_chunks::<2>().0 {
+        let name = code.split(": ").next().unwrap();
+        let is_name = !name.is_empty() && name.chars().all(|c| matches!(c, 'a'..='z' | '0'..='9' | '_'));
+        let words = ["option ", "options ", "set ", "raise ", "lower ", "fewer "];
+        let is_announced = words.iter().any(|word| prose.ends_with(word))
+            || (in_list && [", ", " or ", " and "].contains(&prose));
+        in_list = is_name && (is_announced || name != code);
+        names.extend(in_list.then_some(name));
+    }
+    names
+}
+
+/// The lines of code under `folder` that quote a name, outside comments.
+fn quoting_lines(folder: &Path, lines: &mut Vec<String>) {
+    for path in std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()) {
+        if path.is_dir() {
+            quoting_lines(&path, lines);
+        } else if path.extension().is_some_and(|extension| extension == "rs") {
+            let source = std::fs::read_to_string(&path).unwrap();
+            let quoting =
+                source.lines().filter(|line| line.contains('`') && !line.trim_start().starts_with("//"));
+            lines.extend(quoting.map(str::to_owned));
+        }
+    }
+}
+
+#[test]
+fn every_option_that_any_message_names_exists() {
+    let (reference, mut lines) = (connectolab::script::reference(), Vec::new());
+    quoting_lines(&Path::new(env!("CARGO_MANIFEST_DIR")).join("src"), &mut lines);
+    let named = lines.iter().flat_map(|line| named_in(line));
+    let (known, unknown): (Vec<_>, Vec<_>) =
+        named.partition(|name| reference.contains(&format!("\n- `{name}: ")));
+    assert!(known.len() > 30, "the search found only {known:?}");
+    assert!(unknown.is_empty(), "no function takes {unknown:?}");
 }
 
 #[test]
