@@ -25,8 +25,11 @@ fn output_to_a_full_disk_fails_the_command_after_its_files_are_written() {
 #[test]
 fn a_closed_pipe_stops_only_a_script_that_prints_without_end() {
     let folder = studies();
-    let unread =
-        |status, line| ends_with(status, command(folder.path(), line).stdout(std::io::pipe().unwrap().1));
+    let unread = |status, line| {
+        let (reader, writer) = std::io::pipe().unwrap();
+        drop(reader);
+        ends_with(status, command(folder.path(), line).stdout(writer))
+    };
     unread(0, "fit a --model direct --out m.npz");
     unread(0, "predict m.npz a --out p");
     unread(0, r#"run -e print(1);[1].save("done.csv")"#);
