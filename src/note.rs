@@ -29,15 +29,21 @@ pub enum NoteKind {
     Remark,
 }
 
-/// How much a [`Note`] matters.
+impl fmt::Display for NoteKind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.serialize(f)
+    }
+}
+
+/// How much a [`Note`] matters. The gravest sorts first.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Severity {
-    /// It is worth knowing.
-    Note,
     /// A result may be wrong unless somebody acts on it.
     Warning,
+    /// It is worth knowing.
+    Note,
 }
 
 impl fmt::Display for Severity {
@@ -57,10 +63,10 @@ impl fmt::Display for Severity {
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Note {
-    /// What it tells.
-    pub kind: NoteKind,
     /// How much it matters.
     pub severity: Severity,
+    /// What it tells.
+    pub kind: NoteKind,
     /// The file, subject, column, model or option that it concerns, unless that is the whole result.
     pub about: Option<String>,
     /// What happened, and what to do about it.

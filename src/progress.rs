@@ -1,9 +1,9 @@
 //! Progress, notes and cancellation, with no terminal code: a front end supplies an [`Observer`].
 
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashSet};
 use std::fmt;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use crate::{Error, Note, NoteKind, Result};
 
@@ -40,7 +40,21 @@ pub type Observer = dyn Fn(Event<'_>) + Send + Sync;
 
 type NoteObserver = dyn Fn(&Note) + Send + Sync;
 
-/// The handle through which long work reports, and learns that it should stop. The default is silent.
+/// The notes told through a handle, each with the time at which it was last told.
+#[derive(Default)]
+struct Journal {
+    clock: AtomicU64,
+    notes: Mutex<BTreeMap<Note, u64>>,
+    /// The journal of the handle that this one is a [scope](Progress::scoped) of.
+    outer: Option<Arc<Journal>>,
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// The handle through which long work reports, and learns that it should stop. The default prints nothing, and like
+/// every handle keeps its [notes](Progress::notes).
 #[derive(Clone, Default)]
 pub struct Progress {
     observer: Option<Arc<Observer>>,
@@ -48,7 +62,8 @@ pub struct Progress {
     cancelled: Arc<AtomicBool>,
     tasks: Arc<AtomicU64>,
     hides_tasks: bool,
-    /// The notes so far, in a nested handle.
+    journal: Arc<Journal>,
+    /// The notes so far, in a handle that tells each once.
     told: Option<Arc<Mutex<HashSet<Note>>>>,
 }
 
@@ -56,6 +71,11 @@ impl Progress {
     /// Reports to `observer`.
     pub fn new(observer: impl Fn(Event<'_>) + Send + Sync + 'static) -> Self {
         Self { observer: Some(Arc::new(observer)), ..Self::default() }
+    }
+
+    /// Prints each note on standard error, where a notebook shows it under its cell.
+    pub fn printing() -> Self {
+        Self::default().on_note(|note| eprintln!("{}: {note}", note.severity))
     }
 
     /// This handle, with its notes going whole to `observer`, and no longer as [`Event::Note`].
@@ -66,7 +86,41 @@ impl Progress {
     /// The handle for the steps of a task: it shares cancellation and notes, and shows no tasks of its own.
     /// A note that several steps make is told once.
     pub fn nested(&self) -> Self {
-        Self { hides_tasks: true, told: Some(self.told.clone().unwrap_or_default()), ..self.clone() }
+        Self { hides_tasks: true, ..self.telling_once() }
+    }
+
+    pub(crate) fn telling_once(&self) -> Self {
+        Self { told: Some(self.told.clone().unwrap_or_default()), ..self.clone() }
+    }
+
+    /// The handle for computing one result: its [`Progress::notes`] are those of that work alone.
+    pub fn scoped(&self) -> Self {
+        let journal = Journal { outer: Some(Arc::clone(&self.journal)), ..Journal::default() };
+        Self { journal: Arc::new(journal), ..self.clone() }
+    }
+
+    /// Each note told through this handle, once, with the warnings first. The order does not depend on the threads.
+    pub fn notes(&self) -> Vec<Note> {
+        self.notes_since(0)
+    }
+
+    /// The present moment, for [`Progress::notes_since`].
+    pub(crate) fn now(&self) -> u64 {
+        self.journal.clock.load(Relaxed)
+    }
+
+    pub(crate) fn notes_since(&self, moment: u64) -> Vec<Note> {
+        if self.now() == moment {
+            return Vec::new();
+        }
+        let notes = lock(&self.journal.notes);
+        notes.iter().filter(|&(_, &told)| told >= moment).map(|(note, _)| note.clone()).collect()
+    }
+
+    /// Starts afresh: earlier notes are no longer kept, and are told again if they come up.
+    pub(crate) fn forget_notes(&self) {
+        lock(&self.journal.notes).clear();
+        self.told.iter().for_each(|told| lock(told).clear());
     }
 
     /// Asks all work that holds this handle, or a clone, to stop.
@@ -86,9 +140,13 @@ impl Progress {
 
     /// Tells the user a note.
     pub fn tell(&self, note: Note) {
-        let told = self.told.as_ref().map(|told| told.lock().unwrap_or_else(PoisonError::into_inner));
-        if told.is_some_and(|mut told| !told.insert(note.clone())) {
-            return;
+        if note.kind != NoteKind::Status {
+            for journal in std::iter::successors(Some(&self.journal), |journal| journal.outer.as_ref()) {
+                lock(&journal.notes).insert(note.clone(), journal.clock.fetch_add(1, Relaxed));
+            }
+            if self.told.as_ref().is_some_and(|told| !lock(told).insert(note.clone())) {
+                return;
+            }
         }
         match (&self.note_observer, &self.observer) {
             (Some(observer), _) => observer(&note),

@@ -6,7 +6,7 @@ use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis};
 use rayon::prelude::*;
 
 use crate::Options as _;
-use crate::data::{Atlas, Cohort, Fc, Sc, Scan, Table};
+use crate::data::{Atlas, Cohort, Fc, Sc, Scan, Table, Usage};
 use crate::error::ensure;
 use crate::graph::{FlowOptions, LengthTransform, Measure, PathOptions};
 use crate::linalg::upper_triangle;
@@ -76,13 +76,14 @@ pub fn coupling(sc: &Sc, fc: &Fc, options: &CouplingOptions, progress: &Progress
     let (n, other) = (sc.n_regions(), fc.n_regions());
     ensure!(n == other, data, "the SC has {n} regions, and the FC {other}");
     let scan = Scan { id: "subject".into(), sc: Some(sc.clone()), fc: Some(fc.clone()), ..Scan::default() };
-    Cohort::new(vec![scan], Atlas::unnamed(n)?)?.coupling(options, progress)
+    Cohort::new(vec![scan], Atlas::unnamed(n)?)?.working_copy().coupling(options, progress)
 }
 
 impl Cohort {
     /// Every scan's [`coupling`].
     pub fn coupling(&self, options: &CouplingOptions, progress: &Progress) -> Result<Coupling> {
         options.tell_ignored(progress);
+        self.require_sound(&Usage::SC_AND_FC, progress)?;
         let distances = options.measure.needs_distances().then(|| self.atlas().distances()).transpose()?;
         let task = progress.task("coupling", self.len());
         let of_scan = |scan: &Scan| {

@@ -7,7 +7,7 @@ use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis, concatenate, s};
 use rayon::prelude::*;
 
 use super::Coupling;
-use crate::data::{Atlas, Cohort, Column, Relatives, Table};
+use crate::data::{Atlas, Cohort, Column, Relatives, Table, Usage};
 use crate::error::ensure;
 use crate::options::options;
 use crate::stats::{Contrast, TTest, Tail, bonferroni, fdr, mean, permutation_p};
@@ -112,6 +112,8 @@ fn compare(
         "the groups cannot be told from the covariates, or too few people have values"
     );
 
+    let groups = cohort.groups_by(options.groups.as_deref())?;
+    cohort.require_sound(&Usage::matrices(false, false).columns([column]).independent(&groups), progress)?;
     let one_scan_each = cohort.select(&Vec::from_iter(people.iter().map(|scans| scans[0])))?;
     let relatives = Relatives::new(&one_scan_each, options.groups.as_deref())?;
     if relatives.share_groups() {

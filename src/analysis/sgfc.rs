@@ -5,7 +5,7 @@ use std::fmt;
 
 use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis, Zip};
 
-use crate::data::{Atlas, Cohort, Column, Fc, Sc, Table};
+use crate::data::{Atlas, Cohort, Column, Fc, Sc, Table, Usage};
 use crate::error::ensure;
 use crate::graph::ConsensusOptions;
 use crate::linalg::{from_upper_triangle, pairs, upper_triangle};
@@ -123,6 +123,7 @@ impl Cohort {
     /// The [`sgfc`] of the group: that of its distance-dependent consensus SC and its mean FC.
     pub fn sgfc(&self, options: &SgfcOptions, progress: &Progress) -> Result<Sgfc> {
         self.atlas().coordinates()?;
+        self.require_sound(&Usage::SC_AND_FC, progress)?;
         let sc = self.consensus_sc(&ConsensusOptions::default(), progress)?;
         let group = sgfc(&sc, &self.mean_fc()?, self.atlas(), options, progress)?;
         Ok(Sgfc { synthetic: self.is_synthetic(), ..group })

@@ -5,7 +5,7 @@ use std::fmt;
 use ndarray::{Array1, Array2, ArrayView2, Axis, s};
 use rayon::prelude::*;
 
-use crate::data::{Cohort, Column, Scan, Table};
+use crate::data::{Cohort, Column, Scan, Table, Usage};
 use crate::error::ensure;
 use crate::linalg::{eigh, matmul, pair_count, pairs};
 use crate::options::options;
@@ -53,6 +53,7 @@ pub struct Similarity {
 pub fn similarity(cohort: &Cohort, progress: &Progress) -> Result<Similarity> {
     let (count, width) = (cohort.len(), pair_count(cohort.n_regions()));
     memory::require((24 * width + 300 * count) as u64 * count as u64, "the similarity of all subjects")?;
+    cohort.require_sound(&Usage::SC_AND_FC.independent(&cohort.groups()?), progress)?;
     let scs = rows(cohort, progress, |scan| Ok(unit_deviations(&scan.sc()?.edges())))?;
     let fcs = rows(cohort, progress, |scan| Ok(unit_deviations(&scan.fc()?.edges())))?;
     let (sc, fc) = (products(&scs, &scs, progress)?, products(&fcs, &fcs, progress)?);
@@ -99,6 +100,7 @@ pub fn spectra(cohort: &Cohort, options: &SpectraOptions, progress: &Progress) -
     let (count, n, modes) = (cohort.len(), cohort.n_regions(), options.modes);
     ensure!((1..=n).contains(&modes), argument, "`modes` must be from 1 to {n}");
     memory::require((16 * n * n + 120 * count * modes) as u64 * count as u64, "the spectra of all subjects")?;
+    cohort.require_sound(&Usage::SC_AND_FC, progress)?;
     // A subject's row holds the eigenvalues, and then each leading eigenvector.
     let packed = |values: Array1<f64>, vectors: &Array2<f64>| {
         values.into_iter().chain((0..modes).flat_map(|mode| unit_deviations(vectors.column(mode)))).collect()

@@ -6,13 +6,14 @@ use std::sync::Arc;
 
 use ndarray::Array2;
 
+use super::checks::Checks;
 use super::connectivity::require_indices;
-use super::{Atlas, Column, Fc, FcScale, Sc, Scan, Table};
+use super::{Atlas, Column, Fc, FcScale, History, Sc, Scan, Step, Table};
 use crate::arrays::Mask;
 use crate::error::ensure;
 use crate::stats::{label_codes, mean};
-use crate::text::counted;
-use crate::{Error, Progress, Result};
+use crate::text::{counted, listed};
+use crate::{Error, Note, Progress, Result};
 
 /// One or more scans on one atlas, with a row of `participants` for each. Every matrix has the atlas's
 /// regions, every FC the same scale, and no two scans the same ID and session.
@@ -26,6 +27,9 @@ pub struct Cohort {
     name: Option<Arc<str>>,
     synthetic: bool,
     group_column: Option<Arc<str>>,
+    history: History,
+    /// None in a [working copy](Cohort::working_copy).
+    checks: Option<Arc<Checks>>,
 }
 
 impl Cohort {
@@ -40,6 +44,8 @@ impl Cohort {
             name: None,
             synthetic: false,
             group_column: None,
+            history: History::default(),
+            checks: Some(Arc::default()),
         }
         .checked()
     }
@@ -96,6 +102,38 @@ impl Cohort {
     /// Marks the cohort as simulated, so that it is called synthetic wherever it shows.
     pub fn synthetic(self) -> Self {
         Self { synthetic: true, ..self }
+    }
+
+    /// This cohort with another history.
+    pub(crate) fn with_history(self, history: History) -> Self {
+        Self { history, ..self }
+    }
+
+    /// This cohort, remembering a step that prepared it.
+    pub(crate) fn after(mut self, step: Step) -> Self {
+        self.history.add_step(step);
+        self
+    }
+
+    /// This cohort, remembering the notes that were made in reading or preparing it.
+    pub(crate) fn with_notes<'a>(mut self, notes: impl IntoIterator<Item = &'a Note>) -> Self {
+        self.history.add_notes(notes);
+        self
+    }
+
+    /// This cohort as an analysis's working copy. Its folds and shuffles are not [checked](Cohort::require_sound)
+    /// again, and holding people out of it is no step of their preparation.
+    pub(crate) fn working_copy(&self) -> Self {
+        Self { checks: None, ..self.clone() }
+    }
+
+    pub(super) fn checks(&self) -> Option<&Arc<Checks>> {
+        self.checks.as_ref()
+    }
+
+    /// How the cohort was prepared, and the notes that were made in reading and preparing it.
+    pub fn history(&self) -> &History {
+        &self.history
     }
 
     /// The cohort's name.
@@ -216,7 +254,8 @@ impl Cohort {
         let scans: Arc<[Scan]> = indices.iter().map(|&index| self.scans[index].clone()).collect();
         let ids: HashSet<&str> = scans.iter().map(|scan| scan.id.as_str()).collect();
         let reserve = self.reserve.iter().filter(|scan| ids.contains(scan.id.as_str())).cloned().collect();
-        Self { scans, reserve, participants: self.participants.take(indices)?, ..self.clone() }.checked()
+        let kept = Self { scans, reserve, participants: self.participants.take(indices)?, ..self.clone() };
+        Ok(kept.checked()?.leaving_out(indices, self.len(), "scan", |scan| self.scans[scan].label()))
     }
 
     /// The scans for which `mask` is true. A note counts those dropped because it is unknown there.
@@ -245,7 +284,25 @@ impl Cohort {
     /// The cohort on the regions at `indices`, in that order.
     pub fn select_regions(&self, indices: &[usize]) -> Result<Self> {
         let atlas = self.atlas.select_regions(indices)?;
-        Self { atlas, ..self.clone() }.map_scans(|scan| scan.select_regions(indices))
+        let kept = Self { atlas, ..self.clone() }.replace_scans(|scan| scan.select_regions(indices))?;
+        Ok(kept.leaving_out(indices, self.n_regions(), "region", |region| self.atlas.names()[region].clone()))
+    }
+
+    /// Remembers which of `count` scans or regions are not among those `kept`.
+    fn leaving_out(self, kept: &[usize], count: usize, noun: &str, name: impl Fn(usize) -> String) -> Self {
+        const NAMED: usize = 5;
+        if self.checks.is_none() || kept.len() == count {
+            return self;
+        }
+        let kept = HashSet::<&usize>::from_iter(kept);
+        let left_out = Vec::from_iter((0..count).filter(|index| !kept.contains(index)).map(name));
+        let names = if left_out.len() <= NAMED { format!(" ({})", listed(&left_out)) } else { String::new() };
+        let verb = if left_out.len() == 1 { "was" } else { "were" };
+        let description = format!("Of {}, {} {verb} left out{names}.", counted(count, noun), left_out.len());
+        let function = if noun == "region" { "select_regions" } else { "select" };
+        self.after(
+            Step::new(function, description).with_options(&serde_json::json!({ "left_out": left_out })),
+        )
     }
 
     /// The names of all sessions, in order of first appearance.
@@ -274,11 +331,33 @@ impl Cohort {
         let scans: Vec<Scan> = scans.into_iter().filter(|scan| rows.contains_key(&scan.id)).collect();
         let rows: Vec<usize> = scans.iter().map(|scan| rows[&scan.id]).collect();
         let participants = identified(&self.participants.take(&rows)?, &scans)?;
-        Self { scans: scans.into(), reserve: reserve.into(), participants, ..self.clone() }.checked()
+        let session = Self { scans: scans.into(), reserve: reserve.into(), participants, ..self.clone() };
+        Ok(session.checked()?.after(Step::new("session", format!("The scans of session {name} were used."))))
     }
 
     /// Replaces the measurements of every scan, in every session, on the calling thread. IDs and sessions stay.
-    pub fn map_scans(&self, mut f: impl FnMut(&Scan) -> Result<Scan>) -> Result<Self> {
+    pub fn map_scans(&self, f: impl FnMut(&Scan) -> Result<Scan>) -> Result<Self> {
+        Ok(self.replace_scans(f)?.after(Step::custom("map_scans", "scan")))
+    }
+
+    /// Replaces every SC.
+    pub fn map_sc(&self, mut f: impl FnMut(&Sc) -> Result<Sc>) -> Result<Self> {
+        let mapped = self.replace_scans(|scan| Ok(Scan { sc: Some(f(scan.sc()?)?), ..scan.clone() }))?;
+        Ok(mapped.after(Step::custom("map_sc", "SC")))
+    }
+
+    /// Replaces every FC.
+    pub fn map_fc(&self, f: impl FnMut(&Fc) -> Result<Fc>) -> Result<Self> {
+        Ok(self.replace_fcs(f)?.after(Step::custom("map_fc", "FC")))
+    }
+
+    /// [`Cohort::map_fc`] for a caller that describes the step itself.
+    pub(crate) fn replace_fcs(&self, mut f: impl FnMut(&Fc) -> Result<Fc>) -> Result<Self> {
+        self.replace_scans(|scan| Ok(Scan { fc: Some(f(scan.fc()?)?), ..scan.clone() }))
+    }
+
+    /// [`Cohort::map_scans`] for a caller that describes the step itself.
+    pub(crate) fn replace_scans(&self, mut f: impl FnMut(&Scan) -> Result<Scan>) -> Result<Self> {
         let mut apply = |scan: &Scan| match f(scan) {
             Ok(new) => Ok(Scan { id: scan.id.clone(), session: scan.session.clone(), ..new }),
             Err(error) if error.message().starts_with(&scan.label()) => Err(error),
@@ -287,16 +366,6 @@ impl Cohort {
         let scans = self.scans.iter().map(&mut apply).collect::<Result<_>>()?;
         let reserve = self.reserve.iter().map(&mut apply).collect::<Result<_>>()?;
         Self { scans, reserve, ..self.clone() }.checked()
-    }
-
-    /// Replaces every SC.
-    pub fn map_sc(&self, mut f: impl FnMut(&Sc) -> Result<Sc>) -> Result<Self> {
-        self.map_scans(|scan| Ok(Scan { sc: Some(f(scan.sc()?)?), ..scan.clone() }))
-    }
-
-    /// Replaces every FC.
-    pub fn map_fc(&self, mut f: impl FnMut(&Fc) -> Result<Fc>) -> Result<Self> {
-        self.map_scans(|scan| Ok(Scan { fc: Some(f(scan.fc()?)?), ..scan.clone() }))
     }
 
     fn all_scans(&self) -> impl Iterator<Item = &Scan> {
@@ -326,7 +395,7 @@ impl Cohort {
                 scan.label()
             );
         }
-        Ok(self)
+        Ok(Self { checks: self.checks.as_ref().map(|_| Arc::default()), ..self })
     }
 }
 

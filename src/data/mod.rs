@@ -2,10 +2,12 @@
 //! value is cheap to clone.
 
 mod atlas;
+mod checks;
 mod checksum;
 mod cohort;
 mod connectivity;
 mod grouping;
+mod history;
 mod labels;
 mod memo;
 mod prepare;
@@ -20,10 +22,12 @@ mod table_verbs;
 mod variables;
 
 pub use atlas::{Atlas, Hemisphere};
+pub(crate) use checks::{Usage, missing_value_codes};
 pub use checksum::checksum;
 pub use cohort::Cohort;
 pub use connectivity::{Fc, FcScale, MAX_REGIONS, Sc};
 pub(crate) use connectivity::{LARGEST_R, beyond_one};
+pub use history::{History, Step};
 pub(crate) use labels::{Alignment, align, is_counting, label_number, same_labels, side_and_core};
 pub use prepare::{ScPreparation, ScWeights};
 pub(crate) use relatives::Relatives;

@@ -2,14 +2,15 @@
 
 use ndarray::{Array1, Array2, ArrayView1};
 
-use super::{Cohort, Fc, FcScale, Sc, Scan};
+use super::{Cohort, Fc, FcScale, Sc, Scan, Step};
 use crate::Options as _;
 use crate::error::ensure;
 use crate::linalg::{from_upper_triangle, pairs};
 use crate::options::ignored;
 use crate::options::{choices, options};
 use crate::stats::mean;
-use crate::{Error, Progress, Result};
+use crate::text::{listed, number};
+use crate::{Error, Note, NoteKind, Progress, Result};
 
 /// An r of ±1 is taken as this, so that its z is finite.
 const LARGEST_R: f64 = 1.0 - 1e-7;
@@ -55,6 +56,29 @@ impl ScPreparation {
         ensure!(self.keep > 0.0 && self.keep <= 1.0, argument, "`keep` must be above 0 and at most 1");
         ensure!(self.width.is_none_or(|width| width > 0.0), argument, "`width` must be positive");
         Ok(())
+    }
+
+    /// The step for a cohort's history, unless these options change nothing.
+    fn step(&self) -> Option<Step> {
+        let width = self.width.map_or("the subject's mean length".to_owned(), |width| format!("{width} mm"));
+        let weights = match self.weights {
+            ScWeights::Count => None,
+            ScWeights::Binary => Some("made binary".to_owned()),
+            ScWeights::InverseLength => Some("weighted by the inverse of fibre length".to_owned()),
+            ScWeights::LengthRbf => Some(format!("weighted by a Gaussian of fibre length (σ = {width})")),
+            ScWeights::Log => Some("transformed by the logarithm ln(1 + weight)".to_owned()),
+            ScWeights::Density => Some("divided by the summed volumes of each pair of regions".to_owned()),
+        };
+        let parts = [
+            (self.threshold > 0.0).then(|| format!("thresholded at a weight of {}", self.threshold)),
+            (self.keep < 1.0)
+                .then(|| format!("thresholded to the strongest {}% of all pairs", number(100.0 * self.keep))),
+            weights,
+            self.normalise.then(|| "normalised to a sum of 1".to_owned()),
+        ];
+        let parts = listed(&Vec::from_iter(parts.into_iter().flatten()));
+        (!parts.is_empty())
+            .then(|| Step::new("prepare_sc", format!("Each SC was {parts}.")).with_options(self))
     }
 
     fn needs_lengths(&self) -> bool {
@@ -116,7 +140,8 @@ impl ScPreparation {
 
 fn note_unmeasured(count: usize, progress: &Progress) {
     if count > 0 {
-        progress.note(format!("dropped {count} connections that have streamlines and no length"));
+        let text = format!("dropped {count} connections that have streamlines and no length");
+        progress.tell(Note::new(NoteKind::LeftOut, text));
     }
 }
 
@@ -192,30 +217,37 @@ impl Cohort {
                 .with_help("add the column `volume` to the table of regions")
         })?;
         let mut unmeasured = 0;
-        let prepared = self.map_scans(|scan| {
+        let prepared = self.replace_scans(|scan| {
             progress.check()?;
             let lengths = options.needs_lengths().then(|| scan.lengths()).transpose()?;
             let (sc, dropped) = options.apply(scan.sc()?, lengths, volumes.as_ref().map(|v| v.view()))?;
             unmeasured += dropped;
             Ok(Scan { sc: Some(sc), ..scan.clone() })
         })?;
-        note_unmeasured(unmeasured, progress);
-        Ok(prepared)
+        let progress = progress.scoped();
+        note_unmeasured(unmeasured, &progress);
+        Ok(options.step().into_iter().fold(prepared, Self::after).with_notes(&progress.notes()))
     }
 
     /// This cohort with every FC as Fisher's z.
     pub fn to_z(&self) -> Result<Self> {
-        self.map_fc(Fc::to_z)
+        self.on_scale(FcScale::Z, Step::new("to_z", "FC was transformed to Fisher's z."))
     }
 
     /// This cohort with every FC as Pearson's r.
     pub fn to_r(&self) -> Result<Self> {
-        self.map_fc(Fc::to_r)
+        self.on_scale(FcScale::R, Step::new("to_r", "FC was transformed from Fisher's z to Pearson's r."))
+    }
+
+    fn on_scale(&self, scale: FcScale, step: Step) -> Result<Self> {
+        let converted = self.replace_fcs(|fc| fc.on_scale(scale))?;
+        Ok(if self.fc_scale()? == scale { converted } else { converted.after(step) })
     }
 
     /// This cohort with every negative FC set to zero.
     pub fn zero_negatives(&self) -> Result<Self> {
-        self.map_fc(Fc::zero_negatives)
+        let step = Step::new("zero_negatives", "Negative FC was set to zero.");
+        Ok(self.replace_fcs(Fc::zero_negatives)?.after(step))
     }
 
     /// The mean FC, averaged on `scale` and given on the cohort's own.

@@ -17,7 +17,7 @@ use crate::plot::Figure;
 use crate::progress::Event;
 use crate::script::{Block, Diagnostic, Help, Output, Session, Value};
 use crate::text::{printable, wrapped};
-use crate::{Error, Progress, Result};
+use crate::{Error, Note, Progress, Result, Severity};
 
 /// The process's terminal. Make one only: it takes over Ctrl-C.
 #[derive(Clone)]
@@ -41,6 +41,8 @@ impl Terminal {
         let progress = Progress::new(move |event| {
             observe(&display, &mut tasks.lock().unwrap_or_else(PoisonError::into_inner), event);
         });
+        let display = bars.clone();
+        let progress = progress.on_note(move |note| tell(&display, note));
         let (work, mut unheeded) = (progress.clone(), 0);
         // Without the handler, Ctrl-C still ends the process.
         let _ = ctrlc::set_handler(move || {
@@ -149,11 +151,14 @@ fn observe(bars: &MultiProgress, tasks: &mut HashMap<u64, ProgressBar>, event: E
                 bars.remove(&bar);
             }
         }
-        Event::Note(line) => {
-            let label = style(&stderr(), Ink::Yellow.normal()).paint("note:");
-            let _ = bars.suspend(|| writeln!(stderr(), "{label} {}", harmless(line)));
-        }
+        Event::Note(_) => {}
     }
+}
+
+fn tell(bars: &MultiProgress, note: &Note) {
+    let ink = if note.severity == Severity::Warning { Ink::Yellow.bold() } else { Ink::Yellow.normal() };
+    let label = style(&stderr(), ink).paint(format!("{}:", note.severity));
+    let _ = bars.suspend(|| writeln!(stderr(), "{label} {}", harmless(&note.to_string())));
 }
 
 /// Whether `stream` is a terminal whose user wants colour.

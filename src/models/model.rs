@@ -8,7 +8,7 @@ use serde::Serialize;
 use serde_json::Value;
 
 use super::{Fitted, Mapping, Provenance};
-use crate::data::Cohort;
+use crate::data::{Cohort, Usage};
 use crate::options::tell_all;
 use crate::{Note, Progress, Result};
 
@@ -51,8 +51,9 @@ pub trait Model: Serialize + Send + Sync + 'static {
         self.check()?;
         progress.check()?;
         tell_all(self.ignored_options().into_iter().map(|note| note.about(self.name())), progress);
+        training.require_sound(&Usage::SC_AND_FC, progress)?;
         let provenance = Provenance::new(self.name(), options_of(self), training)?;
-        Ok(Fitted::new(provenance, self.train(training, progress)?))
+        Ok(Fitted::new(provenance, self.train(&training.working_copy(), progress)?))
     }
 
     /// This model under another label, to tell two settings apart in one evaluation.

@@ -2,7 +2,7 @@
 
 use rand::seq::SliceRandom;
 
-use crate::data::{Cohort, Sc, Scan};
+use crate::data::{Cohort, Sc, Scan, Step};
 use crate::error::ensure;
 use crate::linalg::from_upper_triangle;
 use crate::options::{choices, options};
@@ -40,11 +40,18 @@ impl Cohort {
     /// This cohort with every SC [perturbed](perturb), each by a draw of its own that follows from the scan's ID.
     pub fn perturb(&self, options: &PerturbOptions) -> Result<Self> {
         self.scs()?;
-        self.map_scans(|scan| {
+        let perturbed = self.replace_scans(|scan| {
             let mut rng = rng::stream(options.seed, &format!("perturb {}", scan.label()), 0);
             let sc = scan.sc.as_ref().map(|sc| perturbed(sc, options, &mut rng)).transpose()?;
             Ok(Scan { sc, ..scan.clone() })
-        })
+        })?;
+        let change = match options.kind {
+            Perturbation::Weights => "had their weights shuffled",
+            Perturbation::Connections => "were moved to unconnected pairs",
+        };
+        let (share, seed) = (crate::text::number(100.0 * options.share), options.seed);
+        let description = format!("In each SC, a random {share}% of the connections {change} (seed {seed}).");
+        Ok(perturbed.after(Step::new("perturb", description).with_options(options)))
     }
 }
 

@@ -104,6 +104,7 @@ impl Ensemble for Shuffles {
         // Sessions held in reserve would still pair with their owners, so they are left behind.
         let shuffled =
             Cohort::new(scans.iter().zip(&donors).map(receive).collect(), self.cohort.atlas().clone())?
+                .working_copy()
                 .grouped_as(&self.cohort)
                 .with_paired_rows(&participants)?;
         Ok(if self.cohort.is_synthetic() { shuffled.synthetic() } else { shuffled })

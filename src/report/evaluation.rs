@@ -5,6 +5,7 @@ use std::time::{SystemTime, UNIX_EPOCH};
 use serde_json::{Value, json};
 
 use super::Page;
+use super::notes::notes_html;
 use crate::analysis::{Evaluation, Scheme};
 use crate::plot::Figure;
 use crate::text::{escape_markup, listed};
@@ -13,7 +14,7 @@ use crate::{ErrorKind, Progress, Result, citations, linalg};
 impl Evaluation {
     /// The report as a page, to which more can be added.
     pub fn page(&self, progress: &Progress) -> Result<Page> {
-        let (design, best) = (self.design(), self.best());
+        let (design, best, progress) = (self.design(), self.best(), progress.scoped());
         let cohort = match (design.synthetic, &design.cohort) {
             (true, _) => "a synthetic cohort".to_owned(),
             (false, Some(name)) => name.clone(),
@@ -64,6 +65,7 @@ impl Evaluation {
         }
 
         page.heading("Methods").paragraph(self.methods());
+        page.notes(self.notes()).notes(&progress.notes());
         let mut references =
             Vec::from_iter(design.models.iter().flat_map(|model| &model.citations).map(String::as_str));
         if matches!(design.scheme, Scheme::Folds { .. } | Scheme::LeaveOneOut) {
@@ -114,6 +116,15 @@ impl Evaluation {
             design.scheme_in_words(),
             option("seed"),
         );
+        let (training, test) = (design.preparation.methods(), design.test_preparation.methods());
+        text += &match (design.scheme, training.as_str(), test.as_str()) {
+            (Scheme::SecondCohort, _, _) if training != test => {
+                let told = |steps: &str| if steps.is_empty() { "no steps." } else { steps }.to_owned();
+                format!("Training cohort: {} Test cohort: {} ", told(&training), told(&test))
+            }
+            (_, "", _) => String::new(),
+            _ => format!("{training} "),
+        };
         if let Some(column) = option("groups").as_str() {
             text += &format!("Subjects with the same {column} were held out, and permuted, together. ");
         }
@@ -153,13 +164,14 @@ impl Evaluation {
         text
     }
 
-    /// The evaluation as HTML for a notebook: the verdict and the main columns.
+    /// The evaluation as HTML for a notebook: the main columns, the verdict and the notes.
     pub fn to_html(&self) -> String {
         let table = self.headline().map(|table| table.to_html()).unwrap_or_default();
-        format!("{table}<p>{}</p>", escape_markup(&format!("{} {}", self.verdict(), self.individuality())))
+        let verdict = escape_markup(&format!("{} {}", self.verdict(), self.individuality()));
+        format!("{table}<p>{verdict}</p>{}", notes_html("notes", self.notes()))
     }
 
-    pub(super) fn run_record(&self) -> Value {
+    pub(super) fn run_record(&self, page: &Page) -> Value {
         let design = self.design();
         let models =
             design.models.iter().map(|m| json!({ "label": m.label, "name": m.name, "options": m.options }));
@@ -171,6 +183,9 @@ impl Evaluation {
             "options": design.options,
             "seed": design.options["seed"],
             "checksums": design.checksums(),
+            "preparation": Vec::from_iter(design.preparation.steps()),
+            "test_preparation": Vec::from_iter(design.test_preparation.steps()),
+            "notes": Vec::from_iter(page.provenance().notes()),
             "instruction_set": linalg::instruction_set(),
             "backend": linalg::BACKEND,
             "threads": rayon::current_num_threads(),

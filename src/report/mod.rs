@@ -13,6 +13,7 @@ mod labels;
 mod maps;
 mod models;
 mod notebook;
+mod notes;
 mod nulls;
 mod page;
 mod phenotype;

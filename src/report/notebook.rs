@@ -4,6 +4,7 @@ use std::fmt::Display;
 
 use ndarray::{ArrayBase, ArrayView2, Axis, Data, Ix1, Ix2};
 
+use super::notes::notes_html;
 use crate::analysis::{Coupling, Evaluation, GroupComparison, Sgfc, Sweep};
 use crate::data::{Atlas, Cohort, Fc, Sc, Table};
 use crate::embedding::Gradients;
@@ -75,10 +76,15 @@ impl<S: Data<Elem = f64>> ArrayDisplay for ArrayBase<S, Ix2> {
 }
 
 impl Cohort {
-    /// The summary as HTML, with the participants folded beneath it.
+    /// The summary as HTML, with the participants folded beneath it, and then its history.
     pub fn to_html(&self) -> String {
         let of = self.name().map(|name| format!(" of {}", escape_markup(name))).unwrap_or_default();
-        with_table(self, &format!("Participants{of}"), self.participants())
+        let mut html = with_table(self, &format!("Participants{of}"), self.participants());
+        if self.history().steps().next().is_some() {
+            html += &format!("<p>{}</p>", escape_markup(&self.history().methods()));
+        }
+        html += &notes_html("notes", self.history().notes());
+        html
     }
 }
 

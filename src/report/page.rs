@@ -2,9 +2,11 @@
 
 use std::fmt;
 
-use crate::data::Table;
+use super::notes::notes_html;
+use crate::data::{History, Table};
 use crate::plot::Figure;
 use crate::text::{counted, escape_markup, printable};
+use crate::{Note, Severity};
 
 /// A longer table shows only its first and last rows on the page. Its file has them all.
 const TABLE_ROWS: usize = 450;
@@ -17,6 +19,7 @@ pub struct Page {
     verdict: String,
     blocks: Vec<Block>,
     references: Vec<String>,
+    history: History,
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -94,6 +97,24 @@ impl Page {
         self
     }
 
+    /// Adds the steps that prepared a cohort, and the notes that were made in reading it.
+    pub fn history(&mut self, history: &History) -> &mut Self {
+        self.history.merge(history);
+        self
+    }
+
+    /// Adds the notes that were made in computing a result, such as those of [`crate::Progress::notes`]. Each shows
+    /// once: a warning below the verdict, and any other at the end.
+    pub fn notes<'a>(&mut self, notes: impl IntoIterator<Item = &'a Note>) -> &mut Self {
+        self.history.add_notes(notes);
+        self
+    }
+
+    /// The steps and notes that the page shows.
+    pub(crate) fn provenance(&self) -> &History {
+        &self.history
+    }
+
     /// The HTML document. It has no scripts and loads nothing.
     pub fn html(&self) -> String {
         let element = |tag: &str, class: &str, text: &str| match (text, class) {
@@ -104,6 +125,9 @@ impl Page {
         let mut body = element("h1", "", &self.title);
         body += &element("p", "subtitle", &self.subtitle);
         body += &element("p", "verdict", &self.verdict);
+        let (warnings, notes): (Vec<_>, Vec<_>) =
+            self.history.notes().partition(|note| note.severity == Severity::Warning);
+        body += &notes_html("warnings", warnings);
         let (mut tables, mut figures) = (0, 0);
         let caption_of = |kind: &str, count: &mut usize, text: &str| {
             *count += 1;
@@ -131,6 +155,12 @@ impl Page {
             }));
             body +=
                 &if is_figure(&run[0]) { format!("<div class=\"figures\">\n{html}</div>\n") } else { html };
+        }
+        if let steps @ [_, ..] = &self.undescribed_steps()[..] {
+            body += &format!("<h2>How the data were prepared</h2>\n{}", element("p", "", &steps.join(" ")));
+        }
+        if !notes.is_empty() {
+            body += &format!("<h2>Notes</h2>\n{}\n", notes_html("notes", notes));
         }
         if !self.references.is_empty() {
             let items = String::from_iter(self.references.iter().map(|text| element("li", "", text)));
@@ -161,6 +191,18 @@ impl Page {
             Block::Figure { name, figure, .. } => Some((name.as_str(), figure)),
             _ => None,
         })
+    }
+
+    /// The sentences on preparation that no paragraph has already.
+    fn undescribed_steps(&self) -> Vec<&str> {
+        let is_described = |step: &str| {
+            self.blocks.iter().any(|block| matches!(block, Block::Paragraph(text) if text.contains(step)))
+        };
+        self.history
+            .steps()
+            .map(|step| step.description.as_str())
+            .filter(|step| !is_described(step))
+            .collect()
     }
 
     fn add(&mut self, block: Block) -> &mut Self {

@@ -95,7 +95,7 @@ impl Evaluation {
                 self.predictions(model)?.save(draft.join(PREDICTIONS).join(unused_name(model, &mut used)))?;
             }
             write_atomically(draft.join(RECORD), |file| {
-                Ok(serde_json::to_writer_pretty(file, &self.run_record())?)
+                Ok(serde_json::to_writer_pretty(file, &self.run_record(&page))?)
             })
         };
         report_folder(folder).write(fill).map(drop)

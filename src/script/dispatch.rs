@@ -10,6 +10,7 @@ use rhai::{Dynamic, Engine, EvalAltResult, FuncRegistration, Module, NativeCallC
 use super::convert::FromScript;
 use super::engine::Runtime;
 use super::inputs;
+use super::lineage;
 use super::registry::{Binding, Form};
 use super::value::{Object, Value, type_name, with_article};
 use crate::error::nearest;
@@ -136,6 +137,7 @@ fn dispatch(
     };
     let mut call =
         Call { runtime, context, binding, arguments: arguments.iter().map(|a| &**a).collect(), taken: 0 };
+    let began = runtime.progress.now();
     let result = catch_unwind(AssertUnwindSafe(|| {
         inputs::guard(runtime, binding, arguments, || (binding.run)(&mut call))
     }))
@@ -143,13 +145,12 @@ fn dispatch(
         Err(Error::numerical(format!("`{name}` broke down on a bug in Connectolab"))
             .with_help("please report it"))
     });
-    match (form, result.map_err(|error| raise(runtime.registry.with_option_owners(binding, error)))?) {
-        (Form::IndexSet, changed) => {
-            *arguments[0] = changed;
-            Ok(Dynamic::UNIT)
-        }
-        (_, value) => Ok(value),
+    let mut result = result.map_err(|error| raise(runtime.registry.with_option_owners(binding, error)))?;
+    lineage::pass_on(runtime, call.arguments, began, &mut result);
+    if form == Form::IndexSet {
+        *arguments[0] = std::mem::take(&mut result);
     }
+    Ok(result)
 }
 
 fn unmatched(

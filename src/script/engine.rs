@@ -17,6 +17,7 @@ use super::import::Importer;
 use super::pitfalls::{self, Use};
 use super::registry::{Form, Kind, Registry};
 use super::value::{Object, Value};
+use crate::data::History;
 use crate::error::ensure;
 use crate::io::Inputs;
 use crate::{Error, Note, NoteKind, Progress, Result};
@@ -66,6 +67,8 @@ pub(super) struct State {
     pub modules: BTreeMap<String, Arc<rhai::Module>>,
     /// Whether the session has warned that `1 / 2` is 0.
     pub told_of_division: bool,
+    /// What lies behind the plain numbers and text that this input has computed, which cannot carry it themselves.
+    pub quoted: History,
     /// The variables that some closure assigns to.
     assigned: HashSet<String>,
     /// The warnings so far, each of which is given once.
@@ -77,6 +80,12 @@ pub(super) struct State {
 impl Runtime {
     pub fn state(&self) -> MutexGuard<'_, State> {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Begins a script, a cell or a line at the prompt. Within one, each note is told once.
+    pub fn begin_input(&self) {
+        self.progress.forget_notes();
+        self.state().quoted = History::default();
     }
 
     pub fn emit(&self, output: Output<'_>) {
@@ -204,7 +213,7 @@ impl<'a> Parameter<'a, Special> for &'a Runtime {
 }
 
 pub(super) fn new(progress: Progress) -> (Arc<Engine>, Arc<Runtime>) {
-    let mut shared = None;
+    let (mut shared, progress) = (None, progress.scoped().telling_once());
     let engine = Arc::new_cyclic(|engine| {
         let runtime =
             Runtime { registry: Registry::new(), progress, engine: engine.clone(), state: Mutex::default() };

@@ -116,6 +116,9 @@ macro_rules! ability {
     (items = $f:expr) => {
         const ITEMS: Option<$crate::script::value::Items<Self>> = Some($f);
     };
+    (inherit = $f:expr) => {
+        const INHERIT: Option<$crate::script::value::Inherit<Self>> = Some($f);
+    };
     (from = $coercion:expr) => {
         const FROM: Option<$crate::script::value::Coercion<Self>> = Some($coercion);
     };

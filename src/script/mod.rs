@@ -19,6 +19,7 @@ mod import;
 mod inputs;
 mod interpreter;
 mod json;
+mod lineage;
 mod macros;
 mod manual;
 mod operands;

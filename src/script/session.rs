@@ -30,11 +30,7 @@ impl Default for Session {
 impl Session {
     /// A session that prints to standard output, and tells its notes on standard error.
     pub fn new() -> Self {
-        Self::with_progress(Progress::new(|event| {
-            if let crate::progress::Event::Note(line) = event {
-                eprintln!("note: {line}");
-            }
-        }))
+        Self::with_progress(Progress::printing())
     }
 
     /// A session whose work reports to `progress`, and stops when that is cancelled.

@@ -12,12 +12,14 @@ use rhai::{Dynamic, FnPtr};
 
 use super::convert::{FromScript, IntoScript, convert};
 use super::json;
+use crate::data::History;
 use crate::io::write_atomically;
 use crate::report::{preformatted, to_evcxr};
 use crate::text::counted;
 use crate::{Error, Result};
 
 pub type Save<T> = fn(&T, &Path) -> Result<()>;
+pub type Inherit<T> = fn(&mut T, &History) -> History;
 pub type Items<T> = fn(&T) -> Result<Dynamic>;
 
 /// How values of other types stand in for a `T`.
@@ -42,6 +44,8 @@ pub trait ScriptType: Any + Send + Sync + Sized {
     const ITEMS: Option<Items<Self>> = None;
     /// The other types that are accepted in its place.
     const FROM: Option<Coercion<Self>> = None;
+    /// For a type that keeps a history of its own: adds that of what it was made from, and returns the whole.
+    const INHERIT: Option<Inherit<Self>> = None;
 }
 
 /// A [`ScriptType`] without its type.
@@ -52,6 +56,8 @@ pub(super) trait Erased: Any + Send + Sync {
     fn svg(&self) -> Option<String>;
     fn save(&self, path: &Path) -> Option<Result<()>>;
     fn items(&self) -> Option<Result<Dynamic>>;
+    fn keeps_history(&self) -> bool;
+    fn inherit(&mut self, history: &History) -> Option<History>;
 }
 
 impl<T: ScriptType> Erased for T {
@@ -73,15 +79,31 @@ impl<T: ScriptType> Erased for T {
     fn items(&self) -> Option<Result<Dynamic>> {
         T::ITEMS.map(|items| items(self))
     }
+    fn keeps_history(&self) -> bool {
+        T::INHERIT.is_some()
+    }
+    fn inherit(&mut self, history: &History) -> Option<History> {
+        T::INHERIT.map(|inherit| inherit(self, history))
+    }
 }
 
-/// Any library value. It is the one custom type that Rhai knows, so Rhai's generic code is compiled once.
+/// Any library value, with the notes and steps behind it. It is the one custom type that Rhai knows, so Rhai's generic code is compiled once.
 #[derive(Clone)]
-pub(super) struct Object(pub Arc<dyn Erased>);
+pub(super) struct Object(pub Arc<dyn Erased>, pub History);
 
 impl Object {
     pub fn wrap(value: Arc<dyn Erased>) -> Dynamic {
-        Dynamic::from(Self(value))
+        let mut object = Self(value, History::default());
+        object.inherit(&History::default());
+        Dynamic::from(object)
+    }
+
+    /// Takes on the history of what a new value was made from.
+    pub fn inherit(&mut self, history: &History) {
+        match Arc::get_mut(&mut self.0).and_then(|value| value.inherit(history)) {
+            Some(whole) => self.1 = whole,
+            None => self.1.merge(history),
+        }
     }
 
     pub fn of(value: &Dynamic) -> Option<Self> {
@@ -90,7 +112,7 @@ impl Object {
 
     /// The `T` that `value` holds, with no conversion.
     pub fn get<T: ScriptType>(value: &Dynamic) -> Option<Arc<T>> {
-        let any: Arc<dyn Any + Send + Sync> = Self::of(value)?.0;
+        let any: Arc<dyn Any + Send + Sync> = value.read_lock::<Self>()?.0.clone();
         any.downcast().ok()
     }
 }
@@ -148,6 +170,11 @@ impl Value {
     /// What scripts call its type.
     pub fn type_name(&self) -> &'static str {
         type_name(&self.0)
+    }
+
+    /// The steps that prepared the data behind it, and the notes that were made in computing it.
+    pub fn history(&self) -> History {
+        super::lineage::of([&self.0])
     }
 
     /// Whether it is `()`.

@@ -31,6 +31,7 @@ mod mappings;
 mod matching;
 mod model_support;
 mod network_support;
+mod notes;
 mod null_maps;
 mod null_networks;
 mod null_tests;

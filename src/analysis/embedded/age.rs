@@ -11,7 +11,7 @@ use super::exceedance::{DRAWS_AT_ONCE, ExceedanceTest, test_exceedances};
 use super::kinds::{network_blocks, within_hemisphere, within_network, within_or_between};
 use super::pair_coupling;
 use crate::Options as _;
-use crate::data::{Atlas, Cohort, Relatives, Table};
+use crate::data::{Atlas, Cohort, Relatives, Table, Usage};
 use crate::embedding::{EmbedOptions, embed_scans};
 use crate::error::ensure;
 use crate::linalg::{from_upper_triangle, matmul, pair_count, upper_triangle};
@@ -94,6 +94,7 @@ pub fn age_coupling(
     let unit_ages = unit_deviations(&ages);
     ensure!(!unit_ages[0].is_nan(), data, "`{column}` is the same for everyone");
     let relatives = Relatives::new(&cohort, options.groups.as_deref())?;
+    cohort.require_sound(&Usage::SC_AND_FC.columns([column]).independent(&relatives.codes), progress)?;
     cohort.fcs()?;
     let (atlas, pairs) = (cohort.atlas(), pair_count(cohort.n_regions()));
     let held = count + DRAWS_AT_ONCE * rayon::current_num_threads();

@@ -6,7 +6,7 @@ use ndarray::{Array1, ArrayView2, Zip};
 use rayon::prelude::*;
 
 use crate::Options as _;
-use crate::data::{Cohort, Column, Fc, Sc, Table};
+use crate::data::{Cohort, Column, Fc, Sc, Table, Usage};
 use crate::embedding::{EmbedOptions, embed_scans, learn, reference_sc};
 use crate::error::ensure;
 use crate::linalg::upper_triangle;
@@ -80,6 +80,7 @@ pub fn embedding_coupling(
     progress: &Progress,
 ) -> Result<EmbeddingCoupling> {
     options.tell_ignored(progress);
+    cohort.require_sound(&Usage::SC_AND_FC, progress)?;
     let mut labels = vec!["sc", "cosine"];
     for label in models.iter().map(|model| model.provenance().label.as_str()) {
         let free = !labels.contains(&label) && !["direct_pair", "fc"].contains(&label);

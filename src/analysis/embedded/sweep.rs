@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::{PairCoupling, pair_coupling};
 use crate::Options as _;
-use crate::data::{Cohort, Column, Table};
+use crate::data::{Cohort, Column, Table, Usage};
 use crate::embedding::{EmbedOptions, learn};
 use crate::error::ensure;
 use crate::options::options;
@@ -52,6 +52,7 @@ pub fn pq_sweep(cohort: &Cohort, options: &PqSweepOptions, progress: &Progress) 
     let settings = options.settings()?;
     ensure!(options.subjects > 0, argument, "`subjects` must be at least 1");
     cohort.fcs()?;
+    cohort.require_sound(&Usage::SC_AND_FC, progress)?;
     memory::require(options.embedding.working_bytes(cohort.n_regions()), "the sweep")?;
     let mut chosen = rng::permutation(cohort.len(), &mut rng::stream(options.seed, "sweep subjects", 0));
     chosen.truncate(options.subjects);

@@ -111,6 +111,7 @@ impl CovariateFit {
             Ok(crate::data::Scan { fc: Some(self.shift(scan.fc()?, terms, -1.0)?), ..scan.clone() })
         });
         Cohort::new(cleaned.collect::<Result<_>>()?, cohort.atlas().clone())?
+            .working_copy()
             .grouped_as(cohort)
             .with_participants(cohort.participants())
     }

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use crate::data::{Atlas, Cohort, Fc, FcScale, Sc, Table, checksum};
+use crate::data::{Atlas, Cohort, Fc, FcScale, History, Sc, Table, checksum};
 use crate::models::AnyModel;
 
 /// How the subjects are divided.
@@ -85,6 +85,12 @@ pub struct Design {
     pub scale: FcScale,
     /// The regions.
     pub atlas: Atlas,
+    /// The steps that prepared the cohort.
+    #[serde(default, skip_serializing_if = "History::is_empty")]
+    pub preparation: History,
+    /// The steps that prepared a second cohort.
+    #[serde(default, skip_serializing_if = "History::is_empty")]
+    pub test_preparation: History,
     /// The IDs and sessions of the scans that can be held out.
     pub(super) scans: Table,
     /// Each of those scans' group, as a number.

@@ -10,9 +10,9 @@ use super::covariates::{CovariateFit, Covariates};
 use super::design::checksums;
 use super::scoring::{Judge, Outcome};
 use super::second_cohort::shared_ids;
-use super::{COVARIATES_ONLY, Design, EvaluateOptions, Evaluation, GROUP_MEAN, ModelRecord, splits};
+use super::{COVARIATES_ONLY, Design, EvaluateOptions, Evaluation, GROUP_MEAN, ModelRecord, Scheme, splits};
 use crate::Options as _;
-use crate::data::{Cohort, Table};
+use crate::data::{Cohort, History, Table, Usage};
 use crate::error::ensure;
 use crate::io::{Shard, ShardFile, ShardJob};
 use crate::linalg::pair_count;
@@ -53,6 +53,8 @@ pub struct Plan {
     cohort: Cohort,
     covariates: Covariates,
     options: EvaluateOptions,
+    /// The notes that were made in reading the cohorts and in planning.
+    notes: History,
 }
 
 impl Plan {
@@ -75,6 +77,7 @@ impl Plan {
         progress: &Progress,
     ) -> Result<Self> {
         options.check()?;
+        let progress = &progress.scoped();
         options.tell_ignored(progress);
         entrants.insert(0, Entrant::Model(GroupMean {}.into()));
         let models: Vec<AnyModel> = entrants.iter().flat_map(Entrant::models).collect();
@@ -110,6 +113,16 @@ impl Plan {
             range.check_cohort(test, progress);
         }
         let covariates = Covariates::new(cohort, options, progress)?;
+        let usage = Usage::SC_AND_FC.columns(&covariates.names);
+        if options.test.0.is_some() {
+            cohort.require_sound(&usage, progress)?;
+        }
+        // Copies of a scan do no harm while both only ever train.
+        let mut units = Vec::from_iter(groups.iter().map(|group| group + 1));
+        if scheme == Scheme::FixedSplit {
+            (0..units.len()).filter(|scan| !splits[0].test.contains(scan)).for_each(|scan| units[scan] = 0);
+        }
+        tested.require_sound(&usage.independent(&units), progress)?;
         let mut records: Vec<ModelRecord> = models.iter().map(ModelRecord::from).collect();
         if !covariates.names.is_empty() && !options.remove_covariates {
             entrants.push(Entrant::CovariatesOnly);
@@ -129,6 +142,14 @@ impl Plan {
             synthetic: cohort.is_synthetic() || tested.is_synthetic(),
             scale: cohort.fc_scale()?,
             atlas: cohort.atlas().clone(),
+            preparation: cohort.history().without_notes(),
+            test_preparation: options
+                .test
+                .0
+                .iter()
+                .map(|test| test.history().without_notes())
+                .next()
+                .unwrap_or_default(),
             scans: Table::new(identity)?,
             groups,
             splits,
@@ -136,7 +157,16 @@ impl Plan {
             sources: Vec::new(),
             checksums: serde_json::json!({ "cohort": checksums(cohort), "test": options.test.0.as_ref().map(checksums) }),
         };
-        Ok(Self { design, entrants, cohort: cohort.clone(), covariates, options: options.clone() })
+        let mut notes = History::default();
+        notes.add_notes(cohort.history().notes().chain(tested.history().notes()).chain(&progress.notes()));
+        Ok(Self {
+            design,
+            entrants,
+            cohort: cohort.working_copy(),
+            covariates,
+            options: options.clone(),
+            notes,
+        })
     }
 
     /// This plan with the code that made its models. A custom model's options do not show its functions, so
@@ -148,9 +178,10 @@ impl Plan {
 
     /// Runs every task.
     pub fn run(&self, progress: &Progress) -> Result<Evaluation> {
-        let started = std::time::Instant::now();
+        let (started, progress) = (std::time::Instant::now(), &progress.scoped());
         let outcomes = self.run_tasks(Shard::ALL, progress)?.into_iter().flatten().collect();
         let mut evaluation = Evaluation::new(self.design.clone(), outcomes)?;
+        evaluation.add_notes(self.notes.notes().chain(&progress.notes()));
         evaluation.elapsed = Some(started.elapsed());
         Ok(evaluation)
     }
@@ -160,8 +191,11 @@ impl Plan {
     pub fn run_shard(&self, shard: Shard, out: Option<&Path>, progress: &Progress) -> Result<ShardFile> {
         let job = serde_json::to_value(&self.design).unwrap_or_default();
         let parts = |outcomes: Vec<Outcome>| outcomes.into_iter().flat_map(Outcome::into_parts).collect();
-        ShardJob::new(Evaluation::SHARD_KIND, job, shard, self.tasks())
-            .run(out, progress, || Ok(self.run_tasks(shard, progress)?.into_iter().map(parts).collect()))
+        ShardJob::new(Evaluation::SHARD_KIND, job, shard, self.tasks()).with_notes(self.notes.notes()).run(
+            out,
+            progress,
+            || Ok(self.run_tasks(shard, progress)?.into_iter().map(parts).collect()),
+        )
     }
 
     /// Tasks are numbered by model and then by split, so every shard gets a share of each model's.

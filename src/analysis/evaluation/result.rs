@@ -9,12 +9,12 @@ use ndarray::{Array1, Array2, ArrayView1, Axis};
 use super::scoring::{Outcome, Score};
 use super::summary::{self, Outcomes, Row};
 use super::{Design, verdict};
-use crate::data::{Cohort, Column, Fc, Scan, Table};
+use crate::data::{Cohort, Column, Fc, History, Scan, Table};
 use crate::error::ensure;
 use crate::io::ShardFile;
 use crate::linalg::from_upper_triangle;
 use crate::stats::{TTest, mean};
-use crate::{Error, Progress, Result};
+use crate::{Error, Note, Progress, Result};
 
 /// How well each model predicted held-out subjects. `docs/evaluation.md` defines every column.
 #[derive(Debug, Clone)]
@@ -33,6 +33,7 @@ pub struct Evaluation {
     /// By model, and then by split.
     outcomes: Arc<[Outcome]>,
     rows: Arc<[Row]>,
+    history: History,
 }
 
 impl Evaluation {
@@ -52,12 +53,14 @@ impl Evaluation {
             elapsed: None,
             rows: rows.into(),
             outcomes: outcomes.into(),
+            history: design.preparation.clone(),
             design: Arc::new(design),
         })
     }
 
     /// Joins all the shards of one evaluation. The result is that of one whole run.
     pub fn merge(shards: Vec<ShardFile>, progress: &Progress) -> Result<Self> {
+        let progress = &progress.scoped();
         let whole = ShardFile::merge(Self::SHARD_KIND, shards, progress)?;
         let damaged = || Error::format("the shards are damaged: their results do not fit their design");
         let design =
@@ -72,7 +75,20 @@ impl Evaluation {
             }
             outcomes.push(outcome);
         }
-        Self::new(design, outcomes)
+        let mut evaluation = Self::new(design, outcomes)?;
+        evaluation.add_notes(&progress.notes());
+        Ok(evaluation)
+    }
+
+    /// The notes that were made in reading the cohort and in evaluating, with the warnings first.
+    pub fn notes(&self) -> impl Iterator<Item = &Note> {
+        self.history.notes()
+    }
+
+    /// Adds notes, and returns the whole history.
+    pub(crate) fn add_notes<'a>(&mut self, notes: impl IntoIterator<Item = &'a Note>) -> &History {
+        self.history.add_notes(notes);
+        &self.history
     }
 
     /// The models, subjects and splits.

@@ -4,7 +4,7 @@ use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis, s, stack};
 use rayon::prelude::*;
 
 use super::individuality::{Standing, effect_and_null};
-use crate::data::{Cohort, Fc, FcScale};
+use crate::data::{Cohort, Fc, FcScale, Usage};
 use crate::error::ensure;
 use crate::linalg::{copy_upper_triangle, eigh, matmul, matmul_into, pair_count};
 use crate::models::{Fitted, Mapping};
@@ -208,6 +208,7 @@ impl<M: Mapping + ?Sized> Fitted<M> {
     /// The r between each subject's predicted and measured FC. It is held out only if they did not train the model.
     pub fn score(&self, cohort: &Cohort, progress: &Progress) -> Result<Array1<f64>> {
         let cohort = &self.in_own_order(cohort, progress)?;
+        cohort.require_sound(&Usage::SC_AND_FC, progress)?;
         if let Some(range) = self.provenance().sc_weight {
             range.check_cohort(cohort, progress);
         }

@@ -11,7 +11,7 @@ use rayon::prelude::*;
 use self::retest::{Measurements, ceiling_of};
 pub use self::retest::{NoiseCeiling, Retest, RetestOptions, noise_ceiling};
 pub use self::swaps::{SwapOptions, Swaps, swap_mappings};
-use crate::data::{Cohort, Column, Fc, Table};
+use crate::data::{Cohort, Column, Fc, Table, Usage};
 use crate::error::ensure;
 use crate::models::AnyModel;
 use crate::stats::{TTest, mean, pearson, sd};
@@ -75,6 +75,8 @@ pub fn evaluate_individual(
         );
         labels.push(label);
     }
+    cohort.require_sound(&Usage::SC_AND_FC, progress)?;
+    let cohort = &cohort.working_copy();
     let measurements = Measurements::of(cohort, options, progress)?;
     if measurements.is_none() && options.split == Retest::Auto {
         progress.tell(Note::new(

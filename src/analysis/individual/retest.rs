@@ -6,7 +6,7 @@ use ndarray::Array1;
 
 use crate::Options as _;
 use crate::analysis::evaluation::{TestCohort, comparable};
-use crate::data::{Cohort, Column, Table};
+use crate::data::{Cohort, Column, Table, Usage};
 use crate::error::ensure;
 use crate::options::{choices, options};
 use crate::signal::{Halves, HalvesOptions};
@@ -167,6 +167,7 @@ pub struct NoiseCeiling {
 /// The ceiling √ρ for predictions of this cohort's FC. The reliability ρ is the r between two sessions, or
 /// 2r / (1 + r) between two halves, since a whole scan is twice as long.
 pub fn noise_ceiling(cohort: &Cohort, options: &RetestOptions, progress: &Progress) -> Result<NoiseCeiling> {
+    cohort.require_sound(&Usage::FC, progress)?;
     let measurements = Measurements::of(cohort, options, progress)?.ok_or_else(|| {
         Error::data("a noise ceiling needs two measurements of FC")
             .with_help("use a cohort with two sessions, or with time series to halve")

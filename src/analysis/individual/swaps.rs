@@ -6,7 +6,7 @@ use ndarray::Array2;
 use rayon::prelude::*;
 
 use crate::analysis::similarity::Samples;
-use crate::data::{Cohort, Table};
+use crate::data::{Cohort, Table, Usage};
 use crate::error::ensure;
 use crate::models::AnyModel;
 use crate::options::options;
@@ -45,6 +45,8 @@ pub fn swap_mappings(
     let people = cohort.people();
     ensure!(people.contains(&1), data, "swapping mappings needs at least 2 people");
     ensure!(options.partners >= 1, argument, "`partners` must be at least 1");
+    cohort.require_sound(&Usage::SC_AND_FC.independent(&people), progress)?;
+    let cohort = &cohort.working_copy();
     let (task, nested) = (progress.task("Swapping mappings", cohort.len()), progress.nested());
     let per_subject = (0..cohort.len()).into_par_iter().map(|subject| {
         let fitted = model.fit(&cohort.select(&[subject])?, &nested)?;

@@ -2,8 +2,8 @@
 
 use ndarray::{Array2, ArrayView2, Axis, s};
 
-use super::PhenotypeOptions;
-use crate::data::{Cohort, Relatives};
+use super::{Features, PhenotypeOptions};
+use crate::data::{Cohort, Relatives, Usage};
 use crate::error::ensure;
 use crate::stats::{Holdout, k_folds, varies};
 use crate::{Note, NoteKind, Progress, Result, rng};
@@ -76,6 +76,10 @@ impl Sample {
         let values = values.select(Axis(0), &complete);
         let covariates = cohort.participants().design_matrix(&options.covariates)?;
         let relatives = Relatives::new(&cohort, options.groups.as_deref())?;
+        let uses_fc = options.features.contains(&Features::Fc);
+        let usage = Usage::matrices(!uses_fc || options.features.len() > 1, uses_fc);
+        let usage = usage.columns([target]).columns(&options.covariates).independent(&relatives.codes);
+        cohort.require_sound(&usage, progress)?;
         let splits = k_folds(
             options.folds,
             &relatives.codes,

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{EmbedOptions, Embedding, embed_reference, embed_scans};
 use crate::Options as _;
-use crate::data::Cohort;
+use crate::data::{Cohort, Usage};
 use crate::error::ensure;
 use crate::{Error, Progress, Result, memory};
 
@@ -44,6 +44,7 @@ impl Roster {
 /// least a quarter of the subjects have.
 pub fn embed_cohort(cohort: &Cohort, options: &EmbedOptions, progress: &Progress) -> Result<Embeddings> {
     options.tell_ignored(progress);
+    cohort.require_sound(&Usage::SC, progress)?;
     let unaligned = embed_scans(cohort.scans(), options, progress)?;
     Embeddings::new(Roster::of(cohort).into(), unaligned.into(), embed_reference(cohort, options, progress)?)
 }

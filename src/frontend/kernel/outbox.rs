@@ -125,11 +125,9 @@ impl Outbox {
 
     /// A handle that shows tasks as bars, and notes on the error stream.
     pub fn progress(&self) -> Progress {
-        let outbox = self.clone();
-        Progress::new(move |event| match event {
-            Event::Note(line) => outbox.print("stderr", &format!("note: {}", printable(line))),
-            event => outbox.track(event),
-        })
+        let (bars, notes) = (self.clone(), self.clone());
+        Progress::new(move |event| bars.track(event))
+            .on_note(move |note| notes.print("stderr", &printable(&format!("{}: {note}", note.severity))))
     }
 
     fn track(&self, event: Event) {

@@ -3,12 +3,14 @@
 use std::path::Path;
 
 use super::{Check, check_cohort};
+use crate::data::missing_value_codes;
 use crate::io::cohort::{Holding, could_connect};
 use crate::io::contents::{Contents, Notes, Purpose, Variable};
 use crate::io::fc_scale::LARGEST_Z;
 use crate::io::formats::{self, Format};
 use crate::io::limits::spell;
 use crate::io::names::{counted, listed};
+use crate::io::synonyms::{PARTICIPANT, columns_called};
 use crate::io::{CohortOptions, TableOptions};
 use crate::{Progress, Result};
 
@@ -61,9 +63,10 @@ pub(super) fn check(path: &Path, options: &CohortOptions, progress: &Progress) -
     {
         notes.extend(crate::io::ignored::in_table(path, &table, &as_table));
         let line = format!("Table: {} · {}", counted(table.len(), "row"), listed(table.columns(), 12));
-        let mut check = described(line, notes);
-        check.warnings.extend(super::sentinels::warnings(&table));
-        return Ok(check);
+        let ids = columns_called(&table, PARTICIPANT).first().and_then(|name| table.text(name).ok());
+        let ids = ids.unwrap_or_default();
+        notes.extend(table.columns().into_iter().flat_map(|name| missing_value_codes(&table, name, &ids)));
+        return Ok(described(line, notes));
     }
     check_arrays(path, numbers?, options, progress)
 }

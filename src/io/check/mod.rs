@@ -1,9 +1,6 @@
 //! What a file or a cohort holds, and everything that is wrong with it.
 
 mod file;
-mod order;
-mod sentinels;
-mod subjects;
 
 use std::fmt;
 use std::path::Path;
@@ -71,9 +68,12 @@ fn check_cohort(options: &CohortOptions, expects_both: bool, progress: &Progress
         Ok(cohort) => {
             let part = if check.is_usable() { "" } else { "Without the subjects that have problems: " };
             check.summary.push(format!("{part}{cohort}"));
-            subjects::examine(&cohort, &mut check, progress)?;
-            check.warnings.extend(sentinels::warnings(cohort.participants()));
-            check.warnings.extend(order::warning(&cohort, progress)?);
+            let examination = cohort.examine(progress)?;
+            check.summary.extend(examination.summary);
+            check.subjects = examination.scans;
+            let Check { notes, warnings, .. } = Check::noting(examination.notes);
+            check.notes.extend(notes);
+            check.warnings.extend(warnings);
             for (label, lacking) in [("SC", cohort.scs().is_err()), ("FC", cohort.fcs().is_err())] {
                 check.warnings.extend((lacking && expects_both).then(|| {
                     format!("some or all subjects have no {label}, which fitting and evaluating need")

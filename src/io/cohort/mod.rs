@@ -4,6 +4,7 @@ mod assemble;
 mod entities;
 mod files;
 mod findings;
+mod history;
 mod ids;
 mod ignored;
 mod lists;
@@ -50,9 +51,9 @@ pub(crate) fn cohort_on(
     atlas: Option<&Atlas>,
     progress: &Progress,
 ) -> Result<Cohort> {
-    let mut findings = Findings::default();
+    let (mut findings, progress) = (Findings::default(), &progress.scoped());
     let cohort = read(options, atlas, &mut findings, progress);
-    findings.conclude(cohort, progress)
+    Ok(findings.conclude(cohort, progress)?.with_notes(&progress.notes()))
 }
 
 /// The cohort on `atlas`. Where both name their regions, they are matched by name and put in the atlas's order;
@@ -84,7 +85,10 @@ pub(super) fn read(
         Some(folder) if saved::is_saved(folder) && !locate::names_files(options) => {
             assemble::amend(saved::read(folder, progress)?, options, atlas, findings, progress)?
         }
-        _ => assemble::from_files(options, atlas, findings, progress)?,
+        _ => {
+            let cohort = assemble::from_files(options, atlas, findings, progress)?;
+            history::reading_step(options).into_iter().fold(cohort, Cohort::after)
+        }
     };
     let name = options.path.as_deref().filter(|_| cohort.name().is_none()).and_then(|path| {
         let path = path.canonicalize().ok()?;

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use super::locate::member;
 use crate::data::{
-    Atlas, Cohort, Fc, FcScale, Hemisphere, ParcellatedSurface, Sc, Scan, Surface, Table, TimeSeries,
+    Atlas, Cohort, Fc, FcScale, Hemisphere, History, ParcellatedSurface, Sc, Scan, Surface, Table, TimeSeries,
 };
 use crate::error::ensure;
 use crate::io::archive::require_version;
@@ -21,7 +21,7 @@ use crate::io::{
     Archive, ReadOptions, TableOptions, formats, read_matrix, read_table_with, safe_file_name,
     write_atomically, write_matrix, write_stack,
 };
-use crate::{Error, Progress, Result};
+use crate::{Error, Progress, Result, Severity};
 
 /// A name with one of these was meant for a file.
 const FILE_EXTENSIONS: [&str; 12] =
@@ -47,6 +47,10 @@ struct Manifest {
     scans: Vec<Entry>,
     /// The scans that only `session` brings out. Their files are in `reserve/`.
     reserve: Vec<Entry>,
+    #[serde(default)]
+    group_column: Option<String>,
+    #[serde(default)]
+    history: History,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -151,6 +155,8 @@ impl Cohort {
             text_columns: [text_columns(participants), text_columns(regions)],
             scans: write_scans(folder, self.scans())?,
             reserve: write_scans(&folder.join("reserve"), self.reserve_sessions())?,
+            group_column: self.group_column().map(str::to_owned),
+            history: self.history().clone(),
         };
         participants.save(folder.join("participants.tsv"))?;
         regions.save(folder.join("regions.tsv"))?;
@@ -277,6 +283,10 @@ fn read_members(folder: &Path, progress: &Progress) -> Result<Cohort> {
     let cohort =
         Cohort::new(scans, atlas)?.with_paired_rows(&participants)?.with_reserve_sessions(reserve)?;
     let cohort = manifest.name.as_deref().into_iter().fold(cohort, Cohort::named);
+    let cohort = manifest.group_column.as_deref().into_iter().try_fold(cohort, Cohort::grouped_by)?;
+    let warnings = manifest.history.notes().filter(|note| note.severity == Severity::Warning);
+    warnings.for_each(|warning| progress.tell(warning.clone()));
+    let cohort = cohort.with_history(manifest.history);
     Ok(if manifest.synthetic { cohort.synthetic() } else { cohort })
 }
 

@@ -1,5 +1,6 @@
 //! A shard that has yet to run, and is run only if its folder does not hold it already.
 
+use std::collections::BTreeSet;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -15,6 +16,7 @@ use crate::{Error, Note, NoteKind, Progress, Result, linalg};
 pub struct ShardJob {
     header: Header,
     first: Option<Array2<f64>>,
+    notes: BTreeSet<Note>,
 }
 
 impl ShardJob {
@@ -30,7 +32,12 @@ impl ShardJob {
             instruction_set: linalg::instruction_set(),
             backend: linalg::BACKEND.to_owned(),
         };
-        Self { header, first: None }
+        Self { header, first: None, notes: BTreeSet::new() }
+    }
+
+    /// With the notes that were made before the work, which the merged result should have too.
+    pub fn with_notes<'a>(self, notes: impl IntoIterator<Item = &'a Note>) -> Self {
+        Self { notes: notes.into_iter().cloned().collect(), ..self }
     }
 
     /// For a job that its description does not pin down, such as one that calls a user's function: a file counts
@@ -41,7 +48,19 @@ impl ShardJob {
 
     /// The shard with its `results`, one for each of its tasks in order.
     pub fn finish(self, results: Vec<Vec<Array2<f64>>>) -> Result<ShardFile> {
-        ShardFile::assemble(self.header, results)
+        Ok(ShardFile { notes: self.notes, ..ShardFile::assemble(self.header, results)? })
+    }
+
+    /// The shard with the results of `work`, and the notes that it tells.
+    fn perform(
+        mut self,
+        work: impl FnOnce() -> Result<Vec<Vec<Array2<f64>>>>,
+        progress: &Progress,
+    ) -> Result<ShardFile> {
+        let began = progress.now();
+        let results = work()?;
+        self.notes.extend(progress.notes_since(began));
+        self.finish(results)
     }
 
     /// The shard with the results of `work`. With a `folder` it is kept there, under [`Shard::file_name`], and if
@@ -52,7 +71,7 @@ impl ShardJob {
         progress: &Progress,
         work: impl FnOnce() -> Result<Vec<Vec<Array2<f64>>>>,
     ) -> Result<ShardFile> {
-        let Some(folder) = folder else { return self.finish(work()?) };
+        let Some(folder) = folder else { return self.perform(work, progress) };
         let path = folder.join(self.header.shard.file_name());
         if let Ok(found) = ShardFile::load(&path) {
             if found.kind() != self.header.kind {
@@ -63,13 +82,11 @@ impl ShardJob {
                 progress.tell(Note::new(NoteKind::Status, format!("{found} is already done")));
                 return Ok(found);
             };
-            progress.tell(Note::new(
-                NoteKind::Status,
-                format!("{found} will be replaced: its job differs from this one in {difference}"),
-            ));
+            let text = format!("{found} will be replaced: its job differs from this one in {difference}");
+            progress.tell(Note::new(NoteKind::Status, text));
         }
         require_writable(&path)?;
-        let done = self.finish(work()?)?;
+        let done = self.perform(work, progress)?;
         done.save(&path)?;
         Ok(ShardFile { path: Some(path), ..done })
     }

@@ -2,7 +2,7 @@
 
 mod job;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
@@ -93,6 +93,8 @@ pub struct ShardFile {
     header: Header,
     /// Each task's matrices, by task.
     results: BTreeMap<usize, Vec<Array2<f64>>>,
+    /// What was noted in computing them.
+    notes: BTreeSet<Note>,
     path: Option<PathBuf>,
 }
 
@@ -130,7 +132,8 @@ impl ShardFile {
         let Header { shard, tasks, .. } = header;
         let (found, owned) = (results.len(), tasks.saturating_sub(shard.index - 1).div_ceil(shard.count));
         ensure!(found == owned, format, "shard {shard} holds {found} of its {owned} tasks");
-        Ok(Self { results: shard.tasks(tasks).into_iter().zip(results).collect(), header, path: None })
+        let results = shard.tasks(tasks).into_iter().zip(results).collect();
+        Ok(Self { header, results, notes: BTreeSet::new(), path: None })
     }
 
     /// The sort of job.
@@ -160,6 +163,7 @@ impl ShardFile {
         let mut archive = Archive::default();
         archive.put("header", &self.header)?;
         archive.put("shapes", Vec::from_iter(shapes))?;
+        archive.put("notes", &self.notes)?;
         archive.put_array("values", values.view());
         archive.save(path, FORMAT, VERSION)
     }
@@ -180,9 +184,12 @@ impl ShardFile {
             let shapes: Vec<Vec<(usize, usize)>> = archive.get("shapes")?;
             let results =
                 shapes.iter().map(|task| task.iter().map(&mut matrix).collect()).collect::<Result<_>>()?;
-            Self::assemble(archive.get("header")?, results)
+            let notes = if archive.has("notes") { archive.get("notes")? } else { BTreeSet::new() };
+            Ok(Self { notes, ..Self::assemble(archive.get("header")?, results)? })
         };
-        read().map(|shard| Self { path: Some(path.to_owned()), ..shard }).map_err(|error| error.in_file(path))
+        read()
+            .map(|shard| Self { path: Some(path.to_owned()), ..shard })
+            .map_err(|error: Error| error.in_file(path))
     }
 
     /// Reads the shards at `paths`. A folder stands for its `shard-*.npz` files.
@@ -215,7 +222,7 @@ impl ShardFile {
     }
 
     /// Joins all shards of one job of this `kind` into its shard 1/1. Missing, duplicate and mismatched shards
-    /// are refused by name, and a mix of machines gets a note.
+    /// are refused by name, and a mix of machines gets a note. The shards' own notes are told again.
     pub fn merge(kind: &str, shards: Vec<Self>, progress: &Progress) -> Result<Self> {
         let first = shards.first().ok_or_else(|| Error::argument("there are no shards to merge"))?;
         let mut present = BTreeMap::new();
@@ -242,17 +249,18 @@ impl ShardFile {
         let missing = missing.collect::<Vec<_>>().join(", ");
         ensure!(missing.is_empty(), data, "missing shards: {missing}");
         if let Some(other) = shards.iter().find(|shard| shard.machine() != first.machine()) {
-            progress.tell(Note::new(
-                NoteKind::Caveat,
-                format!(
-                    "{first} ran on {} and {other} on {}, so the last digits may differ from one run's",
-                    first.machine(),
-                    other.machine()
-                ),
-            ));
+            let text = format!(
+                "{first} ran on {} and {other} on {}, so the last digits may differ from one run's",
+                first.machine(),
+                other.machine()
+            );
+            progress.tell(Note::new(NoteKind::Caveat, text));
         }
+        let notes = BTreeSet::from_iter(shards.iter().flat_map(|shard| &shard.notes).cloned());
+        notes.iter().for_each(|note| progress.tell(note.clone()));
         let header = Header { shard: Shard::ALL, ..first.header.clone() };
-        Ok(Self { header, results: shards.into_iter().flat_map(|shard| shard.results).collect(), path: None })
+        let results = shards.into_iter().flat_map(|shard| shard.results).collect();
+        Ok(Self { header, results, notes, path: None })
     }
 
     fn machine(&self) -> String {

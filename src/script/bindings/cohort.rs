@@ -30,6 +30,8 @@ bindings!(
         const is_synthetic: bool = |c| c.is_synthetic();
         /// Whether every scan has an FC.
         const has_fc: bool = |c| c.has_fc();
+        /// How the cohort was prepared, in sentences for a methods section.
+        const preparation: String = |c| c.history().methods();
     }
 
     impl Atlas {

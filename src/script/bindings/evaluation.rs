@@ -8,7 +8,13 @@ use crate::nulls::MapComparison;
 use crate::plot::{BrainOptions, HeatmapOptions, LineOptions, ScatterOptions};
 use crate::report::{ModelPlotOptions, NetworkPlotOptions};
 
-script_type!(Evaluation, "Evaluation", html = Evaluation::to_html, save = |e, path| e.save(path));
+script_type!(
+    Evaluation,
+    "Evaluation",
+    html = Evaluation::to_html,
+    save = |e, path| e.save(path),
+    inherit = |e, history| e.add_notes(history.notes()).clone()
+);
 
 script_type!(
     Sweep,

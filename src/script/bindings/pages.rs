@@ -4,6 +4,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::prelude::*;
 use crate::report::Page;
+use crate::script::engine::Runtime;
 use crate::text;
 
 /// A page that its copies share. With a plain value, `p.heading("…");` would change a copy and be lost.
@@ -21,8 +22,10 @@ impl Draft {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn edit(self, change: impl FnOnce(&mut Page) -> &mut Page) -> Self {
-        change(&mut self.page());
+    /// Text and tables may quote any number that this input has computed, so its notes come along.
+    fn edit(self, runtime: &Runtime, change: impl FnOnce(&mut Page) -> &mut Page) -> Self {
+        let quoted = runtime.state().quoted.clone();
+        change(&mut self.page()).history(&quoted);
         self
     }
 }
@@ -35,7 +38,8 @@ script_type!(
     save = |draft, path| {
         let page = draft.page().clone();
         page.save(path)
-    }
+    },
+    inherit = |draft, history| draft.page().history(history).provenance().clone()
 );
 
 bindings!(
@@ -43,7 +47,8 @@ bindings!(
     /// .html, and otherwise as a folder with report.html, each table as TSV, and each figure as SVG, PNG and PDF.
     ///
     /// Unlike other values, a page is not copied: every variable and function that holds it adds to the same page.
-    /// Each method returns it, so calls chain. All text is plain text.
+    /// Each method returns it, so calls chain. All text is plain text. The page also shows how the data behind its
+    /// tables, figures and numbers were prepared, and the notes that were made in computing them.
     ///
     /// ```rhai
     /// let p = page("A study");
@@ -60,8 +65,8 @@ bindings!(
     /// ```rhai
     /// page("A study").subtitle("12 synthetic subjects")
     /// ```
-    fn subtitle(page: Draft, text: &str) -> Draft {
-        page.edit(|page| page.subtitle(text))
+    fn subtitle(page: Draft, text: &str, runtime: &Runtime) -> Draft {
+        page.edit(runtime, |page| page.subtitle(text))
     }
 
     /// Sets the finding that a page opens with, whenever it is called.
@@ -69,8 +74,8 @@ bindings!(
     /// ```rhai
     /// page("A study").verdict("No model beats the group mean.")
     /// ```
-    fn verdict(page: Draft, text: &str) -> Draft {
-        page.edit(|page| page.verdict(text))
+    fn verdict(page: Draft, text: &str, runtime: &Runtime) -> Draft {
+        page.edit(runtime, |page| page.verdict(text))
     }
 
     /// Begins a section of a page.
@@ -78,8 +83,8 @@ bindings!(
     /// ```rhai
     /// page("A study").heading("Results")
     /// ```
-    fn heading(page: Draft, text: &str) -> Draft {
-        page.edit(|page| page.heading(text))
+    fn heading(page: Draft, text: &str, runtime: &Runtime) -> Draft {
+        page.edit(runtime, |page| page.heading(text))
     }
 
     /// Adds a paragraph to a page.
@@ -87,8 +92,8 @@ bindings!(
     /// ```rhai
     /// page("A study").paragraph("We used five folds.")
     /// ```
-    fn paragraph(page: Draft, text: &str) -> Draft {
-        page.edit(|page| page.paragraph(text))
+    fn paragraph(page: Draft, text: &str, runtime: &Runtime) -> Draft {
+        page.edit(runtime, |page| page.paragraph(text))
     }
 
     /// Adds a highlighted remark to a page, such as what was left out and why.
@@ -96,8 +101,8 @@ bindings!(
     /// ```rhai
     /// page("A study").note("Left out: the cohort has no lengths.")
     /// ```
-    fn note(page: Draft, text: &str) -> Draft {
-        page.edit(|page| page.note(text))
+    fn note(page: Draft, text: &str, runtime: &Runtime) -> Draft {
+        page.edit(runtime, |page| page.note(text))
     }
 
     /// Adds to a page's references, unless it is there already.
@@ -105,8 +110,8 @@ bindings!(
     /// ```rhai
     /// page("A study").reference("Author (2020). Title.")
     /// ```
-    fn reference(page: Draft, text: &str) -> Draft {
-        page.edit(|page| page.reference(text))
+    fn reference(page: Draft, text: &str, runtime: &Runtime) -> Draft {
+        page.edit(runtime, |page| page.reference(text))
     }
 
     /// Adds a numbered table to a page. In a folder it is also `name.tsv`.
@@ -114,8 +119,8 @@ bindings!(
     /// ```rhai
     /// page("A study").table("scores", table(#{ r: [0.5] }), "Held-out accuracy.")
     /// ```
-    fn table(page: Draft, name: &str, table: &Table, caption: Option<String>) -> Draft {
-        page.edit(|page| page.table(name, table, caption.unwrap_or_default()))
+    fn table(page: Draft, name: &str, table: &Table, caption: Option<String>, runtime: &Runtime) -> Draft {
+        page.edit(runtime, |page| page.table(name, table, caption.unwrap_or_default()))
     }
 
     /// Adds a table that a page does not show, and that in a folder is `name.tsv`.
@@ -123,8 +128,8 @@ bindings!(
     /// ```rhai
     /// page("A study").attach("subjects", table(#{ r: [0.5] }))
     /// ```
-    fn attach(page: Draft, name: &str, table: &Table) -> Draft {
-        page.edit(|page| page.attach(name, table))
+    fn attach(page: Draft, name: &str, table: &Table, runtime: &Runtime) -> Draft {
+        page.edit(runtime, |page| page.attach(name, table))
     }
 
     /// Adds a numbered figure to a page. In a folder it is also `figures/name.svg`, `.png` and `.pdf`.
@@ -132,8 +137,18 @@ bindings!(
     /// ```rhai
     /// page("A study").figure("noise", histogram(random(100)), "Synthetic noise.")
     /// ```
-    fn figure(page: Draft, name: &str, figure: &Figure, caption: Option<String>) -> Draft {
-        page.edit(|page| page.figure(name, figure, caption.unwrap_or_default()))
+    fn figure(page: Draft, name: &str, figure: &Figure, caption: Option<String>, runtime: &Runtime) -> Draft {
+        page.edit(runtime, |page| page.figure(name, figure, caption.unwrap_or_default()))
+    }
+
+    /// The notes and warnings that were made in computing a value, or the values in an array or a map. Each row has
+    /// the `severity`, the `kind`, what the note is `about`, and its `text`.
+    ///
+    /// ```rhai
+    /// notes(evaluate(direct(), demo_cohort(#{ subjects: 12, regions: 30 })))
+    /// ```
+    fn notes(value: Value) -> Result<Table> {
+        value.history().notes_table()
     }
 
     /// A number as text for a sentence: to four significant digits, or to some decimals.

@@ -51,7 +51,16 @@ script_type!(
 
 script_type!(Atlas, "Atlas", html = Atlas::to_html, save = |atlas, path| atlas.save(path));
 
-script_type!(Cohort, "Cohort", html = Cohort::to_html, save = |cohort, path| cohort.save(path));
+script_type!(
+    Cohort,
+    "Cohort",
+    html = Cohort::to_html,
+    save = |cohort, path| cohort.save(path),
+    inherit = |cohort, history| {
+        *cohort = cohort.clone().with_notes(history.notes());
+        cohort.history().clone()
+    }
+);
 
 script_type!(AnyModel, "Model", save = |model, path| model.save(path));
 

@@ -6,7 +6,7 @@ use rand::seq::SliceRandom;
 use crate::data::Cohort;
 use crate::linalg::{from_upper_triangle, pairs, upper_triangle};
 use crate::stats::{ranks, sd, unit_deviations};
-use crate::{Progress, Result, rng};
+use crate::{Note, NoteKind, Progress, Result, rng};
 
 /// With fewer regions, even a true correlation does not stand out from chance.
 const FEWEST_REGIONS: usize = 20;
@@ -14,7 +14,7 @@ const SHUFFLES: usize = 50;
 
 /// A warning if the mean SC fits the mean FC no better than shuffled regions do, or clearly worse than another
 /// of the usual orders does.
-pub(super) fn warning(cohort: &Cohort, progress: &Progress) -> Result<Option<String>> {
+pub(super) fn warning(cohort: &Cohort, progress: &Progress) -> Result<Option<Note>> {
     let n = cohort.n_regions();
     let (Ok(scs), Ok(fc), true) = (cohort.scs(), cohort.mean_fc(), n >= FEWEST_REGIONS) else {
         return Ok(None);
@@ -50,11 +50,12 @@ pub(super) fn warning(cohort: &Cohort, progress: &Progress) -> Result<Option<Str
     let lead = format!(
         "SC and FC seem to list their regions in different orders: their means correlate at r = {observed:.2}"
     );
-    Ok(match best {
+    let text = match best {
         Some((better, reason)) if better > chance && better > 1.25 * observed + 0.03 => {
             Some(format!("{lead}, and at {better:.2} if {reason}"))
         }
         _ if observed < chance.max(0.05) => Some(format!("{lead}, which shuffled regions nearly reach")),
         _ => None,
-    })
+    };
+    Ok(text.map(|text| Note::warning(NoteKind::Suspect, text)))
 }

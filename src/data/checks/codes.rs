@@ -1,0 +1,56 @@
+//! Numbers that stand for a missing value, such as an age of -999. They are read as numbers, so they need a warning.
+
+use std::collections::BTreeMap;
+
+use crate::data::Table;
+use crate::text::{excerpt, some_of};
+use crate::{Note, NoteKind};
+
+/// What questionnaires and statistics programs write for "unknown", "refused" or "not asked", with either sign.
+const CODES: [f64; 19] = [
+    77.0, 88.0, 97.0, 98.0, 99.0, 99.9, 666.0, 777.0, 888.0, 997.0, 998.0, 999.0, 999.9, 7777.0, 8888.0,
+    9998.0, 9999.0, 99999.0, 999999.0,
+];
+
+/// These are codes too, but lie close to real values.
+const SMALL_CODES: [f64; 4] = [-1.0, -7.0, -8.0, -9.0];
+
+/// A code is suspect this many times the range of the column's other values away from them.
+const FAR: f64 = 3.0;
+
+/// A warning for each suspect value of a numeric column. It names the rows by their `ids`, as far as there are any.
+pub(crate) fn missing_value_codes(table: &Table, column: &str, ids: &[Option<String>]) -> Vec<Note> {
+    let values = table.numbers(column).map(|values| values.to_vec()).unwrap_or_default();
+    let is_suspect = suspicion(column, &values);
+    let mut rows = BTreeMap::<String, Vec<usize>>::new();
+    for (row, value) in values.iter().enumerate().filter(|(_, value)| is_suspect(**value)) {
+        rows.entry(value.to_string()).or_default().push(row);
+    }
+    let whose = |row: usize| ids.get(row).cloned().flatten().unwrap_or_else(|| format!("row {}", row + 1));
+    let warning = |(value, rows): (String, Vec<usize>)| {
+        let (column, whom) = (excerpt(column), some_of(rows.into_iter().map(whose)));
+        let text = format!(
+            "`{column}` is {value} for {whom}, and counts as that number; if it stands for a missing value, write n/a"
+        );
+        Note::warning(NoteKind::Suspect, text)
+    };
+    rows.into_iter().map(warning).collect()
+}
+
+/// The test of whether a value of this column is likelier a code than a measurement.
+fn suspicion(name: &str, values: &[f64]) -> impl Fn(f64) -> bool + use<> {
+    let is_code = |x: f64| CODES.contains(&x.abs()) || SMALL_CODES.contains(&x);
+    let mut others = Vec::from_iter(values.iter().copied().filter(|&x| x.is_finite() && !is_code(x)));
+    others.sort_by(f64::total_cmp);
+    others.dedup();
+    let (low, high) =
+        others.first().zip(others.last()).map_or((f64::NAN, f64::NAN), |(&low, &high)| (low, high));
+    // -1 is a fair value beside 1, or 0 and 1.
+    let has_spread = others.len() > 2;
+    let is_age = name.eq_ignore_ascii_case("age");
+    move |x| {
+        let is_far = (low - x).max(x - high) > FAR * (high - low);
+        let is_only_negative = x < 0.0 && low >= 0.0 && (has_spread || is_age);
+        is_code(x) && (is_only_negative || (is_far && (has_spread || !SMALL_CODES.contains(&x))))
+    }
+}

@@ -1,0 +1,40 @@
+//! Finding one matrix under several IDs, without comparing every two scans.
+
+use ndarray::{Array1, ArrayView2};
+
+use crate::rng;
+
+/// Copies correlate at least so well, whatever rounding or rescaling lies between them.
+const ALIKE: f64 = 0.9999;
+
+/// Fewer connections than this can have the same ranks by chance, so only equal matrices count as copies.
+const FEWEST_CONNECTIONS: usize = 45;
+
+/// How many earlier matrices along the random direction each is compared with.
+const NEIGHBOURS: usize = 20;
+
+/// The sets of matrices that are copies of each other, each ascending. `profiles` have mean 0 and length 1.
+pub(super) fn copies(matrices: &[ArrayView2<f64>], profiles: &[Array1<f64>]) -> Vec<Vec<usize>> {
+    let connections = profiles[0].len();
+    let are_copies = |a: usize, b: usize| match connections {
+        ..FEWEST_CONNECTIONS => matrices[a] == matrices[b],
+        _ => profiles[a].dot(&profiles[b]) > ALIKE,
+    };
+    // Copies lie side by side along any direction.
+    let mut random = rng::stream(0, "duplicates", 0);
+    let direction = Array1::from_shape_simple_fn(connections, || rng::normal(&mut random));
+    let mut order = Vec::from_iter(profiles.iter().map(|profile| profile.dot(&direction)).zip(0..));
+    order.sort_by(|a, b| a.0.total_cmp(&b.0));
+
+    let mut sets: Vec<Vec<usize>> = Vec::new();
+    for (_, matrix) in order {
+        match sets.iter_mut().rev().take(NEIGHBOURS).find(|set| are_copies(set[0], matrix)) {
+            Some(set) => set.push(matrix),
+            None => sets.push(vec![matrix]),
+        }
+    }
+    sets.retain(|set| set.len() > 1);
+    sets.iter_mut().for_each(|set| set.sort_unstable());
+    sets.sort_unstable();
+    sets
+}

@@ -1,0 +1,137 @@
+//! What may be wrong with a cohort that could be read. `check` shows all of it, and each analysis what concerns it.
+
+mod codes;
+mod duplicates;
+mod order;
+mod scans;
+
+use std::sync::{Arc, OnceLock};
+
+pub(crate) use codes::missing_value_codes;
+
+use self::scans::Findings;
+use super::{Cohort, Table};
+use crate::text::some_of;
+use crate::{Error, Note, Progress, Result};
+
+/// What the checks found in a cohort's matrices. Each part is computed once, when it is first needed.
+#[derive(Debug, Default)]
+pub(super) struct Checks {
+    sc: OnceLock<Findings>,
+    fc: OnceLock<Findings>,
+    order: OnceLock<Option<Note>>,
+}
+
+/// What an analysis takes from a cohort, and so which checks concern it.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Usage<'a> {
+    sc: bool,
+    fc: bool,
+    columns: Vec<&'a str>,
+    groups: Option<&'a [usize]>,
+}
+
+impl<'a> Usage<'a> {
+    pub const SC: Self = Self::matrices(true, false);
+    pub const FC: Self = Self::matrices(false, true);
+    pub const SC_AND_FC: Self = Self::matrices(true, true);
+
+    pub const fn matrices(sc: bool, fc: bool) -> Self {
+        Self { sc, fc, columns: Vec::new(), groups: None }
+    }
+
+    /// It also uses these columns of the participants, as targets or covariates.
+    pub fn columns<S: AsRef<str> + ?Sized + 'a>(mut self, names: impl IntoIterator<Item = &'a S>) -> Self {
+        self.columns.extend(names.into_iter().map(AsRef::as_ref));
+        self
+    }
+
+    /// It takes scans of different `groups` for independent, in folds or in a test.
+    pub fn independent(self, groups: &'a [usize]) -> Self {
+        Self { groups: Some(groups), ..self }
+    }
+}
+
+/// Everything that the checks say of a cohort.
+#[derive(Debug)]
+pub(crate) struct Examination {
+    pub summary: Vec<String>,
+    pub notes: Vec<Note>,
+    /// A row for each scan.
+    pub scans: Table,
+}
+
+impl Cohort {
+    /// Refuses what would invalidate an analysis, and notes whatever else could change its conclusion.
+    pub(crate) fn require_sound(&self, usage: &Usage, progress: &Progress) -> Result<()> {
+        let Some(checks) = self.checks() else { return Ok(()) };
+        let labels = |scans: &[usize]| some_of(scans.iter().map(|&scan| self.scans()[scan].label()));
+        let fc = || once(&checks.fc, || scans::examine_fc(self, progress));
+        if usage.fc && !fc()?.constant.is_empty() {
+            let whose = labels(&fc()?.constant);
+            return Err(Error::data(format!("the FC of {whose} is all zero, or all one value")).with_help(
+                "such an FC usually comes from a failed run; leave it out with the option `exclude` of `cohort`",
+            ));
+        }
+        if let Some(groups) = usage.groups
+            && let Some(copies) = fc()?
+                .copies
+                .iter()
+                .find(|copies| copies.iter().any(|&scan| groups[scan] != groups[copies[0]]))
+        {
+            return Err(Error::data(format!(
+                "duplicate subjects have the same FC, and would count as independent people: {}",
+                labels(copies)
+            ))
+            .with_help(
+                "keep one, with the option `exclude` of `cohort`, or give them one value in a column for \
+                 `grouped_by`; `connectolab check` lists all duplicates",
+            ));
+        }
+        self.findings(checks, usage, progress)?.into_iter().for_each(|note| progress.tell(note));
+        Ok(())
+    }
+
+    /// Runs every check.
+    pub(crate) fn examine(&self, progress: &Progress) -> Result<Examination> {
+        let checks = self.checks().map_or_else(Arc::default, Arc::clone);
+        let usage = Usage::SC_AND_FC.columns(self.participants().columns());
+        let notes = self.findings(&checks, &usage, progress)?;
+        let identity = ["participant_id", "session"].into_iter().filter(|name| self.participants().has(name));
+        let mut scans = self.participants().select(&Vec::from_iter(identity))?;
+        let mut summary = Vec::new();
+        for findings in [&checks.sc, &checks.fc].into_iter().filter_map(OnceLock::get) {
+            summary.extend(findings.summary.clone());
+            for (name, column) in &findings.columns {
+                scans = scans.with_column(name, column.clone())?;
+            }
+        }
+        Ok(Examination { summary, notes, scans })
+    }
+
+    fn findings(&self, checks: &Checks, usage: &Usage, progress: &Progress) -> Result<Vec<Note>> {
+        let mut notes = Vec::new();
+        if usage.sc {
+            notes.extend_from_slice(&once(&checks.sc, || scans::examine_sc(self, progress))?.notes);
+        }
+        if usage.fc {
+            notes.extend_from_slice(&once(&checks.fc, || scans::examine_fc(self, progress))?.notes);
+        }
+        let ids = self.participants().text("participant_id")?;
+        notes.extend(
+            usage.columns.iter().flat_map(|name| missing_value_codes(self.participants(), name, &ids)),
+        );
+        if usage.sc && usage.fc {
+            notes.extend(once(&checks.order, || order::warning(self, progress))?.clone());
+        }
+        Ok(notes)
+    }
+}
+
+/// The cell's value, computed if need be. No lock is held meanwhile, since the work uses the thread pool.
+fn once<T>(cell: &OnceLock<T>, compute: impl FnOnce() -> Result<T>) -> Result<&T> {
+    match cell.get() {
+        Some(known) => Ok(known),
+        None => compute().map(|value| cell.get_or_init(|| value)),
+    }
+}

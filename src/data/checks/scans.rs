@@ -1,0 +1,183 @@
+//! Each scan against the others: density, isolated regions, outliers and duplicates.
+
+use std::collections::{BTreeMap, HashSet};
+
+use ndarray::{Array1, ArrayView2};
+use rayon::prelude::*;
+
+use super::duplicates::copies;
+use crate::data::{Cohort, Column, Sc, Scan};
+use crate::stats::{median, ranks, unit_deviations};
+use crate::text::{at_most, counted, some_of};
+use crate::{Note, NoteKind, Progress, Result};
+
+/// The most connections on which subjects are compared.
+const SAMPLE: usize = 5000;
+
+/// An outlier is this many robust standard deviations from the median.
+const FAR: f64 = 5.0;
+
+/// A subject's connections as ranks with mean 0 and length 1, so that a dot product is Spearman's correlation.
+fn profile(matrix: ArrayView2<f64>) -> Array1<f64> {
+    let n = matrix.nrows();
+    let step = crate::linalg::pair_count(n).div_ceil(SAMPLE);
+    let values = Array1::from_iter(crate::linalg::pairs(n).step_by(step).map(|pair| matrix[pair]));
+    unit_deviations(&ranks(&values)).mapv_into(|x| if x.is_finite() { x } else { 0.0 })
+}
+
+/// What was found in all of a cohort's SCs, or in all of its FCs. It is empty if some scan has none.
+#[derive(Debug, Default)]
+pub(super) struct Findings {
+    pub summary: Option<String>,
+    pub notes: Vec<Note>,
+    /// What was measured of each scan.
+    pub columns: Vec<(&'static str, Column)>,
+    /// The scans whose connections all have one value.
+    pub constant: Vec<usize>,
+    /// The sets of scans that hold one matrix.
+    pub copies: Vec<Vec<usize>>,
+}
+
+impl Findings {
+    fn warn(&mut self, what: &str, whom: impl Iterator<Item = String>) {
+        let whom = at_most(whom, 10);
+        if !whom.is_empty() {
+            self.notes.push(Note::warning(NoteKind::Suspect, format!("{what}: {whom}")));
+        }
+    }
+
+    fn warn_of_copies(&mut self, what: &str, scans: &[Scan]) {
+        let warning = |copies: &Vec<usize>| {
+            let whom = some_of(copies.iter().map(|&at| scans[at].label()));
+            Note::warning(NoteKind::Suspect, format!("duplicate subjects, with the same {what}: {whom}"))
+        };
+        self.notes.extend(self.copies.iter().map(warning));
+    }
+}
+
+pub(super) fn examine_sc(cohort: &Cohort, progress: &Progress) -> Result<Findings> {
+    let (scans, mut findings) = (cohort.scans(), Findings::default());
+    let Ok(scs) = cohort.scs() else { return Ok(findings) };
+    let density: Vec<f64> = scs.par_iter().map(|sc| sc.density()).collect();
+    let (low, high) =
+        (density.iter().copied().fold(1.0, f64::min), density.iter().copied().fold(0.0, f64::max));
+    findings.summary = Some(format!(
+        "SC density: median {:.1}%, from {:.1}% to {:.1}%",
+        100.0 * median(&density),
+        100.0 * low,
+        100.0 * high
+    ));
+    let odd = outliers(&density, 0.25 * median(&density))
+        .map(|at| format!("{} ({:.1}%)", scans[at].label(), 100.0 * density[at]));
+    findings.warn("outlying SC density", odd);
+    let isolated = isolated_regions(cohort, &scs, &mut findings);
+    let matrices = Vec::from_iter(scs.iter().map(|sc| sc.matrix()));
+    let likeness = compare("SC", scans, &matrices, &mut findings, progress)?;
+    // One person's sessions may share an SC, and so may everyone.
+    findings.copies.retain(|copies| copies.iter().any(|&at| scans[at].id != scans[copies[0]].id));
+    if findings.copies.first().is_some_and(|copies| copies.len() == scans.len()) {
+        let text = "all subjects have the same SC, so it can say nothing of how they differ";
+        findings.notes.push(Note::new(NoteKind::Caveat, text));
+    } else {
+        findings.warn_of_copies("SC", scans);
+    }
+    findings.columns =
+        vec![("density", density.into()), ("isolated", isolated.into()), ("sc_likeness", likeness.into())];
+    Ok(findings)
+}
+
+pub(super) fn examine_fc(cohort: &Cohort, progress: &Progress) -> Result<Findings> {
+    let (scans, mut findings) = (cohort.scans(), Findings::default());
+    let Ok(fcs) = cohort.fcs() else { return Ok(findings) };
+    let (means, is_constant): (Vec<f64>, Vec<bool>) = (fcs.par_iter().map(|fc| fc.edges()))
+        .map(|edges| (crate::stats::mean(&edges), edges.len() > 1 && edges.iter().all(|&x| x == edges[0])))
+        .unzip();
+    findings.summary = Some(format!("Mean FC: median {:.3}", median(&means)));
+    findings.constant = Vec::from_iter((0..fcs.len()).filter(|&at| is_constant[at]));
+    let constant = findings.constant.clone().into_iter().map(|at| scans[at].label());
+    findings.warn("an FC that is all zero, or all one value, which analyses refuse", constant);
+    let odd = outliers(&means, 0.1).map(|at| format!("{} ({:.2})", scans[at].label(), means[at]));
+    findings.warn("outlying mean FC", odd);
+    let has_silent_region = |&at: &usize| {
+        !is_constant[at] && fcs[at].matrix().rows().into_iter().any(|row| row.iter().all(|&x| x == 0.0))
+    };
+    let silent = (0..fcs.len()).filter(has_silent_region).map(|at| scans[at].label());
+    findings.warn("a region whose FC is all zero", silent);
+    let matrices = Vec::from_iter(fcs.iter().map(|fc| fc.matrix()));
+    let likeness = compare("FC", scans, &matrices, &mut findings, progress)?;
+    findings.warn_of_copies("FC", scans);
+    findings.columns = vec![("mean_fc", means.into()), ("fc_likeness", likeness.into())];
+    Ok(findings)
+}
+
+/// The values that are far from the median, and by at least `least`.
+fn outliers(values: &[f64], least: f64) -> impl Iterator<Item = usize> {
+    let centre = median(values);
+    // For a normal distribution, the standard deviation is 1.4826 median absolute deviations.
+    let spread = 1.4826 * median(&Vec::from_iter(values.iter().map(|x| (x - centre).abs())));
+    (0..values.len())
+        .filter(move |&at| values.len() >= 4 && (values[at] - centre).abs() > least.max(FAR * spread))
+}
+
+/// How many regions of each subject have no connection. Warns of those, and of graphs in several pieces.
+fn isolated_regions(cohort: &Cohort, scs: &[&Sc], findings: &mut Findings) -> Vec<usize> {
+    let alone = |sc: &&Sc| {
+        Vec::from_iter(
+            sc.degree().iter().enumerate().filter(|(_, degree)| **degree == 0.0).map(|(region, _)| region),
+        )
+    };
+    let isolated: Vec<Vec<usize>> = scs.par_iter().map(alone).collect();
+    let mut regions = BTreeMap::<usize, Vec<String>>::new();
+    for (scan, own) in cohort.scans().iter().zip(&isolated) {
+        own.iter().for_each(|&region| regions.entry(region).or_default().push(scan.label()));
+    }
+    let line = |(&region, whom): (&usize, &Vec<String>)| match &whom[..] {
+        [_] | [_, _] => format!("{} (in {})", cohort.atlas().names()[region], whom.join(", ")),
+        _ => format!("{} (in {})", cohort.atlas().names()[region], counted(whom.len(), "subject")),
+    };
+    findings.warn("isolated regions, without any connection in SC", regions.iter().map(line));
+    let split: Vec<usize> = (0..scs.len())
+        .into_par_iter()
+        .filter(|&at| reach(scs[at]) + isolated[at].len() < cohort.n_regions())
+        .collect();
+    findings.warn("SC falls into unconnected parts", split.into_iter().map(|at| cohort.scans()[at].label()));
+    isolated.iter().map(Vec::len).collect()
+}
+
+/// How many regions are joined to the first that has a connection.
+fn reach(sc: &Sc) -> usize {
+    let mut frontier = Vec::from_iter(sc.degree().iter().position(|&degree| degree > 0.0));
+    let mut seen: HashSet<usize> = frontier.iter().copied().collect();
+    while let Some(region) = frontier.pop().filter(|_| seen.len() < sc.n_regions()) {
+        let weights = sc.matrix();
+        frontier.extend(
+            (0..sc.n_regions()).filter(|&other| weights[[region, other]] > 0.0 && seen.insert(other)),
+        );
+    }
+    seen.len()
+}
+
+/// Each scan's correlation with the mean of the others. Warns of outliers, and finds the copies.
+fn compare(
+    what: &str,
+    scans: &[Scan],
+    matrices: &[ArrayView2<f64>],
+    findings: &mut Findings,
+    progress: &Progress,
+) -> Result<Vec<f64>> {
+    let task = progress.task(&format!("Checking {what}"), matrices.len());
+    let profiles = matrices
+        .par_iter()
+        .map(|&matrix| task.step().map(|()| profile(matrix)))
+        .collect::<Result<Vec<_>>>()?;
+    let sum = profiles.iter().fold(Array1::zeros(profiles[0].len()), |sum, profile| sum + profile);
+    let likeness: Vec<f64> =
+        profiles.iter().map(|profile| crate::stats::pearson(profile, &(&sum - profile))).collect();
+    let usual = median(&likeness);
+    let unlike = outliers(&likeness, 0.1)
+        .filter(|&at| likeness[at] < usual)
+        .map(|at| format!("{} (r = {:.2})", scans[at].label(), likeness[at]));
+    findings.warn(&format!("outlying {what}, unlike the others' (usually r = {usual:.2})"), unlike);
+    findings.copies = copies(matrices, &profiles);
+    Ok(likeness)
+}

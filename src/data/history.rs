@@ -1,0 +1,113 @@
+//! How data came to be what they are: the steps that prepared them, and the notes made on the way.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use super::{Column, Table};
+use crate::{Note, Result};
+
+/// One thing that was done to a cohort.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Step {
+    /// The function that did it.
+    pub name: String,
+    /// Its options, or whom it left out.
+    pub options: Value,
+    /// A sentence for a methods section.
+    pub description: String,
+}
+
+impl Step {
+    pub(crate) fn new(name: &str, description: impl Into<String>) -> Self {
+        Self { name: name.to_owned(), options: Value::Null, description: description.into() }
+    }
+
+    /// A step of which we know only what a user's function was applied to.
+    pub(crate) fn custom(name: &str, what: &str) -> Self {
+        Self::new(name, format!("Each {what} was transformed by a custom function (`{name}`)."))
+    }
+
+    pub(crate) fn with_options(self, options: &impl Serialize) -> Self {
+        Self { options: serde_json::to_value(options).unwrap_or_default(), ..self }
+    }
+}
+
+/// The steps and the notes behind a cohort, or behind a result. It is cheap to clone.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct History {
+    preparation: Arc<Vec<Arc<Step>>>,
+    notes: Arc<BTreeSet<Note>>,
+}
+
+impl History {
+    /// The steps, from the first.
+    pub fn steps(&self) -> impl Iterator<Item = &Step> {
+        self.preparation.iter().map(AsRef::as_ref)
+    }
+
+    /// Each note once, with the warnings first.
+    pub fn notes(&self) -> impl Iterator<Item = &Note> {
+        self.notes.iter()
+    }
+
+    /// The notes, a row each.
+    pub fn notes_table(&self) -> Result<Table> {
+        let column = |part: fn(&Note) -> Option<String>| self.notes().map(part).collect::<Column>();
+        Table::new([
+            ("severity", column(|note| Some(note.severity.to_string()))),
+            ("kind", column(|note| Some(note.kind.to_string()))),
+            ("about", column(|note| note.about.clone())),
+            ("text", column(|note| Some(note.text.clone()))),
+        ])
+    }
+
+    /// The steps as sentences for a methods section.
+    pub fn methods(&self) -> String {
+        Vec::from_iter(self.steps().map(|step| step.description.as_str())).join(" ")
+    }
+
+    /// Whether there are neither steps nor notes.
+    pub fn is_empty(&self) -> bool {
+        self.preparation.is_empty() && self.notes.is_empty()
+    }
+
+    pub(crate) fn add_step(&mut self, step: Step) {
+        Arc::make_mut(&mut self.preparation).push(Arc::new(step));
+    }
+
+    pub(crate) fn add_notes<'a>(&mut self, notes: impl IntoIterator<Item = &'a Note>) {
+        for note in notes {
+            if !self.notes.contains(note) {
+                Arc::make_mut(&mut self.notes).insert(note.clone());
+            }
+        }
+    }
+
+    /// The steps alone.
+    pub(crate) fn without_notes(&self) -> Self {
+        Self { preparation: Arc::clone(&self.preparation), ..Self::default() }
+    }
+
+    /// Adds what `other` has and this lacks, for a result that comes from both.
+    pub(crate) fn merge(&mut self, other: &Self) {
+        if self.preparation.is_empty() {
+            self.preparation = Arc::clone(&other.preparation);
+        } else if !Arc::ptr_eq(&self.preparation, &other.preparation) {
+            for step in other.preparation.iter() {
+                if self.steps().all(|known| known.description != step.description) {
+                    Arc::make_mut(&mut self.preparation).push(Arc::clone(step));
+                }
+            }
+        }
+        if self.notes.is_empty() {
+            self.notes = Arc::clone(&other.notes);
+        } else if !Arc::ptr_eq(&self.notes, &other.notes) {
+            self.add_notes(other.notes());
+        }
+    }
+}
