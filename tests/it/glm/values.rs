@@ -150,7 +150,7 @@ fn a_planted_network_is_found_with_any_number_of_threads() {
 #[ignore = "needs real data"]
 fn abide_has_the_known_differences() {
     let cohort = io::cohort(real_data("cohorts/abide"), &Progress::default()).unwrap();
-    let options = GlmOptions { threshold: Some(3.1), ..testing("group", 2000) };
+    let options = GlmOptions { threshold: Some(3.1), ..testing("group", 10_000) };
     let found = fit(&cohort, "fc", "factor(group, control) + age + sex + mean_fd + site", &options);
     let passing = |name| column(&found, name).iter().filter(|&&p| p < 0.05).count();
     assert_eq!((found.df, passing("q")), (826, 1269));
@@ -160,5 +160,6 @@ fn abide_has_the_known_differences() {
     let (signs, sizes) = (found.components.text("sign").unwrap(), found.components.numbers("edges").unwrap());
     let largest = |sign| sizes[signs.iter().position(|own| own.as_deref() == Some(sign)).unwrap()];
     assert_eq!([largest("negative"), largest("positive")], [665.0, 22.0]);
+    // The null has a long tail: in NumPy, this percentile runs from 45 to 58 among sets of 1,000 permutations.
     assert_close(found.critical_size.unwrap() as f64, 56.0, 15.0);
 }
