@@ -17,9 +17,7 @@ impl Glm {
         let mut page = Page::new(format!("Linear model: {} ~ {}", outcomes.label, self.formula));
         page.subtitle(self.setting()).verdict(self.findings().join(" "));
         page.paragraph(format!("The test is of {}.", self.contrast()));
-        for note in &self.notes {
-            page.note(format!("{}: {note}", note.severity));
-        }
+        page.history(&self.history).notes(&self.notes);
 
         let fitted =
             "The model's fit with its 95% interval, and the scans, at the average of the other variables.";

@@ -2,15 +2,33 @@
 
 use super::design::{Design, Observations};
 use super::options::GlmOptions;
-use super::outcomes::{Layout, Outcomes};
-use crate::data::Cohort;
+use super::outcomes::{GlmValues, Layout, Outcomes};
+use crate::data::{Cohort, Usage};
 use crate::options::{ignored_if_set, tell_all};
-use crate::stats::{Variable, items_by_code, label_codes, mean};
+use crate::stats::{Formula, Variable, items_by_code, label_codes, mean};
 use crate::text::{counted, listed};
 use crate::{Error, Note, NoteKind, Options, Progress, Result};
 
 /// Words in the name of a column whose numbers are likely to be codes.
 const CODED: [&str; 7] = ["site", "scanner", "batch", "centre", "center", "group", "diagnosis"];
+
+/// Runs those of the cohort's own checks that concern this model.
+pub(super) fn check_cohort(
+    cohort: &Cohort,
+    values: GlmValues,
+    formula: &Formula,
+    options: &GlmOptions,
+    progress: &Progress,
+) -> Result<()> {
+    let usage = match values {
+        GlmValues::Named("fc") => Usage::FC,
+        GlmValues::Named("sc") => Usage::SC,
+        GlmValues::Named(column) => Usage::default().columns([column]),
+        _ => Usage::default(),
+    };
+    let groups = cohort.groups_by(options.groups.as_deref())?;
+    cohort.require_sound(&usage.columns(formula.columns()).independent(&groups), progress)
+}
 
 /// Refuses a test that cannot be told from the sites, and notes what else is in doubt.
 pub(super) fn check_design(

@@ -10,7 +10,7 @@ mod outcomes;
 mod result;
 mod sample;
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
 
 pub(crate) use self::curves::FittedCurve;
 use self::design::Design;
@@ -59,15 +59,11 @@ fn fit(
 ) -> Result<Glm> {
     options.check()?;
     let formula = Formula::parse(text)?;
-    let notes = Arc::new(Mutex::new(Vec::new()));
-    let (kept, caller) = (Arc::clone(&notes), progress.clone());
-    let progress = &progress.clone().on_note(move |note| {
-        kept.lock().unwrap_or_else(PoisonError::into_inner).push(note.clone());
-        caller.tell(note.clone());
-    });
+    let progress = &progress.scoped();
 
     let mut outcomes = Outcomes::new(all, values)?;
     let (cohort, variables) = sample::complete_scans(all, &formula, &mut outcomes, options, progress)?;
+    checks::check_cohort(&cohort, values, &formula, options, progress)?;
     let design = Design::new(&cohort, &formula, variables, options, progress)?;
     checks::check_design(&cohort, &design, options, progress)?;
     checks::check_options(&outcomes, options, progress);
@@ -79,7 +75,6 @@ fn fit(
     checks::check_untested(&outcomes, &findings.heights, progress)?;
     let networks = networks::by_network(&outcomes, &findings, &inference, progress)?;
 
-    let notes = notes.lock().unwrap_or_else(PoisonError::into_inner).clone();
     Ok(Glm {
         table: Table::new(outcomes.keys().into_iter().chain(findings.columns))?,
         components: findings.components,
@@ -89,7 +84,8 @@ fn fit(
         df: design.model.df,
         n: cohort.len(),
         left_out: all.len() - cohort.len(),
-        notes,
+        notes: progress.notes(),
+        history: all.history().clone(),
         synthetic: cohort.is_synthetic(),
         options: options.clone(),
         has_relatives: inference.has_relatives,

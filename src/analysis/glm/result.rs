@@ -8,7 +8,7 @@ use ndarray::{Array1, ArrayD};
 use super::design::{Design, Observations};
 use super::options::GlmOptions;
 use super::outcomes::{Layout, Outcomes};
-use crate::data::{Column, Table};
+use crate::data::{Column, History, Table};
 use crate::error::ensure;
 use crate::linalg::from_upper_triangle;
 use crate::stats::quantile;
@@ -44,6 +44,7 @@ pub struct Glm {
     pub left_out: usize,
     /// What was noted on the way.
     pub notes: Vec<Note>,
+    pub(crate) history: History,
     pub(crate) synthetic: bool,
     pub(crate) options: GlmOptions,
     pub(crate) has_relatives: bool,
