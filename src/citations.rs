@@ -20,6 +20,14 @@ pub const LIU_2022: &str = "Liu Z-Q, Betzel RF, Misic B (2022). Benchmarking fun
 pub const LEVAKOV_2021: &str = "Levakov G, Faskowitz J, Avidan G, Sporns O (2021). Mapping individual differences \
     across brain network structure to function and behavior with connectome embedding. NeuroImage 242, 118469.";
 
+/// The graph measures of the Brain Connectivity Toolbox.
+pub const RUBINOV_2010: &str = "Rubinov M, Sporns O (2010). Complex network measures of brain connectivity: uses \
+    and interpretations. NeuroImage 52, 1059–1069.";
+
+/// Modularity with negative weights.
+pub const RUBINOV_2011: &str = "Rubinov M, Sporns O (2011). Weight-conserving characterization of complex \
+    functional brain networks. NeuroImage 56, 2068–2079.";
+
 /// The threshold-free network-based statistic.
 pub const BAGGIO_2018: &str = "Baggio HC, et al. (2018). Statistical inference in brain graphs using threshold-free \
     network-based statistics. Human Brain Mapping 39, 2289–2302.";

@@ -4,6 +4,7 @@ mod coupling;
 mod demo;
 mod evaluation;
 mod glm;
+mod graph_measures;
 mod groups;
 mod individual;
 mod sgfc;
@@ -18,6 +19,7 @@ pub use evaluation::{
 pub use evaluation::{Sweep, TestCohort, affine_invariant_distance, evaluate, sweep, sweep_walks};
 pub(crate) use glm::{ALPHA, FittedCurve, Layout, Observations};
 pub use glm::{Glm, GlmOptions, GlmValues, Names, RepeatedScans, glm};
+pub use graph_measures::{GraphMeasure, GraphMeasureOptions, GraphSource, graph_measures};
 pub use groups::{GroupComparison, GroupOptions, compare_groups};
 pub use individual::{IndividualEvaluation, NoiseCeiling, Retest, RetestOptions, SwapOptions, Swaps};
 pub use individual::{evaluate_individual, noise_ceiling, swap_mappings};

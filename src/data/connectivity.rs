@@ -261,7 +261,7 @@ fn square(matrix: Array2<f64>, what: &str) -> Result<Array2<f64>> {
 }
 
 /// Checks that a matrix is square, finite and symmetric, and clears its diagonal.
-fn undirected(matrix: Array2<f64>, what: &str) -> Result<Array2<f64>> {
+pub(crate) fn undirected(matrix: Array2<f64>, what: &str) -> Result<Array2<f64>> {
     let mut matrix = square(matrix, what)?;
     if is_symmetric(matrix.view()) {
         return Ok(matrix);

@@ -25,6 +25,7 @@ pub use atlas::{Atlas, Hemisphere};
 pub(crate) use checks::{Usage, missing_value_codes};
 pub use checksum::checksum;
 pub use cohort::Cohort;
+pub(crate) use connectivity::undirected;
 pub use connectivity::{Fc, FcScale, MAX_REGIONS, Sc};
 pub(crate) use connectivity::{LARGEST_R, beyond_one};
 pub use history::{History, Step};

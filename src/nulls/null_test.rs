@@ -89,6 +89,13 @@ impl NullTest {
         &self.plan
     }
 
+    /// Each observed statistic divided by the mean of its nulls, as in a normalised rich club. A shard has none.
+    pub fn ratio(&self) -> Array1<f64> {
+        let null_mean =
+            self.nulls.map_axis(Axis(0), |null| if self.plan.is_whole() { mean(null) } else { f64::NAN });
+        &self.observed / null_mean
+    }
+
     /// The statistics' labels.
     pub fn labels(&self) -> Result<Vec<String>> {
         Ok(self.summary.text(self.summary.columns()[0])?.into_iter().flatten().collect())

@@ -19,6 +19,7 @@ mod fitting;
 mod glm;
 mod gradients;
 mod graph;
+mod graph_measures;
 mod individual;
 mod io;
 mod language_traps;

@@ -75,6 +75,7 @@ mod evaluation;
 mod figures;
 mod files;
 mod glm;
+mod graphs;
 mod individual;
 mod language;
 mod maps;
@@ -111,6 +112,7 @@ pub(super) const TOPICS: &[(&str, &[Binding])] = &[
     ("Figures", figures::BINDINGS),
     ("Report pages", pages::BINDINGS),
     ("Communication and coupling", communication::BINDINGS),
+    ("Graph measures", graphs::BINDINGS),
     ("Gradients and sgFC", maps::BINDINGS),
     ("Null networks and tests", nulls::BINDINGS),
     ("Null maps", null_maps::BINDINGS),

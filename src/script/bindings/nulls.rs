@@ -123,6 +123,8 @@ bindings!(
         const observed: Result<Value> = |t| one_or_all(&t.observed);
         /// The uncorrected p: a number, or a vector.
         const p: Result<Value> = |t| one_or_all(&t.p);
+        /// The observed statistic divided by the mean of its nulls: a number, or a vector.
+        const ratio: Result<Value> = |t| one_or_all(&t.ratio());
         /// The nulls' statistics: a vector, or a matrix with a row for each null.
         const nulls: Result<Value> =
             |t| if t.observed.len() == 1 { Value::new(t.nulls.column(0)) } else { Value::new(&*t.nulls) };
