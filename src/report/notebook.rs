@@ -8,6 +8,7 @@ use super::notes::notes_html;
 use crate::analysis::{Coupling, Evaluation, GroupComparison, Sgfc, Sweep};
 use crate::data::{Atlas, Cohort, Fc, Sc, Table};
 use crate::embedding::Gradients;
+use crate::graph::Communities;
 use crate::models::{AnyModel, Fitted, Mapping};
 use crate::nulls::{MapComparison, NullMaps, NullNetworks, NullTest, Rewired, Shuffles, Surrogates};
 use crate::text::{escape_markup, number};
@@ -123,6 +124,7 @@ macro_rules! evcxr_display {
 evcxr_display!(Self::to_html; Atlas, Cohort, Evaluation, Fc, Sc);
 evcxr_display!(preformatted; AnyModel, Coupling, Gradients, GroupComparison, MapComparison, NullMaps);
 evcxr_display!(preformatted; NullNetworks, NullTest, Rewired, Sgfc, Shuffles, Surrogates, Sweep);
+evcxr_display!(preformatted; Communities);
 
 impl<M: Mapping + ?Sized> Fitted<M> {
     /// Shows the fit's summary in a Rust notebook.
