@@ -6,7 +6,6 @@ use super::{Check, check_cohort};
 use crate::data::missing_value_codes;
 use crate::io::cohort::{Holding, could_connect};
 use crate::io::contents::{Contents, Notes, Purpose, Variable};
-use crate::io::fc_scale::LARGEST_Z;
 use crate::io::formats::{self, Format};
 use crate::io::limits::spell;
 use crate::io::names::{counted, listed};

@@ -9,7 +9,9 @@ use super::*;
 
 /// Twelve volumes of eight regions, with no whole number among them.
 fn signals() -> Array2<f64> {
-    Array2::from_shape_fn((12, 8), |(volume, region)| ((volume * (region + 2)) % 13) as f64 + 0.25)
+    Array2::from_shape_fn((12, 8), |(volume, region)| {
+        ((volume * volume + 3) * (region + 2) % 13) as f64 + 0.25
+    })
 }
 
 fn read_series(text: &str, given: Value) -> (Result<TimeSeries>, String) {
