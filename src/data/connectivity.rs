@@ -172,7 +172,7 @@ impl FcScale {
 }
 
 /// A functional connectome, measured or predicted: square, symmetric and finite, with a zero diagonal.
-/// A predicted r may pass ±1, so the range is not checked.
+/// The r that a user's model predicts may pass ±1, so the range is not checked.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Fc {
     values: Arc<Array2<f64>>,

@@ -3,9 +3,11 @@
 
 mod atlas;
 mod checks;
+mod bounds;
 mod checksum;
 mod cohort;
 mod connectivity;
+mod covariates;
 mod grouping;
 mod history;
 mod labels;

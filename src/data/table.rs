@@ -1,6 +1,6 @@
 //! Tables of named columns, on polars.
 
-use ndarray::{Array1, Array2};
+use ndarray::Array1;
 use polars::prelude::{self as pl, DataFrame, DataType, IdxCa, IdxSize, PolarsError};
 
 use super::connectivity::require_indices;
@@ -165,33 +165,6 @@ impl Table {
     /// Any column as text.
     pub fn text(&self, name: &str) -> Result<Vec<Option<String>>> {
         Ok(self.column(name)?.into_text())
-    }
-
-    /// The named columns as predictors, rows × terms. A text column becomes an indicator for each level but
-    /// the first. A missing value is NaN.
-    pub fn design_matrix(&self, names: &[impl AsRef<str>]) -> Result<Array2<f64>> {
-        let mut terms = Vec::new();
-        for name in names.iter().map(AsRef::as_ref) {
-            let Column::Text(values) = self.column(name)? else {
-                terms.push(self.numbers(name)?);
-                continue;
-            };
-            let mut levels: Vec<&String> = values.iter().flatten().collect();
-            let (numbers, words): (Vec<&String>, Vec<_>) =
-                levels.iter().partition(|x| x.parse::<f64>().is_ok());
-            if let Some(word) = words.first().filter(|_| numbers.len() > words.len()) {
-                return Err(Error::data(format!("the column `{name}` holds numbers, but also `{word}`"))
-                    .with_help(
-                        "write a number or n/a there; otherwise each value would count as a category",
-                    ));
-            }
-            levels.sort_unstable();
-            levels.dedup();
-            let indicator =
-                |level| values.iter().map(move |x| x.as_ref().map_or(f64::NAN, |x| f64::from(x == level)));
-            terms.extend(levels.into_iter().skip(1).map(|level| indicator(level).collect()));
-        }
-        Ok(Array2::from_shape_fn((self.len(), terms.len()), |(row, term)| terms[term][row]))
     }
 
     /// Numbers a column's distinct values from 0. Missing values share a number.

@@ -13,7 +13,7 @@ use crate::error::ensure;
 use crate::options::{choices, options};
 use crate::stats::quantile;
 use crate::text::{counted, printable};
-use crate::{Progress, Result};
+use crate::{Note, NoteKind, Progress, Result};
 
 options! {
     /// Options of sorting.
@@ -133,8 +133,10 @@ impl Table {
         let unmatched = found.iter().filter(|rows| rows.is_none()).count();
         if unmatched > 0 {
             let fate = if alone.is_empty() { "were dropped" } else { "have missing values" };
-            progress
-                .note(format!("{unmatched} of {} rows found no partner in the join, and {fate}", self.len()));
+            progress.tell(Note::new(
+                NoteKind::LeftOut,
+                format!("{unmatched} of {} rows found no partner in the join, and {fate}", self.len()),
+            ));
         }
 
         let own = matches().enumerate().flat_map(|(row, rows)| std::iter::repeat_n(row, rows.len()));

@@ -8,9 +8,7 @@ impl<M: Mapping + ?Sized> Fitted<M> {
     /// The cohort with a predicted FC for every scan, in place of any measured one and its time series.
     pub fn predict_cohort(&self, cohort: &Cohort, progress: &Progress) -> Result<Cohort> {
         let cohort = &self.in_own_order(cohort, progress)?;
-        if let Some(range) = self.provenance().sc_weight {
-            range.check_cohort(cohort, progress);
-        }
+        self.check_cohort_scs(cohort, progress);
         let task = progress.task("Predicting", cohort.len());
         let scans = cohort.scans().iter().map(|scan| {
             task.step()?;
@@ -26,22 +24,29 @@ impl<M: Mapping + ?Sized> Fitted<M> {
         })
     }
 
-    /// [`Fitted::predict`], with a note if the SC of `subject` weighs far more or less than the training SCs, or
-    /// if the prediction lies far outside the range of correlations.
+    /// [`Fitted::predict`], with a note if the SC of `subject` is plainly unlike the training SCs, or if the
+    /// prediction passes the range of its scale.
     pub fn predict_noting(&self, sc: &Sc, subject: &str, progress: &Progress) -> Result<Fc> {
         let fc = self.predict_noting_peak(sc, subject, progress)?;
-        if let Some(range) = self.provenance().sc_weight {
-            range.check([(subject.to_owned(), sc)], progress);
-        }
+        self.check_scs(&[(subject.to_owned(), sc)], progress);
         Ok(fc)
     }
 
     fn predict_noting_peak(&self, sc: &Sc, subject: &str, progress: &Progress) -> Result<Fc> {
         let fc = self.predict(sc).map_err(|error| error.about(subject))?;
         let peak = linalg::peak(fc.matrix());
-        if peak > 5.0 {
-            progress.note(format!("the FC predicted for {subject} reaches {peak:.0}: is that SC weighted as the training SCs were?"));
-        }
+        let doubt = match fc.scale() {
+            crate::data::FcScale::R if peak > 1.0 => {
+                "is no correlation, so a file of it would be read as Fisher z"
+            }
+            crate::data::FcScale::Z if peak > 5.0 => {
+                "is too large for Fisher z: is that SC weighted as the training SCs were?"
+            }
+            _ => return Ok(fc),
+        };
+        let text =
+            format!("the FC predicted for {subject} reaches {}, which {doubt}", crate::text::number(peak));
+        progress.tell(crate::Note::warning(crate::NoteKind::Suspect, text));
         Ok(fc)
     }
 }

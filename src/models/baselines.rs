@@ -29,6 +29,10 @@ impl Model for GroupMean {
         "group_mean".into()
     }
 
+    fn is_built_in(&self) -> bool {
+        true
+    }
+
     fn description(&self) -> String {
         "the mean FC of the training subjects, which ignores SC (Deslauriers-Gauthier et al., 2020)".into()
     }
@@ -78,6 +82,10 @@ impl Model for Direct {
 
     fn name(&self) -> String {
         "direct".into()
+    }
+
+    fn is_built_in(&self) -> bool {
+        true
     }
 
     fn description(&self) -> String {

@@ -57,6 +57,10 @@ impl Model for Communication {
         "communication".into()
     }
 
+    fn is_built_in(&self) -> bool {
+        true
+    }
+
     fn description(&self) -> String {
         let names = Vec::from_iter(self.measures.iter().map(|measure| measure.to_string().replace('_', " ")));
         let measures = if names.is_empty() { "communication measures".to_owned() } else { names.join(", ") };

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use ndarray::Array2;
 use serde::Serialize;
 
-use super::{Mapping, Model};
+use super::{Blinding, Mapping, Model};
 use crate::data::{Cohort, Sc};
 use crate::error::ensure;
 use crate::io::Archive;
@@ -14,6 +14,7 @@ use crate::{Error, Progress, Result};
 
 type Predictor = dyn Fn(&Sc) -> Result<Array2<f64>> + Send + Sync;
 type Learner = dyn Fn(&Cohort) -> Result<Arc<Predictor>> + Send + Sync;
+type Blinder = dyn Fn(&Blinding<'_>) -> Option<Custom> + Send + Sync;
 
 /// A model of the user's own. See [`custom`].
 #[derive(Clone, Serialize)]
@@ -21,6 +22,23 @@ pub struct Custom {
     name: String,
     #[serde(skip)]
     learner: Arc<Learner>,
+    #[serde(skip)]
+    blinder: Option<Arc<Blinder>>,
+}
+
+impl Custom {
+    /// This model with a way to rebuild it without the held-out FC that its functions captured. Scripts have one.
+    pub(crate) fn with_blinder(
+        self,
+        blinder: impl Fn(&Blinding<'_>) -> Option<Self> + Send + Sync + 'static,
+    ) -> Self {
+        Self { blinder: Some(Arc::new(blinder)), ..self }
+    }
+
+    /// This model without the held-out FC that its functions captured, if they are known to have captured any.
+    pub(crate) fn blinded(&self, blinding: &Blinding<'_>) -> Option<Self> {
+        self.blinder.as_ref()?(blinding)
+    }
 }
 
 /// A model from `fit`, which learns any value from the training cohort, and `predict`, which turns that value
@@ -35,7 +53,7 @@ pub fn custom<Learned: Send + Sync + 'static>(
         let (learned, predict) = (fit(training)?, Arc::clone(&predict));
         Ok(Arc::new(move |sc: &Sc| predict(&learned, sc)))
     };
-    Custom { name: name.to_owned(), learner: Arc::new(learner) }
+    Custom { name: name.to_owned(), learner: Arc::new(learner), blinder: None }
 }
 
 /// A fitted [`Custom`].

@@ -37,6 +37,10 @@ impl Model for EmbeddingCosine {
         "embedding_cosine".into()
     }
 
+    fn is_built_in(&self) -> bool {
+        true
+    }
+
     fn description(&self) -> String {
         let embedding = self.0.description();
         format!("the cosine between {embedding}, with a slope and an intercept (Levakov et al., 2021)")

@@ -10,6 +10,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::WeightRange;
+use super::sc_profile::ScProfile;
 use crate::Result;
 use crate::data::{Cohort, Fc, FcScale, Sc};
 use crate::error::ensure;
@@ -60,10 +61,16 @@ pub struct Provenance {
     /// The range of their SCs' total weights, where it is known.
     #[serde(default)]
     pub sc_weight: Option<WeightRange>,
+    /// What their SCs were like otherwise, where it is known.
+    #[serde(default)]
+    pub(super) sc_profile: Option<ScProfile>,
+    /// Whether predictions are left as the mapping gives them, even on the scale r.
+    #[serde(default)]
+    unbounded: bool,
 }
 
 impl Provenance {
-    pub(super) fn new(model: String, options: Value, training: &Cohort) -> Result<Self> {
+    pub(super) fn new(model: String, options: Value, built_in: bool, training: &Cohort) -> Result<Self> {
         Ok(Self {
             label: model.clone(),
             model,
@@ -73,6 +80,8 @@ impl Provenance {
             subjects: training.len(),
             synthetic: training.is_synthetic(),
             sc_weight: WeightRange::of(training),
+            sc_profile: ScProfile::of(training),
+            unbounded: !(built_in && training.holds_correlations()),
         })
     }
 }
@@ -109,7 +118,7 @@ impl Fitted {
 }
 
 impl<M: Mapping + ?Sized> Fitted<M> {
-    /// Predicts the FC of a person with this SC.
+    /// Predicts the FC of a person with this SC. A built-in model's correlations lie within (−1, 1).
     pub fn predict(&self, sc: &Sc) -> Result<Fc> {
         let (found, fitted) = (sc.n_regions(), self.provenance.regions.len());
         ensure!(found == fitted, data, "the SC has {found} regions; the model was fitted to {fitted}");
@@ -120,7 +129,9 @@ impl<M: Mapping + ?Sized> Fitted<M> {
             data,
             "the prediction is {rows} × {columns} for {found} regions"
         );
-        Fc::symmetrised(prediction, self.provenance.scale).map_err(|error| error.about("the prediction"))
+        let fc = Fc::symmetrised(prediction, self.provenance.scale)
+            .map_err(|error| error.about("the prediction"))?;
+        Ok(if self.provenance.unbounded { fc } else { fc.bounded() })
     }
 
     /// The model, options and data behind the fit.

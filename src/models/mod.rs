@@ -3,12 +3,14 @@
 
 mod applying;
 mod baselines;
+mod blinding;
 mod calibration;
 mod communication;
 mod custom;
 mod eigenmode;
 mod embedding_cosine;
 mod embedding_mlp;
+mod extrapolation;
 mod fitted;
 mod mkl;
 mod model;
@@ -16,11 +18,13 @@ mod regions;
 mod residual;
 pub mod riemannian;
 mod saved;
+mod sc_profile;
 mod subjects;
 mod tune;
 mod weight_range;
 
 pub use baselines::{Direct, DirectFit, GroupMean, GroupMeanFit};
+pub(crate) use blinding::Blinding;
 pub use calibration::calibrate;
 pub use communication::{Communication, CommunicationFit};
 pub use custom::{Custom, CustomFit, custom};

@@ -28,6 +28,12 @@ pub trait Model: Serialize + Send + Sync + 'static {
         Vec::new()
     }
 
+    /// Whether this is one of the library's models, whose predicted correlations are kept within (−1, 1). Any
+    /// other may predict on any scale, and is scored as given.
+    fn is_built_in(&self) -> bool {
+        false
+    }
+
     /// Checks the options, before any data are read.
     fn check(&self) -> Result<()> {
         Ok(())
@@ -52,7 +58,7 @@ pub trait Model: Serialize + Send + Sync + 'static {
         progress.check()?;
         tell_all(self.ignored_options().into_iter().map(|note| note.about(self.name())), progress);
         training.require_sound(&Usage::SC_AND_FC, progress)?;
-        let provenance = Provenance::new(self.name(), options_of(self), training)?;
+        let provenance = Provenance::new(self.name(), options_of(self), self.is_built_in(), training)?;
         Ok(Fitted::new(provenance, self.train(&training.working_copy(), progress)?))
     }
 
@@ -82,6 +88,7 @@ trait Erased: Any + Send + Sync {
     fn name(&self) -> String;
     fn description(&self) -> String;
     fn citations(&self) -> Vec<&'static str>;
+    fn is_built_in(&self) -> bool;
     fn check(&self) -> Result<()>;
     fn memory(&self, subjects: usize, regions: usize) -> u64;
     fn fit(&self, training: &Cohort, progress: &Progress) -> Result<Fitted>;
@@ -99,6 +106,9 @@ impl<M: Model> Erased for M {
     }
     fn citations(&self) -> Vec<&'static str> {
         Model::citations(self)
+    }
+    fn is_built_in(&self) -> bool {
+        Model::is_built_in(self)
     }
     fn check(&self) -> Result<()> {
         Model::check(self)
@@ -151,6 +161,11 @@ impl AnyModel {
     /// See [`Model::citations`].
     pub fn citations(&self) -> Vec<&'static str> {
         self.model.citations()
+    }
+
+    /// See [`Model::is_built_in`].
+    pub(crate) fn is_built_in(&self) -> bool {
+        self.model.is_built_in()
     }
 
     /// See [`Model::check`].

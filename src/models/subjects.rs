@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use crate::data::Cohort;
 use crate::rng::Rng;
 use crate::stats::{Split, code_count, k_folds};
-use crate::{Progress, Result};
+use crate::{Note, NoteKind, Progress, Result};
 
 /// The most per-subject results that [`fold_in_order`] holds at once.
 pub(super) const BATCH: usize = 8;
@@ -38,9 +38,9 @@ pub(super) fn inner_groups(training: &Cohort, fewest: usize, progress: &Progress
     let (groups, people) = (training.groups()?, training.people());
     match training.group_column() {
         Some(column) if code_count(&groups) < fewest && code_count(&people) >= fewest => {
-            progress.note(format!(
+            progress.tell(Note::new(NoteKind::Caveat, format!(
                 "the training subjects form fewer than {fewest} groups by `{column}`, so inner splits are by person"
-            ));
+            )));
             Ok(people)
         }
         _ => Ok(groups),

@@ -72,6 +72,17 @@ impl Tune {
         Self { candidates, options: options.clone() }
     }
 
+    /// This search with the candidates that `replace` gives another model for, if there are any.
+    pub(crate) fn with_replaced(&self, replace: impl Fn(&AnyModel) -> Option<AnyModel>) -> Option<Self> {
+        let (mut search, mut changed) = (self.clone(), false);
+        for (_, model) in &mut search.candidates {
+            if let Some(new) = replace(model) {
+                (*model, changed) = (new, true);
+            }
+        }
+        changed.then_some(search)
+    }
+
     fn models(&self) -> impl Iterator<Item = &AnyModel> {
         self.candidates.iter().map(|(_, model)| model)
     }
@@ -105,6 +116,10 @@ impl Model for Tune {
             Some(name) if self.models().all(|model| model.name() == name) => format!("tuned_{name}"),
             _ => "tuned".into(),
         }
+    }
+
+    fn is_built_in(&self) -> bool {
+        self.models().all(AnyModel::is_built_in)
     }
 
     fn description(&self) -> String {
@@ -169,7 +184,7 @@ fn held_out_r(model: &AnyModel, cohort: &Cohort, folds: &[Split], progress: &Pro
 
 impl Mapping for TuneFit {
     fn apply(&self, sc: &Sc) -> Result<Array2<f64>> {
-        self.winner.apply(sc)
+        Ok(self.winner.predict(sc)?.matrix().to_owned())
     }
 
     fn store(&self, archive: &mut Archive) -> Result<&'static str> {

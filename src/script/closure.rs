@@ -3,6 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
+use ndarray::Array2;
 use rhai::{Dynamic, Engine, FnPtr, GlobalRuntimeState, NativeCallContext, Position};
 
 use super::convert::{Fit, FromScript, IntoScript, Parameter, Special, convert};
@@ -11,7 +12,9 @@ use super::engine::Runtime;
 use super::explain::explain;
 use super::registry::{Kind, Role};
 use super::value::Object;
+use crate::data::{Cohort, Fc};
 use crate::error::ensure;
+use crate::models::Blinding;
 use crate::text::counted;
 use crate::{Error, Result};
 
@@ -20,6 +23,7 @@ use crate::{Error, Result};
 #[derive(Clone)]
 pub(super) struct Closure(Arc<Parts>);
 
+#[derive(Clone)]
 struct Parts {
     function: FnPtr,
     engine: Arc<Engine>,
@@ -33,6 +37,12 @@ impl Closure {
     pub fn call<T: FromScript>(&self, arguments: impl Arguments) -> Result<T> {
         convert(&self.call_raw(arguments.into_values()?)?)
             .map_err(|error| error.about("the function's result"))
+    }
+
+    /// This function with stand-ins for the held-out FC that it captured, if it captured any.
+    pub fn blinded(&self, blinding: &Blinding<'_>) -> Option<Self> {
+        let mut parts = Parts::clone(&self.0);
+        blind_all(parts.function.iter_curry_mut(), blinding).then(|| Self(Arc::new(parts)))
     }
 
     fn call_raw(&self, arguments: Vec<Dynamic>) -> Result<Dynamic> {
@@ -93,6 +103,29 @@ fn detach(value: &mut Dynamic, depth: usize) -> Result<()> {
         return array.iter_mut().try_for_each(|item| detach(item, depth + 1));
     }
     value.as_map_mut().map_or(Ok(()), |mut map| map.values_mut().try_for_each(|item| detach(item, depth + 1)))
+}
+
+/// Puts stand-ins for the held-out FC inside these detached values, and tells whether there was any.
+fn blind_all<'a>(values: impl Iterator<Item = &'a mut Dynamic>, blinding: &Blinding<'_>) -> bool {
+    values.map(|value| usize::from(blind(value, blinding))).sum::<usize>() > 0
+}
+
+fn blind(value: &mut Dynamic, blinding: &Blinding<'_>) -> bool {
+    if let Some(mut function) = value.write_lock::<FnPtr>() {
+        return blind_all(function.iter_curry_mut(), blinding);
+    }
+    if let Ok(mut array) = value.as_array_mut() {
+        return blind_all(array.iter_mut(), blinding);
+    }
+    if let Ok(mut map) = value.as_map_mut() {
+        return blind_all(map.values_mut(), blinding);
+    }
+    let cohort = || Some(Object::wrap(Arc::new(blinding.cohort(&*Object::get::<Cohort>(value)?)?)));
+    let fc = || Some(Object::wrap(Arc::new(blinding.fc(&*Object::get::<Fc>(value)?)?)));
+    let matrix = || Some(Object::wrap(Arc::new(blinding.matrix(Object::get::<Array2<f64>>(value)?.view())?)));
+    let Some(stand_in) = cohort().or_else(fc).or_else(matrix) else { return false };
+    *value = stand_in;
+    true
 }
 
 fn same(a: &Dynamic, b: &Dynamic) -> bool {

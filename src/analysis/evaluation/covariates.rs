@@ -7,7 +7,7 @@ use crate::data::{Cohort, Column, Fc, Table};
 use crate::error::ensure;
 use crate::linalg::{from_upper_triangle, pair_count, pinv};
 use crate::stats::mean;
-use crate::{Progress, Result};
+use crate::{Note, NoteKind, Progress, Result};
 
 /// The covariates of every scan, as numbers.
 #[derive(Debug)]
@@ -34,7 +34,8 @@ impl Covariates {
         );
 
         // One table for both cohorts gives their categories the same terms.
-        let mut columns = vec![("", Column::from(vec![0.0; tables.iter().map(|table| table.len()).sum()]))];
+        let ids = [cohort].into_iter().chain(&options.test.0).flat_map(Cohort::ids);
+        let mut columns = vec![("participant_id", Column::from_iter(ids))];
         for name in &names {
             let numbers: Result<Vec<_>> = tables.iter().map(|table| table.numbers(name)).collect();
             columns.push((
@@ -50,10 +51,13 @@ impl Covariates {
                 },
             ));
         }
-        let terms = Table::new(columns)?.design_matrix(&names)?;
+        let terms = Table::new(columns)?.covariate_terms(&names, progress)?;
         match terms.rows().into_iter().filter(|row| row.iter().any(|x| x.is_nan())).count() {
             0 => {}
-            count => progress.note(format!("{count} subjects lack a covariate, and count as average in it")),
+            count => progress.tell(Note::new(
+                NoteKind::Assumed,
+                format!("{count} subjects lack a covariate, and count as average in it"),
+            )),
         }
         let first_test = if tables.len() == 1 { 0 } else { cohort.len() };
         let (training, test) = (terms.slice(s![..cohort.len(), ..]), terms.slice(s![first_test.., ..]));
@@ -77,6 +81,8 @@ pub struct CovariateFit {
     /// Terms × pairs.
     slopes: Array2<f64>,
     regions: usize,
+    /// Whether the FC holds correlations, which a shift must leave within (−1, 1).
+    bounded: bool,
 }
 
 impl CovariateFit {
@@ -92,7 +98,7 @@ impl CovariateFit {
                 }
             }
         }
-        Ok(Self { centre, slopes, regions })
+        Ok(Self { centre, slopes, regions, bounded: training.holds_correlations() })
     }
 
     /// `fc` plus `sign` times the part of FC that goes with these covariates.
@@ -102,7 +108,8 @@ impl CovariateFit {
         for (slope, deviation) in self.slopes.rows().into_iter().zip(deviations) {
             edges.scaled_add(sign * deviation, &slope);
         }
-        Fc::new(from_upper_triangle(self.regions, edges.view()), fc.scale())
+        let shifted = Fc::new(from_upper_triangle(self.regions, edges.view()), fc.scale())?;
+        Ok(if self.bounded { shifted.bounded() } else { shifted })
     }
 
     /// The cohort with that part taken out of every FC. `terms` has a row for each scan.

@@ -40,6 +40,12 @@ pub struct ModelRecord {
     pub description: String,
     /// The references for that sentence.
     pub citations: Vec<String>,
+    /// Whether a user wrote it.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub(super) user_written: bool,
+    /// Whether its functions were found to read held-out FC.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub(super) reads_held_out: bool,
 }
 
 impl From<&AnyModel> for ModelRecord {
@@ -50,6 +56,8 @@ impl From<&AnyModel> for ModelRecord {
             options: model.options(),
             description: model.description(),
             citations: model.citations().into_iter().map(str::to_owned).collect(),
+            user_written: !model.is_built_in(),
+            reads_held_out: false,
         }
     }
 }
@@ -75,6 +83,9 @@ pub struct Design {
     /// The number of a second cohort's IDs that the training cohort has too.
     #[serde(default)]
     pub shared_ids: usize,
+    /// Whether the scans that can be held out all have one SC, so that no model can tell them apart.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub(super) shared_sc: bool,
     /// The covariates in use.
     pub covariates: Vec<String>,
     /// The cohort's name, if it has one.

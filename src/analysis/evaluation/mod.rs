@@ -6,7 +6,9 @@
 mod covariates;
 mod design;
 mod individuality;
+mod leakage;
 mod options;
+mod outcomes;
 mod plan;
 mod result;
 mod scoring;

@@ -8,6 +8,7 @@ use rayon::prelude::*;
 
 use super::covariates::{CovariateFit, Covariates};
 use super::design::checksums;
+use super::leakage::reads_held_out;
 use super::scoring::{Judge, Outcome};
 use super::second_cohort::shared_ids;
 use super::{COVARIATES_ONLY, Design, EvaluateOptions, Evaluation, GROUP_MEAN, ModelRecord, Scheme, splits};
@@ -16,7 +17,7 @@ use crate::data::{Cohort, History, Table, Usage};
 use crate::error::ensure;
 use crate::io::{Shard, ShardFile, ShardJob};
 use crate::linalg::pair_count;
-use crate::models::{AnyModel, Fitted, GroupMean, Riemannian, WeightRange};
+use crate::models::{AnyModel, Fitted, GroupMean, Riemannian};
 use crate::{Error, Progress, Result, memory, rng};
 
 /// Predictions are kept unasked up to this many bytes.
@@ -107,11 +108,6 @@ impl Plan {
         };
         let groups = tested.groups_by(column)?;
         let (scheme, splits) = splits::divide(cohort, &groups, options)?;
-        if let Some(test) = &options.test.0
-            && let Some(range) = WeightRange::of(cohort)
-        {
-            range.check_cohort(test, progress);
-        }
         let covariates = Covariates::new(cohort, options, progress)?;
         let usage = Usage::SC_AND_FC.columns(&covariates.names);
         if options.test.0.is_some() {
@@ -131,12 +127,13 @@ impl Plan {
         let participants = tested.participants();
         let identity =
             ["participant_id", "session"].into_iter().filter_map(|n| Some((n, participants.column(n).ok()?)));
-        let design = Design {
+        let mut design = Design {
             version: env!("CARGO_PKG_VERSION").to_owned(),
             models: distinctly_labelled(records)?,
             options: serde_json::to_value(options).unwrap_or_default(),
             scheme,
             shared_ids: options.test.0.as_ref().map_or(0, |test| shared_ids(cohort, test)),
+            shared_sc: tested.scans().iter().all(|scan| scan.sc == tested.scans()[0].sc),
             covariates: covariates.names.clone(),
             cohort: cohort.name().map(str::to_owned),
             synthetic: cohort.is_synthetic() || tested.is_synthetic(),
@@ -157,6 +154,9 @@ impl Plan {
             sources: Vec::new(),
             checksums: serde_json::json!({ "cohort": checksums(cohort), "test": options.test.0.as_ref().map(checksums) }),
         };
+        for (index, model) in models.iter().enumerate().filter(|(_, model)| !model.is_built_in()) {
+            design.models[index].reads_held_out = reads_held_out(model, &design, [cohort, tested], progress)?;
+        }
         let mut notes = History::default();
         notes.add_notes(cohort.history().notes().chain(tested.history().notes()).chain(&progress.notes()));
         Ok(Self {
@@ -180,7 +180,7 @@ impl Plan {
     pub fn run(&self, progress: &Progress) -> Result<Evaluation> {
         let (started, progress) = (std::time::Instant::now(), &progress.scoped());
         let outcomes = self.run_tasks(Shard::ALL, progress)?.into_iter().flatten().collect();
-        let mut evaluation = Evaluation::new(self.design.clone(), outcomes)?;
+        let mut evaluation = Evaluation::new(self.design.clone(), outcomes, progress)?;
         evaluation.add_notes(self.notes.notes().chain(&progress.notes()));
         evaluation.elapsed = Some(started.elapsed());
         Ok(evaluation)
@@ -270,7 +270,12 @@ impl Plan {
             affine_invariant: self.options.affine_invariant,
             keep_predictions: self.prediction_bytes() > 0,
         };
-        let score = |fitted: Fitted| judge.score(|subject| fitted.predict(held_out.sc(subject)?), progress);
+        let score = |fitted: Fitted| {
+            if judge.first_repeat {
+                fitted.check_cohort_scs(&held_out, progress);
+            }
+            judge.score(|subject| fitted.predict(held_out.sc(subject)?), progress)
+        };
         match &self.entrants[entrant] {
             Entrant::Model(model) => {
                 let outcome = model.fit(&training, progress).and_then(score);
@@ -298,6 +303,8 @@ fn covariates_record(names: &[String]) -> ModelRecord {
         options: serde_json::json!({ "covariates": names }),
         description: format!("each connection's FC regressed on {}, with no SC", crate::text::listed(names)),
         citations: Vec::new(),
+        user_written: false,
+        reads_held_out: false,
     }
 }
 

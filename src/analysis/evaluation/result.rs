@@ -6,15 +6,16 @@ use std::time::Duration;
 
 use ndarray::{Array1, Array2, ArrayView1, Axis};
 
+use super::outcomes::Outcomes;
 use super::scoring::{Outcome, Score};
-use super::summary::{self, Outcomes, Row};
+use super::summary::{self, Row};
 use super::{Design, verdict};
 use crate::data::{Cohort, Column, Fc, History, Scan, Table};
 use crate::error::ensure;
 use crate::io::ShardFile;
 use crate::linalg::from_upper_triangle;
 use crate::stats::{TTest, mean};
-use crate::{Error, Note, Progress, Result};
+use crate::{Error, Note, Progress, Result, NoteKind};
 
 /// How well each model predicted held-out subjects. `docs/evaluation.md` defines every column.
 #[derive(Debug, Clone)]
@@ -40,10 +41,17 @@ impl Evaluation {
     /// The [kind](ShardFile::kind) of an evaluation's shards.
     pub const SHARD_KIND: &str = "evaluation";
 
-    pub(super) fn new(design: Design, outcomes: Vec<Outcome>) -> Result<Self> {
+    pub(super) fn new(design: Design, outcomes: Vec<Outcome>, progress: &Progress) -> Result<Self> {
         let models: Vec<_> =
             outcomes.chunks(design.splits.len()).map(|splits| Outcomes { design: &design, splits }).collect();
         let rows = summary::rows(&design, &models);
+        for (label, leak) in rows.iter().filter_map(|row| Some((&row.label, row.leak?))) {
+            let text = format!(
+                "{}. A model must learn only from the training cohort that it is given",
+                leak.finding()
+            );
+            progress.tell(Note::warning(NoteKind::Suspect, text).about(label));
+        }
         let (regions, networks) = super::tables::regions_and_networks(&design, &models)?;
         Ok(Self {
             summary: super::tables::summary(&design, &models, &rows)?,
@@ -75,7 +83,7 @@ impl Evaluation {
             }
             outcomes.push(outcome);
         }
-        let mut evaluation = Self::new(design, outcomes)?;
+        let mut evaluation = Self::new(design, outcomes, progress)?;
         evaluation.add_notes(&progress.notes());
         Ok(evaluation)
     }
@@ -101,11 +109,12 @@ impl Evaluation {
         self.rows.iter().map(|row| row.label.as_str()).collect()
     }
 
-    /// The label of the model with the highest r, among those that were asked for.
+    /// The label of the model with the highest r, among those that were asked for. One with signs of leakage
+    /// comes last.
     pub fn best(&self) -> &str {
         &self.rows[self.design.contenders()]
             .iter()
-            .max_by(|a, b| a.r.total_cmp(&b.r))
+            .max_by(|a, b| b.leak.is_some().cmp(&a.leak.is_some()).then(a.r.total_cmp(&b.r)))
             .unwrap_or(&self.rows[0])
             .label
     }

@@ -10,7 +10,7 @@ use crate::linalg::{copy_upper_triangle, eigh, matmul, matmul_into, pair_count};
 use crate::models::{Fitted, Mapping};
 use crate::rng::Rng;
 use crate::stats::into_unit_deviations;
-use crate::{Error, Progress, Result};
+use crate::{Error, Note, NoteKind, Progress, Result};
 
 /// The share of the identity mixed into an FC to make it positive definite.
 const SHRINKAGE: f64 = 0.1;
@@ -206,15 +206,24 @@ pub fn affine_invariant_distance(a: &Fc, b: &Fc) -> Result<f64> {
 
 impl<M: Mapping + ?Sized> Fitted<M> {
     /// The r between each subject's predicted and measured FC. It is held out only if they did not train the model.
+    /// Regions are matched by name, and the measured FC is put on the model's scale.
     pub fn score(&self, cohort: &Cohort, progress: &Progress) -> Result<Array1<f64>> {
-        let cohort = &self.in_own_order(cohort, progress)?;
+        let (cohort, scale) = (&self.in_own_order(cohort, progress)?, self.provenance().scale);
         cohort.require_sound(&Usage::SC_AND_FC, progress)?;
-        if let Some(range) = self.provenance().sc_weight {
-            range.check_cohort(cohort, progress);
+        let given = cohort.fc_scale()?;
+        if given != scale {
+            let text = format!(
+                "converted the FC from {} to {}, the scale of the model",
+                given.label(),
+                scale.label()
+            );
+            progress.tell(Note::new(NoteKind::Changed, text));
         }
+        self.check_cohort_scs(cohort, progress);
         let scores = cohort.scans().par_iter().map(|scan| {
             progress.check()?;
-            Ok(crate::stats::pearson(&self.predict(scan.sc()?)?.edges(), &scan.fc()?.edges()))
+            let measured = scan.fc()?.on_scale(scale).map_err(|error| error.about(scan.label()))?;
+            Ok(crate::stats::pearson(&self.predict(scan.sc()?)?.edges(), &measured.edges()))
         });
         Ok(scores.collect::<Result<Vec<f64>>>()?.into())
     }

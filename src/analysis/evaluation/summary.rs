@@ -1,101 +1,13 @@
-//! From the splits' outcomes to each model's scores and tests.
-
-use std::collections::BTreeMap;
-
-use ndarray::{Array1, Array2, ArrayView2, Axis, s};
+//! Each model's row of the summary.
 
 use super::Design;
-use super::scoring::{Outcome, Score};
-use crate::stats::{TTest, Tail, mean, permutation_p};
+use super::leakage::Leak;
+use super::outcomes::Outcomes;
+use super::scoring::Score;
+use crate::stats::TTest;
 
-/// One model's outcomes, a split each.
-#[derive(Debug, Clone, Copy)]
-pub struct Outcomes<'a> {
-    pub design: &'a Design,
-    pub splits: &'a [Outcome],
-}
-
-impl Outcomes<'_> {
-    /// A value for each held-out subject of each split, in the order of the splits.
-    pub fn all(&self, score: Score) -> Array1<f64> {
-        self.splits.iter().flat_map(|outcome| outcome.score(score)).copied().collect()
-    }
-
-    pub fn mean(&self, score: Score) -> f64 {
-        mean(&self.all(score))
-    }
-
-    /// The mean over repeats of a matrix with a row for each held-out subject, in the order of the cohort.
-    pub fn by_subject(&self, part: impl Fn(&Outcome) -> Array2<f64>) -> Array2<f64> {
-        let scans = self.design.held_out();
-        let mut sums = Array2::zeros((scans.len(), part(&self.splits[0]).ncols()));
-        for (split, outcome) in self.design.splits.iter().zip(self.splits) {
-            for (scan, values) in split.test.iter().zip(part(outcome).rows()) {
-                sums.row_mut(scans.partition_point(|earlier| earlier < scan)).scaled_add(1.0, &values);
-            }
-        }
-        sums / (self.splits.len() / self.design.folds()) as f64
-    }
-
-    /// The regional error log(1 − r), held-out subjects × regions.
-    pub fn regional_errors(&self) -> Array2<f64> {
-        self.by_subject(|outcome| outcome.regional.mapv(|r| (1.0 - r).max(f64::EPSILON).ln()))
-    }
-
-    /// Tests the mean of this model's r minus the other's.
-    pub fn difference(&self, other: &Self) -> TTest {
-        let pairs = self.splits.iter().zip(other.splits);
-        let differences =
-            Vec::from_iter(pairs.map(|(ours, theirs)| &ours.score(Score::R) - &theirs.score(Score::R)));
-        let test = if self.design.overlaps() {
-            let folds = self.design.folds() as f64;
-            TTest::corrected(&Vec::from_iter(differences.iter().map(mean)), (folds - 1.0).recip())
-        } else {
-            // A person's scans, or a family's members, are one sample.
-            let mut groups = BTreeMap::<usize, Vec<f64>>::new();
-            for (&scan, &difference) in self.design.splits[0].test.iter().zip(&differences[0]) {
-                groups.entry(self.design.groups[scan]).or_default().push(difference);
-            }
-            TTest::one_sample(&Vec::from_iter(groups.values().map(mean)))
-        };
-        // Folds and groups may differ in size, and the estimate is the mean over subjects.
-        TTest::new(self.mean(Score::R) - other.mean(Score::R), test.standard_error, test.df)
-    }
-
-    /// The individual effect and its one-sided p, plain or adjusted for the covariates.
-    pub fn effect(&self, adjusted: bool) -> (f64, f64) {
-        if self.design.scheme == super::Scheme::LeaveOneOut {
-            return (f64::NAN, f64::NAN);
-        }
-        let row = usize::from(adjusted);
-        let effect = pooled(self.splits, |effects| effects.slice_move(s![row..=row, ..1]))[0];
-        // One repeat's null stands for the mean of several, which varies no more.
-        let first_repeat = &self.splits[..self.design.folds()];
-        let null = pooled(first_repeat, |effects| effects.slice_move(s![row..=row, 1..]));
-        // With folds, each pair of subjects meets twice, once as each other's training data. That doubles the
-        // variance of the effect, but not that of the shuffles.
-        let (centre, widening) = (mean(&null), if self.design.overlaps() { 2.0_f64.sqrt() } else { 1.0 });
-        let p = permutation_p(effect, null.iter().map(|x| centre + widening * (x - centre)), Tail::Greater);
-        (
-            if adjusted { effect } else { self.mean(Score::Effect) },
-            if self.design.can_permute() { p } else { f64::NAN },
-        )
-    }
-}
-
-/// The mean over subjects of a part of each split's effects. Splits too small to have one are left out.
-fn pooled(splits: &[Outcome], part: impl Fn(ArrayView2<f64>) -> ArrayView2<f64>) -> Array1<f64> {
-    let mut sum = Array1::zeros(part(splits[0].effects.view()).len());
-    let mut subjects = 0.0;
-    for outcome in splits {
-        let values = part(outcome.effects.view()).remove_axis(Axis(0));
-        if values.len() == sum.len() && !values.iter().any(|x| x.is_nan()) {
-            sum.scaled_add(outcome.scores.nrows() as f64, &values);
-            subjects += outcome.scores.nrows() as f64;
-        }
-    }
-    sum / subjects
-}
+/// The level at which the verdict calls a difference shown.
+pub const ALPHA: f64 = 0.05;
 
 /// One row of the summary.
 #[derive(Debug, Clone)]
@@ -107,6 +19,14 @@ pub struct Row {
     pub effect: (f64, f64),
     pub effect_p_holm: f64,
     pub adjusted_effect: (f64, f64),
+    pub leak: Option<Leak>,
+}
+
+impl Row {
+    /// Whether the model is shown to score above the group mean, and by more than rounding.
+    pub fn wins(&self) -> bool {
+        self.gain.estimate > 1e-12 && self.gain_p_holm < ALPHA
+    }
 }
 
 /// A row for each model. Holm's correction runs over the models that were asked for, not over the baselines.
@@ -123,6 +43,7 @@ pub fn rows(design: &Design, models: &[Outcomes<'_>]) -> Vec<Row> {
         effect: outcomes.effect(false),
         effect_p_holm: f64::NAN,
         adjusted_effect: outcomes.effect(true),
+        leak: None,
     };
     let mut rows: Vec<Row> = design.models.iter().zip(models).enumerate().map(row).collect();
     let contenders = &mut rows[design.contenders()];
@@ -130,6 +51,9 @@ pub fn rows(design: &Design, models: &[Outcomes<'_>]) -> Vec<Row> {
     let effects = crate::stats::holm(&Vec::from_iter(contenders.iter().map(|row| row.effect.1)));
     for (index, row) in contenders.iter_mut().enumerate() {
         (row.gain_p_holm, row.effect_p_holm) = (gains[index], effects[index]);
+    }
+    for index in design.contenders() {
+        rows[index].leak = Leak::of(&design.models[index], &models[index], &models[0], rows[index].wins());
     }
     rows
 }

@@ -3,8 +3,9 @@
 use ndarray::{Array1, Axis};
 
 use super::Design;
+use super::outcomes::Outcomes;
 use super::scoring::Score;
-use super::summary::{Outcomes, Row};
+use super::summary::Row;
 use crate::Result;
 use crate::data::{Column, Table};
 use crate::stats::{TTest, mean};

@@ -1,10 +1,8 @@
 //! The summary in plain words.
 
 use super::Design;
-use super::summary::Row;
+use super::summary::{ALPHA, Row};
 use crate::text::listed;
-
-const ALPHA: f64 = 0.05;
 
 fn labels(rows: &[&Row]) -> String {
     listed(&Vec::from_iter(rows.iter().map(|row| &row.label)))
@@ -26,26 +24,51 @@ fn opening(design: &Design) -> String {
     }
 }
 
-/// Whether any model beats the group mean.
+/// A model's r and gain. The p is Holm's if several models were asked for.
+fn numbers(design: &Design, row: &Row) -> String {
+    let evidence = match row.gain_p_holm {
+        p if p.is_nan() => String::new(),
+        p => {
+            let holm = if design.contenders().len() > 1 { "Holm " } else { "" };
+            let p = if p < 0.001 { "p < 0.001".to_owned() } else { format!("p = {p:.3}") };
+            format!(", 95% interval {} to {}, {holm}{p}", signed(row.gain.low), signed(row.gain.high))
+        }
+    };
+    format!("r = {:.3} (gain {}{evidence})", row.r, signed(row.gain.estimate))
+}
+
+/// Whether any model beats the group mean. A model with signs of leakage does not compete, and gets its own sentence.
 pub fn accuracy(design: &Design, rows: &[Row]) -> String {
-    let (baseline, contenders) =
-        (format!("the group mean (r = {:.3})", rows[0].r), &rows[design.contenders()]);
-    let opening = opening(design);
+    let (leaking, contenders): (Vec<&Row>, Vec<_>) =
+        rows[design.contenders()].iter().partition(|row| row.leak.is_some());
+    let mut sentences = Vec::new();
+    if leaking.is_empty() || !contenders.is_empty() {
+        sentences.push(ranking(design, &rows[0], &contenders));
+    }
+    for (row, leak) in leaking.into_iter().filter_map(|row| Some((row, row.leak?))) {
+        let opening = if sentences.is_empty() {
+            format!("{},", opening(design))
+        } else {
+            "Set apart from that,".into()
+        };
+        sentences.push(format!(
+            "{opening} {} has {} against the group mean's r = {:.3}, but {}.",
+            row.label,
+            numbers(design, row),
+            rows[0].r,
+            leak.finding()
+        ));
+    }
+    sentences.join(" ")
+}
+
+fn ranking(design: &Design, baseline: &Row, contenders: &[&Row]) -> String {
+    let (opening, baseline) = (opening(design), format!("the group mean (r = {:.3})", baseline.r));
     let Some(best) = contenders.iter().max_by(|a, b| a.r.total_cmp(&b.r)) else {
         return format!("{opening}, only {baseline} was evaluated; it ignores SC.");
     };
-    let (gain, p) = (best.gain, best.gain_p_holm);
-    let evidence = match p {
-        p if p.is_nan() => String::new(),
-        p => {
-            let holm = if contenders.len() > 1 { "Holm " } else { "" };
-            let p = if p < 0.001 { "p < 0.001".to_owned() } else { format!("p = {p:.3}") };
-            format!(", 95% interval {} to {}, {holm}{p}", signed(gain.low), signed(gain.high))
-        }
-    };
-    let numbers = format!("r = {:.3} (gain {}{evidence})", best.r, signed(gain.estimate));
-    let winners =
-        Vec::from_iter(contenders.iter().filter(|row| row.gain.estimate > 0.0 && row.gain_p_holm < ALPHA));
+    let (p, numbers) = (best.gain_p_holm, numbers(design, best));
+    let winners = Vec::from_iter(contenders.iter().copied().filter(|row| row.wins()));
     let (label, alone) = (&best.label, contenders.len() == 1);
     match winners.as_slice() {
         [only] if only.label == *label => format!("{opening}, {label} beats {baseline}, with {numbers}."),
@@ -79,7 +102,8 @@ pub fn individuality(design: &Design, rows: &[Row]) -> String {
     if contenders.iter().all(|row| row.effect.1.is_nan()) {
         return "The individual effect was not tested: it needs a model, and a split that holds out two subjects, or two groups of one size.".into();
     }
-    let individual = Vec::from_iter(contenders.iter().filter(|row| row.effect_p_holm < ALPHA));
+    let is_individual = |row: &&Row| row.effect_p_holm < ALPHA && row.leak.is_none();
+    let individual = Vec::from_iter(contenders.iter().filter(is_individual));
     if individual.is_empty() {
         return "No model's predictions are shown to fit their own subject better than other people.".into();
     }
@@ -95,8 +119,7 @@ pub fn individuality(design: &Design, rows: &[Row]) -> String {
         );
     }
     let adjusted = crate::stats::holm(&Vec::from_iter(contenders.iter().map(|row| row.adjusted_effect.1)));
-    let survives =
-        |(row, p): (_, f64)| (p < ALPHA).then_some(row).filter(|row: &&Row| row.effect_p_holm < ALPHA);
+    let survives = |(row, p): (_, f64)| (p < ALPHA).then_some(row).filter(is_individual);
     let survivors = Vec::from_iter(contenders.iter().zip(adjusted).filter_map(survives));
     let covariates = listed(&design.covariates);
     match survivors.len() {

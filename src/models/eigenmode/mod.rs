@@ -193,6 +193,10 @@ impl Model for Eigenmode {
         }
     }
 
+    fn is_built_in(&self) -> bool {
+        true
+    }
+
     fn description(&self) -> String {
         let weights = match self.weights {
             ModeWeights::Zero => "no function".to_owned(),

@@ -15,7 +15,7 @@ use crate::linalg::{pair_count, pairs};
 use crate::optim::Perceptron;
 use crate::options::{choices, options};
 use crate::stats::{Line, k_folds, label_codes};
-use crate::{Progress, Result, citations, rng};
+use crate::{Note, NoteKind, Progress, Result, citations, rng};
 
 /// Pairs whose features are held at once during a prediction.
 const PAIRS_AT_ONCE: usize = 4096;
@@ -84,6 +84,10 @@ impl Model for EmbeddingMlp {
 
     fn name(&self) -> String {
         "embedding_mlp".into()
+    }
+
+    fn is_built_in(&self) -> bool {
+        true
     }
 
     fn description(&self) -> String {
@@ -170,8 +174,10 @@ impl EmbeddingMlp {
             pairs(atlas.len()).map(|(i, j)| (network[i].min(network[j]), network[i].max(network[j]))),
         );
         if blocks.iter().all(|&block| block + 1 < self.edge_folds) {
-            progress
-                .note("the atlas has too few networks to keep together, so embedding_mlp folds single pairs");
+            progress.tell(Note::new(
+                NoteKind::Caveat,
+                "the atlas has too few networks to keep together, so embedding_mlp folds single pairs",
+            ));
             blocks = (0..count).collect();
         }
         let splits = k_folds(self.edge_folds, &blocks, None, &mut rng::stream(self.seed, "edge folds", 0))?;

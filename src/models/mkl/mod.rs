@@ -15,7 +15,7 @@ use crate::io::Archive;
 use crate::linalg::{matmul, matmul_into, scale_columns, symmetrise, upper_triangle};
 use crate::options::options;
 use crate::stats::{Split, mean, pearson};
-use crate::{Progress, Result, citations, memory, rng};
+use crate::{Note, NoteKind, Progress, Result, citations, memory, rng};
 
 const MAX_KERNELS: usize = 64;
 
@@ -66,6 +66,10 @@ impl Model for Mkl {
         "mkl".into()
     }
 
+    fn is_built_in(&self) -> bool {
+        true
+    }
+
     fn description(&self) -> String {
         let kind = if self.l1_share > 0.0 { "an elastic-net" } else { "a ridge" };
         let penalty = self.penalty.map_or("chosen on inner folds".to_owned(), |p| format!("of {p}"));
@@ -112,7 +116,10 @@ impl Model for Mkl {
             None => inner_folds(training, self.folds, rng::stream(self.seed, "inner folds", 0), progress)?,
         };
         if self.penalty.is_none() && folds.is_empty() {
-            progress.note(format!("mkl: one person has no inner split, so the penalty is {TYPICAL_PENALTY}"));
+            progress.tell(Note::new(
+                NoteKind::Caveat,
+                format!("mkl: one person has no inner split, so the penalty is {TYPICAL_PENALTY}"),
+            ));
         }
         let parts = folds.iter().map(|fold| Moments::new(&kernels, training, &fold.test, progress));
         let parts: Vec<Moments> = parts.collect::<Result<_>>()?;

@@ -7,7 +7,7 @@ use super::kernels::Kernels;
 use crate::data::Cohort;
 use crate::linalg::{matmul, matmul_into, scale_columns, solve_positive};
 use crate::models::subjects::map_in_order;
-use crate::{Progress, Result};
+use crate::{Note, NoteKind, Progress, Result};
 
 const MAX_STEPS: usize = 3000;
 
@@ -114,7 +114,10 @@ impl Moments {
                 return Ok(mix(combine, &current));
             }
         }
-        progress.note(format!("mkl: the elastic net had not converged after {MAX_STEPS} steps"));
+        progress.tell(Note::new(
+            NoteKind::Caveat,
+            format!("mkl: the elastic net had not converged after {MAX_STEPS} steps"),
+        ));
         Ok(mix(combine, &current))
     }
 }

@@ -21,7 +21,7 @@ use crate::linalg::{from_upper_triangle, matmul, pair_count};
 use crate::options::options;
 use crate::options::{ignored_if_set, tell_all};
 use crate::stats::{items_by_code, ridge_penalties, shrinkage};
-use crate::{Progress, Result, rng};
+use crate::{Note, NoteKind, Progress, Result, rng};
 
 /// With fewer people, leave-one-out has nothing to fit a slope to.
 const FEWEST_PEOPLE: usize = 3;
@@ -72,6 +72,10 @@ impl Model for Residual {
         "residual".into()
     }
 
+    fn is_built_in(&self) -> bool {
+        true
+    }
+
     fn description(&self) -> String {
         let features = Vec::from_iter(self.features.iter().map(ToString::to_string)).join(", ");
         let penalty = self.penalty.map_or("chosen by leave-one-out".to_owned(), |p| format!("of {p}"));
@@ -112,8 +116,11 @@ impl Model for Residual {
             None => items_by_code(&inner_groups(training, FEWEST_PEOPLE, progress)?),
         };
         if self.penalty.is_none() && people.len() < FEWEST_PEOPLE {
-            progress.note(format!(
-                "residual: choosing a penalty takes {FEWEST_PEOPLE} people, so it predicts the mean alone"
+            progress.tell(Note::new(
+                NoteKind::Caveat,
+                format!(
+                    "residual: choosing a penalty takes {FEWEST_PEOPLE} people, so it predicts the mean alone"
+                ),
             ));
             return Ok(ResidualFit { base: mean, deviation: None });
         }

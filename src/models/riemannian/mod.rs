@@ -95,7 +95,7 @@ impl Riemannian {
         warm.check()?;
         let fitted = |(fit, walks)| {
             let options = serde_json::to_value(Self { walks, ..warm.clone() }).unwrap_or_default();
-            Ok(Fitted::new(Provenance::new(warm.name(), options, training)?, fit))
+            Ok(Fitted::new(Provenance::new(warm.name(), options, warm.is_built_in(), training)?, fit))
         };
         training::fit_stages(&warm, training, progress)?.into_iter().zip(1..).map(fitted).collect()
     }
@@ -106,6 +106,10 @@ impl Model for Riemannian {
 
     fn name(&self) -> String {
         "riemannian".into()
+    }
+
+    fn is_built_in(&self) -> bool {
+        true
     }
 
     fn description(&self) -> String {

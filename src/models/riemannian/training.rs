@@ -12,7 +12,7 @@ use super::{Riemannian, RiemannianFit};
 use crate::data::{Cohort, Fc};
 use crate::models::subjects::inner_folds;
 use crate::optim::{ConjugateGradient, Rotations, Stop};
-use crate::{Progress, Result, rng};
+use crate::{Note, NoteKind, Progress, Result, rng};
 
 /// Early stopping holds out one of this many parts of the training subjects.
 const INNER_FOLDS: usize = 5;
@@ -130,9 +130,9 @@ fn inner_split(
 ) -> Result<Option<(Sample, Sample)>> {
     let rng = rng::stream(model.seed, "riemannian inner split", 0);
     let Some(split) = inner_folds(training, INNER_FOLDS, rng, progress)?.into_iter().next() else {
-        progress.note(format!(
-            "riemannian: one person has no inner split, so it makes all {} steps",
-            model.steps
+        progress.tell(Note::new(
+            NoteKind::Caveat,
+            format!("riemannian: one person has no inner split, so it makes all {} steps", model.steps),
         ));
         return Ok(None);
     };

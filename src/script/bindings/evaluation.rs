@@ -111,7 +111,7 @@ bindings!(
     }
 
     /// The r between each subject's measured FC and a fitted model's prediction. It is held out only if those
-    /// subjects did not train the model.
+    /// subjects did not train the model. Regions are matched by name, and FC is put on the model's scale.
     ///
     /// ```rhai
     /// let c = demo_cohort(#{ subjects: 12, regions: 30 });

@@ -35,6 +35,23 @@ fn checked(model: impl Into<AnyModel>) -> Result<AnyModel> {
     model.check().map(|()| model)
 }
 
+/// The model of two script functions, which an evaluation can rebuild without the held-out FC that they captured.
+fn scripted(name: &str, fit: Closure, predict: Closure) -> models::Custom {
+    let (own_name, functions) = (name.to_owned(), [fit.clone(), predict.clone()]);
+    models::custom(
+        name,
+        move |training| fit.call::<Value>((training.clone(),)),
+        move |learned, sc| predict.call::<Matrix>((learned.clone(), sc.clone())),
+    )
+    .with_blinder(move |blinding| {
+        let [fit, predict] = functions.clone();
+        match (fit.blinded(blinding), predict.blinded(blinding)) {
+            (None, None) => None,
+            (first, second) => Some(scripted(&own_name, first.unwrap_or(fit), second.unwrap_or(predict))),
+        }
+    })
+}
+
 fn lacks(fit: &Fitted, what: &str) -> Error {
     Error::argument(format!("a fit of `{}` has no {what}", fit.provenance().model))
 }
@@ -100,7 +117,7 @@ bindings!(
     }
 
     /// The predicted FC for one SC; or a cohort with the predicted FC of each scan, after a check of its regions.
-    /// A note tells of an SC whose total weight is far outside the training range.
+    /// A warning tells of an SC that is plainly unlike the training SCs.
     ///
     /// ```rhai
     /// let c = demo_cohort(#{ subjects: 12, regions: 30 });
@@ -276,18 +293,15 @@ bindings!(
     }
 
     /// A model of your own. `fit` takes the training cohort and returns any value; `predict` takes that value and an
-    /// SC, and returns an FC or a matrix. It is evaluated like any other model, and cannot be saved.
+    /// SC, and returns an FC or a matrix. It is evaluated like any other model, and cannot be saved. It must
+    /// learn from the cohort that `fit` is given: `evaluate` reports FC read from an outer variable as leakage.
     ///
     /// ```rhai
     /// let mine = custom("mine", |training| training.mean_fc(), |mean, sc| mean);
     /// evaluate(mine, demo_cohort(#{ subjects: 12, regions: 30 }))
     /// ```
     fn custom(name: &str, fit: Closure, predict: Closure) -> Result<AnyModel> {
-        checked(models::custom(
-            name,
-            move |training| fit.call::<Value>((training.clone(),)),
-            move |learned, sc| predict.call::<Matrix>((learned.clone(), sc.clone())),
-        ))
+        checked(scripted(name, fit, predict))
     }
 
     /// A synthetic cohort in which a fitted model is the truth: each SC is shuffled, and its FC is the prediction.

@@ -128,6 +128,21 @@ bindings!(
         table.with_column(name, Column::from_cells(&cells)?)
     }
 
+    /// A cohort or a table with these columns as categories, though they hold numbers. They become text, so that as
+    /// a covariate each value has an effect of its own, in place of one slope. A saved cohort keeps this.
+    ///
+    /// ```rhai
+    /// let c = demo_cohort(#{ subjects: 6, regions: 30 });
+    /// c.with_participants(c.participants.with_column("site", [1, 2, 3, 1, 2, 3])).categorical("site").participants
+    /// ```
+    fn categorical(cohort: Cohort, columns: Names) -> Result<Cohort> {
+        cohort.categorical(&columns.0)
+    }
+
+    fn categorical(table: &Table, columns: Names) -> Result<Table> {
+        table.categorical(&columns.0)
+    }
+
     /// The rows of a table where a mask, or a function of the row, is true. A note counts the rows dropped for a
     /// missing value. A mask also filters a cohort.
     ///
