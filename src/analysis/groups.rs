@@ -231,7 +231,7 @@ impl Design {
         let levels = two_levels(&labels, column, &options.levels)?;
         let group = labels.iter().map(|label| levels.iter().position(|level| Some(level) == label.as_ref()));
         let group: Array1<f64> = group.map(|group| group.map_or(f64::NAN, |group| group as f64)).collect();
-        let covariates = cohort.participants().design_matrix(&options.covariates)?;
+        let covariates = cohort.participants().covariate_terms(&options.covariates, progress)?;
         let terms = concatenate![Axis(1), group.insert_axis(Axis(1)), covariates];
 
         let mut people = vec![Vec::new(); cohort.len()];

@@ -238,6 +238,8 @@ with_reading_options! {
         pub session: Option<String> = None,
         /// IDs to leave out.
         pub exclude: Vec<String> = Vec::new(),
+        /// Columns of the participants that hold categories, such as sites, though they look like numbers.
+        pub categorical: Vec<String> = Vec::new(),
         /// For a subject with SC but no FC, or the like: "error", "drop" or "keep".
         pub unpaired: Unpaired = Unpaired::Error,
         /// For a subject whose file is damaged or has another number of regions: "error" or "drop".

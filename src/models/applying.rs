@@ -1,18 +1,18 @@
 //! Applying a fit to people whom it has not seen.
 
 use super::{Fitted, Mapping};
-use crate::data::{Cohort, Fc, Sc, Scan};
-use crate::{Progress, Result, linalg};
+use crate::data::{Cohort, Fc, Sc, Scan, FcScale};
+use crate::{Progress, Result, linalg, Note, NoteKind};
 
 impl<M: Mapping + ?Sized> Fitted<M> {
     /// The cohort with a predicted FC for every scan, in place of any measured one and its time series.
     pub fn predict_cohort(&self, cohort: &Cohort, progress: &Progress) -> Result<Cohort> {
         let cohort = &self.in_own_order(cohort, progress)?;
         self.check_cohort_scs(cohort, progress);
-        let task = progress.task("Predicting", cohort.len());
+        let (task, nested) = (progress.task("Predicting", cohort.len()), progress.nested());
         let scans = cohort.scans().iter().map(|scan| {
             task.step()?;
-            let fc = self.predict_noting_peak(scan.sc()?, &scan.label(), progress)?;
+            let fc = self.predict_noting_peak(scan.sc()?, &scan.label(), &nested)?;
             Ok(Scan { fc: Some(fc), timeseries: None, ..scan.clone() })
         });
         let predicted = Cohort::new(scans.collect::<Result<_>>()?, cohort.atlas().clone())?;
@@ -35,18 +35,16 @@ impl<M: Mapping + ?Sized> Fitted<M> {
     fn predict_noting_peak(&self, sc: &Sc, subject: &str, progress: &Progress) -> Result<Fc> {
         let fc = self.predict(sc).map_err(|error| error.about(subject))?;
         let peak = linalg::peak(fc.matrix());
-        let doubt = match fc.scale() {
-            crate::data::FcScale::R if peak > 1.0 => {
-                "is no correlation, so a file of it would be read as Fisher z"
+        let text = match fc.scale() {
+            FcScale::R if peak > 1.0 => {
+                "the predicted FC passes ±1, so it is no correlation, and a file of it would be read as Fisher z".into()
             }
-            crate::data::FcScale::Z if peak > 5.0 => {
-                "is too large for Fisher z: is that SC weighted as the training SCs were?"
+            FcScale::Z if peak > 5.0 => {
+                format!("the FC predicted for {subject} reaches {peak:.0}: is that SC weighted as the training SCs were?")
             }
             _ => return Ok(fc),
         };
-        let text =
-            format!("the FC predicted for {subject} reaches {}, which {doubt}", crate::text::number(peak));
-        progress.tell(crate::Note::warning(crate::NoteKind::Suspect, text));
+        progress.tell(Note::warning(NoteKind::Suspect, text));
         Ok(fc)
     }
 }

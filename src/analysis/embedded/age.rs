@@ -80,7 +80,7 @@ pub fn age_coupling(
         argument,
         "`permutations` must be from 1 to 1,000,000"
     );
-    let ages = cohort.participants().numbers(column)?;
+    let ages = cohort.participants().finite_numbers(column)?;
     let known = Vec::from_iter((0..cohort.len()).filter(|&scan| ages[scan].is_finite()));
     let (count, left_out) = (known.len(), cohort.len() - known.len());
     ensure!(count >= 5, data, "{count} subjects have `{column}`, and at least 5 are needed");

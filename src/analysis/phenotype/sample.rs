@@ -44,7 +44,7 @@ impl Sample {
         progress: &Progress,
     ) -> Result<Self> {
         let everyone = cohort.participants();
-        let values = everyone.numbers(target)?;
+        let values = everyone.finite_numbers(target)?;
         ensure!(
             options.covariates.iter().all(|name| name != target),
             argument,
@@ -52,10 +52,8 @@ impl Sample {
         );
         let mut complete = Vec::from_iter((0..cohort.len()).filter(|&scan| values[scan].is_finite()));
         for name in &options.covariates {
-            let (present, numbers) = (everyone.text(name)?, everyone.numbers(name).ok());
-            complete.retain(|&scan| {
-                present[scan].is_some() && numbers.as_ref().is_none_or(|x| x[scan].is_finite())
-            });
+            let present = everyone.text(name)?;
+            complete.retain(|&scan| present[scan].is_some());
         }
         ensure!(!complete.is_empty(), data, "no subject has `{target}` and every covariate");
         let left_out = cohort.len() - complete.len();
@@ -74,7 +72,7 @@ impl Sample {
         as_given.sort_by_key(|&position| complete[position]);
         let cohort = cohort.select(&complete)?;
         let values = values.select(Axis(0), &complete);
-        let covariates = cohort.participants().design_matrix(&options.covariates)?;
+        let covariates = cohort.participants().covariate_terms(&options.covariates, progress)?;
         let relatives = Relatives::new(&cohort, options.groups.as_deref())?;
         let uses_fc = options.features.contains(&Features::Fc);
         let usage = Usage::matrices(!uses_fc || options.features.len() > 1, uses_fc);

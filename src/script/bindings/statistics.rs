@@ -35,9 +35,9 @@ fn probabilities(p: &Vector) -> Result<&Vector> {
 }
 
 /// Covariates as observations × terms, from a table, a vector or a matrix.
-fn terms_of(covariates: Value) -> Result<Matrix> {
+fn terms_of(covariates: Value, progress: &Progress) -> Result<Matrix> {
     if let Ok(table) = covariates.get::<Table>() {
-        return table.design_matrix(&table.columns());
+        return table.covariate_terms(&table.columns(), progress);
     }
     let one = covariates.get::<Vector>().map(|vector| vector.insert_axis(ndarray::Axis(1)));
     one.or_else(|_| covariates.get()).map_err(|error| {
@@ -232,8 +232,8 @@ bindings!(
     /// correlation_test(people.coupling, people.age, #{ covariates: people.select(["sex"]) })
     /// ```
     #[extra("covariates", "What to partial out: a table, whose columns may be text, a vector or a matrix.")]
-    fn correlation_test(x: &Vector, y: &Vector, options: Options<CorrelationOptions>) -> Result<CorrelationTest> {
-        let covariates = options.extra::<Value>("covariates")?.map(terms_of).transpose()?;
+    fn correlation_test(x: &Vector, y: &Vector, options: Options<CorrelationOptions>, progress: &Progress) -> Result<CorrelationTest> {
+        let covariates = options.extra::<Value>("covariates")?.map(|given| terms_of(given, progress)).transpose()?;
         stats::correlation_test(x.view(), y.view(), covariates.as_ref().map(|terms| terms.view()), &options)
     }
 
