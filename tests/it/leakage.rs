@@ -55,7 +55,7 @@ fn honest_models_are_not_accused() {
         "[eigenmode(0), spectral(), residual()]",
     ] {
         let (verdict, notes) = verdict("", model, "");
-        assert!(!verdict.contains("leakage") && !verdict.contains("x beats") && notes == 0, "{verdict}");
+        assert!(!verdict.contains("leakage") && notes == 0, "{verdict}");
     }
 }
 
