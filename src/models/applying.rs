@@ -1,8 +1,8 @@
 //! Applying a fit to people whom it has not seen.
 
 use super::{Fitted, Mapping};
-use crate::data::{Cohort, Fc, Sc, Scan, FcScale};
-use crate::{Progress, Result, linalg, Note, NoteKind};
+use crate::data::{Cohort, Fc, FcScale, Sc, Scan};
+use crate::{Note, NoteKind, Progress, Result, linalg};
 
 impl<M: Mapping + ?Sized> Fitted<M> {
     /// The cohort with a predicted FC for every scan, in place of any measured one and its time series.
