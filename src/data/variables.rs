@@ -2,7 +2,6 @@
 
 use super::{Column, Table};
 use crate::Result;
-use crate::error::ensure;
 use crate::stats::{Formula, Variable, Variables};
 
 impl Table {
@@ -17,11 +16,7 @@ impl Table {
                 self.design_matrix(&[name])?;
                 Ok(Variable::Labels(column.into_text()))
             }
-            _ => {
-                let values = self.numbers(name)?;
-                ensure!(!values.iter().any(|x| x.is_infinite()), data, "a value of `{name}` is infinite");
-                Ok(Variable::Numbers(values.to_vec()))
-            }
+            _ => self.finite_numbers(name).map(|values| Variable::Numbers(values.to_vec())),
         };
         formula.columns().into_iter().map(|name| Ok((name.to_owned(), variable(name)?))).collect()
     }

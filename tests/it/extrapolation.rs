@@ -133,7 +133,7 @@ fn real_people_are_like_each_other_until_a_region_is_cut_off() {
     let read = |name: &str| io::cohort(real_data(&format!("cohorts/{name}")), &Progress::default()).unwrap();
     let nki = read("nki");
     for (cohort, sizes) in
-        [(&nki, &[1, 3, 10, 50][..]), (&read("hcp_aal2"), &[1, 5]), (&read("enki_schaefer200"), &[1])]
+        [(&nki, vec![1, 3, 10, 50]), (&read("hcp_aal2"), vec![1, 5]), (&read("enki_schaefer200"), vec![1])]
     {
         for [training, test] in sizes.iter().map(|&train| divided(cohort, train)) {
             let notes = notes_on_scoring(&fit(Direct {}, &training), &test);

@@ -77,12 +77,17 @@ pub(super) fn read(
     progress: &Progress,
 ) -> Result<Cohort> {
     let options = &*settings::completed(options, findings)?;
-    let cohort = from_source(options, findings, progress)?;
+    let cohort = from_source(options, atlas, findings, progress)?;
     cohort.categorical(&options.categorical).map_err(|error| error.about("the option `categorical`"))
 }
 
 /// The cohort of a data set, a saved folder or a study's own files.
-fn from_source(options: &CohortOptions, findings: &mut Findings, progress: &Progress) -> Result<Cohort> {
+fn from_source(
+    options: &CohortOptions,
+    atlas: Option<&Atlas>,
+    findings: &mut Findings,
+    progress: &Progress,
+) -> Result<Cohort> {
     let dataset = options.path.as_deref().filter(|path| !path.exists()).and_then(named::bare_name);
     if let Some(name) = dataset.filter(|name| crate::error::nearest(name, named::dataset_names()).is_some()) {
         return assemble::amend(named::dataset(name, progress)?, options, atlas, findings, progress);
