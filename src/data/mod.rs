@@ -2,8 +2,8 @@
 //! value is cheap to clone.
 
 mod atlas;
-mod checks;
 mod bounds;
+mod checks;
 mod checksum;
 mod cohort;
 mod connectivity;

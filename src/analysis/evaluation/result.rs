@@ -15,7 +15,7 @@ use crate::error::ensure;
 use crate::io::ShardFile;
 use crate::linalg::from_upper_triangle;
 use crate::stats::{TTest, mean};
-use crate::{Error, Note, Progress, Result, NoteKind};
+use crate::{Error, Note, NoteKind, Progress, Result};
 
 /// How well each model predicted held-out subjects. `docs/evaluation.md` defines every column.
 #[derive(Debug, Clone)]
