@@ -1,6 +1,6 @@
 //! All the steps in one call, in an order in which none undoes another.
 
-use ndarray::{Array2, ArrayView1, ArrayView2, Axis, concatenate, s};
+use ndarray::{ArrayView1, ArrayView2, Axis, concatenate, s};
 
 use super::butterworth::share_passed;
 use super::freedom::warn_if_exhausted;

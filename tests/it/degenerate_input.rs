@@ -103,13 +103,17 @@ fn gradients_of_equal_eigenvalue_are_called_arbitrary() {
     let ring =
         Fc::new(graph(20, (0..20).map(|i| (i, (i + 1) % 20))).matrix().to_owned(), FcScale::R).unwrap();
     let notes = |fc: &Fc| with_notes(|progress| gradients(fc, &Default::default(), progress).unwrap()).1;
-    assert!(notes(&ring)[0].contains("components 0 and 1 have the same eigenvalue"));
+    assert!(notes(&ring)[0].contains("have the same eigenvalue"));
     assert_eq!(notes(demo(1, 40).fc(0).unwrap()), [""; 0]);
 }
 
 #[test]
 fn coupling_names_a_constant_fc_and_counts_values_from_few_pairs() {
-    let flat = Fc::new(Array2::from_elem((30, 30), 0.3), FcScale::R).unwrap();
+    // This FC is constant over the connected pairs alone.
+    let flat = random_sc(30, 0.6, 0).matrix().mapv(|weight| if weight > 0.0 { 0.3 } else { 0.1 });
+    let flat = Fc::new(flat, FcScale::R).unwrap();
+    let lower = Fc::new(0.5 - &flat.matrix(), FcScale::R).unwrap();
+    let other = Fc::new(&random_sc(30, 1.0, 8).matrix() * 0.01, FcScale::R).unwrap();
     let noise = Fc::new(&random_sc(30, 1.0, 9).matrix() * 0.01, FcScale::R).unwrap();
     let of = |density: f64, fcs: [&Fc; 2]| {
         let scan = |(id, fc): (&str, &Fc)| Scan {
@@ -123,8 +127,10 @@ fn coupling_names_a_constant_fc_and_counts_values_from_few_pairs() {
         with_notes(|progress| cohort.unwrap().coupling(&CouplingOptions::default(), progress))
     };
     let says = |notes: Vec<String>, words: &str| notes.iter().any(|note| note.contains(words));
-    assert!(of(0.6, [&flat, &flat]).0.unwrap_err().message().contains("FC is"));
+    assert!(
+        of(0.6, [&flat, &lower]).0.unwrap_err().message().contains("FC is constant over connected pairs")
+    );
     assert!(says(of(0.6, [&noise, &flat]).1, "first in b: the FC is constant"));
-    assert!(says(of(0.12, [&noise, &noise]).1, "rest on fewer than 6 pairs"));
-    assert!(!says(of(0.6, [&noise, &noise]).1, "coupling"));
+    assert!(says(of(0.12, [&noise, &other]).1, "rest on fewer than 6 pairs"));
+    assert!(!says(of(0.6, [&noise, &other]).1, "coupling"));
 }

@@ -17,8 +17,10 @@ fn band(low: f64, high: f64) -> Cleaning {
 
 #[test]
 fn scrubbing_with_a_filter_matches_nilearn() {
-    for (name, jolts) in [("inside", &[20, 23, 40][..]), ("at the ends", &[0, 5, 30, 58, 63][..])] {
-        let displacement = jolts_at(64, jolts);
+    let cases =
+        [("inside", [10, 13, 40]), ("first", [0, 5, 20]), ("last", [25, 58, 63]), ("mirrored", [20, 23, 40])];
+    for (name, jolts) in cases {
+        let displacement = jolts_at(64, &jolts);
         let all = Array2::from_shape_fn((64, 4), |(volume, k)| {
             let (t, k) = (volume as f64, k as f64 + 1.0);
             (0.37 * k * t).sin() + (0.011 * t * t / k).cos() + 0.02 * k * t + k + 25.0 * displacement[volume]

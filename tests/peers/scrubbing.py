@@ -5,17 +5,21 @@ from pathlib import Path
 
 import numpy as np
 from nilearn.signal import clean
+from scipy.interpolate import CubicSpline
 
 # The same formula and jolts are in tests/it/scrubbing.rs.
 t = np.arange(64.0)[:, None]
 k = np.arange(1.0, 5.0)
-JOLTS = {"inside": [20, 23, 40], "at the ends": [0, 5, 30, 58, 63]}
+JOLTS = {"inside": [10, 13, 40], "first": [0, 5, 20], "last": [25, 58, 63], "mirrored": [20, 23, 40]}
 
 values = {}
 for name, jolts in JOLTS.items():
     x = np.sin(0.37 * k * t) + np.cos(0.011 * t * t / k) + 0.02 * k * t + k
     x[jolts] += 50
     kept = np.setdiff1d(np.arange(64), np.add.outer(jolts, [-1, 0, 1, 2]))
+    if name == "mirrored":
+        # nilearn 0.14.1 fails to interpolate a volume whose mirror image in time is scrubbed too, so SciPy does it.
+        x = CubicSpline(kept, x[kept])(np.arange(64))
     cleaned = clean(
         x[:, :2],
         confounds=x[:, 2:],
