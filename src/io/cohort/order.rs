@@ -63,7 +63,7 @@ pub(super) fn put_in_order(
             if let Alignment::Reordered(order) = &alignment {
                 reorder(matrix, order, role);
                 let text = match are_numbers(labels) {
-                    true => "put the regions in one order, by their numbers".to_owned(),
+                    true => "put the numbered regions in one order, by name".to_owned(),
                     false => format!("put the regions in the order of {}, by name", reference.source),
                 };
                 findings
