@@ -29,13 +29,14 @@ pub(super) fn has_labels_above(body: &[Record], dialect: Dialect, has_index: boo
         let fields = filled_fields(record.text, dialect.separator).into_iter().skip(usize::from(has_index));
         Vec::from_iter(fields.map(|field| parse(&field, dialect.decimal).unwrap_or(f64::NAN)))
     };
+    let rises = |row: &Vec<f64>| row.is_sorted_by(|a, b| a < b);
     let rows = Vec::from_iter(body.iter().take(10).map(numbers));
     match rows.split_first() {
         Some((top, below)) if are_labels(top) => {
             if are_measured(below.iter().flatten().copied()) {
                 return Ok(true);
             }
-            if top.len() >= FEWEST_SORTED && top.is_sorted() && !below.iter().any(|row| row.is_sorted()) {
+            if top.len() >= FEWEST_SORTED && rises(top) && !below.iter().any(rises) {
                 return Err(Error::format("the first row may hold labels, or signals")
                     .with_help("set the option `header` to true or false"));
             }
