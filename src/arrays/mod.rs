@@ -10,6 +10,7 @@ mod mask;
 mod reduce;
 mod select;
 mod summary;
+mod tolerance;
 
 pub use algebra::{correlation_matrix, diagonal_matrix, edges, eigen, from_edges, matmul, with_diagonal};
 pub use build::{
@@ -23,6 +24,7 @@ pub use reduce::{
 };
 pub use select::{Selection, assign, position, select, select_columns, submatrix};
 pub use summary::{describe_matrix, describe_vector};
+pub(crate) use tolerance::require_close;
 
 /// A shape in words, for messages.
 fn shape_name(shape: &[usize]) -> String {

@@ -2,18 +2,9 @@
 
 use std::fmt;
 use std::ops::Range;
-use std::sync::Arc;
 
+use super::source::Source;
 use crate::Error;
-
-/// The text of a script, and what to call it.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Source {
-    /// A file's path, or a word such as `input`.
-    pub name: Arc<str>,
-    /// The code.
-    pub text: Arc<str>,
-}
 
 /// What went wrong in a script, where, and what to do about it.
 #[derive(Clone)]

@@ -5,19 +5,21 @@ use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::convert::{FromScript, IntoScript};
-use super::diagnostic::{Diagnostic, Source};
-use super::engine::{self, Output, Runtime};
-use super::explain::is_word;
-use super::interpreter::{Interpret, Interpreter, exported};
-use super::value::Value;
+use super::assist::{Completer, Example, Help, manual};
+use super::bindings::TOPICS;
+use super::call::{Output, Runtime};
+use super::diagnostic::Diagnostic;
+use super::engine::{Interpret, Interpreter, exported, new_engine};
+use super::source::{Source, span};
+use super::syntax::{comma_separated, ends_silently, is_word, significant};
+use super::value::{FromScript, IntoScript, Value};
 use crate::models::AnyModel;
 use crate::{Error, Progress, Result};
 
 /// Evaluates scripts, and keeps their variables, functions and imports from one to the next, also after an error.
 pub struct Session {
-    pub(super) interpreter: Box<dyn Interpret>,
-    pub(super) runtime: Arc<Runtime>,
+    interpreter: Box<dyn Interpret>,
+    runtime: Arc<Runtime>,
     answers: usize,
 }
 
@@ -35,7 +37,7 @@ impl Session {
 
     /// A session whose work reports to `progress`, and stops when that is cancelled.
     pub fn with_progress(progress: Progress) -> Self {
-        let (engine, runtime) = engine::new(progress);
+        let (engine, runtime) = new_engine(progress, TOPICS);
         Self { interpreter: Interpreter::boxed(engine, Arc::clone(&runtime)), runtime, answers: 0 }
     }
 
@@ -81,7 +83,7 @@ impl Session {
         let (value, defined) = self.interpreter.run(source, true)?;
         self.answers += usize::from(!value.is_nothing());
         let value = defined.and_then(|name| self.get(&name).ok()).unwrap_or(value);
-        Ok((!value.is_nothing() && !super::syntax::ends_silently(&source.text)).then_some(value))
+        Ok((!value.is_nothing() && !ends_silently(&source.text)).then_some(value))
     }
 
     /// How many values have become `ans`.
@@ -100,8 +102,8 @@ impl Session {
         let mut code = code.to_owned();
         while let Err(rhai::ParseError(cause, at)) = self.interpreter.state().engine.compile(&code)
             && matches!(&*cause, rhai::ParseErrorType::MissingToken(token, _) if token == ";")
-            && let Some(next) = super::explain::span(&code, at)
-            && let Some((_, last)) = super::syntax::significant(&code[..next.start]).pop()
+            && let Some(next) = span(&code, at)
+            && let Some((_, last)) = significant(&code[..next.start]).pop()
             && code[last.end..next.start].contains('\n')
             && &code[last.clone()] != ";"
         {
@@ -113,7 +115,7 @@ impl Session {
     /// The model that a name, such as `riemannian`, or an expression stands for.
     pub fn model(&mut self, expression: &str) -> Result<AnyModel, Diagnostic> {
         let expression = expression.trim();
-        if let parts @ [_, _, ..] = &super::syntax::comma_separated(expression)[..]
+        if let parts @ [_, _, ..] = &comma_separated(expression)[..]
             && !self.parses(expression)
         {
             let flag = |part: &&str| {
@@ -159,10 +161,35 @@ impl Session {
             self.interpreter.state().scope.iter().map(|(name, _, value)| (name.to_owned(), exported(value)));
         values.collect()
     }
+
+    /// A completer for the present variables and functions.
+    pub fn completer(&self) -> Completer {
+        Completer::new(self.interpreter.state(), self.variables())
+    }
+
+    /// The help on a function, a property, a type or a variable. With no name, it lists all functions.
+    pub fn help(&self, name: &str) -> Result<Help> {
+        manual::help(TOPICS, self.interpreter.state(), name)
+    }
+
+    /// The functions and properties whose help has all of these words, those that have them in the name first.
+    pub fn search(&self, words: &str) -> Help {
+        manual::search(TOPICS, words)
+    }
 }
 
 impl fmt::Debug for Session {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_map().entries(self.variables()).finish()
     }
+}
+
+/// The examples of all functions.
+pub fn examples() -> Vec<Example> {
+    manual::examples(TOPICS)
+}
+
+/// The reference manual, as Markdown.
+pub fn reference() -> String {
+    manual::reference(TOPICS)
 }

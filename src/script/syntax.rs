@@ -3,8 +3,6 @@
 
 use std::ops::Range;
 
-use super::explain::{is_word, leading_word};
-
 pub(super) const KEYWORDS: [&str; 26] = [
     "as", "break", "catch", "const", "continue", "do", "else", "export", "false", "fn", "for", "global",
     "if", "import", "in", "let", "loop", "private", "return", "switch", "this", "throw", "true", "try",
@@ -127,4 +125,16 @@ pub fn topics_at(code: &str, cursor: usize) -> Vec<&str> {
         open_brackets(&code[..cursor]).into_iter().rev().filter(|&open| code[open..].starts_with('('));
     let ends = std::iter::once(cursor + leading_word(&code[cursor..]).len()).chain(calls);
     ends.map(dotted).filter(|topic| topic.ends_with(is_word)).collect()
+}
+
+pub(super) fn is_word(character: char) -> bool {
+    character.is_alphanumeric() || character == '_'
+}
+
+pub(super) fn leading_word(text: &str) -> &str {
+    &text[..text.find(|c| !is_word(c)).unwrap_or(text.len())]
+}
+
+pub(super) fn trailing_word(text: &str) -> &str {
+    &text[text.trim_end_matches(is_word).len()..]
 }

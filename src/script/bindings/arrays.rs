@@ -7,7 +7,7 @@ use ndarray::ArrayD;
 use super::prelude::*;
 use crate::arrays::{self, Mask, RandomOptions, SeedOptions, Selection};
 use crate::linalg::{self, Eigen};
-use crate::script::operands::Numbers;
+use crate::script::value::Numbers;
 
 script_type!(
     Eigen,

@@ -4,7 +4,8 @@ use super::prelude::*;
 use crate::analysis::{self, DemoOptions};
 use crate::arrays::Mask;
 use crate::data::FcScale;
-use crate::script::selection::{Regions, Subject, Subjects, kept_rows};
+use crate::script::engine::kept_rows;
+use crate::script::value::{Regions, Subject, Subjects};
 
 bindings!(
     impl Cohort {

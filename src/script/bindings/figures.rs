@@ -5,8 +5,7 @@ use crate::plot::{
     self, BarOptions, BoxOptions, BrainOptions, Columns, Estimates, GridOptions, HeatmapOptions,
     HistogramOptions, LineOptions, SaveOptions, ScatterOptions, Series,
 };
-use crate::script::cells::{Names, Samples};
-use crate::script::operands::Numbers;
+use crate::script::value::{Names, Numbers, Samples};
 
 /// The options `low` and `high`, which go together.
 fn interval<V: FromScript, T>(options: &Options<T>) -> Result<Option<[V; 2]>> {

@@ -1,9 +1,9 @@
 //! What any script needs: settings, assertions, display and saving.
 
 use super::prelude::*;
-use crate::script::Output;
-use crate::script::checks;
-use crate::script::engine::Runtime;
+use crate::arrays::require_close;
+use crate::script::call::{Output, Runtime};
+use crate::script::engine::setting;
 
 bindings!(
     impl Error {
@@ -48,11 +48,11 @@ bindings!(
     /// let walks = arg("walks", [2, 4]);
     /// ```
     fn arg(key: &str, default: Value, runtime: &Runtime) -> Result<Value> {
-        checks::setting(runtime, key, Some(default))
+        setting(runtime, key, Some(default))
     }
 
     fn arg(key: &str, runtime: &Runtime) -> Result<Value> {
-        checks::setting(runtime, key, None)
+        setting(runtime, key, None)
     }
 
     /// Stops the script unless a condition holds.
@@ -73,15 +73,15 @@ bindings!(
     /// assert_close([1, 2], [1.01, 2], 0.05)
     /// ```
     fn assert_close(found: f64, expected: f64, tolerance: Option<f64>) -> Result<()> {
-        checks::close(ndarray::arr0(found).view(), ndarray::arr0(expected).view(), tolerance)
+        require_close(ndarray::arr0(found).view().into_dyn(), ndarray::arr0(expected).view().into_dyn(), tolerance)
     }
 
     fn assert_close(found: &Vector, expected: &Vector, tolerance: Option<f64>) -> Result<()> {
-        checks::close(found.view(), expected.view(), tolerance)
+        require_close(found.view().into_dyn(), expected.view().into_dyn(), tolerance)
     }
 
     fn assert_close(found: &Matrix, expected: &Matrix, tolerance: Option<f64>) -> Result<()> {
-        checks::close(found.view(), expected.view(), tolerance)
+        require_close(found.view().into_dyn(), expected.view().into_dyn(), tolerance)
     }
 
     /// Whether a file or folder exists. A saved file appears only once it is whole. To skip a finished shard, use

@@ -6,7 +6,7 @@ use ndarray::ArrayD;
 
 use super::prelude::*;
 use crate::data::SortOptions;
-use crate::script::operands::Numbers;
+use crate::script::value::Numbers;
 use crate::{arrays, stats};
 
 bindings!(

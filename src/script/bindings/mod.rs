@@ -62,7 +62,7 @@
 //!
 //! `script_type!(Type, "Name")` needs `Display`, unless its first key is `text = |x, f| write!(f, …)`. Its other keys
 //! are `html = |x| String`, `svg = |x| String`, `save = |x, path| Result<()>`, `items = |x| vec.into_script()` for
-//! `for` loops, and `from = Coercion { … }`. The types that many topics share are in `types.rs`.
+//! `for` loops, and `from = Coercion { … }`. The types that many topics share are in `value/shared_types.rs`.
 //!
 //! One of Rhai's dependencies makes `a + &b` fail to compile for two `String`s anywhere in the crate: use `+=`.
 
@@ -90,13 +90,12 @@ mod preparing;
 mod riemannian;
 mod statistics;
 mod tables;
-mod types;
 
-use super::registry::Binding;
+use super::call::Topic;
 
 /// Each topic's heading in the reference manual, and its bindings.
 #[rustfmt::skip]
-pub(super) const TOPICS: &[(&str, &[Binding])] = &[
+pub(super) const TOPICS: &[Topic] = &[
     ("Cohorts, atlases and connectomes", cohort::BINDINGS),
     ("Preparing SC, FC and time series", preparing::BINDINGS),
     ("Models", models::BINDINGS),
@@ -133,13 +132,11 @@ mod prelude {
     pub(super) use crate::data::{Atlas, Cohort, Fc, Sc, Table, TimeSeries};
     pub(super) use crate::models::{AnyModel, Fitted};
     pub(super) use crate::plot::Figure;
-    pub(super) use crate::script::closure::Closure;
-    pub(super) use crate::script::convert::Entries;
-    pub(super) use crate::script::json::Serde;
-    pub(super) use crate::script::macros::{bindings, script_type};
-    pub(super) use crate::script::option_map::Options;
-    pub(super) use crate::script::value::Coercion;
-    pub(super) use crate::script::{FromScript, IntoScript, Value};
+    pub(super) use crate::script::call::{Options, bindings};
+    pub(super) use crate::script::engine::Closure;
+    pub(super) use crate::script::value::{
+        Coercion, Entries, FromScript, IntoScript, Serde, Value, script_type,
+    };
     pub(super) use crate::{Error, Progress, Result, citations};
 
     pub(super) type Vector = ndarray::Array1<f64>;

@@ -5,15 +5,7 @@ use ndarray::ArrayD;
 use super::prelude::*;
 use crate::arrays::{self, Arithmetic, Comparison, Mask, Selection};
 use crate::data::{Cell, Column};
-use crate::script::cells::picked;
-use crate::script::operands::{Numbers, TO_MASK};
-
-script_type!(
-    Mask,
-    "Mask",
-    from = TO_MASK,
-    items = |mask| Vec::from_iter(mask.view().iter().copied()).into_script()
-);
+use crate::script::value::{Numbers, picked};
 
 bindings!(
     /// The sum, entry by entry. Like every operator, it takes two arrays of one shape, a number on either side, or

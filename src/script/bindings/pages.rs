@@ -4,7 +4,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::prelude::*;
 use crate::report::Page;
-use crate::script::engine::Runtime;
+use crate::script::call::Runtime;
 use crate::text;
 
 /// A page that its copies share. With a plain value, `p.heading("…");` would change a copy and be lost.

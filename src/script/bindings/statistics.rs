@@ -7,7 +7,7 @@ use ndarray::ArrayD;
 use super::prelude::*;
 use crate::arrays::{self, Arithmetic, Mask, Per, Statistic};
 use crate::error::ensure;
-use crate::script::operands::Numbers;
+use crate::script::value::Numbers;
 use crate::stats::{self, CorrelationOptions, CorrelationTest, Line, TTest, Tail};
 use crate::text::number;
 

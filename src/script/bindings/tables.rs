@@ -3,8 +3,8 @@
 use super::prelude::*;
 use crate::arrays::{self, Mask, Selection, Statistic};
 use crate::data::{Cell, Column, Groups, JoinOptions, SortOptions};
-use crate::script::cells::Names;
-use crate::script::selection::{kept_rows, rows};
+use crate::script::engine::kept_rows;
+use crate::script::value::{Names, rows};
 
 script_type!(Groups, "Groups", items = |groups| groups.tables().into_script());
 

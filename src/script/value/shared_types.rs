@@ -1,0 +1,84 @@
+//! The script types that many topics share.
+
+use ndarray::{Array1, Array2};
+
+use super::coercions::{TO_FC, TO_MASK, TO_MATRIX, TO_SC, TO_TIME_SERIES, TO_VECTOR};
+use super::columns::rows;
+use super::convert::IntoScript;
+use super::script_type::script_type;
+use crate::arrays::Mask;
+use crate::data::{Atlas, Cohort, Fc, Sc, Table, TimeSeries};
+use crate::models::{AnyModel, Fitted};
+use crate::plot::Figure;
+use crate::{Error, io};
+
+script_type!(
+    Array1<f64>,
+    "Vector",
+    text = |vector, f| f.write_str(&crate::arrays::describe_vector(vector.view())),
+    save = |vector, path| io::write_vector(path, vector.view()),
+    from = TO_VECTOR,
+    items = |vector| vector.to_vec().into_script()
+);
+
+script_type!(
+    Array2<f64>,
+    "Matrix",
+    text = |matrix, f| f.write_str(&crate::arrays::describe_matrix(matrix.view())),
+    save = |matrix, path| io::write_matrix(path, matrix.view()),
+    from = TO_MATRIX,
+    items = |matrix| Vec::from_iter(matrix.rows()).into_script()
+);
+
+script_type!(
+    Mask,
+    "Mask",
+    from = TO_MASK,
+    items = |mask| Vec::from_iter(mask.view().iter().copied()).into_script()
+);
+
+script_type!(
+    Table,
+    "Table",
+    html = Table::to_html,
+    save = |table, path| table.save(path),
+    items = |table| rows(table).into_script()
+);
+
+script_type!(Figure, "Figure", svg = Figure::screen_svg, save = |figure, path| figure.save(path));
+
+script_type!(Sc, "Sc", save = |sc, path| sc.save(path), from = TO_SC);
+
+script_type!(Fc, "Fc", save = |fc, path| fc.save(path), from = TO_FC);
+
+script_type!(
+    TimeSeries,
+    "TimeSeries",
+    text = |series, f| write!(
+        f,
+        "Time series: {} volumes × {} regions",
+        series.matrix().nrows(),
+        series.n_regions()
+    ),
+    save = |series, path| io::write_matrix(path, series.matrix()),
+    from = TO_TIME_SERIES
+);
+
+script_type!(Atlas, "Atlas", html = Atlas::to_html, save = |atlas, path| atlas.save(path));
+
+script_type!(
+    Cohort,
+    "Cohort",
+    html = Cohort::to_html,
+    save = |cohort, path| cohort.save(path),
+    inherit = |cohort, history| {
+        *cohort = cohort.clone().with_notes(history.notes());
+        cohort.history().clone()
+    }
+);
+
+script_type!(AnyModel, "Model", save = |model, path| model.save(path));
+
+script_type!(Fitted, "Fitted", save = |fitted, path| fitted.save(path));
+
+script_type!(Error, "Error", text = |error, f| f.write_str(error.message()));
