@@ -5,9 +5,9 @@ use std::fmt;
 use ndarray::{Array1, ArrayD, ArrayViewD};
 
 use super::elementwise::zip_with;
-use super::{Selection, position, shape_name};
+use super::shape_name;
+use crate::Result;
 use crate::error::ensure;
-use crate::{Note, NoteKind, Progress, Result};
 
 /// A test of two numbers.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -120,24 +120,6 @@ impl Mask {
             .filter(|(_, flag)| **flag == Some(true))
             .map(|(index, _)| index)
             .collect())
-    }
-
-    /// One entry of a vector's mask. A negative index counts from the end.
-    pub fn get(&self, index: i64) -> Result<Option<bool>> {
-        ensure!(self.0.ndim() == 1, argument, "only the mask of a vector can be indexed");
-        Ok(self.0[position(index, self.0.len())?])
-    }
-
-    /// The rows, of `count`, that the mask keeps. A note counts those dropped because it is unknown there.
-    pub fn kept_rows(&self, count: usize, progress: &Progress) -> Result<Vec<usize>> {
-        let kept = Selection::Mask(self.clone()).positions(count)?;
-        if self.unknown() > 0 {
-            progress.tell(Note::new(
-                NoteKind::LeftOut,
-                format!("dropped {} of {count} rows for a missing value", self.unknown()),
-            ));
-        }
-        Ok(kept)
     }
 
     /// 1 for true, 0 for false, and missing for unknown.

@@ -5,7 +5,7 @@ use ndarray::{Array1, Array2, ArrayD, ArrayView2, ArrayViewD, ArrayViewMutD, Axi
 use super::build::require_size;
 use super::{Mask, shape_name};
 use crate::error::ensure;
-use crate::{Error, Result};
+use crate::{Error, Note, NoteKind, Progress, Result};
 
 /// Some entries of a vector, or rows of a matrix or a table. A negative index counts from the end.
 #[derive(Debug, Clone, PartialEq)]
@@ -57,6 +57,26 @@ impl Selection {
             Self::Mask(mask) if mask.view().ndim() > 1 => Some(mask),
             _ => None,
         }
+    }
+}
+
+impl Mask {
+    /// One entry of a vector's mask. A negative index counts from the end.
+    pub fn get(&self, index: i64) -> Result<Option<bool>> {
+        ensure!(self.view().ndim() == 1, argument, "only the mask of a vector can be indexed");
+        Ok(self.view()[position(index, self.view().len())?])
+    }
+
+    /// The rows, of `count`, that the mask keeps. A note counts those dropped because it is unknown there.
+    pub fn kept_rows(&self, count: usize, progress: &Progress) -> Result<Vec<usize>> {
+        let kept = Selection::Mask(self.clone()).positions(count)?;
+        if self.unknown() > 0 {
+            progress.tell(Note::new(
+                NoteKind::LeftOut,
+                format!("dropped {} of {count} rows for a missing value", self.unknown()),
+            ));
+        }
+        Ok(kept)
     }
 }
 

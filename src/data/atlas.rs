@@ -6,20 +6,9 @@ use std::sync::Arc;
 
 use ndarray::{Array2, ArrayView1};
 
-use super::{Column, ParcellatedSurface, Table};
+use super::{Column, Hemisphere, ParcellatedSurface, Table};
 use crate::error::ensure;
-use crate::options::choices;
 use crate::{Error, Result};
-
-choices! {
-    /// A side of the brain.
-    pub enum Hemisphere {
-        /// Spelt `L` in tables.
-        Left,
-        /// Spelt `R` in tables.
-        Right,
-    }
-}
 
 /// The regions of a parcellation: a table with distinct names, and perhaps surfaces.
 ///

@@ -6,8 +6,9 @@ use std::sync::Arc;
 
 use ndarray::Array2;
 
-use super::checks::Checks;
 use super::connectivity::require_indices;
+use super::findings::Checks;
+use super::participants::rows_of;
 use super::{Atlas, Column, Fc, FcScale, History, Sc, Scan, Step, Table};
 use crate::arrays::Mask;
 use crate::error::ensure;
@@ -53,7 +54,7 @@ impl Cohort {
     /// This cohort with another table of participants. Rows pair with scans by `participant_id`, or by another
     /// column that holds their IDs. A table without IDs has a row for each scan, in their order.
     pub fn with_participants(self, table: &Table) -> Result<Self> {
-        let table = table.take(&super::grouping::rows_of(&self.scans, table)?)?;
+        let table = table.take(&rows_of(&self.scans, table)?)?;
         self.with_paired_rows(&table)
     }
 

@@ -5,6 +5,7 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
+use super::reading::setting;
 use super::{data, evaluate, fit, kernel, merge, output, papers, repl, runner, terminal};
 use crate::script::{Diagnostic, Source};
 use crate::{Error, ErrorKind};
@@ -67,10 +68,6 @@ enum Kernel {
         /// The file in which Jupyter gives the addresses and the key
         connection_file: PathBuf,
     },
-}
-
-pub(super) fn setting(text: &str) -> Result<(String, String), &'static str> {
-    text.split_once('=').map(|(key, value)| (key.to_owned(), value.to_owned())).ok_or("write KEY=VALUE")
 }
 
 /// Runs the command. The exit status is 0, 1 for a failed job, or 2 for a wrong call.

@@ -5,18 +5,18 @@ use std::io::stdout;
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use nu_ansi_term::{Color, Style};
+use nu_ansi_term::Color;
 use reedline::{
     ColumnarMenu, CompletionResult, DefaultHinter, Emacs, FileBackedHistory, KeyCode, KeyModifiers,
     MenuBuilder, PromptEditMode, PromptHistorySearch, PromptHistorySearchStatus, Reedline, ReedlineEvent,
     ReedlineMenu, Signal, Span, StyledText, Suggestion, ValidationResult, default_emacs_keybindings,
 };
 
+use super::highlighting::highlighted;
 use super::shell;
 use super::terminal::has_colour;
 use crate::Progress;
 use crate::script::Completer;
-use crate::script::syntax::{Lexeme, scan};
 
 pub(super) const PROMPT: &str = "» ";
 const MENU: &str = "completions";
@@ -89,23 +89,6 @@ fn history_file() -> Option<PathBuf> {
         Some(path) => (!path.is_empty()).then(|| path.into()),
         None => Some(state()?.join("connectolab/history")),
     }
-}
-
-/// Code in the terminal's own sixteen colours, which suit a light and a dark background.
-pub(super) fn highlighted(code: &str) -> StyledText {
-    let style = |lexeme| match lexeme {
-        Lexeme::Comment => Color::DarkGray.normal(),
-        Lexeme::Text | Lexeme::Unfinished => Color::Green.normal(),
-        Lexeme::Number => Color::Cyan.normal(),
-        Lexeme::Keyword => Color::Purple.bold(),
-        Lexeme::Function => Color::Blue.normal(),
-        Lexeme::Space | Lexeme::Name | Lexeme::Symbol => Style::new(),
-    };
-    let mut text = StyledText::new();
-    for (lexeme, span) in scan(code) {
-        text.push((style(lexeme), code[span].to_owned()));
-    }
-    text
 }
 
 impl reedline::Highlighter for Language {

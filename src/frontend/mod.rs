@@ -6,6 +6,7 @@ mod editor;
 mod evaluate;
 mod fit;
 mod graphics;
+mod highlighting;
 mod kernel;
 mod merge;
 mod output;

@@ -11,7 +11,7 @@ use crate::{Error, Progress, Result};
 #[derive(Args)]
 pub(super) struct Reading {
     /// An option of cohort(), such as asymmetry=mean or 'sc=sub-{id}/dwi/*.csv'
-    #[arg(long, value_name = "KEY=VALUE", value_parser = super::cli::setting)]
+    #[arg(long, value_name = "KEY=VALUE", value_parser = setting)]
     set: Vec<(String, String)>,
 }
 
@@ -42,4 +42,9 @@ pub(super) fn with_flag(error: Error) -> Error {
         Some(flag) => error.with_more_help(&flag),
         None => error,
     }
+}
+
+/// Splits the value of `--set`.
+pub(super) fn setting(text: &str) -> Result<(String, String), &'static str> {
+    text.split_once('=').map(|(key, value)| (key.to_owned(), value.to_owned())).ok_or("write KEY=VALUE")
 }

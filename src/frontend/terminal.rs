@@ -10,8 +10,8 @@ use ariadne::{Config, IndexType, Label, Report, ReportKind};
 use indicatif::{MultiProgress, ProgressBar, ProgressStyle};
 use nu_ansi_term::{Color as Ink, Style};
 
-use super::editor::highlighted;
 use super::graphics::Protocol;
+use super::highlighting::highlighted;
 use super::output;
 use crate::plot::Figure;
 use crate::progress::Event;

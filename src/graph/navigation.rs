@@ -8,7 +8,7 @@ use super::paths::unreachable;
 use super::{PathOptions, connection_lengths};
 use crate::data::Sc;
 use crate::error::ensure;
-use crate::optim::cheapest_offers;
+use crate::optim::argmin_of_each;
 use crate::{Progress, Result};
 
 /// The routes from each row's region to each column's. A route that runs in a circle fails, and is infinite.
@@ -73,8 +73,8 @@ fn next_steps(sc: &Sc, distances: ArrayView2<f64>, progress: &Progress) -> Resul
     for (region, weights) in sc.matrix().rows().into_iter().enumerate() {
         progress.check()?;
         let neighbours = distances.chunks_exact(n).enumerate().filter(|&(other, _)| weights[other] > 0.0);
-        let offers = neighbours.map(|(neighbour, row)| (neighbour, row.iter().copied()));
-        next.row_mut(region).assign(&Array1::from(cheapest_offers(n, region, offers)));
+        let candidates = neighbours.map(|(neighbour, row)| (neighbour, row.iter().copied()));
+        next.row_mut(region).assign(&Array1::from(argmin_of_each(n, region, candidates)));
     }
     Ok(next)
 }

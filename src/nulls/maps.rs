@@ -6,12 +6,12 @@ use std::sync::Arc;
 use ndarray::{Array1, Array2, ArrayView1, Axis};
 
 use super::spins::Spinner;
-use super::{Ensemble, MoranOptions, NullPlan, SpinOptions, VariogramOptions, moran, spins, variogram};
+use super::{Ensemble, MoranOptions, NullPlan, SpinOptions, VariogramOptions};
 use crate::data::{Atlas, MAX_REGIONS};
 use crate::error::ensure;
 use crate::io::Shard;
 use crate::options::options;
-use crate::{Progress, Result, rng};
+use crate::{Note, NoteKind, Progress, Result, rng};
 
 options! {
     /// Options of [`null_maps`] and [`permutations`].
@@ -34,7 +34,7 @@ pub struct NullMaps {
 }
 
 #[derive(Debug, Clone, PartialEq)]
-pub(super) enum Generator {
+enum Generator {
     Spins(Box<Spinner>),
     /// With the seed.
     Permutations(u64),
@@ -64,6 +64,34 @@ pub fn null_maps(atlas: &Atlas, options: &NullMapOptions, progress: &Progress) -
     }
 }
 
+/// Random rotations of the atlas's sphere, mirrored between the hemispheres. Regions off the cortex are left out.
+pub fn spins(atlas: &Atlas, options: &SpinOptions, progress: &Progress) -> Result<NullMaps> {
+    let SpinOptions { n, method, seed, shard } = *options;
+    let spinner = Spinner::new(atlas, method, seed)?;
+    match atlas.len() - spinner.regions().count() {
+        0 => {}
+        off => progress.tell(Note::new(
+            NoteKind::LeftOut,
+            format!("spins leave out {off} regions that are not on the cortical sphere"),
+        )),
+    }
+    let plan = NullPlan::new(&format!("{method} spins"), n, shard, atlas.len(), serde_json::json!(options))?;
+    NullMaps::new(atlas, plan, || Ok(Generator::Spins(Box::new(spinner))))
+}
+
+/// Null maps with a map's mean, variance and Moran's I, under weights of 1 / distance.
+pub fn moran(atlas: &Atlas, options: &MoranOptions) -> Result<NullMaps> {
+    let plan = NullPlan::new("Moran null maps", options.n, options.shard, 0, serde_json::json!(options))?;
+    NullMaps::new(atlas, plan, || Ok(Generator::Moran(atlas.distances()?, options.clone())))
+}
+
+/// Null maps made by shuffling a map, smoothing it, and adding noise until its variogram is the original's.
+pub fn variogram(atlas: &Atlas, options: &VariogramOptions) -> Result<NullMaps> {
+    options.require_valid()?;
+    let plan = NullPlan::new("variogram null maps", options.n, options.shard, 0, serde_json::json!(options))?;
+    NullMaps::new(atlas, plan, || Ok(Generator::Variogram(atlas.distances()?, options.clone())))
+}
+
 /// Plain shuffles of the regions. They ignore that neighbours are alike, so their p is too small for smooth maps.
 pub fn permutations(atlas: &Atlas, options: &NullMapOptions) -> Result<NullMaps> {
     let plan = NullPlan::new("plain permutations", options.n, options.shard, 0, serde_json::json!(options))?;
@@ -71,11 +99,7 @@ pub fn permutations(atlas: &Atlas, options: &NullMapOptions) -> Result<NullMaps>
 }
 
 impl NullMaps {
-    pub(super) fn new(
-        atlas: &Atlas,
-        plan: NullPlan,
-        generator: impl FnOnce() -> Result<Generator>,
-    ) -> Result<Self> {
+    fn new(atlas: &Atlas, plan: NullPlan, generator: impl FnOnce() -> Result<Generator>) -> Result<Self> {
         let regions = atlas.len();
         ensure!(regions <= MAX_REGIONS, limit, "the atlas has {regions} regions; the limit is {MAX_REGIONS}");
         let places = [atlas.coordinates().ok(), atlas.sphere()];
@@ -116,12 +140,20 @@ impl NullMaps {
                     |index| rng::permutation(values.len(), &mut rng::stream(*seed, "permutations", index));
                 members.iter().map(|&index| values.select(Axis(0), &order(index))).collect()
             }
-            Generator::Moran(distances, options) => {
-                moran::draw(values.view(), among_present(distances).view(), options, members, progress)?
-            }
-            Generator::Variogram(distances, options) => {
-                variogram::draw(values.view(), among_present(distances).view(), options, members, progress)?
-            }
+            Generator::Moran(distances, options) => super::moran::draw(
+                values.view(),
+                among_present(distances).view(),
+                options,
+                members,
+                progress,
+            )?,
+            Generator::Variogram(distances, options) => super::variogram::draw(
+                values.view(),
+                among_present(distances).view(),
+                options,
+                members,
+                progress,
+            )?,
         };
         let mut maps = Array2::from_elem((drawn.len(), map.len()), f64::NAN);
         for (mut row, values) in maps.rows_mut().into_iter().zip(drawn) {

@@ -6,9 +6,6 @@ use ndarray::{Array1, Array2, ArrayView1, ArrayView2, s};
 use rand::RngExt;
 use rayon::prelude::*;
 
-use super::NullPlan;
-use super::maps::{Generator, NullMaps};
-use crate::data::Atlas;
 use crate::error::ensure;
 use crate::io::Shard;
 use crate::linalg::{double_centre, eigh};
@@ -26,7 +23,7 @@ choices! {
 }
 
 options! {
-    /// Options of [`moran`].
+    /// Options of [`moran`](super::moran()).
     pub struct MoranOptions {
         /// The number of null maps.
         pub n: usize = 1000,
@@ -37,12 +34,6 @@ options! {
         /// The part to make here, as "I/N".
         pub shard: Option<Shard> = None,
     }
-}
-
-/// Null maps with a map's mean, variance and Moran's I, under weights of 1 / distance.
-pub fn moran(atlas: &Atlas, options: &MoranOptions) -> Result<NullMaps> {
-    let plan = NullPlan::new("Moran null maps", options.n, options.shard, 0, serde_json::json!(options))?;
-    NullMaps::new(atlas, plan, || Ok(Generator::Moran(atlas.distances()?, options.clone())))
 }
 
 /// The null maps with these indices, for a map without missing values.

@@ -5,15 +5,13 @@ use std::sync::OnceLock;
 use ndarray::{Array2, ArrayView1, ArrayView2, arr2};
 use rayon::prelude::*;
 
-use super::NullPlan;
-use super::maps::{Generator, NullMaps};
 use crate::data::{Atlas, Hemisphere};
 use crate::error::ensure;
 use crate::io::Shard;
-use crate::optim::{cheapest_assignment, cheapest_offers};
+use crate::optim::{argmin_of_each, cheapest_assignment};
 use crate::options::{choices, options};
 use crate::rng::{self, Rng};
-use crate::{Error, Note, NoteKind, Progress, Result};
+use crate::{Error, Progress, Result};
 
 choices! {
     /// How regions take their values from the turned regions.
@@ -28,7 +26,7 @@ choices! {
 }
 
 options! {
-    /// Options of [`spins`].
+    /// Options of [`spins`](super::spins()).
     pub struct SpinOptions {
         /// The number of null maps.
         pub n: usize = 1000,
@@ -39,21 +37,6 @@ options! {
         /// The part to make here, as "I/N".
         pub shard: Option<Shard> = None,
     }
-}
-
-/// Random rotations of the atlas's sphere, mirrored between the hemispheres. Regions off the cortex are left out.
-pub fn spins(atlas: &Atlas, options: &SpinOptions, progress: &Progress) -> Result<NullMaps> {
-    let SpinOptions { n, method, seed, shard } = *options;
-    let spinner = Spinner { sphere: Sphere::of(atlas)?, method, seed, sources: OnceLock::new() };
-    match atlas.len() - spinner.regions().count() {
-        0 => {}
-        off => progress.tell(Note::new(
-            NoteKind::LeftOut,
-            format!("spins leave out {off} regions that are not on the cortical sphere"),
-        )),
-    }
-    let plan = NullPlan::new(&format!("{method} spins"), n, shard, atlas.len(), serde_json::json!(options))?;
-    NullMaps::new(atlas, plan, || Ok(Generator::Spins(Box::new(spinner))))
 }
 
 /// Spins that are drawn for the first map that needs them, and then serve every map.
@@ -73,6 +56,10 @@ impl PartialEq for Spinner {
 }
 
 impl Spinner {
+    pub fn new(atlas: &Atlas, method: SpinMethod, seed: u64) -> Result<Self> {
+        Ok(Self { sphere: Sphere::of(atlas)?, method, seed, sources: OnceLock::new() })
+    }
+
     /// The regions on the sphere.
     pub fn regions(&self) -> impl Iterator<Item = usize> {
         self.sphere.0.iter().flat_map(|half| half.regions.iter().copied())
@@ -208,7 +195,7 @@ impl Half {
         let [x, y, z] = &self.axes;
         let costs =
             |&[a, b, c]: &[f64; 3]| x.iter().zip(y).zip(z).map(move |((x, y), z)| -(x * a + y * b + z * c));
-        cheapest_offers(turned.len(), 0, turned.iter().map(costs).enumerate())
+        argmin_of_each(turned.len(), 0, turned.iter().map(costs).enumerate())
     }
 
     /// Only the regions whose nearest point was just taken look for another.

@@ -3,9 +3,6 @@
 use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis, s};
 use rayon::prelude::*;
 
-use super::NullPlan;
-use super::maps::{Generator, NullMaps};
-use crate::data::Atlas;
 use crate::error::ensure;
 use crate::io::Shard;
 use crate::linalg::{matmul_into, pairs, upper_triangle};
@@ -20,7 +17,7 @@ const BATCH: usize = 32;
 const PAIR_BLOCK: usize = 128;
 
 options! {
-    /// Options of [`variogram`].
+    /// Options of [`variogram`](super::variogram()).
     pub struct VariogramOptions {
         /// The number of null maps.
         pub n: usize = 1000,
@@ -39,16 +36,16 @@ options! {
     }
 }
 
-/// Null maps made by shuffling a map, smoothing it, and adding noise until its variogram is the original's.
-pub fn variogram(atlas: &Atlas, options: &VariogramOptions) -> Result<NullMaps> {
-    let VariogramOptions { neighbourhoods, reach, points, .. } = options;
-    let is_share = |share: &f64| *share > 0.0 && *share <= 1.0;
-    let valid = (1..=20).contains(&neighbourhoods.len()) && neighbourhoods.iter().all(is_share);
-    ensure!(valid, argument, "`neighbourhoods` must list 1 to 20 shares above 0 and up to 1");
-    ensure!(is_share(reach), argument, "`reach` is a share above 0 and up to 1, not {reach}");
-    ensure!((3..=100).contains(points), argument, "`points` runs from 3 to 100, and is {points}");
-    let plan = NullPlan::new("variogram null maps", options.n, options.shard, 0, serde_json::json!(options))?;
-    NullMaps::new(atlas, plan, || Ok(Generator::Variogram(atlas.distances()?, options.clone())))
+impl VariogramOptions {
+    pub(super) fn require_valid(&self) -> Result<()> {
+        let Self { neighbourhoods, reach, points, .. } = self;
+        let is_share = |share: &f64| *share > 0.0 && *share <= 1.0;
+        let valid = (1..=20).contains(&neighbourhoods.len()) && neighbourhoods.iter().all(is_share);
+        ensure!(valid, argument, "`neighbourhoods` must list 1 to 20 shares above 0 and up to 1");
+        ensure!(is_share(reach), argument, "`reach` is a share above 0 and up to 1, not {reach}");
+        ensure!((3..=100).contains(points), argument, "`points` runs from 3 to 100, and is {points}");
+        Ok(())
+    }
 }
 
 /// The null maps with these indices, for a map without missing values.

@@ -1,12 +1,12 @@
 //! Optimisers that know no neuroscience.
 
 mod adam;
+mod argmin;
 mod assignment;
-mod offers;
 mod perceptron;
 
+pub(crate) use argmin::argmin_of_each;
 pub use assignment::cheapest_assignment;
-pub(crate) use offers::cheapest_offers;
 
 mod conjugate_gradient;
 mod nnls;

@@ -3,9 +3,10 @@
 use super::Figure;
 use super::canvas::{Align, Area, Canvas, Group, Label, Point};
 use super::colour::{Colour, INK, MUTED};
+use super::figure::MM;
 use super::font::{self, BODY, LINE};
 use super::scale::{Scale, Tick};
-use super::sheet::{MARGIN, MM, Sheet};
+use super::sheet::{MARGIN, Sheet};
 use crate::Result;
 use crate::error::ensure;
 use crate::text::counted;

@@ -3,12 +3,11 @@
 use super::Figure;
 use super::canvas::{Align, Canvas, Label};
 use super::colour::MUTED;
+use super::figure::MM;
 use super::font::{self, LINE, SMALL, TITLE};
 use crate::Result;
 use crate::error::ensure;
 
-/// Points in a millimetre. Everything is laid out in points, from the top left.
-pub(super) const MM: f64 = 72.0 / 25.4;
 /// The width of a journal's column.
 pub(super) const COLUMN: f64 = 89.0 * MM;
 /// The blank border.

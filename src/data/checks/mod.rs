@@ -9,18 +9,10 @@ use std::sync::{Arc, OnceLock};
 
 pub(crate) use codes::missing_value_codes;
 
-use self::scans::Findings;
+use super::findings::Checks;
 use super::{Cohort, Table};
 use crate::text::some_of;
 use crate::{Error, Note, Progress, Result};
-
-/// What the checks found in a cohort's matrices. Each part is computed once, when it is first needed.
-#[derive(Debug, Default)]
-pub(super) struct Checks {
-    sc: OnceLock<Findings>,
-    fc: OnceLock<Findings>,
-    order: OnceLock<Option<Note>>,
-}
 
 /// What an analysis takes from a cohort, and so which checks concern it.
 #[derive(Debug, Clone, Default)]

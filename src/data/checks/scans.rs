@@ -6,7 +6,8 @@ use ndarray::{Array1, ArrayView2};
 use rayon::prelude::*;
 
 use super::duplicates::copies;
-use crate::data::{Cohort, Column, Sc, Scan};
+use crate::data::findings::Findings;
+use crate::data::{Cohort, Sc, Scan};
 use crate::stats::{median, ranks, unit_deviations};
 use crate::text::{at_most, counted, some_of};
 use crate::{Note, NoteKind, Progress, Result};
@@ -23,19 +24,6 @@ fn profile(matrix: ArrayView2<f64>) -> Array1<f64> {
     let step = crate::linalg::pair_count(n).div_ceil(SAMPLE);
     let values = Array1::from_iter(crate::linalg::pairs(n).step_by(step).map(|pair| matrix[pair]));
     unit_deviations(&ranks(&values)).mapv_into(|x| if x.is_finite() { x } else { 0.0 })
-}
-
-/// What was found in all of a cohort's SCs, or in all of its FCs. It is empty if some scan has none.
-#[derive(Debug, Default)]
-pub(super) struct Findings {
-    pub summary: Option<String>,
-    pub notes: Vec<Note>,
-    /// What was measured of each scan.
-    pub columns: Vec<(&'static str, Column)>,
-    /// The scans whose connections all have one value.
-    pub constant: Vec<usize>,
-    /// The sets of scans that hold one matrix.
-    pub copies: Vec<Vec<usize>>,
 }
 
 impl Findings {
