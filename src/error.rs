@@ -1,7 +1,10 @@
 //! The one error type: what went wrong, where, and what to do about it.
 
+use std::any::Any;
 use std::fmt;
+use std::panic::RefUnwindSafe;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 /// The result of anything here that can fail.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -37,12 +40,16 @@ struct Details {
     message: String,
     file: Option<PathBuf>,
     help: Option<String>,
+    causes: Vec<Arc<dyn Cause>>,
 }
+
+/// A fact about a failure, for the code that handles it. Messages are for people, and nothing branches on them.
+pub(crate) trait Cause: Any + fmt::Debug + Send + Sync + RefUnwindSafe {}
 
 impl Error {
     /// An error of any kind.
     pub fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
-        Self(Box::new(Details { kind, message: message.into(), file: None, help: None }))
+        Self(Box::new(Details { kind, message: message.into(), file: None, help: None, causes: Vec::new() }))
     }
 
     /// The system failed to `action` ("read", "write") the file at `path`.
@@ -142,6 +149,17 @@ impl Error {
             self.0.message = format!("{topic}: {}", self.0.message);
         }
         self
+    }
+
+    /// Records a cause, which [`Error::cause`] finds by its type.
+    pub(crate) fn caused_by(mut self, cause: impl Cause) -> Self {
+        self.0.causes.push(Arc::new(cause));
+        self
+    }
+
+    /// The latest cause of this type.
+    pub(crate) fn cause<T: Cause>(&self) -> Option<&T> {
+        self.0.causes.iter().rev().find_map(|cause| (&**cause as &dyn Any).downcast_ref())
     }
 
     /// The class of the failure.

@@ -11,7 +11,6 @@ use super::registry::Registry;
 use crate::data::History;
 use crate::error::ensure;
 use crate::io::Inputs;
-use crate::script::diagnostic::Diagnostic;
 use crate::script::source::Source;
 use crate::script::syntax::is_word;
 use crate::script::value::Value;
@@ -56,8 +55,6 @@ pub(crate) struct State {
     lost_output: Option<Error>,
     /// The text in which each script function and closure was written.
     pub definitions: BTreeMap<String, Source>,
-    /// The last failure inside a closure, whose place the library's error cannot carry.
-    pub closure_failure: Option<Diagnostic>,
     /// The name and the receiver of the last method call that failed.
     pub failed_receiver: Option<(String, Dynamic)>,
     /// Each imported module, by the path as it was written.

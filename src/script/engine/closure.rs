@@ -6,8 +6,8 @@ use std::sync::Arc;
 use ndarray::Array2;
 use rhai::{Dynamic, Engine, FnPtr, GlobalRuntimeState, NativeCallContext, Position};
 
+use super::error_messages::{InClosure, explain};
 use crate::data::{Cohort, Fc};
-use super::error_messages::explain;
 use crate::error::ensure;
 use crate::models::Blinding;
 use crate::script::call::{Call, Kind, Parameter, Role, Runtime, Special};
@@ -62,7 +62,7 @@ impl Closure {
             let values = function.iter_curry().cloned().chain(arguments);
             let scope = names.iter().flatten().cloned().zip(values).collect::<rhai::Scope>();
             let diagnostic = explain(runtime, &failure, None, &scope);
-            runtime.state().closure_failure.insert(diagnostic).error().clone()
+            diagnostic.error.caused_by(InClosure(diagnostic.place))
         })?;
         let changed = function.iter_curry().zip(own.curry()).position(|(old, new)| !same(old, new));
         if let Some(variable) = changed.and_then(|index| names?.into_iter().nth(index)) {

@@ -1,12 +1,13 @@
 //! Rhai's errors in the user's language.
 
 use std::collections::BTreeSet;
+use std::ops::Range;
 
 use rhai::{EvalAltResult as Failure, ParseErrorType, Scope};
 
 use super::other_languages;
 use crate::Error;
-use crate::error::nearest;
+use crate::error::{Cause, nearest};
 use crate::script::call::{Form, Runtime, no_member, signatures};
 use crate::script::diagnostic::Diagnostic;
 use crate::script::limits::{MAX_CALL_DEPTH, MAX_ITEMS, MAX_NESTING, MAX_STRING_BYTES};
@@ -19,6 +20,12 @@ use crate::text::counted;
 pub(crate) struct Explained(pub Diagnostic);
 
 script_type!(Explained, "Error", text = |explained, f| f.write_str(explained.0.error.message()));
+
+/// A closure failed at this place, and the error is on its way through the library that called it.
+#[derive(Debug)]
+pub(super) struct InClosure(pub Option<(Source, Range<usize>)>);
+
+impl Cause for InClosure {}
 
 /// Explains a failure of the code in `source`, which had the variables of `scope`.
 pub(crate) fn explain(
@@ -47,12 +54,8 @@ pub(crate) fn explain(
     let (before, after) = place.as_ref().map_or(("", ""), |(source, span)| source.text.split_at(span.start));
     let error = Site { runtime, scope, function, before, after }.describe(failure);
     // The library passed on the error of a closure: the closure's line is the better place.
-    let inner = runtime
-        .state()
-        .closure_failure
-        .take()
-        .filter(|inner| error.message().ends_with(inner.error.message()));
-    Diagnostic { error, place: inner.and_then(|inner| inner.place).or(place) }
+    let inner = error.cause::<InClosure>().and_then(|inner| inner.0.clone());
+    Diagnostic { error, place: inner.or(place) }
 }
 
 /// Where a failure happened.

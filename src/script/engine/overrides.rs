@@ -11,12 +11,16 @@ use rhai::{
 
 use crate::Error;
 use crate::arrays::Mask;
+use crate::error::Cause;
 use crate::script::call::{Outcome, Runtime, raise};
 use crate::script::limits::MAX_NESTING;
 use crate::script::value::{IntoScript, convert, type_name, with_article};
 
-/// In the message of every error that a missing value causes in an operator.
-pub(crate) const MISSING: &str = "a missing value";
+/// An operator met a missing value.
+#[derive(Debug)]
+pub(super) struct MissingOperand;
+
+impl Cause for MissingOperand {}
 
 thread_local! {
     /// Whether `==` has met a missing value beside a present one, since [`watching_equality`] last looked.
@@ -147,7 +151,8 @@ fn with_missing(operator: &str, _: &[&mut Dynamic]) -> Outcome {
         return Ok((operator == "!=").into());
     }
     Err(raise(
-        Error::data(format!("`{operator}` met {MISSING}, `()`"))
+        Error::data(format!("`{operator}` met a missing value, `()`"))
+            .caused_by(MissingOperand)
             .with_help("test for it first, with `x != ()`"),
     ))
 }

@@ -1,7 +1,7 @@
 //! Keeps the rows of a table that a script's function accepts.
 
 use super::closure::Closure;
-use super::overrides::{MISSING, watching_equality};
+use super::overrides::{MissingOperand, watching_equality};
 use crate::data::{Cell, Table};
 use crate::script::value::rows;
 use crate::{Error, Progress, Result};
@@ -17,7 +17,7 @@ pub(crate) fn kept_rows(table: &Table, keep: &Closure, progress: &Progress) -> R
             Ok(Some(false)) => undecided += usize::from(has_gap && met_missing),
             Ok(None) if has_gap => undecided += 1,
             Ok(None) => return Err(Error::argument("the function must return true or false")),
-            Err(error) if has_gap && error.message().contains(MISSING) => undecided += 1,
+            Err(error) if has_gap && error.cause::<MissingOperand>().is_some() => undecided += 1,
             Err(error) => return Err(error),
         }
     }
