@@ -49,7 +49,14 @@ pub(crate) trait Cause: Any + fmt::Debug + Send + Sync + RefUnwindSafe {}
 impl Error {
     /// An error of any kind.
     pub fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
-        Self(Box::new(Details { kind, message: message.into(), file: None, help: None, causes: Vec::new() }))
+        Self::boxed(kind, message.into())
+    }
+
+    /// Kept out of line, since a thousand places make an error.
+    #[cold]
+    #[inline(never)]
+    fn boxed(kind: ErrorKind, message: String) -> Self {
+        Self(Box::new(Details { kind, message, file: None, help: None, causes: Vec::new() }))
     }
 
     /// The system failed to `action` ("read", "write") the file at `path`.
@@ -94,9 +101,12 @@ impl Error {
 
     /// There is no `what` ("column", "option") called `name`. The hint gives the nearest known name, or the first few.
     pub fn unknown<S: AsRef<str>>(what: &str, name: &str, known: impl IntoIterator<Item = S>) -> Self {
-        const LISTED: usize = 20;
         let known: Vec<S> = known.into_iter().collect();
-        let known: Vec<&str> = known.iter().map(AsRef::as_ref).collect();
+        Self::not_among(what, name, &Vec::from_iter(known.iter().map(S::as_ref)))
+    }
+
+    fn not_among(what: &str, name: &str, known: &[&str]) -> Self {
+        const LISTED: usize = 20;
         let help = match nearest(name, known.iter().copied()) {
             Some(near) => format!("did you mean `{near}`?"),
             None if known.is_empty() => "there are none to choose from".to_owned(),

@@ -19,7 +19,11 @@ pub trait Options: Default + Clone + Serialize + DeserializeOwned + Send + Sync 
 
     /// A note for each option that differs from its default, and that the others leave without effect.
     fn ignored(&self) -> Vec<Note> {
-        self.inactive().iter().flat_map(|(name, reason)| ignored_if_set(self, &[name], reason)).collect()
+        let mut notes = Vec::new();
+        for (name, reason) in self.inactive() {
+            notes.extend(ignored_if_set(self, &[&name], reason));
+        }
+        notes
     }
 
     /// Tells the notes of [`Options::ignored`].
@@ -36,10 +40,17 @@ pub(crate) fn ignored(name: &str, reason: &str) -> Note {
 /// That note for each of `names` that differs from its default. It serves where the data, and not the other
 /// options, leave them without effect.
 pub(crate) fn ignored_if_set<T: Options>(options: &T, names: &[&str], reason: &str) -> Vec<Note> {
-    let [given, defaults] =
-        [options, &T::default()].map(|options| serde_json::to_value(options).unwrap_or_default());
-    let is_set = |name: &&&str| lookup(&given, name) != lookup(&defaults, name);
+    ignored_if_changed(&to_json(options), &to_json(&T::default()), names, reason)
+}
+
+fn ignored_if_changed(given: &Value, defaults: &Value, names: &[&str], reason: &str) -> Vec<Note> {
+    let is_set = |name: &&&str| lookup(given, name) != lookup(defaults, name);
     names.iter().filter(is_set).map(|name| ignored(name, reason)).collect()
+}
+
+#[inline(never)]
+pub(crate) fn to_json(options: &impl Options) -> Value {
+    serde_json::to_value(options).unwrap_or_default()
 }
 
 /// The value of the option `name` or `outer.inner`.
@@ -57,8 +68,12 @@ pub(crate) struct Field<'a, T>(pub &'a T);
 
 impl<T: Options> Field<'_, T> {
     pub fn inactive(&self, outer: &str) -> Vec<(String, &'static str)> {
-        self.0.inactive().into_iter().map(|(inner, reason)| (format!("{outer}.{inner}"), reason)).collect()
+        nested_in(outer, self.0.inactive())
     }
+}
+
+fn nested_in(outer: &str, inactive: Vec<(String, &'static str)>) -> Vec<(String, &'static str)> {
+    inactive.into_iter().map(|(inner, reason)| (format!("{outer}.{inner}"), reason)).collect()
 }
 
 pub(crate) trait PlainField {
@@ -118,7 +133,11 @@ macro_rules! options {
                     )?
                     $crate::options::Field(&options.$field).inactive(stringify!($field))
                 }),*];
-                fields.iter().flat_map(|inactive| inactive(self)).collect()
+                let mut all = Vec::new();
+                for inactive in fields {
+                    all.extend(inactive(self));
+                }
+                all
             }
         }
     };

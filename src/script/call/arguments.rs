@@ -28,6 +28,8 @@ impl<'a> Call<'a> {
         self.arguments.get(self.taken - 1).copied().unwrap_or(NOTHING)
     }
 
+    /// The next argument as a `T`. It is compiled once a type, not once a binding.
+    #[inline(never)]
     pub fn next<T: FromScript>(&mut self) -> Result<T> {
         T::from_script(self.next_raw()).map_err(|error| self.blame(error))
     }

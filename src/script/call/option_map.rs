@@ -82,6 +82,7 @@ impl<T: crate::Options> Parameter<'_, Special> for Options<T> {
     const KIND: Kind = Kind { role: Role::Options(Schema::of::<T>()), name: || "map".to_owned(), fit: fits };
     type Held = Option<Self>;
 
+    #[inline(never)]
     fn hold(call: &mut Call) -> Result<Option<Self>> {
         let (json, given) = read_next(call, Schema::of::<T>())?;
         let value = T::deserialize(&json).map_err(refused)?;

@@ -3,6 +3,7 @@
 use rhai::Map;
 use serde_json::Value as Json;
 
+use crate::options::to_json;
 use crate::script::value::{json, whole};
 use crate::{Error, Result};
 
@@ -18,7 +19,7 @@ impl Schema {
     pub const fn of<T: crate::Options>() -> Self {
         Self {
             fields: T::FIELDS,
-            defaults: || serde_json::to_value(T::default()).unwrap_or_default(),
+            defaults: || to_json(&T::default()),
             check: |json| T::deserialize(json).map(drop),
         }
     }

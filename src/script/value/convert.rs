@@ -211,6 +211,10 @@ pub(crate) fn items(value: &Dynamic) -> Option<Result<Vec<Dynamic>>> {
     value.as_array_ref().ok().map(|array| array.clone()).or_else(vector).map(Ok)
 }
 
+fn require_items(value: &Dynamic) -> Result<Vec<Dynamic>> {
+    items(value).unwrap_or_else(|| Err(mismatch("array", value)))
+}
+
 fn fit_of_items(value: &Dynamic, fit: fn(&Dynamic) -> Option<Fit>) -> Option<Fit> {
     if let Ok(array) = value.as_array_ref() {
         array.iter().try_fold(Fit::Exact, |worst, item| Some(worst.max(fit(item)?)))
@@ -231,7 +235,11 @@ impl<T: FromScript> FromScript for Vec<T> {
     }
 
     fn from_script(value: &Dynamic) -> Result<Self> {
-        items(value).unwrap_or_else(|| Err(mismatch("array", value)))?.iter().map(T::from_script).collect()
+        let mut converted = Vec::new();
+        for item in &require_items(value)? {
+            converted.push(T::from_script(item)?);
+        }
+        Ok(converted)
     }
 }
 
@@ -307,6 +315,7 @@ impl<T: IntoScript> IntoScript for Result<T> {
         T::type_name()
     }
 
+    #[inline(never)]
     fn into_script(self) -> Result<Dynamic> {
         self?.into_script()
     }
@@ -328,6 +337,10 @@ impl<T: IntoScript> IntoScript for Vec<T> {
     }
 
     fn into_script(self) -> Result<Dynamic> {
-        self.into_iter().map(T::into_script).collect::<Result<_>>().map(Dynamic::from_array)
+        array_of(&mut self.into_iter().map(T::into_script))
     }
+}
+
+fn array_of(items: &mut dyn Iterator<Item = Result<Dynamic>>) -> Result<Dynamic> {
+    items.collect::<Result<_>>().map(Dynamic::from_array)
 }

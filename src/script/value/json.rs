@@ -99,7 +99,7 @@ impl<T: serde::de::DeserializeOwned> FromScript for Serde<T> {
 
     fn from_script(value: &Dynamic) -> Result<Self> {
         let json = from_script(value)?;
-        serde_json::from_value(json.clone()).map(Self).map_err(|cause| reworded(&cause, &json))
+        T::deserialize(&json).map(Self).map_err(|cause| reworded(&cause, &json))
     }
 }
 

@@ -104,8 +104,13 @@ impl Object {
 
     /// The `T` that `value` holds, with no conversion.
     pub fn get<T: ScriptType>(value: &Dynamic) -> Option<Arc<T>> {
-        let any: Arc<dyn Any + Send + Sync> = value.read_lock::<Self>()?.0.clone();
-        any.downcast().ok()
+        Self::any(value)?.downcast().ok()
+    }
+
+    #[inline(never)]
+    fn any(value: &Dynamic) -> Option<Arc<dyn Any + Send + Sync>> {
+        let erased: Arc<dyn Erased> = Arc::clone(&value.read_lock::<Self>()?.0);
+        Some(erased)
     }
 }
 

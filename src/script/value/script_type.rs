@@ -15,6 +15,7 @@ macro_rules! script_type {
                 $name.to_owned()
             }
 
+            #[inline(never)]
             fn into_script(self) -> $crate::Result<rhai::Dynamic> {
                 Ok($crate::script::value::Object::wrap(std::sync::Arc::new(self)))
             }
