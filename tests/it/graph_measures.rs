@@ -250,6 +250,8 @@ fn a_cohorts_measures_report_each_scan_and_can_be_stopped() {
             sender.send(done).unwrap();
         }
     });
+    // The cohort's checks report steps of their own, the first time only.
+    graph_measures(&cohort, &options, &quiet()).unwrap();
     graph_measures(&cohort, &options, &progress).unwrap();
     assert_eq!(steps.try_iter().count(), 6);
     progress.cancel();
