@@ -211,6 +211,8 @@ fn files_of_version_1_still_predict_what_they_did() {
         let expected: Vec<f64> =
             serde_json::from_slice(&fs::read(path.with_extension("json")).unwrap()).unwrap();
         let prediction = predict(&models::load_model(&path).unwrap(), &stranger());
+        // The recorded values are from before correlations were bounded.
+        let expected = Vec::from_iter(expected.iter().map(|r| r.clamp(-1.0, 1.0)));
         assert_all_close(prediction.matrix().row(0), &expected, 1e-4);
     }
     assert!(

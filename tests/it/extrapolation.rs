@@ -28,8 +28,11 @@ fn lesioned(cohort: &Cohort, region: usize) -> Cohort {
     altered(cohort, |sc, i, j| if i == region || j == region { 0.0 } else { sc.matrix()[[i, j]] })
 }
 
+/// The notes that compare the test SCs with the training SCs, without the cohort's own checks.
 fn notes_on_scoring(fitted: &Fitted, test: &Cohort) -> Vec<String> {
-    with_notes(|progress| fitted.score(test, progress).unwrap()).1
+    let mut notes = with_notes(|progress| fitted.score(test, progress).unwrap()).1;
+    notes.retain(|note| note.contains("training SCs"));
+    notes
 }
 
 #[test]
@@ -77,7 +80,7 @@ fn a_score_does_not_depend_on_the_scale_of_fc_or_the_order_of_regions() {
         let fitted = fit(Direct {}, &training);
         let (scores, notes) = with_notes(|progress| fitted.score(&other, progress).unwrap());
         assert_all_close(&scores, &fitted.score(&test, &Progress::default()).unwrap(), 1e-9);
-        assert_eq!(notes.len(), 1, "{notes:?}");
+        assert_eq!(notes.iter().filter(|note| note.contains("the model")).count(), 1, "{notes:?}");
     }
 }
 

@@ -84,9 +84,11 @@ fn with_too_few_groups_inner_splits_are_by_person() {
         let outcome = |sites: usize| {
             let table = Table::new([("site", (0..12).map(|scan| scan % sites).collect())]).unwrap();
             let grouped = cohort.clone().with_participants(&table).unwrap().grouped_by("site").unwrap();
-            with_notes(|progress| {
+            let (prediction, mut notes) = with_notes(|progress| {
                 model.fit(&grouped, progress).unwrap().predict(cohort.sc(0).unwrap()).unwrap()
-            })
+            });
+            notes.retain(|note| note.contains("inner splits"));
+            (prediction, notes)
         };
         let ((by_person, _), (found, notes)) = (outcome(12), outcome(too_few));
         assert_eq!(found, by_person, "{model:?}");
