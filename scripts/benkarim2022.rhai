@@ -26,36 +26,49 @@ let model = riemannian(#{ walks: walks });
 let by_walk = sweep_walks(model, c, split);
 let stages = by_walk.table.select(["model", "walks"]);
 let is_stage = |row| row.model != "group_mean";
-report.figure("walks", by_walk.plot(), "Held-out r with walks up to each length. Each fit starts from the shorter one.");
+report.figure("walks", by_walk.plot(),
+    "Held-out r with walks up to each length. Each fit starts from the shorter one.");
 report.attach("walks", by_walk.table);
 
 report.heading("Against other models");
 let single_length = riemannian(#{ walks: walks, single_length: true }).named("single_length");
 let shared_rotation = riemannian(#{ walks: walks, rotations: "shared" }).named("shared_rotation");
 let e = evaluate([diffusion(), series(), mkl(), spectral(), single_length, shared_rotation, model], c, split);
-report.table("comparison", e.headline, "The paper's comparison, with the group mean that it lacks. Its SDK is diffusion, and its NLSA series.");
+report.table("comparison", e.headline,
+    "The paper's comparison, with the group mean that it lacks. Its SDK is diffusion, and its NLSA series.");
 report.figure("comparison", e.plot_models(), "Each held-out subject's r, and the gain over the group mean.");
 report.figure("fc", e.plot_fc("riemannian"), "One held-out subject's measured and predicted FC.");
 
 report.heading("Weightings of the SC");
 let weightings = [by_walk.table.with_column("weights", "count")];
 for weights in if c.has_lengths { ["binary", "length_rbf"] } else { ["binary"] } {
-    weightings.push(sweep_walks(model, c.prepare_sc(#{ weights: weights }), split).table.with_column("weights", weights));
+    weightings.push(
+        sweep_walks(model, c.prepare_sc(#{ weights: weights }), split).table.with_column("weights", weights)
+    );
 }
 let weightings = concat(weightings);
-report.figure("weightings", line(weightings, "walks", "r", against_walks + #{ by: "weights", y_label: "Held-out r" }), "Accuracy with each weighting.");
+report.figure("weightings", line(weightings, "walks", "r", against_walks + #{ by: "weights", y_label: "Held-out r" }),
+    "Accuracy with each weighting.");
 report.attach("weightings", weightings);
 if !c.has_lengths { report.note("The cohort has no fibre lengths, so the length-based SC is left out."); }
 
 report.heading("What the model learned");
 let fit = model.fit(c.select(0..train));
-report.figure("parameters", grid([fit.plot_weights(), fit.plot_rotations()]), "The kernels' weights (a), and the rotations by multidimensional scaling of their geodesic distances (b).");
+report.figure("parameters", grid([fit.plot_weights(), fit.plot_rotations()]),
+    "The kernels' weights (a), and the rotations by multidimensional scaling of their geodesic distances (b).");
 
 report.heading("Regions, networks and the gradient");
 if has_networks {
     let errors = by_walk.evaluation.networks.filter(is_stage).join(stages, "model");
-    let options = #{ by: "network", low: "error_low", high: "error_high", error_bars: true, y_label: "Regional error, log(1 − r)" };
-    report.figure("networks", line(errors, "walks", "error", against_walks + options), "Each network's error, with its 95% interval over subjects.");
+    let options = #{
+        by: "network",
+        low: "error_low",
+        high: "error_high",
+        error_bars: true,
+        y_label: "Regional error, log(1 − r)",
+    };
+    report.figure("networks", line(errors, "walks", "error", against_walks + options),
+        "Each network's error, with its 95% interval over subjects.");
     report.attach("networks", errors);
 } else {
     report.note("The atlas has no networks, so their errors are left out.");
@@ -64,11 +77,17 @@ if c.atlas.regions.has("x") {
     let shown = stages.filter(|stage| stage.walks <= 3 || stage.walks == walks)["model"];
     let errors = by_walk.evaluation.regions.filter(is_stage)["error"];
     let limits = [quantile(errors, 0.01), quantile(errors, 0.99)];
-    let maps = shown.map(|label| brain(by_walk.evaluation.regional_error(label), c.atlas, #{ title: label, limits: limits, label: "log(1 − r)" }));
+    let maps = shown.map(|label| {
+        brain(by_walk.evaluation.regional_error(label), c.atlas, #{ title: label, limits: limits, label: "log(1 − r)" })
+    });
     report.figure("regions", grid(maps, #{ note: note }), "Regional error, averaged over the held-out subjects.");
     let tests = stages["model"].map(|label| by_walk.evaluation.error_gradient(label));
     let gradient = stages.with_column("r", tests.map(|test| test.r)).with_column("p", tests.map(|test| test.p));
-    report.figure("gradient", line(gradient, "walks", "r", against_walks + #{ y_label: "r of error with the gradient", reference: 0 }), "The regional error's correlation with the principal FC gradient.");
+    report.figure(
+        "gradient",
+        line(gradient, "walks", "r", against_walks + #{ y_label: "r of error with the gradient", reference: 0 }),
+        "The regional error's correlation with the principal FC gradient."
+    );
     report.table("gradient", gradient.without("model"), "The same correlations, with their p against spatial nulls.");
 } else {
     report.note("The atlas has no coordinates, so the error maps and their test against the gradient are left out.");
@@ -84,13 +103,24 @@ for kind in ["weights", "connections"] {
     }
 }
 let curves = table(curves, ["kind", "share", "r"]);
-let options = #{ by: "kind", error: "sd", x_label: "Share of connections perturbed", y_label: "Held-out r", note: note };
-report.figure("perturbation", line(curves, "share", "r", options), "The model fitted to intact SCs, on perturbed ones: mean and standard deviation over subjects.");
+let options = #{
+    by: "kind",
+    error: "sd",
+    x_label: "Share of connections perturbed",
+    y_label: "Held-out r",
+    note: note,
+};
+report.figure("perturbation", line(curves, "share", "r", options),
+    "The model fitted to intact SCs, on perturbed ones: mean and standard deviation over subjects.");
 report.attach("perturbation", curves);
 
 report.heading("Subcortex and parcellations");
 let variants = cohorts.map(|each| each.named(`${each.name}, ${each.n_regions} regions`));
-let cortex = if has_networks { c.select_regions(|region| region.network != () && region.network != "Subcortex") } else { c };
+let cortex = if has_networks {
+    c.select_regions(|region| region.network != () && region.network != "Subcortex")
+} else {
+    c
+};
 if cortex.n_regions < c.n_regions {
     variants.push(cortex.named(`${c.name}, the ${cortex.n_regions} regions of the cortical networks`));
 } else {
@@ -98,7 +128,8 @@ if cortex.n_regions < c.n_regions {
 }
 if cohorts.len() == 1 { report.note("One cohort was given, so the comparison of parcellations is left out."); }
 let scores = variants.map(|each| evaluate(model, each, split).headline.with_column("cohort", each.name));
-report.table("parcellations", concat(scores).select(["cohort", "model", "r", "gain", "gain_p"]), "Accuracy on each set of regions. Each r is over its own pairs.");
+report.table("parcellations", concat(scores).select(["cohort", "model", "r", "gain", "gain_p"]),
+    "Accuracy on each set of regions. Each r is over its own pairs.");
 
 report.verdict(e.verdict).heading("Methods").paragraph(e.methods).save(out);
 print(e.verdict);

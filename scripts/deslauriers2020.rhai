@@ -38,18 +38,26 @@ if c.atlas.regions.has("volume") {
 
 report.heading("Direct correlations");
 let alike = similarity(c);
-report.figure("similarity", alike.plot_matrices(), "Correlations between every two subjects' SC (a), FC (b), and FC and SC (c). If FC followed a person's own SC, (c) would have a bright diagonal.");
+report.figure("similarity", alike.plot_matrices(),
+    "Correlations between every two subjects' SC (a), FC (b), and FC and SC (c). If FC followed a person's own SC, (c) \
+     would have a bright diagonal.");
 report.table("similarity", alike.summary, "The same correlations, within and between people.");
 
 report.heading("Eigenvalues");
 for name in weightings.keys() {
-    report.figure(`eigenvalues_${name}`, spectra(weightings[name]).plot_mapping(), `The eigenvalues of FC against those of the ${name} connectome (a) and of its Laplacian (b), for all subjects. Those of FC below 0.0001 of its largest are not drawn.`);
+    report.figure(`eigenvalues_${name}`, spectra(weightings[name]).plot_mapping(),
+        `The eigenvalues of FC against those of the ${name} connectome (a) and of its Laplacian (b), for all subjects. `
+            + `Those of FC below 0.0001 of its largest are not drawn.`);
 }
 
 report.heading("The mappings");
-report.paragraph("Each mapping is Σ g(λ) h(u) + C, over the eigenvalues λ and eigenvectors u of the SC or its Laplacian.");
-let forms = mappings.map(|m| #{ mapping: m.label, degrees_of_freedom: m.degrees_of_freedom(c.n_regions), form: m.description });
-report.table("mappings", table(forms, ["mapping", "degrees_of_freedom"]), `The ten mappings on ${c.n_regions} regions.`);
+report.paragraph("Each mapping is Σ g(λ) h(u) + C, over the eigenvalues λ and eigenvectors u of the SC or its \
+                  Laplacian.");
+let forms = mappings.map(|m| {
+    #{ mapping: m.label, degrees_of_freedom: m.degrees_of_freedom(c.n_regions), form: m.description }
+});
+report.table("mappings", table(forms, ["mapping", "degrees_of_freedom"]),
+    `The ten mappings on ${c.n_regions} regions.`);
 
 report.heading("Single-subject mappings");
 // Mappings 0, 8 and 9 hold the mean FC, which for one person is their own.
@@ -64,10 +72,12 @@ let single = if c.sessions.len() < 2 && c.has_timeseries {
 };
 report.paragraph(single.verdict);
 if !single.held_out {
-    report.note("The cohort has neither a second session nor time series, so the held-out single-subject scores are left out.");
+    report.note("The cohort has neither a second session nor time series, so the held-out single-subject scores are \
+                 left out.");
 }
 let panels = ["nmse", "r"].map(|score| single.plot(#{ score: score }));
-report.figure("single_subject", grid(panels), "Mappings fitted to one person, by NMSE (a) and r (b): means with 95% intervals.");
+report.figure("single_subject", grid(panels),
+    "Mappings fitted to one person, by NMSE (a) and r (b): means with 95% intervals.");
 report.table("single_subject", single.summary, "Mappings fitted to one person.");
 
 report.heading("Multi-subject mappings");
@@ -88,12 +98,17 @@ let panels = [
     concat(scores).intervals("model", "nmse", axes + #{ y_label: "NMSE" }),
     concat(scores).intervals("model", "r", axes + #{ y_label: "r with measured FC" }),
 ];
-report.figure("multi_subject", grid(panels), "Mappings on held-out people, by NMSE (a) and r (b): means with 95% intervals. The group mean is mapping 0.");
+report.figure("multi_subject", grid(panels),
+    "Mappings on held-out people, by NMSE (a) and r (b): means with 95% intervals. The group mean is mapping 0.");
 report.table("multi_subject", concat(summaries), "Mappings on held-out people, and their gain over mapping 0.");
 
 report.heading("A cohort whose SCs differ");
-report.paragraph("Mapping 8 is fitted to everyone. Each SC's entries are then permuted, and its FC is replaced by that mapping's prediction, so that FC follows each person's own SC exactly. The rotations get 20 rounds here, since there is no noise to overfit.");
-let patient = numbers.extract(1).map(|k| eigenmode(k, if k >= 6 { #{ rounds: 20 } } else { #{} }).named(`mapping ${k}`));
+report.paragraph("Mapping 8 is fitted to everyone. Each SC's entries are then permuted, and its FC is replaced by that \
+                  mapping's prediction, so that FC follows each person's own SC exactly. The rotations get 20 rounds \
+                  here, since there is no noise to overfit.");
+let patient = numbers.extract(1).map(|k| {
+    eigenmode(k, if k >= 6 { #{ rounds: 20 } } else { #{} }).named(`mapping ${k}`)
+});
 let simulated = simulate(eigenmode(8, #{ rounds: 20 }).fit(c), c, #{ seed: seed });
 let e = evaluate(patient, simulated, #{ train: c.len * 4 / 5, seed: seed });
 report.paragraph(e.verdict);

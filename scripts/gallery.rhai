@@ -20,10 +20,16 @@ pictures.eigenmodes = [spectral().fit(c).plot_modes(atlas, 2)];
 
 // Maps, and their null models.
 let g = gradients(c.mean_fc());
-pictures.gradients = [g.plot(#{ groups: atlas.regions.network, note: note }), brain(g.principal, atlas, #{ label: "Principal gradient", note: note })];
+pictures.gradients = [
+    g.plot(#{ groups: atlas.regions.network, note: note }),
+    brain(g.principal, atlas, #{ label: "Principal gradient", note: note }),
+];
 let regional = coupling(c);
 let spun = compare_maps(g.principal, regional.map, spins(atlas));
-pictures.nulls = [spun.plot(#{ x_label: "Principal gradient", y_label: "Coupling", note: note }), spun.plot_nulls(#{ note: note })];
+pictures.nulls = [
+    spun.plot(#{ x_label: "Principal gradient", y_label: "Coupling", note: note }),
+    spun.plot_nulls(#{ note: note }),
+];
 let s = sgfc(c);
 pictures.sgfc = [s.plot_distance(), s.plot_matrix()];
 let patients = compare_groups(regional, "group", #{ n: 500 });
