@@ -1,45 +1,23 @@
-//! Choosing, ordering, joining and summarising tables.
+//! Choosing, ordering and summarising tables.
 
-use std::collections::HashMap;
 use std::fmt;
 
 use ndarray::{Array1, Array2, Axis};
-use polars::prelude::{DataFrame, GroupsIndicator, IdxCa, IdxSize, NewChunkedArray, SortMultipleOptions};
+use polars::prelude::{GroupsIndicator, SortMultipleOptions};
 
-use super::table_rows::require_cells;
 use super::{Column, Table};
 use crate::arrays::{Mask, Statistic};
 use crate::error::ensure;
-use crate::options::{choices, options};
+use crate::options::options;
 use crate::stats::quantile;
 use crate::text::{counted, printable};
-use crate::{Note, NoteKind, Progress, Result};
+use crate::{Progress, Result};
 
 options! {
     /// Options of sorting.
     pub struct SortOptions {
         /// Whether the largest comes first. Missing values come last either way.
         pub descending: bool = false,
-    }
-}
-
-choices! {
-    /// Which rows a join keeps.
-    pub enum JoinKind {
-        /// Those with a partner.
-        Inner,
-        /// Every row of the first table.
-        Left,
-    }
-}
-
-options! {
-    /// Options of [`Table::join`].
-    pub struct JoinOptions {
-        /// Which rows to keep: "inner", those with a partner, or "left", all of the first table.
-        pub how: JoinKind = JoinKind::Inner,
-        /// What is added to a name of the second table that the first has too.
-        pub suffix: String = "_right".to_owned(),
     }
 }
 
@@ -66,11 +44,7 @@ impl Table {
 
     /// The table without these columns.
     pub fn without(&self, names: &[impl AsRef<str>]) -> Result<Self> {
-        let names = self.known(names)?;
-        Ok(self
-            .frame()
-            .select(Vec::from_iter(self.columns().into_iter().filter(|name| !names.contains(name))))?
-            .into())
+        Ok(self.frame().drop_many(self.known(names)?).into())
     }
 
     /// The table with these columns moved to the front.
@@ -107,53 +81,6 @@ impl Table {
             .with_maintain_order(true)
             .with_multithreaded(false);
         Ok(self.frame().sort(self.known(by)?, order)?.into())
-    }
-
-    /// Each row beside every row of `other` with the same values in the columns `on`, in this table's order.
-    /// A missing key matches nothing. A note counts the rows without a partner.
-    pub fn join(
-        &self,
-        other: &Self,
-        on: &[impl AsRef<str>],
-        options: &JoinOptions,
-        progress: &Progress,
-    ) -> Result<Self> {
-        let on = self.known(on)?;
-        other.known(&on).map_err(|error| error.about("the second table"))?;
-        let mut partners = HashMap::<Vec<String>, Vec<Option<IdxSize>>>::new();
-        for (row, key) in other.keys(&on)?.into_iter().enumerate() {
-            if let Some(key) = key {
-                partners.entry(key).or_default().push(Some(row as IdxSize));
-            }
-        }
-        let found = Vec::from_iter(self.keys(&on)?.into_iter().map(|key| partners.get(&key?)));
-        let alone: &[Option<IdxSize>] = if options.how == JoinKind::Left { &[None] } else { &[] };
-        let matches = || found.iter().map(|rows| rows.map_or(alone, Vec::as_slice));
-        require_cells(matches().map(<[_]>::len).sum(), self.columns().len() + other.columns().len())?;
-        let unmatched = found.iter().filter(|rows| rows.is_none()).count();
-        if unmatched > 0 {
-            let fate = if alone.is_empty() { "were dropped" } else { "have missing values" };
-            progress.tell(Note::new(
-                NoteKind::LeftOut,
-                format!("{unmatched} of {} rows found no partner in the join, and {fate}", self.len()),
-            ));
-        }
-
-        let own = matches().enumerate().flat_map(|(row, rows)| std::iter::repeat_n(row, rows.len()));
-        let joined = self.take(&Vec::from_iter(own))?;
-        let theirs = IdxCa::from_iter_options("".into(), matches().flatten().copied());
-        let mut columns = joined.frame().into_columns();
-        for column in other.frame().columns().iter().filter(|column| !on.contains(&column.name().as_str())) {
-            let suffix = if self.has(column.name()) { options.suffix.as_str() } else { "" };
-            let name = format!("{}{suffix}", column.name());
-            ensure!(
-                !self.has(&name),
-                argument,
-                "both tables have a column `{name}`; choose another `suffix`"
-            );
-            columns.push(column.take(&theirs)?.with_name(name.into()));
-        }
-        Ok(DataFrame::new(joined.len(), columns)?.into())
     }
 
     /// Splits the rows by their values in these columns. The groups are in the order in which they first
@@ -217,7 +144,7 @@ impl Table {
     }
 
     /// Checks that there is at least one name, and that each is a column's and given once.
-    fn known<'a>(&self, names: &'a [impl AsRef<str>]) -> Result<Vec<&'a str>> {
+    pub(super) fn known<'a>(&self, names: &'a [impl AsRef<str>]) -> Result<Vec<&'a str>> {
         let names = Vec::from_iter(names.iter().map(AsRef::as_ref));
         ensure!(!names.is_empty(), argument, "name at least one column");
         for (index, name) in names.iter().enumerate() {
@@ -227,12 +154,6 @@ impl Table {
             ensure!(!names[..index].contains(name), argument, "the column `{name}` is named twice");
         }
         Ok(names)
-    }
-
-    /// Each row's values in these columns as text, so that 7 matches 7.0, unless one is missing.
-    fn keys(&self, names: &[&str]) -> Result<Vec<Option<Vec<String>>>> {
-        let columns = names.iter().map(|name| self.text(name)).collect::<Result<Vec<_>>>()?;
-        Ok((0..self.len()).map(|row| columns.iter().map(|column| column[row].clone()).collect()).collect())
     }
 }
 
