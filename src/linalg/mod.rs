@@ -15,7 +15,9 @@ mod tridiagonal;
 
 use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis};
 
-pub use self::product::{Real, matmul, matmul_into};
+#[doc(hidden)]
+pub use self::product::matmul_into;
+pub use self::product::{Real, matmul};
 pub(crate) use self::triangle::{copy_upper_triangle, is_symmetric};
 pub use self::triangle::{from_upper_triangle, pair_count, pairs, symmetrise, upper_triangle};
 use crate::Result;
@@ -79,6 +81,7 @@ pub fn eigh(matrix: ArrayView2<f64>) -> Result<Eigen> {
 
 /// The `count` eigenpairs of a symmetric matrix that have the largest |λ|, ordered by |λ|. For a small share of
 /// them, this takes less than half the time of [`eigh`].
+#[doc(hidden)]
 pub fn eigh_dominant(matrix: ArrayView2<f64>, count: usize) -> Result<Eigen> {
     require_square(matrix)?;
     let partial =
@@ -106,6 +109,7 @@ pub fn svd(matrix: ArrayView2<f64>) -> Result<Svd> {
 }
 
 /// The orthonormal factor Q of the thin QR decomposition whose R has no negative diagonal entry.
+#[doc(hidden)]
 pub fn orthonormalise(matrix: ArrayView2<f64>) -> Result<Array2<f64>> {
     require_finite(matrix)?;
     let (q, r_diagonal) = backend::qr(matrix)?;
@@ -121,6 +125,7 @@ pub fn solve(a: ArrayView2<f64>, b: ArrayView2<f64>) -> Result<Array2<f64>> {
 }
 
 /// Solves A X = B for a symmetric positive definite A, by Cholesky's factorisation.
+#[doc(hidden)]
 pub fn solve_positive(a: ArrayView2<f64>, b: ArrayView2<f64>) -> Result<Array2<f64>> {
     require_system(a, b)?;
     backend::solve_positive(a, b)
@@ -141,6 +146,7 @@ pub fn lstsq(a: ArrayView2<f64>, b: ArrayView2<f64>) -> Result<Array2<f64>> {
 }
 
 /// The sign of the determinant of a square matrix: −1, 0 or 1.
+#[doc(hidden)]
 pub fn determinant_sign(matrix: ArrayView2<f64>) -> Result<f64> {
     require_square(matrix)?;
     let determinant = backend::determinant(matrix)?;
@@ -214,4 +220,23 @@ fn require_rows(a: ArrayView2<f64>, b: ArrayView2<f64>) -> Result<()> {
 fn require_system(a: ArrayView2<f64>, b: ArrayView2<f64>) -> Result<()> {
     require_square(a)?;
     require_rows(a, b)
+}
+
+#[cfg(test)]
+mod tests {
+    use ndarray::{Array2, array};
+
+    use super::{determinant_sign, eigh, solve, solve_positive};
+
+    #[test]
+    fn linalg_refuses_what_it_cannot_do() {
+        assert!(eigh(array![[1.0, f64::NAN], [f64::NAN, 1.0]].view()).is_err());
+        assert!(solve(Array2::zeros((2, 2)).view(), Array2::eye(2).view()).is_err());
+        assert!(solve_positive(array![[1.0, 2.0], [2.0, 1.0]].view(), Array2::eye(2).view()).is_err());
+    }
+
+    #[test]
+    fn a_reflection_has_a_negative_determinant() {
+        assert_eq!(determinant_sign(array![[0.0, 1.0], [1.0, 0.0]].view()).unwrap(), -1.0);
+    }
 }

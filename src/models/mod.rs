@@ -25,6 +25,7 @@ mod weight_range;
 
 pub use baselines::{Direct, DirectFit, GroupMean, GroupMeanFit};
 pub(crate) use blinding::Blinding;
+#[doc(hidden)]
 pub use calibration::calibrate;
 pub use communication::{Communication, CommunicationFit};
 pub use custom::{Custom, CustomFit, custom};

@@ -27,5 +27,7 @@ pub use plan::NullPlan;
 pub use rewire::{Preserve, RewireOptions, Rewired, rewire};
 pub use shards::{MergedNulls, merge_nulls, null_test_in};
 pub use shuffles::{ShuffleOptions, Shuffled, Shuffles, shuffles};
-pub use spins::{SpinMethod, SpinOptions, rotate_regions};
+#[doc(hidden)]
+pub use spins::rotate_regions;
+pub use spins::{SpinMethod, SpinOptions};
 pub use variogram::VariogramOptions;

@@ -43,3 +43,17 @@ impl Adam {
         );
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::Adam;
+
+    #[test]
+    fn adam_moves_by_its_rate_under_a_steady_gradient_of_any_size() {
+        let (mut adam, mut parameters) = (Adam::new(3, 0.999), [0.0_f32; 3]);
+        (0..10).for_each(|_| adam.step(&mut parameters, &[1e-3, -50.0, 0.0], 0.01));
+        for (found, expected) in parameters.into_iter().zip([-0.1, 0.1, 0.0]) {
+            assert!((found - expected).abs() < 1e-4, "{found} is not {expected}");
+        }
+    }
+}

@@ -35,6 +35,7 @@ pub use folds::{Split, k_folds, label_codes};
 pub(crate) use folds::{code_count, items_by_code};
 pub(crate) use formula::{Coding, Formula, Term, Variable, Variables};
 pub use inference::{TTest, Tail, bonferroni, fdr, holm, permutation_p};
+#[doc(hidden)]
 pub use influence::spearman_contributions;
 pub(crate) use linear_model::{Fits, LinearModel, Span};
 pub use method::Correlation;
@@ -42,5 +43,6 @@ pub(crate) use network_statistic::{Edges, Tfce};
 pub use permutation::PermutationScheme;
 pub(crate) use permutation::PermutationTest;
 pub use regression::{Line, LinearFit};
+#[doc(hidden)]
 pub use ridge::{Holdout, Ridge};
 pub(crate) use shrinkage::{Hat, principal_components, ridge_penalties, shrinkage};

@@ -9,7 +9,7 @@ use connectolab::data::{Cohort, Fc, FcScale, Sc, Scan, Table};
 use connectolab::embedding::{EmbedOptions, embed};
 use connectolab::linalg::{from_upper_triangle, pairs, upper_triangle};
 use connectolab::models::{EmbeddingCosine, EmbeddingMlp, Level, Model};
-use connectolab::optim::{Adam, Perceptron};
+use connectolab::optim::Perceptron;
 use connectolab::rng;
 use connectolab::stats::{TTest, mean, pearson, spearman, spearman_contributions};
 use ndarray::{Array1, Array2, array};
@@ -139,13 +139,6 @@ fn the_perceptrons_gradient_matches_finite_differences() {
         (above - below) / 2e-6
     }));
     assert_all_close(&workspace.gradient, &differences, 1e-7);
-}
-
-#[test]
-fn adam_moves_by_its_rate_under_a_steady_gradient_of_any_size() {
-    let (mut adam, mut parameters) = (Adam::new(3, 0.999), [0.0; 3]);
-    (0..10).for_each(|_| adam.step(&mut parameters, &[1e-3, -50.0, 0.0], 0.01));
-    assert_all_close(&parameters.map(f64::from), &[-0.1, 0.1, 0.0], 1e-4);
 }
 
 fn quick_mlp() -> EmbeddingMlp {

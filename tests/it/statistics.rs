@@ -44,14 +44,6 @@ fn linalg_finds_dominant_eigenpairs_even_among_equal_eigenvalues() {
 }
 
 #[test]
-fn linalg_refuses_what_it_cannot_do() {
-    assert!(linalg::eigh(array![[1.0, f64::NAN], [f64::NAN, 1.0]].view()).is_err());
-    assert!(linalg::solve(Array2::zeros((2, 2)).view(), Array2::eye(2).view()).is_err());
-    assert!(linalg::solve_positive(array![[1.0, 2.0], [2.0, 1.0]].view(), Array2::eye(2).view()).is_err());
-    assert_eq!(linalg::determinant_sign(array![[0.0, 1.0], [1.0, 0.0]].view()).unwrap(), -1.0);
-}
-
-#[test]
 fn the_t_test_gives_students_result_on_the_sleep_data() {
     let test = TTest::one_sample(&[1.2, 2.4, 1.3, 1.3, 0.0, 1.0, 1.8, 0.8, 4.6, 1.4]);
     assert_all_close(&[test.t, test.p, test.low, test.high], &[4.0621, 0.002833, 0.7001, 2.4599], 1e-4);

@@ -5,12 +5,14 @@ mod fit;
 mod kernel;
 mod objective;
 mod passes;
+#[doc(hidden)]
 pub mod plain;
 mod start;
 mod tiles;
 mod training;
 
 pub use self::fit::RiemannianFit;
+#[doc(hidden)]
 pub use self::objective::Objective;
 use super::{Fitted, Model, Provenance};
 use crate::data::Cohort;
