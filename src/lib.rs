@@ -2,11 +2,9 @@
 //! structural connectivity (SC)?
 //!
 //! ```no_run
-//! use connectolab::analysis::{EvaluateOptions, evaluate};
-//! use connectolab::models::{Residual, Riemannian};
-//! use connectolab::{Progress, io};
+//! use connectolab::prelude::*;
 //!
-//! let progress = Progress::default();
+//! let progress = Progress::printing();
 //! let cohort = io::cohort("study", &progress)?;
 //! let models = [Riemannian { walks: 3, ..Default::default() }.into(), Residual::default().into()];
 //! let evaluation = evaluate(&models, &cohort, &EvaluateOptions::default(), &progress)?;
@@ -24,6 +22,7 @@ pub mod data;
 pub mod embedding;
 mod error;
 #[cfg(feature = "frontend")]
+#[doc(hidden)]
 pub mod frontend;
 pub mod graph;
 pub mod io;
@@ -32,9 +31,11 @@ mod memory;
 pub mod models;
 mod note;
 pub mod nulls;
+#[doc(hidden)]
 pub mod optim;
 mod options;
 pub mod plot;
+pub mod prelude;
 pub mod progress;
 pub mod report;
 pub mod rng;

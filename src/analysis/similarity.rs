@@ -1,7 +1,5 @@
 //! How alike people's connectomes are, edge by edge and in their spectra.
 
-use std::fmt;
-
 use ndarray::{Array1, Array2, ArrayView2, Axis, s};
 use rayon::prelude::*;
 
@@ -157,23 +155,4 @@ fn products(a: &Array2<f64>, b: &Array2<f64>, progress: &Progress) -> Result<Arr
         progress.check()
     })?;
     Ok(products)
-}
-
-impl fmt::Display for Similarity {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let kind = if self.synthetic { "synthetic " } else { "" };
-        write!(f, "Similarity of {} {kind}subjects\n{}", self.sc.nrows(), self.summary)
-    }
-}
-
-impl fmt::Display for Spectra {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let kind = if self.synthetic { "synthetic " } else { "" };
-        write!(
-            f,
-            "Spectra of {} {kind}subjects, with |r| between eigenvectors\n{}",
-            self.sc.nrows(),
-            self.summary
-        )
-    }
 }

@@ -60,11 +60,6 @@ impl Table {
         self.html_of(HTML_ROWS)
     }
 
-    /// Shows the table in a Rust notebook.
-    pub fn evcxr_display(&self) {
-        println!("EVCXR_BEGIN_CONTENT text/html\n{}\nEVCXR_END_CONTENT", self.to_html());
-    }
-
     pub(crate) fn html_of(&self, most_rows: usize) -> String {
         let (columns, is_elided) = self.shown(most_rows);
         let row = |tag: &str, index: usize| {

@@ -78,14 +78,6 @@ impl Figure {
         self.png_at(72.0 * SCREEN_ZOOM).ok().map(|png| BASE64_STANDARD.encode(png))
     }
 
-    /// Shows the figure in a Rust notebook.
-    pub fn evcxr_display(&self) {
-        println!("EVCXR_BEGIN_CONTENT image/svg+xml\n{}EVCXR_END_CONTENT", self.screen_svg());
-        if let Some(png) = self.screen_png() {
-            println!("EVCXR_BEGIN_CONTENT image/png\n{png}\nEVCXR_END_CONTENT");
-        }
-    }
-
     fn document(&self, attributes: &str) -> String {
         let (width, height) = (units(self.size.0), units(self.size.1));
         let name = escape_markup(if self.title.is_empty() { self.kind } else { &self.title });

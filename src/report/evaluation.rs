@@ -5,10 +5,9 @@ use std::time::{SystemTime, UNIX_EPOCH};
 use serde_json::{Value, json};
 
 use super::Page;
-use super::notes::notes_html;
 use crate::analysis::{Evaluation, Scheme};
 use crate::plot::Figure;
-use crate::text::{escape_markup, listed};
+use crate::text::listed;
 use crate::{ErrorKind, Progress, Result, citations, linalg};
 
 impl Evaluation {
@@ -162,13 +161,6 @@ impl Evaluation {
             }
         }
         text
-    }
-
-    /// The evaluation as HTML for a notebook: the main columns, the verdict and the notes.
-    pub fn to_html(&self) -> String {
-        let table = self.headline().map(|table| table.to_html()).unwrap_or_default();
-        let verdict = escape_markup(&format!("{} {}", self.verdict(), self.individuality()));
-        format!("{table}<p>{verdict}</p>{}", notes_html("notes", self.notes()))
     }
 
     pub(super) fn run_record(&self, page: &Page) -> Value {

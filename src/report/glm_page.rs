@@ -1,7 +1,6 @@
 //! The page of a linear model.
 
 use super::Page;
-use super::notebook::{preformatted, to_evcxr};
 use crate::analysis::{Glm, Layout, Observations};
 use crate::plot::{BrainOptions, HeatmapOptions, TermPlotOptions};
 use crate::stats::PermutationScheme;
@@ -110,10 +109,5 @@ impl Glm {
             page.reference(citations::BAGGIO_2018);
         }
         page.heading("Methods").paragraph(text);
-    }
-
-    /// Shows the summary in a Rust notebook.
-    pub fn evcxr_display(&self) {
-        to_evcxr("text/html", &preformatted(self));
     }
 }

@@ -8,23 +8,25 @@ mod evaluation_plots;
 mod folder;
 mod glm;
 mod glm_page;
+mod html;
 mod individual;
 mod labels;
 mod maps;
+mod markup;
 mod models;
 mod notebook;
-mod notes;
 mod nulls;
 mod page;
 mod phenotype;
 mod riemannian;
 mod saving;
+mod summaries;
 
 pub use communication::SignificanceOptions;
 pub use comparison_plots::{ModelPanels, ModelPlotOptions, NetworkPlotOptions};
 #[cfg(feature = "frontend")]
 pub(crate) use folder::require_report_folder;
 pub use individual::{IndividualPlotOptions, IndividualScore};
+pub use markup::{Markup, Show};
 pub use notebook::ArrayDisplay;
-pub(crate) use notebook::{preformatted, to_evcxr};
 pub use page::Page;

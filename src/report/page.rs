@@ -2,14 +2,12 @@
 
 use std::fmt;
 
-use super::notes::notes_html;
+use super::html::{Place, element, note_list};
+use super::markup::{Block, Markup, Show};
 use crate::data::{History, Table};
 use crate::plot::Figure;
 use crate::text::{counted, escape_markup, printable};
 use crate::{Note, Severity};
-
-/// A longer table shows only its first and last rows on the page. Its file has them all.
-const TABLE_ROWS: usize = 450;
 
 /// A page, built from top to bottom. All text is plain text: markup in it is shown, never obeyed.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -17,27 +15,9 @@ pub struct Page {
     title: String,
     subtitle: String,
     verdict: String,
-    blocks: Vec<Block>,
+    body: Markup,
     references: Vec<String>,
     history: History,
-}
-
-#[derive(Debug, Clone, PartialEq)]
-enum Block {
-    Heading(String),
-    Paragraph(String),
-    Note(String),
-    /// Without a caption, the table is only a file.
-    Table {
-        name: String,
-        table: Table,
-        caption: Option<String>,
-    },
-    Figure {
-        name: String,
-        figure: Figure,
-        caption: String,
-    },
 }
 
 impl Page {
@@ -60,32 +40,44 @@ impl Page {
 
     /// Begins a section.
     pub fn heading(&mut self, text: impl Into<String>) -> &mut Self {
-        self.add(Block::Heading(text.into()))
+        self.push(Block::Heading(text.into()))
     }
 
     /// Adds a paragraph.
     pub fn paragraph(&mut self, text: impl Into<String>) -> &mut Self {
-        self.add(Block::Paragraph(text.into()))
+        self.push(Block::Paragraph(text.into()))
     }
 
     /// Adds a highlighted remark, such as what was left out and why.
     pub fn note(&mut self, text: impl Into<String>) -> &mut Self {
-        self.add(Block::Note(text.into()))
+        self.push(Block::Remark(text.into()))
     }
 
     /// Adds a numbered table. In a folder it is also `name.tsv`.
     pub fn table(&mut self, name: &str, table: &Table, caption: impl Into<String>) -> &mut Self {
-        self.add(Block::Table { name: name.to_owned(), table: table.clone(), caption: Some(caption.into()) })
+        self.push(Block::Table { name: name.to_owned(), table: table.clone(), caption: Some(caption.into()) })
     }
 
     /// Adds a table that is not shown, and in a folder is `name.tsv`.
     pub fn attach(&mut self, name: &str, table: &Table) -> &mut Self {
-        self.add(Block::Table { name: name.to_owned(), table: table.clone(), caption: None })
+        self.push(Block::Table { name: name.to_owned(), table: table.clone(), caption: None })
     }
 
     /// Adds a numbered figure. In a folder it is also `figures/name.svg`, `.png` and `.pdf`.
     pub fn figure(&mut self, name: &str, figure: &Figure, caption: impl Into<String>) -> &mut Self {
-        self.add(Block::Figure { name: name.to_owned(), figure: figure.clone(), caption: caption.into() })
+        self.push(Block::Figure { name: name.to_owned(), figure: figure.clone(), caption: caption.into() })
+    }
+
+    /// Adds what a result shows in a notebook. Its tables and figures are numbered with the others, and in a folder
+    /// they are called `table`, `table-2`… and `figure`, `figure-2`…. Its notes join those of the page.
+    pub fn add(&mut self, result: &(impl Show + ?Sized)) -> &mut Self {
+        for block in result.markup().0 {
+            match block {
+                Block::History(history) => self.history(&history),
+                block => self.push(block),
+            };
+        }
+        self
     }
 
     /// Adds to the references at the end, unless it is there already.
@@ -117,50 +109,18 @@ impl Page {
 
     /// The HTML document. It has no scripts and loads nothing.
     pub fn html(&self) -> String {
-        let element = |tag: &str, class: &str, text: &str| match (text, class) {
-            ("", _) => String::new(),
-            (_, "") => format!("<{tag}>{}</{tag}>\n", escape_markup(text)),
-            _ => format!("<{tag} class=\"{class}\">{}</{tag}>\n", escape_markup(text)),
-        };
         let mut body = element("h1", "", &self.title);
         body += &element("p", "subtitle", &self.subtitle);
         body += &element("p", "verdict", &self.verdict);
         let (warnings, notes): (Vec<_>, Vec<_>) =
             self.history.notes().partition(|note| note.severity == Severity::Warning);
-        body += &notes_html("warnings", warnings);
-        let (mut tables, mut figures) = (0, 0);
-        let caption_of = |kind: &str, count: &mut usize, text: &str| {
-            *count += 1;
-            format!("<figcaption><b>{kind} {count}.</b> {}</figcaption>\n", escape_markup(text))
-        };
-        let is_figure = |block: &Block| matches!(block, Block::Figure { .. });
-        // Figures that follow each other stand side by side where there is room.
-        for run in self.blocks.chunk_by(|a, b| is_figure(a) && is_figure(b)) {
-            let html = String::from_iter(run.iter().map(|block| match block {
-                Block::Heading(text) => element("h2", "", text),
-                Block::Paragraph(text) => element("p", "", text),
-                Block::Note(text) => element("p", "note", text),
-                Block::Table { caption: None, .. } => String::new(),
-                Block::Table { table, caption: Some(caption), .. } => format!(
-                    "<figure>\n{}<div class=\"scroll\">{}</div>\n</figure>\n",
-                    caption_of("Table", &mut tables, caption),
-                    table.html_of(TABLE_ROWS)
-                ),
-                Block::Figure { figure, caption, .. } => format!(
-                    "<figure style=\"width:{:.0}px\">\n{}{}</figure>\n",
-                    figure.screen_size().0,
-                    figure.html(),
-                    caption_of("Figure", &mut figures, caption)
-                ),
-            }));
-            body +=
-                &if is_figure(&run[0]) { format!("<div class=\"figures\">\n{html}</div>\n") } else { html };
-        }
+        body += &note_list("warnings", warnings);
+        body += &self.body.html_in(Place::Page { tables: 0, figures: 0 });
         if let steps @ [_, ..] = &self.undescribed_steps()[..] {
             body += &format!("<h2>How the data were prepared</h2>\n{}", element("p", "", &steps.join(" ")));
         }
         if !notes.is_empty() {
-            body += &format!("<h2>Notes</h2>\n{}\n", notes_html("notes", notes));
+            body += &format!("<h2>Notes</h2>\n{}\n", note_list("notes", notes));
         }
         if !self.references.is_empty() {
             let items = String::from_iter(self.references.iter().map(|text| element("li", "", text)));
@@ -179,7 +139,7 @@ impl Page {
 
     /// The tables, shown or attached, with their names.
     pub(super) fn tables(&self) -> impl Iterator<Item = (&str, &Table)> {
-        self.blocks.iter().filter_map(|block| match block {
+        self.body.0.iter().filter_map(|block| match block {
             Block::Table { name, table, .. } => Some((name.as_str(), table)),
             _ => None,
         })
@@ -187,7 +147,7 @@ impl Page {
 
     /// The figures, with their names.
     pub(super) fn figures(&self) -> impl Iterator<Item = (&str, &Figure)> {
-        self.blocks.iter().filter_map(|block| match block {
+        self.body.0.iter().filter_map(|block| match block {
             Block::Figure { name, figure, .. } => Some((name.as_str(), figure)),
             _ => None,
         })
@@ -196,7 +156,7 @@ impl Page {
     /// The sentences on preparation that no paragraph has already.
     fn undescribed_steps(&self) -> Vec<&str> {
         let is_described = |step: &str| {
-            self.blocks.iter().any(|block| matches!(block, Block::Paragraph(text) if text.contains(step)))
+            self.body.0.iter().any(|block| matches!(block, Block::Paragraph(text) if text.contains(step)))
         };
         self.history
             .steps()
@@ -205,15 +165,15 @@ impl Page {
             .collect()
     }
 
-    fn add(&mut self, block: Block) -> &mut Self {
-        self.blocks.push(block);
+    fn push(&mut self, block: Block) -> &mut Self {
+        self.body.0.push(block);
         self
     }
 }
 
 impl fmt::Display for Page {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let count = |test: fn(&&Block) -> bool| self.blocks.iter().filter(test).count();
+        let count = |test: fn(&&Block) -> bool| self.body.0.iter().filter(test).count();
         let tables = counted(count(|block| matches!(block, Block::Table { .. })), "table");
         let figures = counted(count(|block| matches!(block, Block::Figure { .. })), "figure");
         write!(f, "Page “{}”: {tables} · {figures}", printable(&self.title))

@@ -2,7 +2,6 @@
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
-use std::fmt;
 
 use ndarray::{Array2, ArrayView1, ArrayView2, Axis};
 use rayon::prelude::*;
@@ -235,10 +234,4 @@ fn hemispheres(
         ("mean", tests.iter().map(|test| test.observed.sum / test.observed.count() as f64).collect()),
         ("p", tests.iter().map(|test| test.lean_p).collect()),
     ])
-}
-
-impl fmt::Display for AgeCoupling {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "Coupling against {} in {} subjects\n{}", self.column, self.subjects.len(), self.summary)
-    }
 }

@@ -1,7 +1,5 @@
 //! What each pair of regions contributes to the coupling.
 
-use std::fmt;
-
 use ndarray::{Array1, Array2, ArrayView2};
 
 use super::coupling::require_same_regions;
@@ -144,10 +142,4 @@ fn by_networks(values: &Array1<f64>, atlas: &Atlas) -> Result<Table> {
         ("pairs", blocks.values().map(Vec::len).collect()),
         ("mean", blocks.values().map(mean).collect()),
     ])
-}
-
-impl fmt::Display for EdgeContributions {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "Contributions of {} pairs to ρ = {:.3}\n{}", self.pairs.len(), self.rho, self.summary)
-    }
 }

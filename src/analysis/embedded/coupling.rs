@@ -155,9 +155,3 @@ fn columns(labels: &[&str], rows: &[PairCoupling]) -> [(&'static str, Column); 4
         ("all", rows.iter().map(|rho| rho.all).collect()),
     ]
 }
-
-impl fmt::Display for EmbeddingCoupling {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "Spearman's ρ with FC in each subject\n{}\nand in the group\n{}", self.summary, self.group)
-    }
-}

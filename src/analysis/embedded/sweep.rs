@@ -1,7 +1,5 @@
 //! Coupling as the walk's bias goes from local to global.
 
-use std::fmt;
-
 use rayon::prelude::*;
 
 use super::{PairCoupling, pair_coupling};
@@ -128,12 +126,5 @@ impl PqSweepOptions {
             setting.check().map(|()| setting)
         };
         p.into_iter().zip(q).map(setting).collect()
-    }
-}
-
-impl fmt::Display for PqSweep {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let subjects = self.subjects.len() / self.summary.len().max(1);
-        write!(f, "Coupling by the walk's p and q, in {subjects} subjects\n{}", self.summary)
     }
 }

@@ -1,6 +1,5 @@
 //! The result of an evaluation.
 
-use std::fmt;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -235,12 +234,5 @@ impl Evaluation {
                 .map(|name| Ok((name, self.summary.column(name)?)))
                 .collect::<Result<Vec<_>>>()?,
         )
-    }
-}
-
-impl fmt::Display for Evaluation {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let table = self.headline().map_err(|_| fmt::Error)?;
-        write!(f, "{}\n{}\n{}", table.to_string().trim_end(), self.verdict(), self.individuality())
     }
 }

@@ -1,7 +1,5 @@
 //! One model at several values of an option, on the same splits.
 
-use std::fmt;
-
 use serde_json::Value;
 
 use super::plan::Entrant;
@@ -75,10 +73,4 @@ pub fn sweep_walks(
     let evaluation =
         Plan::of(vec![Entrant::EachWalk(model.clone())], cohort, options, progress)?.run(progress)?;
     Sweep::new("walks", &Vec::from_iter((1..=model.walks).map(Value::from)), evaluation)
-}
-
-impl fmt::Display for Sweep {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.evaluation.fmt(f)
-    }
 }

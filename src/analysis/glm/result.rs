@@ -1,6 +1,5 @@
 //! What a linear model found.
 
-use std::fmt;
 use std::sync::Arc;
 
 use ndarray::{Array1, ArrayD};
@@ -12,7 +11,7 @@ use crate::data::{Column, History, Table};
 use crate::error::ensure;
 use crate::linalg::from_upper_triangle;
 use crate::stats::quantile;
-use crate::text::{counted, fixed, listed, number, p_value, printable};
+use crate::text::{counted, fixed, listed, number, p_value};
 use crate::{Note, Result};
 
 /// The level at which summaries and figures count a finding.
@@ -252,13 +251,5 @@ impl Glm {
             Layout::Edges => from_upper_triangle(self.outcomes.atlas.len(), values.view()).into_dyn(),
             _ => values.into_dyn(),
         }
-    }
-}
-
-impl fmt::Display for Glm {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let model = format!("Linear model: {} ~ {} · {}", self.outcomes.label, self.formula, self.setting());
-        let lines = [model, format!("Test of {}.", self.contrast())].into_iter().chain(self.findings());
-        f.write_str(&Vec::from_iter(lines.map(|line| printable(&line))).join("\n"))
     }
 }

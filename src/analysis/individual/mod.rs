@@ -3,8 +3,6 @@
 mod retest;
 mod swaps;
 
-use std::fmt;
-
 use ndarray::Array1;
 use rayon::prelude::*;
 
@@ -205,12 +203,5 @@ impl IndividualEvaluation {
             "With {design}, the first FC predicts the second with r = {baseline:.3}; {who}. The noise ceiling is {:.3}.",
             self.ceiling
         )
-    }
-}
-
-impl fmt::Display for IndividualEvaluation {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let kind = if self.synthetic { " (synthetic data)" } else { "" };
-        write!(f, "Single-subject evaluation{kind}\n{}\n{}", self.summary, self.verdict())
     }
 }

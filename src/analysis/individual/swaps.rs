@@ -1,7 +1,5 @@
 //! Becker et al.'s null comparison: one person's mapping, applied to another's SC.
 
-use std::fmt;
-
 use ndarray::Array2;
 use rayon::prelude::*;
 
@@ -73,11 +71,4 @@ pub fn swap_mappings(
         ("other's SC, other's FC".into(), swapped(1)),
     ]);
     Ok(Swaps { summary: samples.summary()?, values: samples.values()?, synthetic: cohort.is_synthetic() })
-}
-
-impl fmt::Display for Swaps {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let kind = if self.synthetic { " (synthetic data)" } else { "" };
-        write!(f, "Swapped mappings{kind}\n{}", self.summary)
-    }
 }

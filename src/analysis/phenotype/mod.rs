@@ -6,8 +6,6 @@ mod fits;
 mod sample;
 mod tables;
 
-use std::fmt;
-
 use self::features::FeatureSet;
 use self::sample::Sample;
 use crate::Options as _;
@@ -160,17 +158,5 @@ impl PhenotypeOptions {
             0
         };
         8 * n * (parts * (n + draws + regions as u64) + self.folds.min(subjects) as u64 * (draws + maps))
-    }
-}
-
-impl fmt::Display for PhenotypePrediction {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let scans = self.subjects.len() / (self.summary.len().max(2) - 1);
-        let kind = if self.synthetic { "synthetic " } else { "" };
-        write!(f, "Prediction of {} in {scans} {kind}subjects", self.target)?;
-        if self.left_out > 0 {
-            write!(f, " ({} more left out for missing values)", self.left_out)?;
-        }
-        write!(f, "\n{}\n{}", self.summary, self.verdict)
     }
 }

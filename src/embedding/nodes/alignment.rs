@@ -1,7 +1,5 @@
 //! The tests of alignment of Levakov et al. (2021): do a region's vectors agree within a person, and between people?
 
-use std::fmt;
-
 use ndarray::{Array1, Array2, ArrayView2, Axis};
 use rayon::prelude::*;
 
@@ -233,12 +231,6 @@ fn scores(outcomes: &[Outcome], ids: &[String]) -> Result<Table> {
         ("unaligned", condition(0)),
         ("aligned", condition(1)),
     ])
-}
-
-impl fmt::Display for AlignmentTests {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "Alignment tests\n{}", self.summary)
-    }
 }
 
 #[cfg(test)]

@@ -1,0 +1,26 @@
+//! The names that most programs and notebooks use: `use connectolab::prelude::*`.
+//!
+//! It holds the data types, the models, the analyses and the plots with their options, and the traits that their
+//! methods need. The rest is a short path away, as in `io::cohort` or `nulls::spins`. It leaves out
+//! [`Result`](crate::Result) and [`Error`](crate::Error), so that a program's own keep their meaning.
+
+pub use ::ndarray::{Array1, Array2};
+
+pub use crate::analysis::{
+    CouplingOptions, DemoOptions, EvaluateOptions, Evaluation, GlmOptions, GroupOptions, PhenotypeOptions,
+    SgfcOptions, compare_groups, coupling, demo_cohort, evaluate, glm, predict_phenotype, sgfc, sweep,
+};
+pub use crate::data::{Atlas, Cohort, Column, Fc, Sc, Table, TimeSeries};
+pub use crate::embedding::{EmbedOptions, GradientOptions, embed, embed_cohort, gradients};
+pub use crate::models::{
+    AnyModel, Communication, Direct, Eigenmode, EmbeddingCosine, EmbeddingMlp, Fitted, GroupMean, Mkl, Model,
+    Residual, Riemannian, load_model,
+};
+pub use crate::nulls::Ensemble;
+pub use crate::plot::{
+    BarOptions, BoxOptions, BrainOptions, Figure, GridOptions, HeatmapOptions, HistogramOptions, LineOptions,
+    ScatterOptions, bar, boxplot, brain, grid, heatmap, histogram, line, scatter, triangles,
+};
+pub use crate::report::{ArrayDisplay, Markup, Page, Show};
+pub use crate::script::Session;
+pub use crate::{Progress, analysis, embedding, graph, io, models, ndarray, nulls, plot, stats};
