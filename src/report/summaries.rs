@@ -26,7 +26,7 @@ use crate::stats::{CorrelationTest, Line, TTest};
 use crate::text::{number, printable};
 use crate::{Error, Progress};
 
-/// Implements [`Show`] for some types, with the method that evcxr looks for, which so needs no `use`.
+/// Implements [`Show`] for some types, with the method that evcxr looks for, so that a notebook needs no `use`.
 macro_rules! show {
     ([$($type:ty),+ $(,)?], $markup:expr) => {$(
         impl Show for $type {

@@ -9,14 +9,19 @@ mod engine;
 mod limits;
 mod session;
 mod source;
+#[doc(hidden)]
 pub mod syntax;
 mod value;
 
-pub use assist::{Block, Completer, Completions, Example, Help, transcript};
+pub use assist::{Block, Completer, Completions, Help};
+#[doc(hidden)]
+pub use assist::{Example, transcript};
 #[cfg(feature = "frontend")]
 pub(crate) use assist::{commented, may_change_state};
 pub use call::Output;
 pub use diagnostic::Diagnostic;
-pub use session::{Session, examples, reference};
+pub use session::Session;
+#[doc(hidden)]
+pub use session::{examples, reference};
 pub use source::Source;
 pub use value::{FromScript, IntoScript, Value};

@@ -24,7 +24,7 @@ fn every_type_that_scripts_can_hold_shows_itself_in_a_rust_notebook() {
     assert!(types.len() > 40, "the check sees only {types:?}");
     for name in types {
         let is_private = script.contains(&format!("impl Show for {name} "));
-        assert!(words.contains(&name) || is_private || ["Vector", "Matrix"].contains(&name), "{name}");
+        assert!(words.contains(&name) || is_private || name.starts_with("Array"), "{name}");
     }
 }
 

@@ -9,15 +9,7 @@ use crate::arrays::{self, Mask, RandomOptions, SeedOptions, Selection};
 use crate::linalg::{self, Eigen};
 use crate::script::value::Numbers;
 
-script_type!(
-    Eigen,
-    "Eigen",
-    text = |eigen, f| write!(
-        f,
-        "Eigen: .vectors, and .values, a {}",
-        arrays::describe_vector(eigen.values.view())
-    )
-);
+script_type!(Eigen, "Eigen");
 
 fn shape(rows: usize, columns: Option<usize>) -> Vec<usize> {
     [rows].into_iter().chain(columns).collect()

@@ -11,17 +11,11 @@ use crate::report::{ModelPlotOptions, NetworkPlotOptions};
 script_type!(
     Evaluation,
     "Evaluation",
-    html = Evaluation::to_html,
     save = |e, path| e.save(path),
     inherit = |e, history| e.add_notes(history.notes()).clone()
 );
 
-script_type!(
-    Sweep,
-    "Sweep",
-    html = |sweep| sweep.evaluation.to_html(),
-    save = |sweep, path| sweep.table.save(path)
-);
+script_type!(Sweep, "Sweep", save = |sweep, path| sweep.table.save(path));
 
 fn with_test(options: Options<EvaluateOptions>) -> Result<EvaluateOptions> {
     Ok(EvaluateOptions { test: TestCohort(options.extra("test")?), ..options.into_inner() })

@@ -16,16 +16,7 @@ script_type!(
     save = |confounds, path| Table::from_matrix(confounds.matrix.view(), &confounds.names)?.save(path)
 );
 
-script_type!(
-    Surface,
-    "Surface",
-    text = |surface, f| write!(
-        f,
-        "Surface: {} vertices · {} triangles",
-        surface.vertices().len(),
-        surface.triangles().len()
-    )
-);
+script_type!(Surface, "Surface");
 
 /// The option `atlas` may be a name or a path, which is plain data, or an atlas.
 fn read_cohort(path: Option<PathBuf>, given: Options<CohortOptions>, progress: &Progress) -> Result<Cohort> {

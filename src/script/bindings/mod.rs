@@ -60,9 +60,9 @@
 //! | `#[cite(TEXT)]` | A reference in the help |
 //! | `#[extra("test", "Its description.")]` | An option that is not plain data: `options.extra::<Cohort>("test")?` |
 //!
-//! `script_type!(Type, "Name")` needs `Display`, unless its first key is `text = |x, f| write!(f, …)`. Its other keys
-//! are `html = |x| String`, `svg = |x| String`, `save = |x, path| Result<()>`, `items = |x| vec.into_script()` for
-//! `for` loops, and `from = Coercion { … }`. The types that many topics share are in `value/shared_types.rs`.
+//! `script_type!(Type, "Name")` needs the type's markup, a line in `report/summaries.rs`. Its keys are
+//! `save = |x, path| Result<()>`, `items = |x| vec.into_script()` for `for` loops, and `from = Coercion { … }`.
+//! The types that many topics share are in `value/shared_types.rs`.
 //!
 //! One of Rhai's dependencies makes `a + &b` fail to compile for two `String`s anywhere in the crate: use `+=`.
 

@@ -13,19 +13,7 @@ script_type!(NullNetworks, "NullNetworks");
 
 script_type!(Shuffles, "Shuffles");
 
-script_type!(
-    NullTest,
-    "NullTest",
-    text = |test, f| {
-        write!(f, "{test}")?;
-        if test.observed.len() > 1 && test.plan().is_whole() {
-            write!(f, "\n{}", test.summary)
-        } else {
-            Ok(())
-        }
-    },
-    save = |test, path| test.save(path)
-);
+script_type!(NullTest, "NullTest", save = |test, path| test.save(path));
 
 /// The distances between regions, from an atlas or a matrix.
 pub(super) fn distances_of(geometry: &Value) -> Result<Matrix> {

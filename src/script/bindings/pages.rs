@@ -3,7 +3,7 @@
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::prelude::*;
-use crate::report::Page;
+use crate::report::{Markup, Page, Show};
 use crate::script::call::Runtime;
 use crate::text;
 
@@ -30,10 +30,15 @@ impl Draft {
     }
 }
 
+impl Show for Draft {
+    fn markup(&self) -> Markup {
+        self.page().markup()
+    }
+}
+
 script_type!(
     Draft,
     "Page",
-    text = |draft, f| write!(f, "{}", draft.page()),
     // Saving runs on other threads, so it must not hold the lock.
     save = |draft, path| {
         let page = draft.page().clone();
@@ -139,6 +144,18 @@ bindings!(
     /// ```
     fn figure(page: Draft, name: &str, figure: &Figure, caption: Option<String>, runtime: &Runtime) -> Draft {
         page.edit(runtime, |page| page.figure(name, figure, caption.unwrap_or_default()))
+    }
+
+    /// Adds what a result shows in a notebook to a page: its sentences, its tables and its notes. In a folder its
+    /// tables are `table.tsv`, `table-2.tsv` and so on.
+    ///
+    /// ```rhai
+    /// page("A study").add(similarity(demo_cohort(#{ subjects: 6, regions: 30 })))
+    /// ```
+    fn add(page: Draft, result: Value, runtime: &Runtime) -> Draft {
+        // The result may be this very page, so it is shown before the page is locked.
+        let markup = result.markup();
+        page.edit(runtime, |page| page.add(&markup))
     }
 
     /// The notes and warnings that were made in computing a value, or the values in an array or a map. Each row has

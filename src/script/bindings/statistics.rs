@@ -9,17 +9,12 @@ use crate::arrays::{self, Arithmetic, Mask, Per, Statistic};
 use crate::error::ensure;
 use crate::script::value::Numbers;
 use crate::stats::{self, CorrelationOptions, CorrelationTest, Line, TTest, Tail};
-use crate::text::number;
 
 script_type!(TTest, "TTest");
 
 script_type!(CorrelationTest, "CorrelationTest");
 
-script_type!(
-    Line,
-    "Line",
-    text = |line, f| write!(f, "Line: intercept {} · slope {}", number(line.intercept), number(line.slope))
-);
+script_type!(Line, "Line");
 
 fn summarise(values: &Numbers, per: Option<Serde<Per>>, statistic: Statistic) -> Result<ArrayD<f64>> {
     values.reduce(per.map(|per| per.0), |sample| statistic.of(sample))

@@ -8,6 +8,7 @@ use rhai::{EvalAltResult as Failure, ParseErrorType, Scope};
 use super::other_languages;
 use crate::Error;
 use crate::error::{Cause, nearest};
+use crate::report::{Markup, Show};
 use crate::script::call::{Form, Runtime, no_member, signatures};
 use crate::script::diagnostic::Diagnostic;
 use crate::script::limits::{MAX_CALL_DEPTH, MAX_ITEMS, MAX_NESTING, MAX_STRING_BYTES};
@@ -19,7 +20,13 @@ use crate::text::counted;
 /// A failure that has its place already, on its way out of an imported file.
 pub(crate) struct Explained(pub Diagnostic);
 
-script_type!(Explained, "Error", text = |explained, f| f.write_str(explained.0.error.message()));
+impl Show for Explained {
+    fn markup(&self) -> Markup {
+        self.0.error.markup()
+    }
+}
+
+script_type!(Explained, "Error");
 
 /// A closure failed at this place, and the error is on its way through the library that called it.
 #[derive(Debug)]

@@ -12,6 +12,7 @@ use rhai::{AST, Dynamic, Engine, Expr, Scope, Stmt};
 use super::compile::compile;
 use super::error_messages::explain;
 use super::import::AGAIN;
+use crate::report::{Markup, Show};
 use crate::script::call::{Outcome, Runtime};
 use crate::script::diagnostic::Diagnostic;
 use crate::script::source::Source;
@@ -100,7 +101,13 @@ impl Interpreter {
 /// What stands for a closure outside its session, where nothing could call it.
 struct Function;
 
-script_type!(Function, "function", text = |_, f| f.write_str("function"));
+impl Show for Function {
+    fn markup(&self) -> Markup {
+        Markup::new().paragraph("function")
+    }
+}
+
+script_type!(Function, "function");
 
 /// A value as it may leave the session.
 pub(crate) fn exported(mut value: Dynamic) -> Value {

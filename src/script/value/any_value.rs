@@ -13,7 +13,7 @@ use super::object::{Object, type_name, with_article};
 use super::{history, json};
 use crate::data::History;
 use crate::io::write_atomically;
-use crate::report::{preformatted, to_evcxr};
+use crate::report::{Markup, Show};
 use crate::text::counted;
 use crate::{Error, Result};
 
@@ -49,12 +49,13 @@ impl Value {
 
     /// Its display in a notebook, if it has more than text.
     pub fn html(&self) -> Option<String> {
-        Object::of(&self.0)?.0.html()
+        let markup = self.markup();
+        (!markup.is_text() && markup.as_figure().is_none()).then(|| markup.to_html())
     }
 
     /// Its drawing, if it is a figure.
     pub fn svg(&self) -> Option<String> {
-        Object::of(&self.0)?.0.svg()
+        self.markup().as_figure().map(|figure| figure.screen_svg())
     }
 
     /// Writes it in the format that the extension names.
@@ -92,10 +93,8 @@ impl Value {
 
     /// Shows the value in a Rust notebook.
     pub fn evcxr_display(&self) {
-        match Object::get::<crate::plot::Figure>(&self.0) {
-            _ if self.is_nothing() => {}
-            Some(figure) => figure.evcxr_display(),
-            None => to_evcxr("text/html", &self.html().unwrap_or_else(|| preformatted(self))),
+        if !self.is_nothing() {
+            self.markup().evcxr_display();
         }
     }
 
@@ -129,11 +128,18 @@ impl IntoScript for Value {
     }
 }
 
+impl Show for Value {
+    fn markup(&self) -> Markup {
+        Object::of(&self.0)
+            .map_or_else(|| Markup::new().preformatted(self.to_text()), |object| object.0.markup())
+    }
+}
+
 /// A short summary. A width, as in `{:80}`, is that of the terminal, and tables fit themselves to it.
 impl fmt::Display for Value {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match Object::of(&self.0) {
-            Some(object) => object.0.text(f),
+            Some(object) => fmt::Display::fmt(&object.0.markup(), f),
             None => summarise(&self.0, 0, f),
         }
     }

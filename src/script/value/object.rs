@@ -1,7 +1,6 @@
 //! The library's values as Rhai holds them, behind one shared pointer, and what users call each type.
 
 use std::any::Any;
-use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -9,6 +8,7 @@ use rhai::Dynamic;
 
 use crate::Result;
 use crate::data::History;
+use crate::report::Show;
 
 pub type Save<T> = fn(&T, &Path) -> Result<()>;
 pub type Inherit<T> = fn(&mut T, &History) -> History;
@@ -21,15 +21,9 @@ pub struct Coercion<T> {
 }
 
 /// A library type that scripts can hold. `script_type!` implements it.
-pub trait ScriptType: Any + Send + Sync + Sized {
+pub trait ScriptType: Show + Any + Send + Sync + Sized {
     /// What users call it.
     const NAME: &'static str;
-    /// Its short summary.
-    const TEXT: fn(&Self, &mut fmt::Formatter<'_>) -> fmt::Result;
-    /// Its display in a notebook, with users' text escaped.
-    const HTML: Option<fn(&Self) -> String> = None;
-    /// Its drawing, if it is a figure.
-    const SVG: Option<fn(&Self) -> String> = None;
     /// What `x.save(path)` does.
     const SAVE: Option<Save<Self>> = None;
     /// The array that `for item in x` runs over.
@@ -41,11 +35,8 @@ pub trait ScriptType: Any + Send + Sync + Sized {
 }
 
 /// A [`ScriptType`] without its type.
-pub(crate) trait Erased: Any + Send + Sync {
+pub(crate) trait Erased: Show + Any + Send + Sync {
     fn name(&self) -> &'static str;
-    fn text(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result;
-    fn html(&self) -> Option<String>;
-    fn svg(&self) -> Option<String>;
     fn save(&self, path: &Path) -> Option<Result<()>>;
     fn items(&self) -> Option<Result<Dynamic>>;
     fn keeps_history(&self) -> bool;
@@ -55,15 +46,6 @@ pub(crate) trait Erased: Any + Send + Sync {
 impl<T: ScriptType> Erased for T {
     fn name(&self) -> &'static str {
         T::NAME
-    }
-    fn text(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        T::TEXT(self, f)
-    }
-    fn html(&self) -> Option<String> {
-        T::HTML.map(|html| html(self))
-    }
-    fn svg(&self) -> Option<String> {
-        T::SVG.map(|svg| svg(self))
     }
     fn save(&self, path: &Path) -> Option<Result<()>> {
         T::SAVE.map(|save| save(self, path))

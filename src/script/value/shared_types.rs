@@ -15,7 +15,6 @@ use crate::{Error, io};
 script_type!(
     Array1<f64>,
     "Vector",
-    text = |vector, f| f.write_str(&crate::arrays::describe_vector(vector.view())),
     save = |vector, path| io::write_vector(path, vector.view()),
     from = TO_VECTOR,
     items = |vector| vector.to_vec().into_script()
@@ -24,7 +23,6 @@ script_type!(
 script_type!(
     Array2<f64>,
     "Matrix",
-    text = |matrix, f| f.write_str(&crate::arrays::describe_matrix(matrix.view())),
     save = |matrix, path| io::write_matrix(path, matrix.view()),
     from = TO_MATRIX,
     items = |matrix| Vec::from_iter(matrix.rows()).into_script()
@@ -40,12 +38,11 @@ script_type!(
 script_type!(
     Table,
     "Table",
-    html = Table::to_html,
     save = |table, path| table.save(path),
     items = |table| rows(table).into_script()
 );
 
-script_type!(Figure, "Figure", svg = Figure::screen_svg, save = |figure, path| figure.save(path));
+script_type!(Figure, "Figure", save = |figure, path| figure.save(path));
 
 script_type!(Sc, "Sc", save = |sc, path| sc.save(path), from = TO_SC);
 
@@ -54,22 +51,15 @@ script_type!(Fc, "Fc", save = |fc, path| fc.save(path), from = TO_FC);
 script_type!(
     TimeSeries,
     "TimeSeries",
-    text = |series, f| write!(
-        f,
-        "Time series: {} volumes × {} regions",
-        series.matrix().nrows(),
-        series.n_regions()
-    ),
     save = |series, path| io::write_matrix(path, series.matrix()),
     from = TO_TIME_SERIES
 );
 
-script_type!(Atlas, "Atlas", html = Atlas::to_html, save = |atlas, path| atlas.save(path));
+script_type!(Atlas, "Atlas", save = |atlas, path| atlas.save(path));
 
 script_type!(
     Cohort,
     "Cohort",
-    html = Cohort::to_html,
     save = |cohort, path| cohort.save(path),
     inherit = |cohort, history| {
         *cohort = cohort.clone().with_notes(history.notes());
@@ -81,4 +71,4 @@ script_type!(AnyModel, "Model", save = |model, path| model.save(path));
 
 script_type!(Fitted, "Fitted", save = |fitted, path| fitted.save(path));
 
-script_type!(Error, "Error", text = |error, f| f.write_str(error.message()));
+script_type!(Error, "Error");
