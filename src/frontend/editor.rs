@@ -17,6 +17,7 @@ use super::shell;
 use super::terminal::has_colour;
 use crate::Progress;
 use crate::script::Completer;
+use crate::{Note, NoteKind};
 
 pub(super) const PROMPT: &str = "» ";
 const MENU: &str = "completions";
@@ -57,7 +58,9 @@ impl Editor {
         }
         match history_file().map(|path| FileBackedHistory::with_file(HISTORY_LENGTH, path)) {
             Some(Ok(history)) => editor = editor.with_history(Box::new(history)),
-            Some(Err(cause)) => progress.note(format!("the history will not be kept: {cause}")),
+            Some(Err(cause)) => {
+                progress.tell(Note::new(NoteKind::Status, format!("the history will not be kept: {cause}")))
+            }
             None => {}
         }
         Self { editor, language }

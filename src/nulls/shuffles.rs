@@ -105,6 +105,7 @@ impl Ensemble for Shuffles {
         let shuffled =
             Cohort::new(scans.iter().zip(&donors).map(receive).collect(), self.cohort.atlas().clone())?
                 .working_copy()
+                .with_history(self.cohort.history().clone())
                 .grouped_as(&self.cohort)
                 .with_paired_rows(&participants)?;
         Ok(if self.cohort.is_synthetic() { shuffled.synthetic() } else { shuffled })

@@ -9,7 +9,7 @@ use crate::nulls::{CompareOptions, MapComparison, NullMapOptions, compare_maps, 
 use crate::plot::{self, BarOptions, BrainOptions, Estimates, Figure, HeatmapOptions};
 use crate::plot::{LineOptions, ScatterOptions, Series};
 use crate::stats::pearson;
-use crate::{Progress, Result};
+use crate::{Note, NoteKind, Progress, Result};
 
 pub(super) const REGIONAL_ERROR: &str = "Regional error, log(1 − r)";
 
@@ -52,8 +52,11 @@ impl Evaluation {
     pub fn error_gradient(&self, model: Option<&str>, progress: &Progress) -> Result<MapComparison> {
         let (number, comparison) = self.error_against_hierarchy(model, progress)?;
         if number > 1 {
-            progress.note(format!(
-                "took FC gradient {number}, which sets the default network apart better than the first"
+            progress.tell(Note::new(
+                NoteKind::Assumed,
+                format!(
+                    "took FC gradient {number}, which sets the default network apart better than the first"
+                ),
             ));
         }
         Ok(comparison)

@@ -187,7 +187,7 @@ fn a_repeated_note_is_told_once_and_kept_by_every_result() {
 const INFERENCES: [&str; 4] = [
     "evaluate(direct(), c)",
     "predict_phenotype(c, \"age\", #{ features: \"fc\", permutations: 9 })",
-    "compare_groups(c, \"group\", c.participants.age)",
+    "compare_groups(c, c.participants.age, \"group\")",
     "similarity(c)",
 ];
 
@@ -200,7 +200,10 @@ fn one_fc_under_two_ids_is_refused_unless_the_two_stay_together() {
     });
     for code in INFERENCES {
         let message = run(&copied, code).0.expect_err(code);
-        assert!(message.contains("same FC") && message.contains("sub-002") && message.contains("sub-010"));
+        assert!(
+            message.contains("same FC") && message.contains("sub-002") && message.contains("sub-010"),
+            "{message}"
+        );
     }
     let family = Vec::from_iter((0..15).map(|scan| if scan == 9 { 1.0 } else { f64::from(scan) }));
     let table = copied.participants().with_column("family", family).unwrap();
