@@ -299,10 +299,10 @@ impl Cohort {
         let left_out = Vec::from_iter((0..count).filter(|index| !kept.contains(index)).map(name));
         let names = if left_out.len() <= NAMED { format!(" ({})", listed(&left_out)) } else { String::new() };
         let verb = if left_out.len() == 1 { "was" } else { "were" };
-        let description = format!("Of {}, {} {verb} left out{names}.", counted(count, noun), left_out.len());
+        let description = format!("Of {}, {} {verb} excluded{names}.", counted(count, noun), left_out.len());
         let function = if noun == "region" { "select_regions" } else { "select" };
         self.after(
-            Step::new(function, description).with_options(&serde_json::json!({ "left_out": left_out })),
+            Step::new(function, description).with_options(&serde_json::json!({ "excluded": left_out })),
         )
     }
 

@@ -117,7 +117,12 @@ impl Page {
         body += &note_list("warnings", warnings);
         body += &self.body.html_in(Place::Page { tables: 0, figures: 0 });
         if let steps @ [_, ..] = &self.undescribed_steps()[..] {
-            body += &format!("<h2>How the data were prepared</h2>\n{}", element("p", "", &steps.join(" ")));
+            let items = String::from_iter(steps.iter().map(|step| element("li", "", step)));
+            body += &format!(
+                "<h2>How the data were prepared</h2>\n\
+                 <p>Each of these steps lies behind some or all of the results above.</p>\n\
+                 <ul class=\"notes\">\n{items}</ul>\n"
+            );
         }
         if !notes.is_empty() {
             body += &format!("<h2>Notes</h2>\n{}\n", note_list("notes", notes));

@@ -129,7 +129,7 @@ fn preparation_survives_saving_and_reaches_the_methods() {
     prepared.select(&Vec::from_iter(1..15)).unwrap().save(folder.path()).unwrap();
     let evaluation = evaluated(&io::cohort(folder.path(), &progress).unwrap()).unwrap();
     let expected = "Negative FC was set to zero. Each SC was thresholded to the strongest 20% of all pairs and \
-        transformed by the logarithm ln(1 + weight). Of 15 scans, 1 was left out (sub-001";
+        transformed by the logarithm ln(1 + weight). Of 15 scans, 1 was excluded (sub-001";
     let (page, record) = reported(&evaluation);
     assert!(evaluation.methods().contains(expected), "{}", evaluation.methods());
     assert_eq!(page.matches("Negative FC was set to zero").count(), 1);

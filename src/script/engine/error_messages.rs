@@ -195,12 +195,14 @@ impl Site<'_> {
             Error::argument(format!("`{name}` does not take {count}")).with_help(signatures(overloads))
         } else if let Some((_, receiver)) = receiver.filter(|(method, _)| method == name) {
             no_member(self.runtime, Form::Function, name, &receiver)
+        } else if self.scope.get(name).is_some_and(|value| value.is_fnptr()) {
+            Error::argument(format!("there is no function `{name}`"))
+                .with_help(format!("call a closure with `{name}.call(…)`"))
         } else if functions.contains(name) || !name.starts_with(is_word) {
             Error::argument(format!("`{name}` cannot take ({})", types.join(", ")))
                 .with_help(format!("`?{name}` shows what it takes"))
         } else {
             let hint = match self.scope.get(name) {
-                Some(value) if value.is_fnptr() => Some(format!("call a closure with `{name}.call(…)`")),
                 Some(_) => {
                     Some(format!("`{name}` is a variable; index it with brackets, from 0: `{name}[0]`"))
                 }

@@ -4,7 +4,7 @@ use super::closure::Closure;
 use super::overrides::{MissingOperand, watching_equality};
 use crate::data::{Cell, Table};
 use crate::script::value::rows;
-use crate::{Error, Progress, Result};
+use crate::{Error, Note, NoteKind, Progress, Result};
 
 /// The rows for which `keep` is true. A note counts those that it could not judge for a missing value.
 pub(crate) fn kept_rows(table: &Table, keep: &Closure, progress: &Progress) -> Result<Vec<usize>> {
@@ -22,7 +22,8 @@ pub(crate) fn kept_rows(table: &Table, keep: &Closure, progress: &Progress) -> R
         }
     }
     if undecided > 0 {
-        progress.note(format!("dropped {undecided} of {} rows for a missing value", table.len()));
+        let text = format!("dropped {undecided} of {} rows for a missing value", table.len());
+        progress.tell(Note::new(NoteKind::LeftOut, text));
     }
     Ok(kept)
 }
