@@ -12,8 +12,12 @@ use crate::{Note, NoteKind, Progress};
 const ROUNDING: f64 = 1e-6;
 
 impl<M: Mapping + ?Sized> Fitted<M> {
-    /// [`Fitted::check_scs`] for a cohort whose regions are in the fit's order.
+    /// [`Fitted::check_scs`] for a cohort whose regions are in the fit's order. SCs that were perturbed are meant
+    /// to differ, and get no warning.
     pub(crate) fn check_cohort_scs(&self, cohort: &Cohort, progress: &Progress) {
+        if cohort.history().steps().any(|step| step.name == "perturb") {
+            return;
+        }
         let scs = cohort.scans().iter().filter_map(|scan| Some((scan.label(), scan.sc.as_ref()?)));
         self.check_scs(&Vec::from_iter(scs), progress);
     }

@@ -4,6 +4,7 @@ use std::fs;
 use std::path::Path;
 use std::process::Command;
 
+use connectolab::analysis::{EvaluateOptions, evaluate};
 use connectolab::data::{Atlas, Cohort, Scan};
 use connectolab::io;
 use connectolab::stats::{mean, pearson};
@@ -61,6 +62,23 @@ fn mean_r_of_sc_with_fc(cohort: &Cohort) -> f64 {
     mean(&Vec::from_iter(cohort.scans().iter().map(r)))
 }
 
+/// The held-out r of the least-squares line from SC to FC, cut off at ±0.999999, on the default folds.
+fn mean_r_of_bounded_line(cohort: &Cohort) -> f64 {
+    let options = EvaluateOptions { permutations: 1, ..Default::default() };
+    let rows = evaluate(&[], cohort, &options, &Default::default()).unwrap().subjects;
+    let (ids, folds) = (rows.text("participant_id").unwrap(), rows.numbers("fold").unwrap());
+    let fold = |scan: &Scan| folds[ids.iter().position(|id| id.as_ref() == Some(&scan.id)).unwrap()];
+    let r = |scan: &Scan| {
+        let training = || cohort.scans().iter().filter(|other| fold(other) != fold(scan));
+        let x = Array1::from_iter(training().flat_map(|other| other.sc().unwrap().edges()));
+        let y = Array1::from_iter(training().flat_map(|other| other.fc().unwrap().edges()));
+        let slope = pearson(&x, &y) * y.std(0.0) / x.std(0.0);
+        let line = (scan.sc().unwrap().edges() - mean(&x)) * slope + mean(&y);
+        pearson(&line.mapv(|r| r.clamp(-0.999999, 0.999999)), &scan.fc().unwrap().edges())
+    };
+    mean(&Vec::from_iter(cohort.scans().iter().map(r)))
+}
+
 #[test]
 fn becker2018_finds_that_individual_mappings_approach_the_training_fc() {
     let run = Run::new("becker2018", None);
@@ -85,7 +103,7 @@ fn deslauriers2020_finds_the_glass_ceiling_and_breaks_it_in_simulation() {
     assert_eq!(run.numbers("mappings", "degrees_of_freedom")[8], 8.0 + 400.0);
     let r = run.numbers("multi_subject", "r");
     assert_eq!(r.len(), 3 * 10);
-    assert_close(r[1], mean_r_of_sc_with_fc(&demo(15, 20).zero_negatives().unwrap()), 1e-9);
+    assert_close(r[1], mean_r_of_bounded_line(&demo(15, 20).zero_negatives().unwrap()), 1e-9);
     assert!((1..=4).all(|k| r[k] < r[0]) && [5, 7, 8, 9].iter().all(|&k| (r[k] - r[0]).abs() < 0.05), "{r}");
     assert_close(run.numbers("single_subject", "gain")[5], 0.0, 1e-9);
     let errors = run.numbers("simulation", "nmse");

@@ -5,6 +5,7 @@ use connectolab::data::{Cohort, Sc};
 use connectolab::models::{
     self, AnyModel, Communication, Direct, Fitted, GroupMean, Riemannian, Tune, custom,
 };
+use connectolab::nulls::PerturbOptions;
 use connectolab::{Progress, io};
 use ndarray::Array2;
 
@@ -111,6 +112,16 @@ fn an_sc_unlike_the_training_scs_is_noted_wherever_a_fit_is_applied() {
         }
         assert_eq!(notes_on_scoring(&fit(GroupMean {}, &training), &test), [""; 0]);
     }
+}
+
+#[test]
+fn a_cohort_perturbed_on_purpose_is_not_noted() {
+    let [training, test] = divided(&demo(22, 60), 20);
+    let fitted = fit(Direct {}, &training);
+    let perturbed = test.perturb(&PerturbOptions { share: 1.0, ..Default::default() }).unwrap();
+    assert_eq!(notes_on_scoring(&fitted, &perturbed), [""; 0]);
+    let without_history = Cohort::new(perturbed.scans().to_vec(), test.atlas().clone()).unwrap();
+    assert_eq!(notes_on_scoring(&fitted, &without_history).len(), 1);
 }
 
 #[test]
