@@ -10,6 +10,9 @@ use super::tokens::{is_word, tokens};
 
 type Path<'a> = Vec<&'a str>;
 
+/// Bounds the search for one name, since globs and the bodies of macros may lead back to their own module.
+const MOST_STEPS: u8 = 32;
+
 /// The files that each file imports.
 pub struct Imports<'a>(pub BTreeMap<&'a str, BTreeSet<&'a str>>);
 
@@ -27,7 +30,7 @@ impl<'a> Imports<'a> {
                 other == module.file
                     || other.strip_suffix("mod.rs").is_some_and(|at| module.file.starts_with(at))
             };
-            let files = module.paths.iter().filter_map(|path| modules.definer(name, path, false));
+            let files = module.paths.iter().filter_map(|path| modules.definer(name, path, false, MOST_STEPS));
             graph.entry(module.file).or_default().extend(files.filter(|file| !is_own(file)));
         }
         Self(graph)
@@ -117,16 +120,24 @@ impl<'a> Modules<'a> {
 
     /// The file that defines what `path` names in the module `at`. If that module `has_it` for certain, a name that
     /// is found nowhere is one that a macro defines there.
-    fn definer(&self, at: &[&'a str], path: &[&'a str], has_it: bool) -> Option<&'a str> {
+    fn definer(&self, at: &[&'a str], path: &[&'a str], has_it: bool, steps: u8) -> Option<&'a str> {
+        let steps = steps.checked_sub(1)?;
         let (module, (&name, rest)) = (self.0.get(at)?, path.split_first()?);
         let inner = self.step(at, name);
         if let (Some(inner), [_, ..]) = (&inner, rest) {
-            return self.definer(inner, rest, true);
+            return self.definer(inner, rest, true, steps);
+        }
+        if module.defined.contains(name) {
+            return Some(module.file);
         }
         if let Some((_, full)) = module.aliases.iter().find(|alias| alias.0 == name && name != "*") {
             // In `use bincode::bincode`, the first name is another crate's.
             let is_foreign = full[0] == name && inner.is_none();
-            return if is_foreign { None } else { self.definer(at, &[&full[..], rest].concat(), false) };
+            return if is_foreign {
+                None
+            } else {
+                self.definer(at, &[&full[..], rest].concat(), false, steps)
+            };
         }
         if name == "*" || inner.is_some() {
             return None;
@@ -134,12 +145,14 @@ impl<'a> Modules<'a> {
         let in_glob = |(_, glob): &(&str, Path<'a>)| {
             let from =
                 glob[..glob.len() - 1].iter().try_fold(at.to_vec(), |at, name| self.step(&at, name))?;
-            self.definer(&from, path, false)
+            self.definer(&from, path, false, steps)
         };
-        let own = |is_own: bool| is_own.then_some(module.file);
-        own(module.defined.contains(name))
-            .or_else(|| module.aliases.iter().filter(|alias| alias.0 == "*").find_map(in_glob))
-            .or(own(has_it))
+        module
+            .aliases
+            .iter()
+            .filter(|alias| alias.0 == "*")
+            .find_map(in_glob)
+            .or(has_it.then_some(module.file))
     }
 
     /// The module that `name` stands for in the module `at`.
