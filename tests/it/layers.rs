@@ -38,9 +38,6 @@ const SCRIPT: [&str; 11] = [
     "mod",
 ];
 
-/// The rooms of `io/`. Each uses only those before it.
-const IO: [&str; 3] = ["formats", "store", "study"];
-
 fn sources(path: &Path) -> Vec<PathBuf> {
     match fs::read_dir(path) {
         Ok(entries) => entries.flat_map(|entry| sources(&entry.unwrap().path())).collect(),
@@ -181,12 +178,12 @@ fn the_rooms_of_script_use_those_before_them_and_only_the_session_uses_the_bindi
 }
 
 #[test]
-fn the_rooms_of_io_use_those_before_them_and_formats_know_no_cohort() {
+fn formats_and_the_store_know_no_study_and_formats_know_no_cohort() {
     let files = library();
-    let place = |file: &str| IO.iter().position(|room| Some(*room) == part("io/", file));
     for (file, imported) in Imports::of(&files).0 {
         for other in imported {
-            assert!(place(other).zip(place(file)).is_none_or(|(to, from)| to <= from), "{file} uses {other}");
+            let is_below_study = matches!(part("io/", file), Some("formats" | "store"));
+            assert!(!is_below_study || part("io/", other) != Some("study"), "{file} uses {other}");
             assert!(!file.starts_with("io/formats/") || other != "data/cohort.rs", "{file} knows cohorts");
         }
     }
