@@ -40,6 +40,22 @@ pub const WINKLER_2014: &str = "Winkler AM, Ridgway GR, Webster MA, Smith SM, Ni
 pub const ZALESKY_2010: &str = "Zalesky A, Fornito A, Bullmore ET (2010). Network-based statistic: identifying \
     differences in brain networks. NeuroImage 53, 1197–1207.";
 
+/// ComBat.
+pub const JOHNSON_2007: &str = "Johnson WE, Li C, Rabinovic A (2007). Adjusting batch effects in microarray \
+    expression data using empirical Bayes methods. Biostatistics 8, 118–127.";
+
+/// ComBat for the sites of an imaging study.
+pub const FORTIN_2018: &str = "Fortin J-P, et al. (2018). Harmonization of cortical thickness measurements across \
+    scanners and sites. NeuroImage 167, 104–120.";
+
+/// The forms of the intraclass correlation.
+pub const SHROUT_1979: &str = "Shrout PE, Fleiss JL (1979). Intraclass correlations: uses in assessing rater \
+    reliability. Psychological Bulletin 86, 420–428.";
+
+/// The shrinkage of a covariance matrix.
+pub const LEDOIT_2004: &str = "Ledoit O, Wolf M (2004). A well-conditioned estimator for large-dimensional \
+    covariance matrices. Journal of Multivariate Analysis 88, 365–411.";
+
 /// The t-test for overlapping training sets.
 pub const NADEAU_2003: &str =
     "Nadeau C, Bengio Y (2003). Inference for the generalization error. Machine Learning 52, 239–281.";

@@ -7,8 +7,9 @@
 pub use ::ndarray::{Array1, Array2};
 
 pub use crate::analysis::{
-    CouplingOptions, DemoOptions, EvaluateOptions, Evaluation, GlmOptions, GroupOptions, PhenotypeOptions,
-    SgfcOptions, compare_groups, coupling, demo_cohort, evaluate, glm, predict_phenotype, sgfc, sweep,
+    CouplingOptions, DemoOptions, EvaluateOptions, Evaluation, GlmOptions, GroupOptions, HarmoniseOptions,
+    IccOptions, PhenotypeOptions, SgfcOptions, compare_groups, coupling, demo_cohort, evaluate, glm,
+    harmonise, icc, predict_phenotype, sgfc, sweep,
 };
 pub use crate::data::{Atlas, Cohort, Column, Fc, Sc, Table, TimeSeries};
 pub use crate::embedding::{EmbedOptions, GradientOptions, embed, embed_cohort, gradients};

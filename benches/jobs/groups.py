@@ -1,10 +1,13 @@
-"""Permutation tests of every edge of `abide`, beside nilearn and tfnbs.
+"""Permutation tests and ComBat for every edge of `abide`, beside nilearn, tfnbs and neuroCombat.
 
-The peers get Fisher z and their design ready-made. Ours is timed from the cohort as it was read.
+Both sides start from Fisher z in memory. Our cohort's checks, which run once for all analyses, come before the clock
+starts. Each side's time includes the fit to the observed data.
 """
 
+import io
 import os
 from collections.abc import Callable
+from contextlib import redirect_stdout
 from functools import cache, partial
 
 import numpy as np
@@ -16,6 +19,8 @@ from harness import DATA, Job
 ABIDE = DATA / "cohorts" / "abide"
 PERMUTATIONS = int(os.environ.get("CONNECTOLAB_BENCH_PERMUTATIONS", "1000"))
 THRESHOLD = 3.1
+# A first model makes the cohort check its matrices.
+SETUP = f'let c = cohort(`{ABIDE}`).to_z(); glm(c, "fc", "age", #{{ permutations: 0 }})'
 
 
 @cache
@@ -47,11 +52,26 @@ def network_statistic(method: str) -> Callable[[], object]:
     return partial(compute_p_val, fc[~autism], fc[autism], PERMUTATIONS, random_state=0, **settings)
 
 
+def combat() -> Callable[[], object]:
+    """neuroCombat does not test the sites before and after, as ours does."""
+    from neuroCombat import neuroCombat
+
+    fc, people = study()
+    rows, columns = np.triu_indices(fc.shape[1], 1)
+    edges = np.ascontiguousarray(fc[:, rows, columns].T)
+
+    def run() -> object:
+        with redirect_stdout(io.StringIO()):
+            return neuroCombat(edges, people, "site", categorical_cols=["sex"], continuous_cols=["age"])
+
+    return run
+
+
 def job(what: str, option: str, peer_name: str, peer: Callable[[], Callable[[], object]], target: float | None) -> Job:
     options = f'#{{ test: "group", permutations: {PERMUTATIONS}, {option} }}'
     timed = f'glm(c, "fc", "group + age + sex + mean_fd + site", {options})'
     name = f"{what}, {PERMUTATIONS:,} permutations of abide"
-    return Job(name, peer_name, peer, f"let c = cohort(`{ABIDE}`)", timed, target, peer_repeats=1)
+    return Job(name, peer_name, peer, SETUP, timed, target, peer_repeats=1)
 
 
 def jobs() -> list[Job]:
@@ -60,4 +80,5 @@ def jobs() -> list[Job]:
         job("Maximum statistic", "", "nilearn's permuted_ols", maximum_statistic, 40),
         job("Network-based statistic", f"threshold: {THRESHOLD}", "tfnbs's NBS", nbs, 50),
         job("Threshold-free statistic", "tfce: true", "tfnbs's TFNBS", tfce, None),
+        Job("ComBat of abide", "neuroCombat", combat, SETUP, 'harmonise(c, "site", #{ keep: ["age", "sex"] })'),
     ]

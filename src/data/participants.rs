@@ -40,7 +40,7 @@ pub(super) fn rows_of(scans: &[Scan], table: &Table) -> Result<Vec<usize>> {
 }
 
 /// An ID as it is, and then with or without BIDS's `sub-`.
-fn spellings(id: &str) -> impl Iterator<Item = String> {
+pub(super) fn spellings(id: &str) -> impl Iterator<Item = String> {
     [id.to_owned(), id.strip_prefix("sub-").map_or_else(|| format!("sub-{id}"), str::to_owned)].into_iter()
 }
 

@@ -1,11 +1,11 @@
 //! Weighting and thresholding SC, and changing the scale of FC.
 
-use ndarray::{Array1, Array2, ArrayView1};
+use ndarray::{Array1, Array2, ArrayView1, Axis};
 
 use super::{Cohort, Fc, FcScale, Sc, Scan, Step};
 use crate::Options as _;
 use crate::error::ensure;
-use crate::linalg::{from_upper_triangle, pairs};
+use crate::linalg::{from_upper_triangle, pairs, peak};
 use crate::options::ignored;
 use crate::options::{choices, options};
 use crate::stats::mean;
@@ -184,6 +184,18 @@ impl Fc {
             .with_help("if it is Fisher z already, say so when reading it"));
         }
         Self::new(self.matrix().mapv(|r| r.clamp(-LARGEST_R, LARGEST_R).atanh()), FcScale::Z)
+    }
+
+    /// The edges of [`Fc::to_z`]. Where no correlation is near ±1, one triangle and a plain logarithm are enough.
+    pub(crate) fn z_edges(&self) -> Result<Array1<f64>> {
+        let edges = self.edges();
+        match self.scale() {
+            FcScale::Z => Ok(edges),
+            FcScale::R if peak(edges.view().insert_axis(Axis(0))) < 0.999 => {
+                Ok(edges.mapv_into(|r| 0.5 * ((1.0 + r) / (1.0 - r)).ln()))
+            }
+            FcScale::R => Ok(self.to_z()?.edges()),
+        }
     }
 
     /// This FC as Pearson's r.

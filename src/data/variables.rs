@@ -1,8 +1,8 @@
 //! A table's columns as the variables of a formula.
 
 use super::{Column, Table};
-use crate::Result;
 use crate::stats::{Formula, Variable, Variables};
+use crate::{Progress, Result};
 
 impl Table {
     /// The columns that `formula` names. Text, flags and what it declares with `factor` are categories.
@@ -19,5 +19,11 @@ impl Table {
             _ => self.finite_numbers(name).map(|values| Variable::Numbers(values.to_vec())),
         };
         formula.columns().into_iter().map(|name| Ok((name.to_owned(), variable(name)?))).collect()
+    }
+
+    /// Notes the numbers among these `variables` that look like the codes of categories.
+    pub(crate) fn note_category_codes(&self, variables: &Variables, progress: &Progress) -> Result<()> {
+        let slopes = variables.iter().filter(|(_, variable)| matches!(variable, Variable::Numbers(_)));
+        self.covariate_terms(&Vec::from_iter(slopes.map(|(name, _)| name)), progress).map(drop)
     }
 }

@@ -24,7 +24,7 @@ struct Arguments {
 enum Command {
     /// Run a script
     Run {
-        /// The script's file, or a paper: becker2018, benkarim2022, deslauriers2020, levakov2021 or liu2022
+        /// The script's file; group_study; or a paper: becker2018, benkarim2022, deslauriers2020, levakov2021 or liu2022
         #[arg(required_unless_present = "eval", conflicts_with = "eval")]
         file: Option<PathBuf>,
         /// Run this code, and print its value

@@ -8,6 +8,7 @@ mod evaluation_plots;
 mod folder;
 mod glm;
 mod glm_page;
+mod harmonisation;
 mod html;
 mod individual;
 mod labels;

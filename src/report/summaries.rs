@@ -8,8 +8,8 @@ use super::markup::{Markup, Show};
 use super::page::Page;
 use crate::analysis::{
     AgeCoupling, Coupling, EdgeContributions, EmbeddingCoupling, Evaluation, Glm, GroupComparison,
-    IndividualEvaluation, NoiseCeiling, PairCoupling, PhenotypePrediction, PqSweep, Sgfc, Similarity,
-    Spectra, Swaps, Sweep,
+    Harmonisation, Icc, IndividualEvaluation, NoiseCeiling, PairCoupling, PhenotypePrediction, PqSweep, Sgfc,
+    Similarity, Spectra, Swaps, Sweep,
 };
 use crate::arrays::{Mask, describe_matrix, describe_vector};
 use crate::data::{Atlas, Cohort, Fc, Groups, History, Sc, Surface, Table, TimeSeries};
@@ -22,8 +22,8 @@ use crate::nulls::{
     MapComparison, MergedNulls, NullMaps, NullNetworks, NullTest, Rewired, Shuffles, Surrogates,
 };
 use crate::plot::Figure;
-use crate::stats::{CorrelationTest, Line, TTest};
-use crate::text::{number, printable};
+use crate::stats::{CorrelationTest, Line, TTest, quantile};
+use crate::text::{fixed, number, printable};
 use crate::{Error, Progress};
 
 /// Implements [`Show`] for some types, with the method that evcxr looks for, so that a notebook needs no `use`.
@@ -187,6 +187,30 @@ show_and_display!(Glm, |glm| {
     let model = format!("Linear model: {} ~ {} · {}", glm.outcomes.label, glm.formula, glm.setting());
     let lines = [model, format!("Test of {}.", glm.contrast())].into_iter().chain(glm.findings());
     lines.fold(Markup::new(), |markup, line| markup.paragraph(printable(&line)))
+});
+
+show_and_display!(Harmonisation, |h| {
+    let (scans, kind) = (h.cohort.len(), kind(h.cohort.is_synthetic()));
+    let [before, after] = h.affected.map(|share| 100.0 * share);
+    paragraph(format!("ComBat: the FC of {scans} {kind}scans {}", printable(&h.fit.setting()))).paragraph(
+        format!(
+            "The sites differ in {before:.0}% of edges before, and in {after:.0}% after (F test, p < 0.05)."
+        ),
+    )
+});
+
+show_and_display!(Icc, |icc| {
+    let (form, kind) = (icc.form.label(), kind(icc.synthetic));
+    let column = |name: &str| icc.table.numbers(name).unwrap_or_default();
+    let finding = if icc.table.len() == 1 {
+        let [icc, low, high] = ["icc", "low", "high"].map(|name| fixed(column(name)[0], 2));
+        format!("ICC = {icc}, with a 95% interval from {low} to {high}.")
+    } else {
+        let [lower, median, upper] = [0.25, 0.5, 0.75].map(|share| fixed(quantile(&column("icc"), share), 2));
+        let (count, noun) = (icc.table.len(), icc.noun);
+        format!("Over {count} {noun}s, the median is {median}, and the quartiles are {lower} and {upper}.")
+    };
+    paragraph(format!("{form}: {} {kind}subjects × {} sessions", icc.n, icc.sessions)).paragraph(finding)
 });
 
 show_and_display!(AlignmentTests, |tests| paragraph("Alignment tests").table(&tests.summary));

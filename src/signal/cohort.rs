@@ -54,7 +54,7 @@ impl Cohort {
     }
 
     /// Leaves a note if an FC is not that of its time series, since new FC will not share what set it apart.
-    fn note_discarded_fc(&self, progress: &Progress) -> Result<()> {
+    pub(super) fn note_discarded_fc(&self, progress: &Progress) -> Result<()> {
         for scan in self.scans() {
             progress.check()?;
             let (Some(stored), Some(Ok(own))) = (&scan.fc, scan.timeseries.as_ref().map(TimeSeries::fc))

@@ -1,5 +1,6 @@
 //! Statistics with no neuroscience in them. A value that is undefined or missing is NaN.
 
+mod combat;
 mod contrast;
 mod correlation;
 mod correlation_test;
@@ -12,6 +13,7 @@ mod folds;
 mod formula;
 mod inference;
 mod influence;
+mod intraclass;
 mod jackknife;
 mod linear_model;
 mod method;
@@ -22,6 +24,7 @@ mod ridge;
 mod shrinkage;
 mod two_sample;
 
+pub(crate) use combat::Combat;
 pub(crate) use contrast::Contrast;
 pub use correlation::{correlation_matrix, pearson, ranks, spearman};
 pub(crate) use correlation::{into_unit_deviations, unit_deviations};
@@ -37,6 +40,7 @@ pub(crate) use formula::{Coding, Formula, Term, Variable, Variables};
 pub use inference::{TTest, Tail, bonferroni, fdr, holm, permutation_p};
 #[doc(hidden)]
 pub use influence::spearman_contributions;
+pub use intraclass::IccForm;
 pub(crate) use linear_model::{Fits, LinearModel, Span};
 pub use method::Correlation;
 pub(crate) use network_statistic::{Edges, Tfce};

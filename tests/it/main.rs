@@ -22,6 +22,7 @@ mod glm;
 mod gradients;
 mod graph;
 mod graph_measures;
+mod group_study;
 mod individual;
 mod io;
 mod joins;

@@ -118,7 +118,7 @@ impl Plan {
         if scheme == Scheme::FixedSplit {
             (0..units.len()).filter(|scan| !splits[0].test.contains(scan)).for_each(|scan| units[scan] = 0);
         }
-        tested.require_sound(&usage.independent(&units), progress)?;
+        tested.require_sound(&usage.independent(&units).held_out(None), progress)?;
         let mut records: Vec<ModelRecord> = models.iter().map(ModelRecord::from).collect();
         if !covariates.names.is_empty() && !options.remove_covariates {
             entrants.push(Entrant::CovariatesOnly);

@@ -3,14 +3,11 @@
 use super::design::{Design, Observations};
 use super::options::GlmOptions;
 use super::outcomes::{GlmValues, Layout, Outcomes};
-use crate::data::{Cohort, Usage};
+use crate::data::Cohort;
 use crate::options::{ignored_if_set, tell_all};
-use crate::stats::{Formula, Variable, items_by_code, label_codes, mean};
+use crate::stats::{Formula, items_by_code, mean};
 use crate::text::{counted, listed};
 use crate::{Error, Note, NoteKind, Options, Progress, Result};
-
-/// Words in the name of a column whose numbers are likely to be codes.
-const CODED: [&str; 7] = ["site", "scanner", "batch", "centre", "center", "group", "diagnosis"];
 
 /// Runs those of the cohort's own checks that concern this model.
 pub(super) fn check_cohort(
@@ -20,14 +17,16 @@ pub(super) fn check_cohort(
     options: &GlmOptions,
     progress: &Progress,
 ) -> Result<()> {
-    let usage = match values {
-        GlmValues::Named("fc") => Usage::FC,
-        GlmValues::Named("sc") => Usage::SC,
-        GlmValues::Named(column) => Usage::default().columns([column]),
-        _ => Usage::default(),
-    };
     let groups = cohort.groups_by(options.groups.as_deref())?;
-    cohort.require_sound(&usage.columns(formula.columns()).independent(&groups), progress)
+    cohort.require_sound(&values.usage().columns(formula.columns()).independent(&groups), progress)
+}
+
+/// Warns if the values may come from FC that was harmonised to keep a tested effect.
+pub(super) fn check_harmonised(cohort: &Cohort, values: GlmValues, design: &Design, progress: &Progress) {
+    if !matches!(values, GlmValues::Named(name) if name != "fc") {
+        let tested = design.tested().iter().flat_map(|&column| design.coding.columns[column].term.columns());
+        cohort.warn_of_kept_effects(&Vec::from_iter(tested), progress);
+    }
 }
 
 /// Refuses a test that cannot be told from the sites, and notes what else is in doubt.
@@ -37,16 +36,7 @@ pub(super) fn check_design(
     options: &GlmOptions,
     progress: &Progress,
 ) -> Result<()> {
-    for (name, variable) in &design.variables {
-        let Variable::Numbers(values) = variable else { continue };
-        let has_codes = name.to_lowercase().split('_').any(|word| CODED.contains(&word))
-            && values.iter().all(|x| x.fract() == 0.0)
-            && label_codes(values.iter().map(|x| x.to_bits())).contains(&2);
-        if has_codes {
-            let text = format!("it is taken as a quantity; if its numbers are codes, write `factor({name})`");
-            progress.tell(Note::warning(NoteKind::Assumed, text).about(format!("`{name}`")));
-        }
-    }
+    cohort.participants().note_category_codes(&design.variables, progress)?;
 
     let mut origins = Vec::new();
     for (inner, outer) in design.moderators() {

@@ -19,7 +19,7 @@ use self::inference::Inference;
 pub use self::options::{GlmOptions, Names, RepeatedScans};
 pub use self::outcomes::GlmValues;
 pub(crate) use self::outcomes::Layout;
-use self::outcomes::Outcomes;
+pub(super) use self::outcomes::Outcomes;
 pub(crate) use self::result::ALPHA;
 pub use self::result::Glm;
 use crate::data::{Cohort, Table};
@@ -66,6 +66,7 @@ fn fit(
     checks::check_cohort(&cohort, values, &formula, options, progress)?;
     let design = Design::new(&cohort, &formula, variables, options, progress)?;
     checks::check_design(&cohort, &design, options, progress)?;
+    checks::check_harmonised(&cohort, values, &design, progress);
     checks::check_options(&outcomes, options, progress);
 
     let inference = Inference::new(&cohort, &design, options, progress)?;

@@ -3,9 +3,9 @@
 use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis};
 use rayon::prelude::*;
 
-use crate::data::{Atlas, Cohort, Column, Fc, FcScale, Table};
+use crate::data::{Atlas, Cohort, Column, Table, Usage};
 use crate::error::ensure;
-use crate::linalg::{pair_count, pairs, peak};
+use crate::linalg::{pair_count, pairs};
 use crate::{Error, Result, memory};
 
 /// What [`glm`](super::glm) explains. Each variant converts from what it holds.
@@ -39,6 +39,18 @@ values_from! {
     &'a Array1<f64> => |vector: &'a Array1<f64>| Self::from(vector.view()),
 }
 
+impl<'a> GlmValues<'a> {
+    /// What they take from a cohort.
+    pub(crate) fn usage(self) -> Usage<'a> {
+        match self {
+            Self::Named("fc") => Usage::FC,
+            Self::Named("sc") => Usage::SC,
+            Self::Named(column) => Usage::default().columns([column]),
+            _ => Usage::default(),
+        }
+    }
+}
+
 /// What the outcomes are.
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) enum Layout {
@@ -59,11 +71,11 @@ pub(crate) struct Outcomes {
 }
 
 impl Outcomes {
-    pub(super) fn new(cohort: &Cohort, values: GlmValues) -> Result<Self> {
+    pub fn new(cohort: &Cohort, values: GlmValues) -> Result<Self> {
         let (scans, regions) = (cohort.len(), cohort.n_regions());
         let (values, layout, label) = match values {
             GlmValues::Named("fc") => {
-                (edges(cohort, |scan| fisher_z(cohort.fc(scan)?))?, Layout::Edges, "FC (Fisher z)")
+                (edges(cohort, |scan| cohort.fc(scan)?.z_edges())?, Layout::Edges, "FC (Fisher z)")
             }
             GlmValues::Named("sc") => {
                 (edges(cohort, |scan| Ok(cohort.sc(scan)?.edges()))?, Layout::Edges, "SC weight")
@@ -145,7 +157,7 @@ impl Outcomes {
     }
 
     /// The columns of a table that say which outcome a row is.
-    pub(super) fn keys(&self) -> Vec<(String, Column)> {
+    pub fn keys(&self) -> Vec<(String, Column)> {
         let regions = self.atlas.names();
         let ends = || pairs(regions.len());
         match &self.layout {
@@ -168,16 +180,4 @@ fn edges(cohort: &Cohort, of_scan: impl Fn(usize) -> Result<Array1<f64>> + Sync)
     let filled: Vec<Result<()>> = rows.map(|(scan, mut row)| of_scan(scan).map(|x| row.assign(&x))).collect();
     filled.into_iter().collect::<Result<()>>()?;
     Ok(values)
-}
-
-/// The edges of [`Fc::to_z`]. Where no correlation is near ±1, one triangle and a plain logarithm are enough.
-fn fisher_z(fc: &Fc) -> Result<Array1<f64>> {
-    let edges = fc.edges();
-    match fc.scale() {
-        FcScale::Z => Ok(edges),
-        FcScale::R if peak(edges.view().insert_axis(Axis(0))) < 0.999 => {
-            Ok(edges.mapv_into(|r| 0.5 * ((1.0 + r) / (1.0 - r)).ln()))
-        }
-        FcScale::R => Ok(fc.to_z()?.edges()),
-    }
 }

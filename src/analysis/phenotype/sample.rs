@@ -77,7 +77,7 @@ impl Sample {
         let uses_fc = options.features.contains(&Features::Fc);
         let usage = Usage::matrices(!uses_fc || options.features.len() > 1, uses_fc);
         let usage = usage.columns([target]).columns(&options.covariates).independent(&relatives.codes);
-        cohort.require_sound(&usage, progress)?;
+        cohort.require_sound(&usage.held_out(Some(target)), progress)?;
         let splits = k_folds(
             options.folds,
             &relatives.codes,

@@ -2,12 +2,14 @@
 
 mod codes;
 mod duplicates;
+mod harmonised;
 mod order;
 mod scans;
 
 use std::sync::{Arc, OnceLock};
 
 pub(crate) use codes::missing_value_codes;
+pub(crate) use harmonised::Harmonised;
 
 use super::findings::Checks;
 use super::{Cohort, Table};
@@ -21,6 +23,8 @@ pub(crate) struct Usage<'a> {
     fc: bool,
     columns: Vec<&'a str>,
     groups: Option<&'a [usize]>,
+    holds_out: bool,
+    target: Option<&'a str>,
 }
 
 impl<'a> Usage<'a> {
@@ -29,7 +33,7 @@ impl<'a> Usage<'a> {
     pub const SC_AND_FC: Self = Self::matrices(true, true);
 
     pub const fn matrices(sc: bool, fc: bool) -> Self {
-        Self { sc, fc, columns: Vec::new(), groups: None }
+        Self { sc, fc, columns: Vec::new(), groups: None, holds_out: false, target: None }
     }
 
     /// It also uses these columns of the participants, as targets or covariates.
@@ -41,6 +45,11 @@ impl<'a> Usage<'a> {
     /// It takes scans of different `groups` for independent, in folds or in a test.
     pub fn independent(self, groups: &'a [usize]) -> Self {
         Self { groups: Some(groups), ..self }
+    }
+
+    /// It scores these people as held out, in predicting their FC or else the column `target`.
+    pub fn held_out(self, target: Option<&'a str>) -> Self {
+        Self { holds_out: true, target, ..self }
     }
 }
 
@@ -79,6 +88,9 @@ impl Cohort {
                 "keep one, with the option `exclude` of `cohort`, or give them one value in a column for \
                  `grouped_by`; `connectolab check` lists all duplicates",
             ));
+        }
+        if usage.fc && usage.holds_out {
+            self.warn_of_leaks(usage.target, progress);
         }
         self.findings(checks, usage, progress)?.into_iter().for_each(|note| progress.tell(note));
         Ok(())

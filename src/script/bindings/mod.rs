@@ -88,6 +88,7 @@ mod pages;
 mod phenotypes;
 mod preparing;
 mod riemannian;
+mod sites;
 mod statistics;
 mod tables;
 
@@ -118,6 +119,7 @@ pub(super) const TOPICS: &[Topic] = &[
     ("Node embeddings", embedding::BINDINGS),
     ("Embeddings, coupling and age", embedding_coupling::BINDINGS),
     ("Group statistics", glm::BINDINGS),
+    ("Sites and sessions", sites::BINDINGS),
     ("Predicting phenotypes", phenotypes::BINDINGS),
     ("The language", language::BINDINGS),
 ];

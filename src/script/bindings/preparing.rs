@@ -2,7 +2,9 @@
 
 use super::prelude::*;
 use crate::data::{FcScale, ScPreparation};
-use crate::signal::{BandpassOptions, Cleaning, HalvesOptions, ModwtOptions, ScrubOptions};
+use crate::signal::{
+    BandpassOptions, Cleaning, HalvesOptions, ModwtOptions, PartialCorrelationOptions, ScrubOptions,
+};
 
 bindings!(
     impl TimeSeries {
@@ -137,6 +139,23 @@ bindings!(
     /// ```
     fn fc(series: &TimeSeries) -> Result<Fc> {
         series.fc()
+    }
+
+    /// The correlation of every two regions given all others, from the standardised signals with Ledoit–Wolf
+    /// shrinkage. A cohort gets it as its FC, so `clean` the cohort first.
+    ///
+    /// ```rhai
+    /// let c = demo_cohort(#{ subjects: 4, regions: 30 });
+    /// print(c.timeseries(0).partial_correlation());
+    /// c.partial_correlation()
+    /// ```
+    #[cite(citations::LEDOIT_2004)]
+    fn partial_correlation(series: &TimeSeries, options: Options<PartialCorrelationOptions>) -> Result<Fc> {
+        series.partial_correlation(&options)
+    }
+
+    fn partial_correlation(cohort: &Cohort, options: Options<PartialCorrelationOptions>, progress: &Progress) -> Result<Cohort> {
+        cohort.partial_correlation(&options, progress)
     }
 
     /// A time series without its first volumes.

@@ -57,7 +57,7 @@ fn doubts_are_noted_and_a_clean_model_is_quiet() {
         with_notes(|progress| glm(&cohort, &values, formula, &options, progress).unwrap()).1
     };
     assert_eq!(notes("group + age + place", testing("group", 10)), [""; 0]);
-    assert!(notes("group + batch", testing("group", 0))[0].contains("factor(batch)"));
+    assert!(notes("group + batch", testing("group", 0))[0].contains("categorical"));
     assert!(notes("group * age", testing("group", 0))[0].contains("at age = 0"));
     assert!(notes("group", GlmOptions { tfce_step: 0.2, ..testing("group", 0) })[0].contains("tfce_step"));
 }

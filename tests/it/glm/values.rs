@@ -160,6 +160,6 @@ fn abide_has_the_known_differences() {
     let (signs, sizes) = (found.components.text("sign").unwrap(), found.components.numbers("edges").unwrap());
     let largest = |sign| sizes[signs.iter().position(|own| own.as_deref() == Some(sign)).unwrap()];
     assert_eq!([largest("negative"), largest("positive")], [665.0, 22.0]);
-    // The null has a long tail: in NumPy, this percentile runs from 45 to 58 among sets of 1,000 permutations.
-    assert_close(found.critical_size.unwrap() as f64, 56.0, 15.0);
+    // NumPy gives 44 from 20,000 permutations. The null has a long tail, so sets of 1,000 give from 30 to 58.
+    assert_close(found.critical_size.unwrap() as f64, 44.0, 7.0);
 }
