@@ -3,9 +3,10 @@
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
-use super::store::listed_files;
-use super::{CohortOptions, cohort};
-use crate::{Error, Result};
+use super::CohortOptions;
+use super::store::{listed_files, overwrites};
+use super::study::cohort::files;
+use crate::Result;
 
 /// Files and folders that were read, under any spelling of their paths.
 #[derive(Debug, Default)]
@@ -37,7 +38,7 @@ impl Inputs {
     /// Refuses an `output` that is an input, or a folder whose results, which a save would replace, include one.
     pub fn require_spared(&mut self, output: &Path) -> Result<()> {
         let Ok(place) = output.canonicalize() else { return Ok(()) };
-        for file in std::mem::take(&mut self.cohorts).iter().flat_map(cohort::files) {
+        for file in std::mem::take(&mut self.cohorts).iter().flat_map(files) {
             self.add(&file);
         }
         if place.ancestors().any(|place| self.released.contains(place)) {
@@ -51,8 +52,4 @@ impl Inputs {
             .filter(|file| !file.is_dir())
             .try_for_each(|file| self.require_spared(file))
     }
-}
-
-pub(super) fn overwrites(input: &Path) -> Error {
-    Error::argument("the output could overwrite an input").in_file(input).with_help("write to another place")
 }

@@ -1,5 +1,6 @@
 //! The sizes past which a file is refused, before anything large is allocated.
 
+use crate::data::MAX_REGIONS;
 use crate::error::ensure;
 use crate::{Error, Result};
 
@@ -28,9 +29,10 @@ pub(super) fn count_values(shape: &[usize]) -> Result<usize> {
     let bound = shape.iter().try_fold(1_usize, |count, &length| count.checked_mul(length.max(1)));
     match bound {
         Some(bound) if bound as u64 <= 1 << 48 => Ok(shape.iter().product()),
-        _ => {
-            Err(Error::limit(format!("the file claims an array of {}, which no machine holds", spell(shape))))
-        }
+        _ => Err(Error::limit(format!(
+            "the file claims an array of {}, which no machine holds",
+            shape_text(shape)
+        ))),
     }
 }
 
@@ -50,9 +52,16 @@ pub(super) fn require_bytes(bytes: u64) -> Result<()> {
 }
 
 /// A shape as people write it: `140 × 188 × 188`.
-pub(super) fn spell(shape: &[usize]) -> String {
+pub(super) fn shape_text(shape: &[usize]) -> String {
     match shape {
         [] => "1".to_owned(),
         _ => Vec::from_iter(shape.iter().map(usize::to_string)).join(" × "),
     }
+}
+
+/// Refuses a matrix, or a stack of them, with too many regions.
+pub(super) fn require_regions(shape: &[usize]) -> Result<()> {
+    let large = shape.iter().filter(|&&length| length > MAX_REGIONS).count();
+    ensure!(large < 2, limit, "the array is {}; the limit is {MAX_REGIONS} regions", shape_text(shape));
+    Ok(())
 }

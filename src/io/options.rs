@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
+use super::formats::modality::Modality;
 use crate::Error;
 use crate::data::FcScale;
 use crate::options::{choices, options};
@@ -295,6 +296,12 @@ impl CohortTable {
 }
 
 impl CohortOptions {
+    /// The array that the options name for a modality.
+    pub(super) fn variable_of(&self, modality: Modality) -> Option<&String> {
+        let Self { sc_variable, fc_variable, lengths_variable, timeseries_variable, .. } = self;
+        [sc_variable, fc_variable, lengths_variable, timeseries_variable][modality as usize].as_ref()
+    }
+
     /// The options for reading one of the cohort's matrices.
     pub(super) fn reading(&self) -> ReadOptions {
         ReadOptions {

@@ -5,12 +5,12 @@ use std::path::Path;
 
 use ndarray::{Array1, Array2};
 
-use super::clean::Regional;
-use super::contents::{Contents, Notes, Purpose, Variable};
-use super::fc_scale::ScaleEvidence;
-use super::role::Role;
-use super::series::time_axis;
-use super::{AxisEnd, ReadOptions, TableOptions, formats, ignored};
+use super::formats::array_file::{ArrayFile, Notes, Purpose, Variable};
+use super::formats::modality::Modality;
+use super::study::matrix::fc_scale::ScaleEvidence;
+use super::study::matrix::repair::RegionMatrix;
+use super::study::matrix::time_series::time_axis;
+use super::{AxisEnd, ReadOptions, TableOptions, formats, ignored_options};
 use crate::data::{Fc, Sc, Table, TimeSeries};
 use crate::options::ignored_if_set;
 use crate::{Error, Note, NoteKind, Progress, Result};
@@ -90,8 +90,8 @@ pub fn read_sc(path: impl AsRef<Path>) -> Result<Sc> {
 
 /// [`read_sc`] with options and notes.
 pub fn read_sc_with(path: impl AsRef<Path>, options: &ReadOptions, progress: &Progress) -> Result<Sc> {
-    read_one(path.as_ref(), Some(Role::Sc), options, progress, |variable, contents| {
-        let matrix = Regional::connectivity(variable, options, &mut contents.notes)?;
+    read_one(path.as_ref(), Some(Modality::Sc), options, progress, |variable, contents| {
+        let matrix = RegionMatrix::connectivity(variable, options, &mut contents.notes)?;
         contents.notes.extend(unmatched(&matrix));
         matrix.into_sc(options, &mut contents.notes)
     })
@@ -104,8 +104,8 @@ pub fn read_fc(path: impl AsRef<Path>) -> Result<Fc> {
 
 /// [`read_fc`] with options and notes.
 pub fn read_fc_with(path: impl AsRef<Path>, options: &ReadOptions, progress: &Progress) -> Result<Fc> {
-    read_one(path.as_ref(), Some(Role::Fc), options, progress, |variable, Contents { notes, .. }| {
-        let matrix = Regional::connectivity(variable, options, notes)?;
+    read_one(path.as_ref(), Some(Modality::Fc), options, progress, |variable, ArrayFile { notes, .. }| {
+        let matrix = RegionMatrix::connectivity(variable, options, notes)?;
         notes.extend(unmatched(&matrix));
         let evidence = ScaleEvidence::of(matrix.values.view(), matrix.diagonal, options.scale, notes)?;
         let scale = evidence.scale(options.scale, notes);
@@ -114,7 +114,7 @@ pub fn read_fc_with(path: impl AsRef<Path>, options: &ReadOptions, progress: &Pr
 }
 
 /// The note for a matrix that is read alone, and so loses its regions' names.
-fn unmatched(matrix: &Regional) -> Option<Note> {
+fn unmatched(matrix: &RegionMatrix) -> Option<Note> {
     let text = "kept the file's order of regions; only `cohort` matches them by name";
     matrix.names.as_ref().map(|_| Note::new(NoteKind::Caveat, text))
 }
@@ -125,7 +125,7 @@ pub fn read_timeseries(
     options: &ReadOptions,
     progress: &Progress,
 ) -> Result<TimeSeries> {
-    read_one(path.as_ref(), Some(Role::Timeseries), options, progress, |variable, contents| {
+    read_one(path.as_ref(), Some(Modality::Timeseries), options, progress, |variable, contents| {
         let series = series_of(variable, contents, None, options)?;
         let tr = series.tr;
         TimeSeries::new(series.into_complete(false, &mut contents.notes), tr)
@@ -135,16 +135,16 @@ pub fn read_timeseries(
 /// The signals in a variable, given the number of regions if it is known.
 pub(super) fn series_of(
     mut variable: Variable,
-    contents: &mut Contents,
+    contents: &mut ArrayFile,
     regions: Option<usize>,
     options: &ReadOptions,
-) -> Result<Regional> {
+) -> Result<RegionMatrix> {
     let names = (variable.row_names.take(), variable.column_names.take());
     let values = variable.into_matrix()?;
     let given = options.time_axis.or(contents.tr.map(|_| AxisEnd::First));
     let axis = time_axis(values.dim(), &names, regions, given, &mut contents.notes)?;
     let tr = options.tr.or(contents.tr.filter(|&tr| tr > 0.0 && tr.is_finite()));
-    Ok(Regional { tr, ..Regional::series(values, names, axis, options, &mut contents.notes)? })
+    Ok(RegionMatrix { tr, ..RegionMatrix::series(values, names, axis, options, &mut contents.notes)? })
 }
 
 /// A table with a header: delimited text, or a sheet of a workbook.
@@ -156,26 +156,28 @@ pub fn read_table(path: impl AsRef<Path>) -> Result<Table> {
 pub fn read_table_with(path: impl AsRef<Path>, options: &TableOptions, progress: &Progress) -> Result<Table> {
     let (path, mut notes) = (path.as_ref(), Notes::new());
     let table = formats::open_table(path, options, &mut notes)?;
-    notes.extend(ignored::in_table(path, &table, options));
+    notes.extend(ignored_options::in_table(path, &table, options));
     tell(path, &notes, progress);
     Ok(table)
 }
 
 fn read_one<T>(
     path: &Path,
-    role: Option<Role>,
+    modality: Option<Modality>,
     options: &ReadOptions,
     progress: &Progress,
-    finish: impl FnOnce(Variable, &mut Contents) -> Result<T>,
+    finish: impl FnOnce(Variable, &mut ArrayFile) -> Result<T>,
 ) -> Result<T> {
-    let mut contents = formats::open(path, options, role.map_or(Purpose::Numbers, Role::purpose))?;
-    contents.notes.extend(ignored::in_file(path, &contents.variables, role, options));
-    let suits = |variable: &Variable| role.is_some_and(|role| role.suits(variable));
+    let mut contents = formats::open(path, options, modality.map_or(Purpose::Numbers, Modality::purpose))?;
+    contents.notes.extend(ignored_options::in_file(path, &contents.variables, modality, options));
+    let suits = |variable: &Variable| modality.is_some_and(|modality| modality.suits(variable));
     let value = (contents.take(options.variable.as_deref(), "variable", suits))
         .and_then(|variable| {
             // Of plain numbers, `variable` may pick a column.
-            if variable.name.is_empty() && (role.is_some() || variable.column_names.is_none()) {
-                contents.notes.extend(ignored::Uses::default().ignored_variable(options, "variable"));
+            if variable.name.is_empty() && (modality.is_some() || variable.column_names.is_none()) {
+                contents
+                    .notes
+                    .extend(ignored_options::Applicability::default().ignored_variable(options, "variable"));
             }
             if options.variable.is_none() {
                 contents.notes.extend(contents.passed_over(&variable));
@@ -190,6 +192,6 @@ fn read_one<T>(
 /// Passes on the notes about one file.
 pub(super) fn tell(path: &Path, notes: &[Note], progress: &Progress) {
     for note in notes {
-        progress.tell(note.clone().about(super::bytes::file_name(path)));
+        progress.tell(note.clone().about(super::paths::file_name(path)));
     }
 }

@@ -7,10 +7,10 @@ use flate2::Compression;
 use flate2::write::GzEncoder;
 use ndarray::{ArrayView1, ArrayView2, Axis};
 
-use super::bytes::extension;
-use super::formats::{gifti, matlab, npy, npz};
-use super::inputs::overwrites;
-use super::{text, write_atomically};
+use super::formats::{gifti, matlab, npy, npz, text};
+use super::paths::extension;
+use super::store::overwrites;
+use super::write_atomically;
 use crate::data::{Atlas, Fc, Sc, Table};
 use crate::error::ensure;
 use crate::{Error, Result};

@@ -4,14 +4,14 @@ use std::io::{self, Read, Write};
 
 use ndarray::{Array2, ShapeBuilder};
 
+use super::bytes::{damaged, truncated};
 use crate::error::ensure;
-use crate::io::bytes::{damaged, truncated};
-use crate::io::limits::{MAX_ITEMS, count_values, require_values, spell};
+use crate::io::limits::{MAX_ITEMS, count_values, require_values, shape_text};
 use crate::{Error, Result};
 
 /// A type of number.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(in crate::io) enum Number {
+pub(crate) enum Number {
     I8,
     U8,
     I16,
@@ -93,7 +93,7 @@ fn extended(bits: u128) -> f64 {
 
 /// How an array's bytes are arranged.
 #[derive(Debug, Clone, PartialEq)]
-pub(in crate::io) struct Packing {
+pub(crate) struct Packing {
     pub shape: Vec<usize>,
     pub number: Number,
     pub big_endian: bool,
@@ -115,7 +115,7 @@ impl Packing {
         if bytes <= available {
             return Ok(());
         }
-        Err(truncated().about(format!("an array of {} needs {bytes} bytes", spell(&self.shape))))
+        Err(truncated().about(format!("an array of {} needs {bytes} bytes", shape_text(&self.shape))))
     }
 
     /// Every value, in the order of the file.
@@ -128,7 +128,7 @@ impl Packing {
     /// takes one pass and holds each value once.
     pub fn read(&self, reader: &mut dyn Read, axis: Option<usize>) -> Result<Vec<Array2<f64>>> {
         let count = count_values(&self.shape)?;
-        ensure!(count > 0, data, "the array is empty: {}", spell(&self.shape));
+        ensure!(count > 0, data, "the array is empty: {}", shape_text(&self.shape));
         let mut shape = self.shape.clone();
         let (parts, run) = match axis {
             None => (1, count),
@@ -140,7 +140,7 @@ impl Packing {
         };
         ensure!(parts <= MAX_ITEMS, limit, "the stack has {parts} matrices; the limit is {MAX_ITEMS}");
         let not_a_matrix =
-            || Error::data(format!("the array is {}, which has too many axes", spell(&self.shape)));
+            || Error::data(format!("the array is {}, which has too many axes", shape_text(&self.shape)));
         let shape = match shape[..] {
             [] => (1, 1),
             [length] => (1, length),
@@ -158,7 +158,7 @@ impl Packing {
     /// Deals `count` values to `parts` lists in turn, `run` at a time.
     fn deal(&self, reader: &mut dyn Read, count: usize, parts: usize, run: usize) -> Result<Vec<Vec<f64>>> {
         const BATCH: usize = 1 << 13;
-        require_values(count, &format!("an array of {}", spell(&self.shape)))?;
+        require_values(count, &format!("an array of {}", shape_text(&self.shape)))?;
         let mut lists: Vec<Vec<f64>> = (0..parts).map(|_| Vec::with_capacity(count / parts)).collect();
         let (mut bytes, mut batch) = (Vec::new(), Vec::new());
         let (mut part, mut wanted) = (0, run);
@@ -182,7 +182,7 @@ impl Packing {
 }
 
 /// Writes little-endian doubles.
-pub(in crate::io) fn write_doubles<'a>(
+pub(crate) fn write_doubles<'a>(
     out: &mut dyn Write,
     values: impl IntoIterator<Item = &'a f64>,
 ) -> io::Result<()> {

@@ -3,11 +3,11 @@
 use std::io::Read;
 use std::path::Path;
 
+use super::array_file::{ArrayFile, Variable};
 use super::binary::{Number, Packing};
+use super::bytes::{next_block, next_bytes, open_stream, skip};
 use super::xml::Element;
 use crate::error::ensure;
-use crate::io::bytes::{next_block, next_bytes, open_stream, skip};
-use crate::io::contents::{Contents, Variable};
 use crate::{Error, Result};
 
 /// The header, with the four bytes that announce extensions.
@@ -26,7 +26,7 @@ pub(super) fn not_parcellated() -> Error {
         .with_help("average it over regions first, for example with `wb_command -cifti-parcellate`")
 }
 
-pub(super) fn open(path: &Path) -> Result<Contents> {
+pub(super) fn open(path: &Path) -> Result<ArrayFile> {
     let (mut stream, size) = open_stream(path)?;
     let header: [u8; HEADER_BYTES] = next_bytes(&mut stream)?;
     // The first field is the header's size, 540.
@@ -113,7 +113,7 @@ pub(super) fn open(path: &Path) -> Result<Contents> {
         Ok(matrices)
     });
     [variable.row_names, variable.column_names] = names;
-    Ok(Contents { tr, ..Contents::of(variable) })
+    Ok(ArrayFile { tr, ..ArrayFile::of(variable) })
 }
 
 fn number(datatype: i16) -> Result<Number> {

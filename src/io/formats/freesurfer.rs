@@ -1,11 +1,11 @@
 //! FreeSurfer's triangle surfaces, annotations and per-vertex values (`curv`, `thickness`). All are big-endian.
 
+use super::array_file::{ArrayFile, Variable};
 use super::binary::{Number, Packing};
+use super::bytes::{next_block, next_bytes, truncated};
 use crate::data::Surface;
 use crate::error::ensure;
 use crate::io::VertexLabels;
-use crate::io::bytes::{next_block, next_bytes, truncated};
-use crate::io::contents::{Contents, Variable};
 use crate::{Error, Result};
 
 pub(super) const SURFACE: &[u8] = b"\xff\xff\xfe";
@@ -37,12 +37,12 @@ pub(super) fn surface(bytes: &[u8]) -> Result<Surface> {
 }
 
 /// After the mark: the numbers of vertices, of faces and of values a vertex, then the values.
-pub(super) fn values(bytes: &[u8]) -> Result<Contents> {
+pub(super) fn values(bytes: &[u8]) -> Result<ArrayFile> {
     let mut rest = bytes.get(VALUES.len()..).unwrap_or_default();
     let (vertices, _, each) = (count(&mut rest)?, count(&mut rest)?, count(&mut rest)?);
     ensure!(each == 1, format, "this is not a FreeSurfer file with one value for each vertex");
     let values = ndarray::Array1::from(numbers(&mut rest, Number::F32, [vertices, 1])?);
-    Ok(Contents::of(Variable::matrix("", values.insert_axis(ndarray::Axis(1)))))
+    Ok(ArrayFile::of(Variable::matrix("", values.insert_axis(ndarray::Axis(1)))))
 }
 
 /// Whether the bytes could be an annotation, which has no mark: a count below 2²⁴, and a vertex below that.

@@ -8,12 +8,12 @@ use base64::engine::general_purpose::{STANDARD, STANDARD_NO_PAD};
 use flate2::read::{GzDecoder, ZlibDecoder};
 use ndarray::{Array2, ArrayView1, ArrayView2, Axis};
 
+use super::array_file::{ArrayFile, Variable};
 use super::binary::{Number, Packing};
+use super::bytes::{damaged, open_file, skip};
 use super::xml::Element;
 use crate::data::{Hemisphere, Surface};
 use crate::error::ensure;
-use crate::io::bytes::{damaged, open_file, skip};
-use crate::io::contents::{Contents, Variable};
 use crate::io::limits::{DEFLATE_RATIO, count_values};
 use crate::io::names::excerpt;
 use crate::io::{VertexLabels, write_atomically};
@@ -110,20 +110,20 @@ fn with_intent(root: &Element, intent: &str, path: &Path) -> Result<Option<Array
 
 /// The arrays as numbers. Several of one column, the volumes of a time series or a set of maps, are the rows of
 /// one matrix.
-pub(super) fn contents(root: &Element, path: &Path) -> Result<Contents> {
+pub(super) fn arrays(root: &Element, path: &Path) -> Result<ArrayFile> {
     let mut arrays =
         root.children("DataArray").map(|array| values(array, path)).collect::<Result<Vec<_>>>()?;
     if arrays.len() == 1 {
-        return Ok(Contents::of(Variable::matrix("", arrays.remove(0))));
+        return Ok(ArrayFile::of(Variable::matrix("", arrays.remove(0))));
     }
     if let Ok(stacked) = ndarray::concatenate(Axis(0), &Vec::from_iter(arrays.iter().map(|array| array.t())))
         && stacked.nrows() == arrays.len()
     {
-        return Ok(Contents::of(Variable::matrix("", stacked)));
+        return Ok(ArrayFile::of(Variable::matrix("", stacked)));
     }
     let variables =
         arrays.into_iter().enumerate().map(|(at, array)| Variable::matrix(&format!("array{at}"), array));
-    Ok(Contents { variables: variables.collect(), ..Contents::default() })
+    Ok(ArrayFile { variables: variables.collect(), ..ArrayFile::default() })
 }
 
 pub(super) fn surface(root: &Element, path: &Path) -> Result<Surface> {
@@ -153,7 +153,7 @@ pub(super) fn labels(root: &Element, path: &Path) -> Result<Option<VertexLabels>
 }
 
 /// Writes each column as a map in single precision, the only real type that GIFTI allows.
-pub(in crate::io) fn write(path: &Path, maps: ArrayView2<f64>, hemisphere: Option<Hemisphere>) -> Result<()> {
+pub(crate) fn write(path: &Path, maps: ArrayView2<f64>, hemisphere: Option<Hemisphere>) -> Result<()> {
     let encoded = |map: ArrayView1<f64>| {
         STANDARD.encode(Vec::from_iter(map.iter().flat_map(|&x| (x as f32).to_le_bytes())))
     };

@@ -2,14 +2,14 @@
 
 use std::collections::HashMap;
 
+use super::array_file::{ArrayFile, Notes};
+use super::modality::Modality;
+use super::text::{from_edges, parse_float, typed};
 use super::xml::Element;
 use crate::data::{MAX_REGIONS, Table};
 use crate::error::ensure;
-use crate::io::contents::{Contents, Notes};
 use crate::io::limits::MAX_ATTRIBUTES;
 use crate::io::names::excerpt;
-use crate::io::role::Role;
-use crate::io::text::{from_edges, parse_float, typed};
 use crate::{Error, Note, NoteKind, Result};
 
 /// A declared attribute.
@@ -59,7 +59,7 @@ fn by_name<'a, 'b>(keys: &'b [Key<'a>]) -> Vec<(&'a str, Vec<&'b Key<'a>>)> {
     keys.iter().enumerate().filter(is_first).map(group).collect()
 }
 
-pub(super) fn contents(root: &Element) -> Result<Contents> {
+pub(super) fn arrays(root: &Element) -> Result<ArrayFile> {
     ensure!(root.children("graph").count() == 1, data, "the file must hold exactly one graph");
     let graph = root.child("graph")?;
     let is_flat =
@@ -88,10 +88,10 @@ pub(super) fn contents(root: &Element) -> Result<Contents> {
         .collect::<Result<Vec<_>>>()?;
 
     let regions = node_table(root, &nodes, &ids)?;
-    let atlas = crate::io::atlas::from_table(&regions, &mut Notes::new()).ok();
+    let atlas = super::region_table::from_table(&regions, &mut Notes::new()).ok();
     let names = atlas.as_ref().map_or(ids.clone(), |atlas| atlas.names().to_vec());
     let mut contents =
-        Contents { regions: atlas.map(|atlas| atlas.regions().clone()), ..Contents::default() };
+        ArrayFile { regions: atlas.map(|atlas| atlas.regions().clone()), ..ArrayFile::default() };
     for (name, keys) in by_name(&Key::all(root, "edge")?) {
         let value = |edge| keys.iter().find_map(|key| key.value(edge));
         // An edge that lacks the attribute has a missing value there.
@@ -100,7 +100,7 @@ pub(super) fn contents(root: &Element) -> Result<Contents> {
             edges.iter().filter_map(|&(.., edge)| value(edge)).find(|text| parse_float(text).is_none());
         // Passing over such an attribute would let another, or a count of 1, stand in for the weights.
         if let Some(word) = word
-            && (keys.iter().any(|key| key.is_numeric) || Role::announced_by(name).is_some())
+            && (keys.iter().any(|key| key.is_numeric) || Modality::announced_by(name).is_some())
         {
             return Err(Error::format(format!(
                 "an edge's `{}` is `{}`, which is not a number",

@@ -1,26 +1,35 @@
-//! One module a format. A file's first bytes say which it is, whatever its extension.
+//! Bytes to arrays and back, a module a format. A file's first bytes say which it is, whatever its extension.
 
+pub(super) mod array_file;
 pub(super) mod binary;
+pub(super) mod bytes;
 mod cifti;
+pub(super) mod column_names;
 mod freesurfer;
 pub(super) mod gifti;
 mod graphml;
 pub(super) mod matlab;
+pub(super) mod modality;
 pub(super) mod npy;
 pub(super) mod npz;
+pub(super) mod region_table;
+mod table_warnings;
+pub(super) mod text;
 pub(super) mod tvb;
+pub(super) mod vertex_labels;
 mod xlsx;
 mod xml;
 
 use std::path::Path;
 
+use self::array_file::{ArrayFile, Notes, Purpose};
+use self::bytes::{read_bytes, read_head, truncated};
 use self::npz::Zip;
+use self::table_warnings::table_warnings;
 use self::xml::Element;
-use super::bytes::{extension, read_bytes, read_head, truncated};
-use super::contents::{Contents, Notes, Purpose};
-use super::doubts::doubts;
 use super::names::excerpt;
-use super::{ReadOptions, TableOptions, VertexLabels, text};
+use super::paths::extension;
+use super::{ReadOptions, TableOptions, VertexLabels};
 use crate::data::{Surface, Table};
 use crate::error::ensure;
 use crate::{Error, Result};
@@ -97,7 +106,7 @@ fn read_xml(path: &Path) -> Result<Element> {
 }
 
 /// Lists the arrays in a file.
-pub(super) fn open(path: &Path, options: &ReadOptions, purpose: Purpose) -> Result<Contents> {
+pub(super) fn open(path: &Path, options: &ReadOptions, purpose: Purpose) -> Result<ArrayFile> {
     let open = || match detect(path)? {
         Format::Npy => npy::open(path),
         Format::Zip => match Zip::open(path)? {
@@ -109,8 +118,8 @@ pub(super) fn open(path: &Path, options: &ReadOptions, purpose: Purpose) -> Resu
         Format::Hdf5 => matlab::v73::open(path),
         Format::Cifti => cifti::open(path),
         Format::Xml => match read_xml(path)? {
-            root if root.name == "GIFTI" => gifti::contents(&root, path),
-            root => graphml::contents(&root),
+            root if root.name == "GIFTI" => gifti::arrays(&root, path),
+            root => graphml::arrays(&root),
         },
         Format::FreeSurferValues => freesurfer::values(&read_bytes(path)?),
         Format::FreeSurferSurface | Format::Annotation => {
@@ -135,7 +144,7 @@ pub(super) fn open_table(path: &Path, options: &TableOptions, notes: &mut Notes)
         }
     };
     let table = read().map_err(|error| error.in_file(path))?;
-    notes.extend(doubts(&table));
+    notes.extend(table_warnings(&table));
     Ok(table)
 }
 

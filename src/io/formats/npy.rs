@@ -3,10 +3,10 @@
 use std::io::{self, Read, Write};
 use std::path::Path;
 
+use super::array_file::{ArrayFile, Variable};
 use super::binary::{Number, Packing, write_doubles};
+use super::bytes::{damaged, next_block, next_bytes, open_stream, open_stream_at};
 use crate::error::ensure;
-use crate::io::bytes::{damaged, next_block, next_bytes, open_stream, open_stream_at};
-use crate::io::contents::{Contents, Variable};
 use crate::io::limits::{MAX_ITEMS, count_values, require_values};
 use crate::io::names::excerpt;
 use crate::{Error, Note, NoteKind, Result};
@@ -14,14 +14,14 @@ use crate::{Error, Note, NoteKind, Result};
 pub(super) const MAGIC: &[u8] = b"\x93NUMPY";
 
 /// What a header announces.
-pub(in crate::io) enum Header {
+pub(crate) enum Header {
     /// Numbers, which begin after `offset` bytes.
     Numbers { packing: Packing, offset: u64 },
     /// Strings of `width` characters, each of `unit` bytes.
     Strings { count: usize, width: usize, unit: Number, big_endian: bool },
 }
 
-pub(super) fn open(path: &Path) -> Result<Contents> {
+pub(super) fn open(path: &Path) -> Result<ArrayFile> {
     let (mut stream, size) = open_stream(path)?;
     match read_header(&mut stream, size)? {
         Header::Numbers { packing, offset } => {
@@ -29,7 +29,7 @@ pub(super) fn open(path: &Path) -> Result<Contents> {
             let (path, packing) = (path.to_owned(), packing.squeezed());
             let shape = packing.shape.clone();
             let load = move |axis| packing.read(&mut open_stream_at(&path, offset)?, axis);
-            Ok(Contents { notes, ..Contents::of(Variable::deferred("", shape, load)) })
+            Ok(ArrayFile { notes, ..ArrayFile::of(Variable::deferred("", shape, load)) })
         }
         Header::Strings { .. } => Err(Error::data("the array holds text, not numbers")),
     }
@@ -54,7 +54,7 @@ fn left_over(path: &Path, packing: &Packing, offset: u64) -> Result<Option<Note>
 }
 
 /// Reads up to the data, in a stream of at most `size` bytes.
-pub(in crate::io) fn read_header(reader: &mut dyn Read, size: u64) -> Result<Header> {
+pub(crate) fn read_header(reader: &mut dyn Read, size: u64) -> Result<Header> {
     const LONGEST: u64 = 1 << 16;
     let start: [u8; 8] = next_bytes(reader)?;
     ensure!(start.starts_with(MAGIC), format, "this is not a NumPy array");
@@ -128,7 +128,7 @@ pub(super) fn pickled() -> Error {
 }
 
 /// Writes doubles in row-major order.
-pub(in crate::io) fn write<'a>(
+pub(crate) fn write<'a>(
     out: &mut dyn Write,
     shape: &[usize],
     values: impl IntoIterator<Item = &'a f64>,
@@ -137,7 +137,7 @@ pub(in crate::io) fn write<'a>(
     write_doubles(out, values)
 }
 
-pub(in crate::io) fn write_header(out: &mut dyn Write, descr: &str, shape: &[usize]) -> io::Result<()> {
+pub(crate) fn write_header(out: &mut dyn Write, descr: &str, shape: &[usize]) -> io::Result<()> {
     let shape = Vec::from_iter(shape.iter().map(|length| format!("{length},"))).join(" ");
     let header = format!("{{'descr': '{descr}', 'fortran_order': False, 'shape': ({shape}), }}");
     // With the ten bytes before it and its newline, the header fills a multiple of 64 bytes.

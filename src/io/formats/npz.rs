@@ -7,17 +7,17 @@ use std::path::Path;
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipArchive, ZipWriter};
 
+use super::array_file::{ArrayFile, Variable};
 use super::binary::Packing;
+use super::bytes::{COPY_AGAIN, damaged, next_block, open_file, skip};
 use super::npy::{self, Header};
 use crate::error::ensure;
-use crate::io::bytes::{COPY_AGAIN, damaged, next_block, open_file, skip};
-use crate::io::contents::{Contents, Variable};
 use crate::io::limits::{DEFLATE_RATIO, MAX_ITEMS};
-use crate::io::store::{write_atomically, write_seamlessly};
+use crate::io::store::{write_atomically, write_deferring_errors};
 use crate::{Error, Result};
 
 /// A zip archive, open for reading.
-pub(in crate::io) struct Zip {
+pub(crate) struct Zip {
     archive: ZipArchive<BufReader<File>>,
     size: u64,
     /// The members, in the order of their indices.
@@ -53,7 +53,7 @@ impl Zip {
 }
 
 /// Reads to the end of a member, which is where its checksum is compared.
-pub(in crate::io) fn verify(reader: &mut dyn Read) -> Result<()> {
+pub(crate) fn verify(reader: &mut dyn Read) -> Result<()> {
     std::io::copy(reader, &mut std::io::sink()).map(drop).map_err(damaged)
 }
 
@@ -61,8 +61,8 @@ fn broken(cause: zip::result::ZipError) -> Error {
     Error::format(format!("the archive is damaged or truncated: {cause}")).with_help(COPY_AGAIN)
 }
 
-pub(super) fn open(path: &Path, mut zip: Zip) -> Result<Contents> {
-    let mut contents = Contents::default();
+pub(super) fn open(path: &Path, mut zip: Zip) -> Result<ArrayFile> {
+    let mut contents = ArrayFile::default();
     for (index, member) in zip.names.clone().iter().enumerate() {
         let Some(name) = member.strip_suffix(".npy").filter(|name| !name.starts_with("__MACOSX")) else {
             continue;
@@ -105,19 +105,16 @@ fn member_array(path: &Path, index: usize, name: &str, packing: Packing, offset:
 }
 
 /// Writes one member's bytes.
-pub(in crate::io) type Member<'a> = Box<dyn FnOnce(&mut dyn Write) -> std::io::Result<()> + 'a>;
+pub(crate) type Member<'a> = Box<dyn FnOnce(&mut dyn Write) -> std::io::Result<()> + 'a>;
 
 /// Writes an archive, uncompressed and without times, so that the same members give the same bytes.
-pub(in crate::io) fn write<'a>(
-    path: &Path,
-    members: impl IntoIterator<Item = (String, Member<'a>)>,
-) -> Result<()> {
+pub(crate) fn write<'a>(path: &Path, members: impl IntoIterator<Item = (String, Member<'a>)>) -> Result<()> {
     let options = SimpleFileOptions::DEFAULT
         .compression_method(CompressionMethod::Stored)
         .system(zip::System::Unix)
         .large_file(true);
     write_atomically(path, |out| {
-        write_seamlessly(out, |out| {
+        write_deferring_errors(out, |out| {
             let mut zip = ZipWriter::new(out);
             for (name, write) in members {
                 zip.start_file(name, options)?;

@@ -2,12 +2,12 @@
 
 use bzip2::read::MultiBzDecoder;
 
+use super::array_file::{ArrayFile, Purpose};
+use super::bytes::unpack;
 use super::npz::Zip;
+use super::text::{decode, read_numbers};
 use crate::data::{Column, Table};
 use crate::io::ReadOptions;
-use crate::io::bytes::unpack;
-use crate::io::contents::{Contents, Purpose};
-use crate::io::text::{decode, read_numbers};
 use crate::{Error, Result};
 
 fn position(zip: &Zip, wanted: &str) -> Option<usize> {
@@ -31,10 +31,10 @@ fn member(zip: &mut Zip, name: &str) -> Result<Option<Vec<u8>>> {
         .transpose()
 }
 
-pub(super) fn open(mut zip: Zip) -> Result<Contents> {
+pub(super) fn open(mut zip: Zip) -> Result<ArrayFile> {
     let centres =
         member(&mut zip, "centres")?.map_or_else(|| member(&mut zip, "centers"), |bytes| Ok(Some(bytes)))?;
-    let mut contents = Contents { regions: centres.map(regions).transpose()?, ..Contents::default() };
+    let mut contents = ArrayFile { regions: centres.map(regions).transpose()?, ..ArrayFile::default() };
     let names = contents.regions.as_ref().map(|table| table.text("name")).transpose()?;
     let names: Option<Vec<String>> = names.map(|names| names.into_iter().flatten().collect());
     let plain = ReadOptions { header: Some(false), index: Some(false), ..ReadOptions::default() };
@@ -52,7 +52,7 @@ pub(super) fn open(mut zip: Zip) -> Result<Contents> {
 }
 
 /// A line for each region: its name and three coordinates. The axes are not always those of RAS.
-pub(in crate::io) fn regions(bytes: Vec<u8>) -> Result<Table> {
+pub(crate) fn regions(bytes: Vec<u8>) -> Result<Table> {
     let text = decode(bytes, &mut Vec::new())?;
     let (mut names, mut points) = (Vec::new(), Vec::new());
     for (number, line) in

@@ -4,14 +4,15 @@ use std::path::Path;
 
 use calamine::{DataRef, Reader, Xlsx, XlsxError};
 
+use super::array_file::{ArrayFile, Notes, Purpose};
+use super::bytes::{COPY_AGAIN, damaged, open_file};
 use super::npz::Zip;
+use super::text;
 use crate::data::Table;
 use crate::error::ensure;
-use crate::io::bytes::{COPY_AGAIN, damaged, open_file};
-use crate::io::contents::{Contents, Notes, Purpose};
 use crate::io::limits::MAX_COLUMNS;
 use crate::io::names::{excerpt, listed};
-use crate::io::{ReadOptions, TableOptions, text};
+use crate::io::{ReadOptions, TableOptions};
 use crate::{Error, Result};
 
 /// The most bytes of a workbook once unzipped, and of its sheets as text.
@@ -114,14 +115,14 @@ fn laid_out(mut cells: Vec<((u32, u32), String)>, written: &mut u64) -> Result<S
 }
 
 /// A variable for each sheet that holds a matrix.
-pub(super) fn open(path: &Path, zip: Zip, options: &ReadOptions, purpose: Purpose) -> Result<Contents> {
+pub(super) fn open(path: &Path, zip: Zip, options: &ReadOptions, purpose: Purpose) -> Result<ArrayFile> {
     let options =
         ReadOptions { separator: Some('\t'), decimal: options.decimal.or(Some('.')), ..options.clone() };
     let mut sheets = sheets(path, zip)?;
     if sheets.len() == 1 {
         return text::read_numbers(sheets.remove(0).1.into_bytes(), &options, purpose);
     }
-    let mut contents = Contents::default();
+    let mut contents = ArrayFile::default();
     for (name, sheet) in sheets {
         match text::read_numbers(sheet.into_bytes(), &options, purpose) {
             Ok(found) => {

@@ -3,8 +3,8 @@
 use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 
+use super::bytes::truncated;
 use crate::error::ensure;
-use crate::io::bytes::truncated;
 use crate::io::limits::{MAX_NESTING, require_values};
 use crate::io::names::excerpt;
 use crate::{Error, Result};

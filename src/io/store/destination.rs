@@ -69,3 +69,8 @@ pub(super) fn folder_of(path: &Path) -> &Path {
 fn or_current(folder: &Path) -> &Path {
     if folder.as_os_str().is_empty() { Path::new(".") } else { folder }
 }
+
+/// The error for an output that is an input.
+pub(crate) fn overwrites(input: &Path) -> Error {
+    Error::argument("the output could overwrite an input").in_file(input).with_help("write to another place")
+}

@@ -5,8 +5,8 @@ use std::path::{Component, Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
+use super::archive::require_version;
 use super::write_atomically;
-use crate::io::archive::require_version;
 use crate::{Error, Result};
 
 const FORMAT: &str = "connectolab files";

@@ -1,17 +1,20 @@
-//! Whole-or-nothing writing, of files and of folders of results.
+//! Our own versioned files, and whole-or-nothing writing of files and of folders of results.
 
+pub(super) mod archive;
+mod deferred_error;
 mod destination;
 mod file;
 mod folder;
 mod list;
 mod lock;
 mod partial;
-mod seamless;
+pub(super) mod saved_cohort;
+pub(super) mod shard;
 
-pub(crate) use destination::require_writable;
+pub(super) use deferred_error::write_deferring_errors;
 #[cfg(feature = "frontend")]
 pub(crate) use destination::require_writable_folder;
+pub(crate) use destination::{overwrites, require_writable};
 pub use file::write_atomically;
 pub(crate) use folder::{ResultFolder, current_path};
 pub(crate) use list::{has_list, listed_files};
-pub(super) use seamless::write_seamlessly;

@@ -2,12 +2,12 @@
 
 pub(super) mod v5;
 pub(super) mod v73;
-pub(in crate::io) mod writing;
+pub(crate) mod writing;
 
 use ndarray::Array2;
 
+use super::array_file::{ArrayFile, Variable};
 use crate::error::ensure;
-use crate::io::contents::{Contents, Variable};
 use crate::io::limits::{MAX_ITEMS, MAX_NESTING, count_values, require_values};
 use crate::{Error, Result};
 
@@ -41,7 +41,7 @@ impl Budget {
     }
 }
 
-fn flatten<A: Stored>(name: &str, node: Node<A>, contents: &mut Contents) {
+fn flatten<A: Stored>(name: &str, node: Node<A>, contents: &mut ArrayFile) {
     match node {
         Node::Array(shape, stored) => {
             contents.variables.push(Variable::deferred(name, shape, |axis| A::load(vec![stored], axis)));
@@ -66,7 +66,7 @@ fn flatten<A: Stored>(name: &str, node: Node<A>, contents: &mut Contents) {
 }
 
 /// Values of one kind become one list. Others go by their index, from 1 as in MATLAB.
-fn flatten_list<A: Stored>(name: &str, mut nodes: Vec<Node<A>>, contents: &mut Contents) {
+fn flatten_list<A: Stored>(name: &str, mut nodes: Vec<Node<A>>, contents: &mut ArrayFile) {
     let fields_of = |node: &Node<A>| match node {
         Node::Struct(fields) if fields.iter().all(|(_, values)| values.len() == 1) => {
             Some(Vec::from_iter(fields.iter().map(|(field, _)| field.clone())))
@@ -132,7 +132,7 @@ fn characters(codes: &[f64]) -> Vec<char> {
 /// A matrix from its compressed columns: column j has the entries from `starts[j]` to `starts[j + 1]`.
 fn densify(rows: usize, starts: &[f64], row_indices: &[f64], values: &[f64]) -> Result<Array2<f64>> {
     let columns = starts.len().saturating_sub(1);
-    crate::io::clean::require_regions(&[rows, columns])?;
+    crate::io::limits::require_regions(&[rows, columns])?;
     require_values(count_values(&[rows, columns])?, "the sparse matrix")?;
     let damaged = || Error::format("the indices of a sparse matrix are damaged");
     if !starts.is_sorted() {

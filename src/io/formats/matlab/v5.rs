@@ -12,9 +12,9 @@ use ndarray::Array2;
 
 use super::{Budget, Node, Stored, an_object, characters, densify, flatten, text_rows};
 use crate::error::ensure;
-use crate::io::bytes::{damaged, next_block, next_bytes, open_file, skip, truncated};
-use crate::io::contents::{Contents, split};
+use crate::io::formats::array_file::{ArrayFile, split};
 use crate::io::formats::binary::{Number, Packing};
+use crate::io::formats::bytes::{damaged, next_block, next_bytes, open_file, skip, truncated};
 use crate::io::formats::complex;
 use crate::io::limits::{DEFLATE_RATIO, MAX_ITEMS, MAX_NESTING, count_values, require_values};
 use crate::{Error, Result};
@@ -182,7 +182,7 @@ impl Stored for Array {
     }
 }
 
-pub(in crate::io::formats) fn open(path: &Path) -> Result<Contents> {
+pub(in crate::io::formats) fn open(path: &Path) -> Result<ArrayFile> {
     let (mut file, file_size) = open_file(path)?;
     let header: [u8; HEADER_BYTES] = next_bytes(&mut file)?;
     if !is_header(&header) {
@@ -190,7 +190,8 @@ pub(in crate::io::formats) fn open(path: &Path) -> Result<Contents> {
     }
     let big_endian = header.ends_with(b"MI");
     let word = if big_endian { u32::from_be_bytes } else { u32::from_le_bytes };
-    let (mut contents, mut budget, mut start) = (Contents::default(), Budget::default(), HEADER_BYTES as u64);
+    let (mut contents, mut budget, mut start) =
+        (ArrayFile::default(), Budget::default(), HEADER_BYTES as u64);
     while start < file_size {
         file.seek(SeekFrom::Start(start)).map_err(damaged)?;
         let (kind, size) = (word(next_bytes(&mut file)?), u64::from(word(next_bytes(&mut file)?)));

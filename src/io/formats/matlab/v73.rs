@@ -10,9 +10,9 @@ use ndarray::Array2;
 
 use super::{Budget, Node, Stored, an_object, characters, densify, flatten, text_rows};
 use crate::error::ensure;
-use crate::io::bytes::{COPY_AGAIN, truncated};
-use crate::io::contents::{Contents, split};
+use crate::io::formats::array_file::{ArrayFile, split};
 use crate::io::formats::binary::{Number, Packing};
+use crate::io::formats::bytes::{COPY_AGAIN, truncated};
 use crate::io::formats::complex;
 use crate::io::limits::{DEFLATE_RATIO, MAX_ITEMS, count_values, require_values};
 use crate::{Error, Result};
@@ -75,7 +75,7 @@ impl Stored for Array {
     }
 }
 
-pub(in crate::io::formats) fn open(path: &Path) -> Result<Contents> {
+pub(in crate::io::formats) fn open(path: &Path) -> Result<ArrayFile> {
     let file = Hdf5File::open(path).map_err(broken)?;
     let root = file.root_group().map_err(broken)?;
     let size = path.metadata().map_or(0, |metadata| metadata.len());
@@ -92,7 +92,7 @@ pub(in crate::io::formats) fn open(path: &Path) -> Result<Contents> {
         parser.referred =
             members(&references)?.into_iter().map(|(_, object)| (object.address(), object)).collect();
     }
-    let mut contents = Contents::default();
+    let mut contents = ArrayFile::default();
     for (name, object) in members(&root)?.into_iter().filter(|(name, _)| !name.starts_with('#')) {
         flatten(&name, parser.value(&object, 0)?, &mut contents);
     }

@@ -17,12 +17,7 @@ const DOUBLE: u32 = 9;
 const DOUBLE_CLASS: u32 = 6;
 
 /// Writes one matrix, or several as matrices × rows × columns if `is_stack`.
-pub(in crate::io) fn write(
-    path: &Path,
-    name: &str,
-    matrices: &[ArrayView2<f64>],
-    is_stack: bool,
-) -> Result<()> {
+pub(crate) fn write(path: &Path, name: &str, matrices: &[ArrayView2<f64>], is_stack: bool) -> Result<()> {
     let (rows, columns) = matrices.first().map_or((0, 0), ArrayView2::dim);
     let shape = &[matrices.len(), rows, columns][usize::from(!is_stack)..];
     let size = 8 * matrices.len() * rows * columns;

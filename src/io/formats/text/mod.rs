@@ -1,0 +1,21 @@
+//! Delimited text, as people, programs and spreadsheets write it.
+
+mod body;
+mod dialect;
+mod edges;
+mod encoding;
+mod grid;
+mod label_list;
+mod limits;
+mod number;
+mod records;
+mod signal_labels;
+mod table;
+mod writing;
+
+pub(crate) use edges::from_edges;
+pub(crate) use encoding::decode;
+pub(crate) use grid::read_numbers;
+pub(crate) use number::parse_float;
+pub(crate) use table::{read_table, typed};
+pub(crate) use writing::{write_labelled, write_matrix, write_table};

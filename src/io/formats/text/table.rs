@@ -1,0 +1,274 @@
+//! A table in text: its header, its rows, and the type of each column.
+
+use std::borrow::Cow;
+use std::collections::HashSet;
+
+use super::dialect::{self, mode};
+use super::limits::{require_lines, require_table};
+use super::number::{decimal_mark, given_mark, is_missing, is_numeric, parse};
+use super::records::{Record, commented_rows, fields, records};
+use super::{encoding, label_list};
+use crate::data::{Column, Table};
+use crate::error::ensure;
+use crate::io::TableOptions;
+use crate::io::formats::array_file::Notes;
+use crate::io::formats::bytes::COPY_AGAIN;
+use crate::io::formats::column_names::{is_identifier, is_known_column};
+use crate::io::limits::MAX_COLUMNS;
+use crate::io::names::{counted, excerpt};
+use crate::{Error, Note, NoteKind, Result};
+
+/// The fields of a record, with the number of its line.
+type Row<'a> = (usize, Vec<Cow<'a, str>>);
+
+pub(crate) fn read_table(bytes: Vec<u8>, options: &TableOptions, notes: &mut Notes) -> Result<Table> {
+    let text = encoding::decode(bytes, notes)?;
+    require_lines(&text)?;
+    let records = records(&text);
+    if let Some(labels) = label_list::read(&records)? {
+        return Ok(labels);
+    }
+    let separator = options.separator.unwrap_or_else(|| separator(&records, options.decimal));
+    require_table(&records, separator)?;
+    notes.extend(commented_rows(&text, &records, separator));
+    let rows = records.iter().map(|record| (record.line, fields(record.text, separator).collect::<Vec<_>>()));
+    let rows: Vec<Row> = rows.filter(|row| filled(row) > 0).collect();
+    ensure!(!rows.is_empty(), format, "the file is empty");
+    let start = header_position(&rows);
+    if start > 0 {
+        notes.push(Note::new(
+            NoteKind::LeftOut,
+            format!("skipped {} of text above the header", counted(start, "line")),
+        ));
+    }
+    let (names, body) = header_and_body(&rows[start..], notes)?;
+    // One column's decimal commas say what `1.200` means in another.
+    let is_decimal_comma = |field: &str| parse(field, '.').is_none() && parse(field, ',').is_some();
+    let has_decimal_commas = body
+        .iter()
+        .flat_map(|(_, fields)| fields)
+        .any(|field| field.contains(',') && is_decimal_comma(field));
+    let mut columns = Vec::new();
+    for (at, name) in names.into_iter().enumerate() {
+        let cells: Vec<(usize, &str)> =
+            body.iter().map(|(line, fields)| (*line, fields.get(at).map_or("", |field| field))).collect();
+        let is_empty = cells.iter().all(|(_, cell)| cell.is_empty());
+        let name = match name {
+            Some(name) => name,
+            None if is_empty => continue,
+            None if at == 0 => "index".to_owned(),
+            None => format!("column_{}", at + 1),
+        };
+        let column = if is_identifier(&name) || options.text.contains(&name) {
+            as_text(&cells)
+        } else {
+            let suits_commas = has_decimal_commas
+                && separator == ';'
+                && cells.iter().all(|(_, cell)| parse(cell, ',').is_some());
+            typed(
+                &name,
+                &cells,
+                given_mark(options.decimal)?.or(suits_commas.then_some(',')),
+                separator,
+                notes,
+            )?
+        };
+        columns.push((name, column));
+    }
+    Table::new(columns)
+}
+
+/// Blanks do not separate the words of a list of names.
+fn separator(records: &[Record], decimal: Option<char>) -> char {
+    let has = |test: fn(&str) -> bool| {
+        records.iter().take(9).flat_map(|record| fields(record.text, ' ')).any(|field| test(&field))
+    };
+    match dialect::separator(records, decimal) {
+        ' ' if records.first().is_some_and(|first| is_known_column(first.text)) => '\t',
+        ' ' if !has(is_numeric) && !has(is_known_column) => '\t',
+        separator => separator,
+    }
+}
+
+/// The number of fields, without the empty ones at the end.
+fn filled((_, fields): &Row) -> usize {
+    fields.iter().rposition(|field| !field.is_empty()).map_or(0, |last| last + 1)
+}
+
+/// Passes over titles, which have fewer fields than the table.
+fn header_position(rows: &[Row]) -> usize {
+    let usual = mode(rows.iter().map(filled)).0;
+    let is_title = |row: &Row| {
+        let is_known = row.1.iter().any(|field| is_known_column(field));
+        // R writes no name over its row names.
+        let lacks_corner = filled(row) + 1 == usual && (is_known || usual > 3);
+        filled(row) < usual && !lacks_corner
+    };
+    let start = rows.iter().position(|row| !is_title(row)).unwrap_or(0);
+    // A title as wide as the table gives itself away by a known header just below it.
+    let is_header = |row: &Row| {
+        row.1.iter().any(|field| is_known_column(field))
+            && !row.1.iter().any(|field| !field.is_empty() && is_numeric(field))
+    };
+    let has_numbers = |row: &Row| row.1.iter().skip(1).any(|field| !is_missing(field) && is_numeric(field));
+    let known = rows
+        .iter()
+        .take(start + 4)
+        .position(is_header)
+        .filter(|&at| at > start && rows.get(at + 1).is_some_and(has_numbers));
+    known.unwrap_or(start)
+}
+
+/// The columns' names, where they have one, and the rows of values.
+fn header_and_body<'a, 'b>(
+    rows: &'a [Row<'b>],
+    notes: &mut Notes,
+) -> Result<(Vec<Option<String>>, Vec<&'a Row<'b>>)> {
+    let first = &rows[0];
+    let is_number = |field: &str| !is_missing(field) && is_numeric(field);
+    let is_values = first.1.iter().any(|field| is_number(field))
+        && !crate::data::is_counting(&first.1[usize::from(first.1[0].is_empty())..])
+        && rows
+            .get(1)
+            .is_none_or(|second| first.1.iter().zip(&second.1).all(|(a, b)| is_numeric(a) == is_numeric(b)));
+    let mut names: Vec<Option<String>> = if is_values {
+        notes.push(Note::new(
+            NoteKind::Assumed,
+            "the first line holds values, so the columns were named column_1, column_2, …",
+        ));
+        (1..=filled(first)).map(|at| Some(format!("column_{at}"))).collect()
+    } else {
+        first.1[..filled(first)]
+            .iter()
+            .map(|field| (!field.is_empty()).then(|| unescaped(field).to_owned()))
+            .collect()
+    };
+    // Tables that were joined end to end repeat their header.
+    let body: Vec<&Row> = rows[usize::from(!is_values)..]
+        .iter()
+        .filter(|row| is_values || names.len() < 2 || row.1 != first.1)
+        .collect();
+    let width = body.iter().map(|row| filled(row)).max().unwrap_or(0);
+    if width == first.1.len() + 1 && body.iter().all(|row| row.1.len() >= width) {
+        names.insert(0, None);
+    } else {
+        names.resize(names.len().max(width.min(first.1.len())), None);
+    }
+    ensure!(
+        names.len() <= MAX_COLUMNS,
+        limit,
+        "the table has {} columns; the limit is {MAX_COLUMNS}",
+        names.len()
+    );
+    if let Some(row) = body.iter().find(|row| filled(row) > names.len()) {
+        return Err(Error::format(format!(
+            "line {} has {} fields; the header has {}",
+            row.0,
+            filled(row),
+            names.len()
+        ))
+        .with_help("put quotes around text that contains the separator; or set the option `separator`"));
+    }
+    // Filling short rows must not make the table much larger than its file.
+    let present: usize = body.iter().map(|row| row.1.len()).sum();
+    ensure!(
+        names.len() * body.len() <= 16 * present + 100_000,
+        format,
+        "the rows have far fewer fields than the header"
+    );
+    let short: Vec<&&Row> = body.iter().filter(|row| row.1.len() < names.len()).collect();
+    match (&short[..], body.last()) {
+        ([], _) => {}
+        ([only], Some(last)) if only.0 == last.0 => {
+            let message =
+                format!("line {}, the last, has {} of {} fields", only.0, only.1.len(), names.len());
+            return Err(Error::format(format!("the file is truncated, or ends in a remark: {message}"))
+                .with_help(format!("{COPY_AGAIN}; a remark begins with #")));
+        }
+        ([row, ..], _) => {
+            let (rows, line) = (counted(short.len(), "row"), row.0);
+            let text = format!("{rows} from line {line} on end early; their last fields count as missing");
+            // So many suggest that the file is not one table.
+            let is_common = 3 * short.len() > body.len();
+            notes.push(if is_common {
+                Note::warning(NoteKind::Suspect, text)
+            } else {
+                Note::new(NoteKind::Assumed, text)
+            });
+        }
+    }
+    let mut seen = HashSet::new();
+    if let Some(twice) = names.iter().flatten().find(|name| !seen.insert(name.as_str())) {
+        return Err(
+            Error::format(format!("two columns are called `{}`", excerpt(twice))).with_help("rename one")
+        );
+    }
+    Ok((names, body))
+}
+
+fn as_text(cells: &[(usize, &str)]) -> Column {
+    cells.iter().map(|&(_, cell)| (!is_missing(cell)).then(|| unescaped(cell).to_owned())).collect()
+}
+
+/// The narrowest type that keeps every cell: flags, whole numbers, numbers or text.
+pub(crate) fn typed(
+    name: &str,
+    cells: &[(usize, &str)],
+    decimal: Option<char>,
+    separator: char,
+    notes: &mut Notes,
+) -> Result<Column> {
+    let present = || cells.iter().copied().filter(|(_, cell)| !is_missing(cell));
+    let flag = |cell: &str| {
+        ["false", "true"].iter().position(|word| cell.eq_ignore_ascii_case(word)).map(|bit| bit == 1)
+    };
+    let is_digits = |cell: &str| cell.bytes().all(|byte| byte.is_ascii_digit());
+    // Leading zeros, or more digits than a number keeps, mark a code.
+    let is_code = |cell: &str| {
+        is_digits(cell) && cell.len() > 1 && (cell.starts_with('0') || cell.parse::<i64>().is_err())
+    };
+    let words: Vec<_> = present().filter(|(_, cell)| !is_numeric(cell)).collect();
+    let count = present().count();
+    if count > 0 && present().all(|(_, cell)| flag(cell).is_some()) {
+        return Ok(Column::Flags(cells.iter().map(|(_, cell)| flag(cell)).collect()));
+    }
+    if let Some((line, word)) = words.first().filter(|_| 4 * words.len() <= count) {
+        notes.push(Note::new(
+            NoteKind::Assumed,
+            format!("`{}` was read as text, because line {line} has `{}`", excerpt(name), excerpt(word)),
+        ));
+    }
+    if !words.is_empty() || present().any(|(_, cell)| is_code(cell)) {
+        return Ok(as_text(cells));
+    }
+    if count > 0 && present().all(|(_, cell)| cell.parse::<i64>().is_ok()) {
+        return Ok(Column::Integers(cells.iter().map(|(_, cell)| cell.parse().ok()).collect()));
+    }
+    let decimal = decimal.map_or_else(|| decimal_mark(present(), separator), Ok)?;
+    let number = |&(line, cell): &(usize, &str)| {
+        parse(cell, decimal).ok_or_else(|| {
+            Error::format(format!(
+                "line {line}: `{}` has another decimal mark than the rest of `{}`",
+                excerpt(cell),
+                excerpt(name)
+            ))
+            .with_help(format!("correct it; or keep the column as text with `text: [\"{}\"]`", excerpt(name)))
+        })
+    };
+    cells.iter().map(number).collect()
+}
+
+/// Whether text would be taken for something else: by a spreadsheet for a formula, or by us for a missing value
+/// or a number. An apostrophe before it protects it, in both.
+pub(super) fn is_mistakable(text: &str) -> bool {
+    let text = text.trim_start_matches('\'');
+    text.trim_start().starts_with(['=', '+', '-', '@'])
+        || text.starts_with(['\t', '\r'])
+        || is_numeric(text)
+        || ["true", "false"].iter().any(|word| text.eq_ignore_ascii_case(word))
+}
+
+/// A field without the apostrophe that protects it.
+pub(super) fn unescaped(field: &str) -> &str {
+    field.strip_prefix('\'').filter(|text| is_mistakable(text)).unwrap_or(field)
+}

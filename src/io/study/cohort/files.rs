@@ -1,0 +1,23 @@
+//! The files from which a cohort is read.
+
+use std::path::PathBuf;
+
+use crate::io::CohortOptions;
+use crate::io::store::saved_cohort;
+use crate::io::study::diagnostics::Diagnostics;
+use crate::io::study::find::locate::{Source, locate, names_files};
+
+/// The files that the options lead to. There are none if they lead to no cohort.
+pub(crate) fn files(options: &CohortOptions) -> Vec<PathBuf> {
+    if let Some(folder) =
+        options.path.as_deref().filter(|path| saved_cohort::is_saved(path) && !names_files(options))
+    {
+        return saved_cohort::files(folder).iter().map(|file| folder.join(file)).collect();
+    }
+    let Ok(layout) = locate(options, &mut Diagnostics::default()) else { return Vec::new() };
+    let measurements = layout.sources.into_iter().flatten().flat_map(|source| match source {
+        Source::Stack(file) | Source::Shared(file) => vec![file],
+        Source::Files(files) => files.into_iter().map(|file| file.path).collect(),
+    });
+    measurements.chain(layout.participants).chain(layout.regions).chain(layout.centres).collect()
+}

@@ -1,0 +1,210 @@
+//! Reads one measurement of all subjects, from a stack or from a file each.
+
+use std::collections::{BTreeSet, HashSet};
+use std::path::{Path, PathBuf};
+
+use ndarray::Array2;
+use rayon::prelude::*;
+
+use super::label_lists::{centres, region_labels, unused_labels};
+use super::measurements::Measurement;
+use super::participants::{number_repeats, repeats, without};
+use super::stack::{LoadContext, Stack};
+use crate::data::Table;
+use crate::io::formats::array_file::{ArrayFile, Notes, Variable};
+use crate::io::formats::modality::Modality;
+use crate::io::names::some_of;
+use crate::io::paths::file_name;
+use crate::io::read::series_of;
+use crate::io::study::diagnostics::Diagnostics;
+use crate::io::study::find::ids::{ScanKey, SubjectFile, entities, identify};
+use crate::io::study::find::locate::Source;
+use crate::io::study::find::omissions::{is_wanted, without_session};
+use crate::io::study::matrix::repair::RegionMatrix;
+use crate::io::{CohortOptions, DuplicateIds, ReadOptions, formats};
+use crate::{Error, Note, NoteKind, Progress, Result};
+
+/// A measurement that was found, and is not yet read.
+pub(crate) struct Loader<'a> {
+    modality: Modality,
+    options: &'a CohortOptions,
+    reading: ReadOptions,
+    storage: Storage,
+    /// What the file says about the regions.
+    pub regions: Option<Table>,
+    /// About how many numbers there are.
+    pub size: usize,
+}
+
+enum Storage {
+    Stack(PathBuf, Box<(Variable, ArrayFile)>),
+    Files(Vec<SubjectFile>),
+}
+
+impl<'a> Loader<'a> {
+    /// Looks at the source without reading it. A shared file may hold nothing for this modality.
+    pub fn open(
+        modality: Modality,
+        source: Source,
+        options: &'a CohortOptions,
+        known: &HashSet<&str>,
+    ) -> Result<Option<Self>> {
+        let own = options.variable_of(modality);
+        let reading =
+            ReadOptions { variable: own.or(options.variable.as_ref()).cloned(), ..options.reading() };
+        let (storage, size, regions) = match source {
+            Source::Files(files) => {
+                let files = identify(files, known);
+                let first =
+                    files.iter().take(3).find_map(|file| open_variable(modality, &file.path, &reading).ok());
+                let size = first.as_ref().map_or(0, |(variable, _)| variable.shape.iter().product::<usize>());
+                let size = size.saturating_mul(files.len());
+                (Storage::Files(files), size, first.and_then(|(_, contents)| contents.regions))
+            }
+            Source::Shared(path)
+                if own.is_none()
+                    && !formats::open(&path, &reading, modality.purpose())?
+                        .variables
+                        .iter()
+                        .any(|variable| modality.suits(variable)) =>
+            {
+                return Ok(None);
+            }
+            Source::Stack(path) | Source::Shared(path) => {
+                let (variable, mut contents) = open_variable(modality, &path, &reading)?;
+                // Vectorised triangles double as they unfold.
+                let size = variable
+                    .shape
+                    .iter()
+                    .product::<usize>()
+                    .saturating_mul(if variable.shape.len() == 2 { 2 } else { 1 });
+                let regions = contents.regions.take().or_else(|| centres(&mut contents, &variable));
+                (Storage::Stack(path, Box::new((variable, contents))), size, regions)
+            }
+        };
+        Ok(Some(Self { modality, options, reading, storage, regions, size }))
+    }
+
+    /// Whether the subjects are told apart by their files' names.
+    pub fn has_files(&self) -> bool {
+        matches!(self.storage, Storage::Files(_))
+    }
+
+    /// Reads every subject that is wanted. `regions` is their number, if it is known by now.
+    pub fn read(
+        self,
+        context: &LoadContext,
+        diagnostics: &mut Diagnostics,
+        progress: &Progress,
+    ) -> Result<Vec<Measurement>> {
+        let Self { modality, options, reading, storage, .. } = self;
+        let label = format!("reading {}", modality.label());
+        let outcomes: Vec<Result<(Measurement, Notes)>> = match storage {
+            Storage::Files(files) => {
+                let files = distinct_files(files, options, diagnostics);
+                let task = progress.task(&label, files.len());
+                let read = |SubjectFile { key, path }| {
+                    let mut notes = Notes::new();
+                    let matrix = read_file(modality, &path, &reading, context.regions, &mut notes);
+                    task.step().map(|()| (Measurement { key, file: path, matrix }, notes))
+                };
+                files.into_par_iter().map(read).collect()
+            }
+            Storage::Stack(path, opened) => {
+                let stack = Stack::read(modality, *opened, options, &reading, context, diagnostics)
+                    .map_err(|error| error.about(modality.label()).in_file(&path))?;
+                let task = progress.task(&label, stack.matrices.len());
+                let clean = |(key, values): (ScanKey, Array2<f64>)| {
+                    let mut notes = Notes::new();
+                    let matrix = stack.format.apply(modality, values, &reading, context.regions, &mut notes);
+                    task.step().map(|()| (Measurement { key, file: path.clone(), matrix }, notes))
+                };
+                stack.matrices.into_par_iter().map(clean).collect()
+            }
+        };
+        let mut items = Vec::new();
+        for outcome in outcomes {
+            let (item, notes) = outcome?;
+            notes
+                .into_iter()
+                .for_each(|note| diagnostics.note_about(&item.key.label(), note.about(modality.label())));
+            items.push(item);
+        }
+        Ok(items)
+    }
+}
+
+fn open_variable(modality: Modality, path: &Path, reading: &ReadOptions) -> Result<(Variable, ArrayFile)> {
+    let mut contents = formats::open(path, reading, modality.purpose())?;
+    let option = format!("{}_variable` or `variable", modality.key());
+    let variable = contents.take(reading.variable.as_deref(), &option, |variable| modality.suits(variable));
+    Ok((variable.map_err(|error| error.in_file(path))?, contents))
+}
+
+fn read_file(
+    modality: Modality,
+    path: &Path,
+    reading: &ReadOptions,
+    regions: Option<usize>,
+    notes: &mut Notes,
+) -> Result<RegionMatrix> {
+    let (variable, mut contents) = open_variable(modality, path, reading)?;
+    let name = variable.name.clone();
+    let mut matrix = match modality {
+        Modality::Timeseries => series_of(variable, &mut contents, regions, reading),
+        _ => RegionMatrix::connectivity(variable, reading, &mut contents.notes),
+    }?;
+    matrix.names =
+        matrix.names.take().or_else(|| region_labels(&mut contents, &name, matrix.len()).map(Into::into));
+    if matrix.names.is_none() {
+        let warning = unused_labels(&contents, &name, 1);
+        contents.notes.extend(warning);
+    }
+    *notes = contents.notes;
+    Ok(matrix)
+}
+
+/// The wanted files, one for each scan.
+fn distinct_files(
+    mut files: Vec<SubjectFile>,
+    options: &CohortOptions,
+    diagnostics: &mut Diagnostics,
+) -> Vec<SubjectFile> {
+    if options.duplicates == DuplicateIds::Sessions {
+        number_repeats(files.iter_mut().map(|file| &mut file.key).collect());
+    }
+    diagnostics.people.extend(files.iter().map(|file| file.key.person().to_owned()));
+    without_session(&Vec::from_iter(files.iter().map(|file| &file.key)), options, diagnostics);
+    files.retain(|file| is_wanted(&file.key, options));
+    let repeats = repeats(files.iter().map(|file| &file.key));
+    for &(first, again) in &repeats {
+        let (first, again) = (&files[first], &files[again]);
+        if options.duplicates == DuplicateIds::First {
+            diagnostics.note_about(
+                &first.key.label(),
+                Note::new(NoteKind::LeftOut, "kept the first of several files"),
+            );
+            continue;
+        }
+        let (ours, theirs) = (entities(&first.path), entities(&again.path));
+        let differing: BTreeSet<&String> =
+            ours.keys().chain(theirs.keys()).filter(|key| ours.get(*key) != theirs.get(*key)).collect();
+        let choice = differing.first().map(|key| {
+            let value = ours.get(*key).or(theirs.get(*key)).cloned().unwrap_or_default();
+            format!(
+                "they differ in {}: choose with `entities: #{{ {key}: \"{value}\" }}`, or ",
+                some_of(&differing)
+            )
+        });
+        let message = format!(
+            "{} is a duplicate ID: it has the files {} and {}",
+            first.key.label(),
+            file_name(&first.path),
+            file_name(&again.path)
+        );
+        let help =
+            format!("{}set the option `duplicates` to \"sessions\" or \"first\"", choice.unwrap_or_default());
+        diagnostics.problems.push(Error::data(message).in_file(&again.path).with_help(help));
+    }
+    without(files, &repeats)
+}

@@ -1,0 +1,11 @@
+//! From a study's folders to a cohort: find, load, align, pair and check. Also atlases and named data.
+
+pub(crate) mod atlas;
+pub(crate) mod check;
+pub(crate) mod cohort;
+pub(crate) mod confounds;
+mod diagnostics;
+mod find;
+mod load;
+pub(crate) mod matrix;
+pub(crate) mod named;
