@@ -38,6 +38,8 @@ pub struct Error(Box<Details>);
 struct Details {
     kind: ErrorKind,
     message: String,
+    /// The subject, model or step that the message opens with.
+    topic: Option<String>,
     file: Option<PathBuf>,
     help: Option<String>,
     causes: Vec<Arc<dyn Cause>>,
@@ -56,7 +58,7 @@ impl Error {
     #[cold]
     #[inline(never)]
     fn boxed(kind: ErrorKind, message: String) -> Self {
-        Self(Box::new(Details { kind, message, file: None, help: None, causes: Vec::new() }))
+        Self(Box::new(Details { kind, message, topic: None, file: None, help: None, causes: Vec::new() }))
     }
 
     /// The system failed to `action` ("read", "write") the file at `path`.
@@ -158,7 +160,18 @@ impl Error {
         if self.0.kind != ErrorKind::Cancelled {
             self.0.message = format!("{topic}: {}", self.0.message);
         }
+        self.with_topic(topic.to_string())
+    }
+
+    /// Records that the message opens with the name of this subject, model or step.
+    pub(crate) fn with_topic(mut self, topic: String) -> Self {
+        self.0.topic = Some(topic);
         self
+    }
+
+    /// The subject, model or step that the message opens with, if that was recorded.
+    pub(crate) fn topic(&self) -> Option<&str> {
+        self.0.topic.as_deref()
     }
 
     /// Records a cause, which [`Error::cause`] finds by its type.

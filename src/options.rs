@@ -1,7 +1,7 @@
 //! Option structs, declared once for the Rust API, scripts, help and saved files.
 
-use serde::Serialize;
 use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use crate::{Note, NoteKind, Progress};
@@ -29,6 +29,39 @@ pub trait Options: Default + Clone + Serialize + DeserializeOwned + Send + Sync 
     /// Tells the notes of [`Options::ignored`].
     fn tell_ignored(&self, progress: &Progress) {
         tell_all(self.ignored(), progress);
+    }
+}
+
+/// One name or several: `"group".into()`, or `["group", "group:age"].into()`.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(from = "OneOrMany")]
+pub struct Names(pub(crate) Vec<String>);
+
+#[derive(Deserialize)]
+#[serde(untagged, expecting = "expected a name, or a list of names")]
+enum OneOrMany {
+    One(String),
+    Many(Vec<String>),
+}
+
+impl From<OneOrMany> for Names {
+    fn from(names: OneOrMany) -> Self {
+        match names {
+            OneOrMany::One(name) => Self(vec![name]),
+            OneOrMany::Many(names) => Self(names),
+        }
+    }
+}
+
+impl From<&str> for Names {
+    fn from(name: &str) -> Self {
+        [name].into()
+    }
+}
+
+impl<const N: usize> From<[&str; N]> for Names {
+    fn from(names: [&str; N]) -> Self {
+        Self(names.map(str::to_owned).into())
     }
 }
 

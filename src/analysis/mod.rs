@@ -13,13 +13,14 @@ mod reliability;
 mod sgfc;
 mod similarity;
 mod simulation;
+mod walk_sweep;
 
 pub use coupling::{Coupling, CouplingOptions, CouplingPairs, coupling};
 pub use demo::{DemoOptions, demo_cohort};
 pub use evaluation::{
     COVARIATES_ONLY, Design, EvaluateOptions, Evaluation, GROUP_MEAN, ModelRecord, Plan, Scheme,
 };
-pub use evaluation::{Sweep, TestCohort, affine_invariant_distance, evaluate, sweep, sweep_walks};
+pub use evaluation::{Sweep, TestCohort, affine_invariant_distance, evaluate, sweep};
 pub(crate) use glm::{ALPHA, FittedCurve, Layout, Observations};
 pub use glm::{Glm, GlmOptions, GlmValues, Names, RepeatedScans, glm};
 pub use graph_measures::{GraphMeasure, GraphMeasureOptions, GraphSource, graph_measures};
@@ -31,6 +32,7 @@ pub use reliability::{Icc, IccOptions, icc};
 pub use sgfc::{Sgfc, SgfcOptions, sgfc};
 pub use similarity::{Similarity, Spectra, SpectraOptions, similarity, spectra};
 pub use simulation::{SimulationOptions, simulate};
+pub use walk_sweep::sweep_walks;
 mod embedded;
 mod phenotype;
 

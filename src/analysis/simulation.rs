@@ -5,7 +5,7 @@ use rand::seq::SliceRandom;
 use crate::Options as _;
 use crate::data::{Cohort, Sc, Scan};
 use crate::linalg::from_upper_triangle;
-use crate::models::Fitted;
+use crate::models::{Fitted, Subject};
 use crate::options::options;
 use crate::{Progress, Result, rng};
 
@@ -39,7 +39,7 @@ pub fn simulate(
             sc = Sc::new(from_upper_triangle(sc.n_regions(), (&weights).into()))?;
         }
         task.step()?;
-        let fc = Some(fitted.predict(&sc)?);
+        let fc = Some(fitted.predict_subject(&Subject::of(cohort, index)?.with_sc(&sc))?);
         Ok(Scan { id: scan.id.clone(), session: scan.session.clone(), sc: Some(sc), fc, ..Scan::default() })
     });
     Ok(Cohort::new(scans.collect::<Result<_>>()?, cohort.atlas().clone())?.synthetic())

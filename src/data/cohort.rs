@@ -9,7 +9,7 @@ use ndarray::Array2;
 use super::connectivity::require_indices;
 use super::findings::Checks;
 use super::participants::rows_of;
-use super::{Atlas, Column, Fc, FcScale, History, Sc, Scan, Step, Table};
+use super::{Atlas, Column, Fc, FcScale, History, Prepared, Sc, Scan, Step, Table};
 use crate::arrays::Mask;
 use crate::error::ensure;
 use crate::stats::{label_codes, mean};
@@ -29,6 +29,7 @@ pub struct Cohort {
     synthetic: bool,
     group_column: Option<Arc<str>>,
     history: History,
+    prepared: Prepared,
     /// None in a [working copy](Cohort::working_copy).
     checks: Option<Arc<Checks>>,
 }
@@ -46,6 +47,7 @@ impl Cohort {
             synthetic: false,
             group_column: None,
             history: History::default(),
+            prepared: Prepared::default(),
             checks: Some(Arc::default()),
         }
         .checked()
@@ -126,6 +128,16 @@ impl Cohort {
     /// again, and holding people out of it is no step of their preparation.
     pub(crate) fn working_copy(&self) -> Self {
         Self { checks: None, ..self.clone() }
+    }
+
+    /// What models have computed once for this cohort, or for the one that it was selected from.
+    pub fn prepared(&self) -> &Prepared {
+        &self.prepared
+    }
+
+    /// This cohort with other prepared values.
+    pub(crate) fn with_prepared(self, prepared: Prepared) -> Self {
+        Self { prepared, ..self }
     }
 
     pub(super) fn checks(&self) -> Option<&Arc<Checks>> {
@@ -245,7 +257,7 @@ impl Cohort {
     /// The mean FC, on the cohort's own scale.
     pub fn mean_fc(&self) -> Result<Fc> {
         let n = self.n_regions();
-        let sum = self.fcs()?.iter().fold(Array2::zeros((n, n)), |sum, fc| sum + fc.matrix());
+        let sum = self.fcs()?.iter().fold(Array2::zeros((n, n)), |sum, fc| sum + fc.dense());
         Fc::new(sum / self.len() as f64, self.fc_scale()?)
     }
 
@@ -361,7 +373,7 @@ impl Cohort {
     pub(crate) fn replace_scans(&self, mut f: impl FnMut(&Scan) -> Result<Scan>) -> Result<Self> {
         let mut apply = |scan: &Scan| match f(scan) {
             Ok(new) => Ok(Scan { id: scan.id.clone(), session: scan.session.clone(), ..new }),
-            Err(error) if error.message().starts_with(&scan.label()) => Err(error),
+            Err(error) if error.topic() == Some(&*scan.label()) => Err(error),
             Err(error) => Err(error.about(scan.label())),
         };
         let scans = self.scans.iter().map(&mut apply).collect::<Result<_>>()?;

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
-use ndarray::{Array1, Array2, ArrayView2, Axis};
+use ndarray::{Array1, Array2, ArrayView2, Axis, CowArray, Ix2};
 
 use super::memo::Memo;
 use crate::error::ensure;
@@ -73,6 +73,12 @@ impl Sc {
     /// The weights.
     pub fn matrix(&self) -> ArrayView2<'_, f64> {
         self.0.weights.view()
+    }
+
+    /// The weights, for a pass over a whole cohort. Unlike [`Sc::matrix`], it does not oblige the SC to keep a
+    /// square matrix.
+    pub(crate) fn dense(&self) -> CowArray<'_, f64, Ix2> {
+        self.matrix().into()
     }
 
     /// The number of regions.
@@ -202,6 +208,11 @@ impl Fc {
     /// The values.
     pub fn matrix(&self) -> ArrayView2<'_, f64> {
         self.values.view()
+    }
+
+    /// The values, for a pass over a whole cohort. See [`Sc::dense`].
+    pub(crate) fn dense(&self) -> CowArray<'_, f64, Ix2> {
+        self.matrix().into()
     }
 
     /// The values with ones on the diagonal, as the spectral methods take them.

@@ -167,6 +167,7 @@ impl Scan {
 
     fn lacks(&self, what: &str, key: &str) -> Error {
         Error::data(format!("{} has no {what}", self.label()))
+            .with_topic(self.label())
             .with_help(format!("add `{key}` to the cohort's folder, or give it as an option of `cohort`"))
     }
 }

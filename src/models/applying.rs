@@ -1,6 +1,6 @@
 //! Applying a fit to people whom it has not seen.
 
-use super::{Fitted, Mapping};
+use super::{Fitted, Mapping, Subject};
 use crate::data::{Cohort, Fc, FcScale, Sc, Scan};
 use crate::{Note, NoteKind, Progress, Result, linalg};
 
@@ -8,11 +8,11 @@ impl<M: Mapping + ?Sized> Fitted<M> {
     /// The cohort with a predicted FC for every scan, in place of any measured one and its time series.
     pub fn predict_cohort(&self, cohort: &Cohort, progress: &Progress) -> Result<Cohort> {
         let cohort = &self.in_own_order(cohort, progress)?;
-        self.check_cohort_scs(cohort, progress);
+        self.check_cohort_scs(cohort, None, progress);
         let (task, nested) = (progress.task("Predicting", cohort.len()), progress.nested());
-        let scans = cohort.scans().iter().map(|scan| {
+        let scans = cohort.scans().iter().enumerate().map(|(index, scan)| {
             task.step()?;
-            let fc = self.predict_noting_peak(scan.sc()?, &scan.label(), &nested)?;
+            let fc = noting_peak(self.predict_subject(&Subject::of(cohort, index)?), &scan.label(), &nested)?;
             Ok(Scan { fc: Some(fc), timeseries: None, ..scan.clone() })
         });
         let predicted = Cohort::new(scans.collect::<Result<_>>()?, cohort.atlas().clone())?;
@@ -27,24 +27,28 @@ impl<M: Mapping + ?Sized> Fitted<M> {
     /// [`Fitted::predict`], with a note if the SC of `subject` is plainly unlike the training SCs, or if the
     /// prediction passes the range of its scale.
     pub fn predict_noting(&self, sc: &Sc, subject: &str, progress: &Progress) -> Result<Fc> {
-        let fc = self.predict_noting_peak(sc, subject, progress)?;
-        self.check_scs(&[(subject.to_owned(), sc)], progress);
+        let fc = noting_peak(self.predict(sc), subject, progress)?;
+        self.check_scs(&[(subject.to_owned(), sc)], &|sc| self.apply(sc), progress);
         Ok(fc)
     }
+}
 
-    fn predict_noting_peak(&self, sc: &Sc, subject: &str, progress: &Progress) -> Result<Fc> {
-        let fc = self.predict(sc).map_err(|error| error.about(subject))?;
-        let peak = linalg::peak(fc.matrix());
-        let text = match fc.scale() {
-            FcScale::R if peak > 1.0 => {
-                "the predicted FC passes ±1, so it is no correlation, and a file of it would be read as Fisher z".into()
-            }
-            FcScale::Z if peak > 5.0 => {
-                format!("the FC predicted for {subject} reaches {peak:.0}: is that SC weighted as the training SCs were?")
-            }
-            _ => return Ok(fc),
-        };
-        progress.tell(Note::warning(NoteKind::Suspect, text));
-        Ok(fc)
-    }
+/// The prediction for `subject`, with a warning if it passes the range of its scale.
+fn noting_peak(prediction: Result<Fc>, subject: &str, progress: &Progress) -> Result<Fc> {
+    let fc = prediction.map_err(|error| error.about(subject))?;
+    let peak = linalg::peak(fc.matrix());
+    let text = match fc.scale() {
+        FcScale::R if peak > 1.0 => {
+            "the predicted FC passes ±1, so it is no correlation, and a file of it would be read as Fisher z"
+                .into()
+        }
+        FcScale::Z if peak > 5.0 => {
+            format!(
+                "the FC predicted for {subject} reaches {peak:.0}: is that SC weighted as the training SCs were?"
+            )
+        }
+        _ => return Ok(fc),
+    };
+    progress.tell(Note::warning(NoteKind::Suspect, text));
+    Ok(fc)
 }

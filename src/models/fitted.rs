@@ -9,12 +9,13 @@ use ndarray::Array2;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::WeightRange;
 use super::sc_profile::ScProfile;
-use crate::Result;
+use super::{Subject, WeightRange};
 use crate::data::{Cohort, Fc, FcScale, Sc};
 use crate::error::ensure;
 use crate::io::Archive;
+use crate::plot::{self, Figure, GridOptions};
+use crate::{Error, Result};
 
 /// What a model learned: a function from SC to FC.
 pub trait Mapping: Any + fmt::Debug + Send + Sync {
@@ -22,12 +23,23 @@ pub trait Mapping: Any + fmt::Debug + Send + Sync {
     /// Callers use [`Fitted::predict`].
     fn apply(&self, sc: &Sc) -> Result<Array2<f64>>;
 
+    /// [`Mapping::apply`] for a mapping that needs more than the SC: an ID, a session, covariates or the name of a
+    /// split. Callers use [`Fitted::predict_subject`].
+    fn apply_to(&self, subject: &Subject<'_>) -> Result<Array2<f64>> {
+        self.apply(subject.sc)
+    }
+
     /// Puts what was learned into `archive`, and returns the [`Restore::KIND`] that reads it back.
     fn store(&self, archive: &mut Archive) -> Result<&'static str>;
 
     /// A few words on what was learned, for the fit's one-line summary.
     fn summary(&self) -> Option<String> {
         None
+    }
+
+    /// Panels that show what was learned, which [`Fitted::plot`] puts together.
+    fn panels(&self) -> Result<Vec<Figure>> {
+        Ok(Vec::new())
     }
 }
 
@@ -70,6 +82,11 @@ pub struct Provenance {
 }
 
 impl Provenance {
+    /// The note in the corner of the fit's figures.
+    pub(super) fn figure_note(&self) -> String {
+        plot::origin("", self.synthetic)
+    }
+
     pub(super) fn new(model: String, options: Value, built_in: bool, training: &Cohort) -> Result<Self> {
         Ok(Self {
             label: model.clone(),
@@ -120,9 +137,18 @@ impl Fitted {
 impl<M: Mapping + ?Sized> Fitted<M> {
     /// Predicts the FC of a person with this SC. A built-in model's correlations lie within (−1, 1).
     pub fn predict(&self, sc: &Sc) -> Result<Fc> {
+        self.checked_prediction(sc, || self.mapping.apply(sc))
+    }
+
+    /// [`Fitted::predict`] for a scan of a cohort, whose ID and covariates the model may use.
+    pub fn predict_subject(&self, subject: &Subject<'_>) -> Result<Fc> {
+        self.checked_prediction(subject.sc, || self.mapping.apply_to(subject))
+    }
+
+    fn checked_prediction(&self, sc: &Sc, apply: impl FnOnce() -> Result<Array2<f64>>) -> Result<Fc> {
         let (found, fitted) = (sc.n_regions(), self.provenance.regions.len());
         ensure!(found == fitted, data, "the SC has {found} regions; the model was fitted to {fitted}");
-        let prediction = self.mapping.apply(sc)?;
+        let prediction = apply()?;
         let (rows, columns) = prediction.dim();
         ensure!(
             (rows, columns) == (found, found),
@@ -132,6 +158,19 @@ impl<M: Mapping + ?Sized> Fitted<M> {
         let fc = Fc::symmetrised(prediction, self.provenance.scale)
             .map_err(|error| error.about("the prediction"))?;
         Ok(if self.provenance.unbounded { fc } else { fc.bounded() })
+    }
+
+    /// What the model learned, as one figure.
+    pub fn plot(&self) -> Result<Figure> {
+        let panels = self.mapping.panels()?;
+        if panels.is_empty() {
+            return Err(Error::argument(format!(
+                "a fit of `{}` has no figure of its own",
+                self.provenance.model
+            )));
+        }
+        let note = self.provenance.figure_note();
+        plot::grid(&panels, &GridOptions { letters: panels.len() > 1, note, ..Default::default() })
     }
 
     /// The model, options and data behind the fit.

@@ -12,14 +12,17 @@ mod embedding_cosine;
 mod embedding_mlp;
 mod extrapolation;
 mod fitted;
+mod linear_dynamics;
 mod mkl;
 mod model;
 mod regions;
+mod registration;
 mod residual;
 pub mod riemannian;
 mod saved;
 mod sc_profile;
-mod subjects;
+mod subject;
+mod training_set;
 mod tune;
 mod weight_range;
 
@@ -34,12 +37,35 @@ pub use eigenmode::{diffusion, eigenmode, series, spectral};
 pub use embedding_cosine::{EmbeddingCosine, EmbeddingCosineFit};
 pub use embedding_mlp::{EdgeNetwork, EmbeddingMlp, EmbeddingMlpFit, Level};
 pub use fitted::{Fitted, Mapping, Provenance, Restore};
+pub use linear_dynamics::{LinearDynamicsFit, OrnsteinUhlenbeck, Sar};
 pub use mkl::{Mkl, MklFit};
 pub use model::{AnyModel, Model};
+use registration::{Registration, register};
 pub use residual::{Importance, Residual, ResidualFeature, ResidualFit};
 pub use riemannian::{Riemannian, RiemannianFit};
 #[cfg(feature = "frontend")]
 pub(crate) use saved::check_model_path;
 pub use saved::load_model;
+pub use subject::Subject;
 pub use tune::{Tune, TuneFit, TuneOptions, tune};
 pub use weight_range::WeightRange;
+
+/// Every model of the library. [`load_model`] reads the fits of these, and the contract test runs over them.
+const BUILT_IN: &[Registration] = &[
+    register::<GroupMean>(),
+    register::<Direct>(),
+    register::<Eigenmode>(),
+    register::<Sar>(),
+    register::<OrnsteinUhlenbeck>(),
+    register::<Mkl>(),
+    register::<Residual>(),
+    register::<Communication>(),
+    register::<Riemannian>(),
+    register::<EmbeddingCosine>(),
+    register::<EmbeddingMlp>(),
+];
+
+/// Every model of the library, with its default options.
+pub fn built_in_models() -> Vec<AnyModel> {
+    BUILT_IN.iter().map(|model| (model.default)()).collect()
+}

@@ -8,7 +8,7 @@ use serde::Serialize;
 use serde_json::Value;
 
 use super::{Fitted, Mapping, Provenance};
-use crate::data::{Cohort, Usage};
+use crate::data::{Cohort, Prepared, Usage};
 use crate::options::tell_all;
 use crate::{Note, Progress, Result};
 
@@ -49,6 +49,15 @@ pub trait Model: Serialize + Send + Sync + 'static {
         (32 * regions * regions) as u64
     }
 
+    /// Computes what the fits to all parts of `cohort` can share, and adds it to `prepared` unless it is there.
+    /// [`Model::train`] finds it in [`Cohort::prepared`], and must work without it too.
+    ///
+    /// The cohort includes the subjects who will be held out. So nothing may be learned here: a value must belong to
+    /// one scan or to one pair of scans, and a fit may read only those of its training scans.
+    fn prepare(&self, _cohort: &Cohort, _prepared: &mut Prepared, _progress: &Progress) -> Result<()> {
+        Ok(())
+    }
+
     /// Learns from `training` alone, with checked options. Callers use [`Model::fit`].
     fn train(&self, training: &Cohort, progress: &Progress) -> Result<Self::Fit>;
 
@@ -60,6 +69,16 @@ pub trait Model: Serialize + Send + Sync + 'static {
         training.require_sound(&Usage::SC_AND_FC, progress)?;
         let provenance = Provenance::new(self.name(), options_of(self), self.is_built_in(), training)?;
         Ok(Fitted::new(provenance, self.train(&training.working_copy(), progress)?))
+    }
+
+    /// The models that one warm-started fit passes through, from the first. Most models have none.
+    fn stages(&self) -> Vec<AnyModel> {
+        Vec::new()
+    }
+
+    /// A fit for each of the [stages](Model::stages). A model overrides this to start each from the one before.
+    fn fit_stages(&self, training: &Cohort, progress: &Progress) -> Result<Vec<Fitted>> {
+        self.stages().iter().map(|stage| stage.fit(training, progress)).collect()
     }
 
     /// This model under another label, to tell two settings apart in one evaluation.
@@ -91,7 +110,11 @@ trait Erased: Any + Send + Sync {
     fn is_built_in(&self) -> bool;
     fn check(&self) -> Result<()>;
     fn memory(&self, subjects: usize, regions: usize) -> u64;
+    fn ignored_options(&self) -> Vec<Note>;
+    fn prepare(&self, cohort: &Cohort, prepared: &mut Prepared, progress: &Progress) -> Result<()>;
     fn fit(&self, training: &Cohort, progress: &Progress) -> Result<Fitted>;
+    fn stages(&self) -> Vec<AnyModel>;
+    fn fit_stages(&self, training: &Cohort, progress: &Progress) -> Result<Vec<Fitted>>;
 }
 
 impl<M: Model> Erased for M {
@@ -118,6 +141,18 @@ impl<M: Model> Erased for M {
     }
     fn fit(&self, training: &Cohort, progress: &Progress) -> Result<Fitted> {
         Model::fit(self, training, progress).map(Fitted::erased)
+    }
+    fn ignored_options(&self) -> Vec<Note> {
+        Model::ignored_options(self)
+    }
+    fn prepare(&self, cohort: &Cohort, prepared: &mut Prepared, progress: &Progress) -> Result<()> {
+        Model::prepare(self, cohort, prepared, progress)
+    }
+    fn stages(&self) -> Vec<AnyModel> {
+        Model::stages(self)
+    }
+    fn fit_stages(&self, training: &Cohort, progress: &Progress) -> Result<Vec<Fitted>> {
+        Model::fit_stages(self, training, progress)
     }
 }
 
@@ -181,6 +216,28 @@ impl AnyModel {
     /// See [`Model::fit`].
     pub fn fit(&self, training: &Cohort, progress: &Progress) -> Result<Fitted> {
         Ok(self.model.fit(training, progress)?.named(&self.label))
+    }
+
+    /// The cohort with what this model [prepares](Model::prepare), for fits to many selections of its scans.
+    pub fn prepare(&self, cohort: Cohort, progress: &Progress) -> Result<Cohort> {
+        let mut prepared = cohort.prepared().clone();
+        self.model.prepare(&cohort, &mut prepared, progress)?;
+        Ok(cohort.with_prepared(prepared))
+    }
+
+    /// See [`Model::ignored_options`].
+    pub(crate) fn ignored_options(&self) -> Vec<Note> {
+        self.model.ignored_options()
+    }
+
+    /// See [`Model::stages`].
+    pub(crate) fn stages(&self) -> Vec<Self> {
+        self.model.stages()
+    }
+
+    /// See [`Model::fit_stages`].
+    pub(crate) fn fit_stages(&self, training: &Cohort, progress: &Progress) -> Result<Vec<Fitted>> {
+        self.model.fit_stages(training, progress)
     }
 }
 

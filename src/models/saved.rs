@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::{Fitted, Mapping, Provenance, Restore};
+use super::{BUILT_IN, Fitted, Mapping, Provenance};
 use crate::data::MAX_REGIONS;
 use crate::error::ensure;
 use crate::io::Archive;
@@ -12,28 +12,6 @@ const FORMAT: &str = "model";
 
 /// Raise it when an older reader would misread a new file, and keep reading the older versions.
 const VERSION: u32 = 1;
-
-type Reader = fn(&Archive, Provenance) -> Result<Fitted>;
-
-/// Every stored layout. A new model adds its line here.
-const KINDS: &[(&str, Reader)] = &[
-    kind::<super::GroupMeanFit>(),
-    kind::<super::DirectFit>(),
-    kind::<super::EigenmodeFit>(),
-    kind::<super::MklFit>(),
-    kind::<super::ResidualFit>(),
-    kind::<super::CommunicationFit>(),
-    kind::<super::RiemannianFit>(),
-    kind::<super::EmbeddingCosineFit>(),
-    kind::<super::EmbeddingMlpFit>(),
-];
-
-const fn kind<M: Restore>() -> (&'static str, Reader) {
-    (M::KIND, |archive, provenance| {
-        let mapping = M::restore(archive, provenance.regions.len())?;
-        Ok(Fitted::new(provenance, mapping).erased())
-    })
-}
 
 impl<M: Mapping + ?Sized> Fitted<M> {
     /// Writes the fit to an `.npz` file, which [`load_model`] reads and NumPy opens.
@@ -71,11 +49,11 @@ fn restore(archive: &Archive) -> Result<Fitted> {
     let (provenance, kind): (Provenance, String) = (archive.get("provenance")?, archive.get("kind")?);
     let regions = provenance.regions.len();
     ensure!((2..=MAX_REGIONS).contains(&regions), format, "the stored model has {regions} regions");
-    let (_, read) = KINDS.iter().find(|(known, _)| *known == kind).ok_or_else(|| {
+    let model = BUILT_IN.iter().find(|model| model.kind == kind).ok_or_else(|| {
         Error::format(format!("the kind of model `{kind}` is unknown"))
             .with_help("a newer Connectolab may have written it: update yours")
     })?;
-    read(archive, provenance)
+    (model.restore)(archive, provenance)
 }
 
 impl super::AnyModel {

@@ -49,7 +49,7 @@ fn ratio(part: f64, whole: f64) -> f64 {
 
 impl Measures {
     fn of(sc: &Sc, partners: &[usize]) -> Self {
-        let (weights, n) = (sc.matrix(), sc.n_regions() as f64);
+        let (weights, n) = (sc.dense(), sc.n_regions() as f64);
         let (mut strengths, mut squares, mut connections) = (Array1::zeros(sc.n_regions()), 0.0, 0);
         for (strength, row) in strengths.iter_mut().zip(weights.rows()) {
             *strength = row.sum();
@@ -87,7 +87,7 @@ impl ScProfile {
         let (scs, n) =
             (Vec::from_iter(cohort.scans().iter().filter_map(|scan| scan.sc.as_ref())), cohort.n_regions());
         let sum =
-            scs.iter().take(BACKBONE_SCANS).fold(Array2::<f64>::zeros((n, n)), |sum, sc| sum + sc.matrix());
+            scs.iter().take(BACKBONE_SCANS).fold(Array2::<f64>::zeros((n, n)), |sum, sc| sum + sc.dense());
         let strongest = |i| (0..n).max_by(|&a, &b| sum[[i, a]].total_cmp(&sum[[i, b]])).unwrap_or(i);
         let partners = Vec::from_iter((0..n).map(strongest));
         let (least, most) = scs

@@ -4,12 +4,13 @@ use ndarray::Array2;
 use serde::Serialize;
 use serde_json::{Map, Value, json};
 
-use super::subjects::{inner_folds, map_in_order};
-use super::{AnyModel, Fitted, Mapping, Model};
-use crate::data::{Cohort, Column, Sc, Table};
+use super::training_set::{inner_folds, map_in_order};
+use super::{AnyModel, Fitted, Mapping, Model, Subject};
+use crate::data::{Cohort, Column, Prepared, Sc, Table};
 use crate::error::ensure;
 use crate::io::Archive;
 use crate::options::options;
+use crate::plot::{self, BarOptions, Estimates, Figure};
 use crate::stats::{Split, mean, pearson};
 use crate::{Error, Progress, Result, rng};
 
@@ -147,6 +148,13 @@ impl Model for Tune {
         self.models().map(|model| model.memory(subjects, regions)).max().unwrap_or(0)
     }
 
+    fn prepare(&self, cohort: &Cohort, prepared: &mut Prepared, progress: &Progress) -> Result<()> {
+        let cohort = cohort.clone().with_prepared(prepared.clone());
+        let cohort = self.models().try_fold(cohort, |cohort, model| model.prepare(cohort, progress))?;
+        prepared.clone_from(cohort.prepared());
+        Ok(())
+    }
+
     fn train(&self, training: &Cohort, progress: &Progress) -> Result<TuneFit> {
         let rng = rng::stream(self.options.seed, "inner folds", 0);
         let folds = inner_folds(training, self.options.folds, rng, progress)?;
@@ -176,7 +184,10 @@ fn held_out_r(model: &AnyModel, cohort: &Cohort, folds: &[Split], progress: &Pro
     for fold in folds {
         let fitted = model.fit(&cohort.select(&fold.train)?, progress)?;
         scores.extend(map_in_order(&fold.test, progress, |&subject| {
-            Ok(pearson(&fitted.predict(cohort.sc(subject)?)?.edges(), &cohort.fc(subject)?.edges()))
+            Ok(pearson(
+                &fitted.predict_subject(&Subject::of(cohort, subject)?)?.edges(),
+                &cohort.fc(subject)?.edges(),
+            ))
         })?);
     }
     Ok(mean(&scores))
@@ -187,6 +198,10 @@ impl Mapping for TuneFit {
         Ok(self.winner.predict(sc)?.matrix().to_owned())
     }
 
+    fn apply_to(&self, subject: &Subject<'_>) -> Result<Array2<f64>> {
+        Ok(self.winner.predict_subject(subject)?.matrix().to_owned())
+    }
+
     fn store(&self, archive: &mut Archive) -> Result<&'static str> {
         self.winner.store_with_provenance(archive)
     }
@@ -194,12 +209,29 @@ impl Mapping for TuneFit {
     fn summary(&self) -> Option<String> {
         Some(format!("chose {}", self.choice))
     }
+
+    fn panels(&self) -> Result<Vec<Figure>> {
+        Ok([vec![self.search_panel(String::new())?], self.winner.panels()?].concat())
+    }
+}
+
+impl TuneFit {
+    fn search_panel(&self, note: String) -> Result<Figure> {
+        let candidates = Vec::from_iter(self.search.text("candidate")?.into_iter().flatten());
+        let options = BarOptions { y_label: "r on the inner folds".into(), note, ..Default::default() };
+        plot::intervals(&candidates, &[Estimates::new("", &self.search.numbers("r")?)], &options)
+    }
 }
 
 impl Fitted {
     /// The winner of a `tune` fit, or any other fit itself.
     pub(crate) fn chosen(&self) -> &Self {
         self.downcast::<TuneFit>().map_or(self, |tuned| tuned.winner.chosen())
+    }
+
+    /// Each candidate's r on the inner folds of a `tune` fit.
+    pub fn plot_search(&self) -> Result<Figure> {
+        self.tuned()?.search_panel(self.provenance().figure_note())
     }
 
     /// What a `tune` fit tried, and what it chose.

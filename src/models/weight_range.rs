@@ -19,7 +19,7 @@ pub struct WeightRange {
 }
 
 fn total(sc: &Sc) -> f64 {
-    sc.matrix().sum() / 2.0
+    sc.dense().sum() / 2.0
 }
 
 impl WeightRange {

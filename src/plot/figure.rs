@@ -107,3 +107,8 @@ impl fmt::Debug for Figure {
         fmt::Display::fmt(self, f)
     }
 }
+
+/// The note in a figure's corner: `given`, or else a word that the data are synthetic if they are.
+pub(crate) fn origin(given: &str, synthetic: bool) -> String {
+    if given.is_empty() && synthetic { "synthetic data" } else { given }.to_owned()
+}

@@ -34,6 +34,7 @@ pub use curves::TermPlotOptions;
 pub(crate) use curves::{FittedPoints, fitted_curves};
 pub use export::SaveOptions;
 pub use figure::Figure;
+pub(crate) use figure::origin;
 pub(crate) use grid::panel_width;
 pub use grid::{GridOptions, grid};
 pub use heatmap::{HeatmapOptions, heatmap, triangles};

@@ -1,6 +1,7 @@
 //! The words that a result puts on its figure where the user gave none.
 
 use crate::data::Atlas;
+pub(super) use crate::plot::origin;
 use crate::text::counted;
 pub(super) use crate::text::p_value;
 
@@ -12,11 +13,6 @@ pub(super) fn or(given: &str, fallback: impl Into<String>) -> String {
 /// `given`, or else each region's network.
 pub(super) fn networks_or(given: &[String], atlas: &Atlas) -> Vec<String> {
     if given.is_empty() { atlas.network_labels() } else { given.to_vec() }
-}
-
-/// The note in a figure's corner.
-pub(super) fn origin(given: &str, synthetic: bool) -> String {
-    or(given, if synthetic { "synthetic data" } else { "" })
 }
 
 /// A note with a further remark.

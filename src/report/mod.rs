@@ -14,12 +14,10 @@ mod individual;
 mod labels;
 mod maps;
 mod markup;
-mod models;
 mod notebook;
 mod nulls;
 mod page;
 mod phenotype;
-mod riemannian;
 mod saving;
 mod summaries;
 

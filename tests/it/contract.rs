@@ -5,9 +5,7 @@ use std::fs;
 use connectolab::analysis::{DemoOptions, demo_cohort};
 use connectolab::data::{Cohort, Fc, Sc, Scan};
 use connectolab::io::Archive;
-use connectolab::models::{
-    self, AnyModel, Direct, Fitted, GroupMean, Mkl, Model, Residual, Tune, TuneOptions,
-};
+use connectolab::models::{self, AnyModel, Fitted, Mkl, Model, Residual, Tune, TuneOptions};
 use connectolab::{ErrorKind, Progress};
 use ndarray::Array2;
 
@@ -15,22 +13,21 @@ use crate::support::{assert_all_close, fixture, random_sc};
 
 const REGIONS: usize = 16;
 
-/// Every model, each under a label of its own. A new model adds its line here.
+/// Some settings that take other paths than the defaults, or are quicker, and then the defaults of every other model
+/// in the library's list. Each has a label of its own.
 fn every_model() -> Vec<AnyModel> {
     let mut all: Vec<AnyModel> = vec![
-        GroupMean {}.into(),
-        Direct {}.into(),
-        Mkl::default().into(),
         Mkl { l1_share: 0.001, ..Mkl::default() }.named("mkl_elastic_net"),
-        Residual::default().into(),
-        models::Communication::default().into(),
-        models::Riemannian::default().into(),
-        models::EmbeddingCosine::default().into(),
         models::EmbeddingMlp { hidden: vec![8, 8], epochs: 3, ..Default::default() }.into(),
         Residual { penalty: Some(1.0), landmarks: 4, ..Residual::default() }.named("residual_landmarks"),
         Tune::among(&[models::series().into(), models::spectral().into()], &TuneOptions::default()).into(),
     ];
     all.extend((0..=9).map(|number| models::eigenmode(number).unwrap().into()));
+    for model in models::built_in_models() {
+        if all.iter().all(|listed| listed.label() != model.label()) {
+            all.push(model);
+        }
+    }
     all
 }
 

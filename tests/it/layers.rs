@@ -15,10 +15,10 @@ const ROWS: [&[&str]; 11] = [
     &["stats", "optim", "arrays"],
     &["data"],
     &["io", "graph", "signal"],
-    &["embedding", "nulls"],
+    &["embedding", "nulls", "plot"],
     &["models"],
     &["analysis"],
-    &["plot", "report"],
+    &["report"],
     &["script"],
     &["frontend"],
 ];

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
+use super::split::{Split, Training};
 use crate::data::{Atlas, Cohort, Fc, FcScale, History, Sc, Table, checksum};
 use crate::models::AnyModel;
 
@@ -62,12 +63,6 @@ impl From<&AnyModel> for ModelRecord {
     }
 }
 
-/// The scans that one split holds out, ascending. All others train, so a list of them need not be kept.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub(super) struct HeldOut {
-    pub test: Vec<usize>,
-}
-
 /// The models, subjects and splits of an evaluation. A shard carries it, so merging needs no cohort.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -106,8 +101,9 @@ pub struct Design {
     pub(super) scans: Table,
     /// Each of those scans' group, as a number.
     pub(super) groups: Vec<usize>,
-    /// Each repeat's splits in turn. With a second cohort, `test` indexes that one.
-    pub(super) splits: Vec<HeldOut>,
+    /// Each repeat's splits in turn.
+    #[serde(with = "super::stored_splits")]
+    pub(super) splits: Vec<Split>,
     /// The number of scans in the cohort that trains.
     pub(super) cohort_size: usize,
     /// The code that made the models, where their options may not tell them from others.
@@ -126,16 +122,21 @@ impl Design {
 
     /// Whether a subject that is tested in one split trains in another.
     pub(super) fn overlaps(&self) -> bool {
-        matches!(self.scheme, Scheme::Folds { .. } | Scheme::LeaveOneOut)
+        self.splits.len() > 1
     }
 
     /// The indices of the models that were asked for: all but the group mean and the covariates-only row.
-    pub fn contenders(&self) -> std::ops::Range<usize> {
+    pub fn requested_models(&self) -> std::ops::Range<usize> {
         1..self
             .models
             .iter()
             .rposition(|model| model.name != super::COVARIATES_ONLY)
             .map_or(1, |last| last + 1)
+    }
+
+    #[doc(hidden)]
+    pub fn contenders(&self) -> std::ops::Range<usize> {
+        self.requested_models()
     }
 
     /// Checksums of the inputs' values, which do not depend on the files that held them.
@@ -153,20 +154,25 @@ impl Design {
         {
             return false;
         }
-        let held_out = self.held_out();
-        let known = |scan: &usize| *scan < self.groups.len() && held_out.binary_search(scan).is_ok();
+        let known = |scan: &usize| *scan < self.groups.len();
         self.groups.len() == self.scans.len()
             && self.splits.iter().all(|split| !split.test.is_empty() && split.test.iter().all(known))
     }
 
     /// The number of scans that train in the first split.
     pub(super) fn training_size(&self) -> usize {
-        let held_out = if self.scheme == Scheme::SecondCohort { 0 } else { self.splits[0].test.len() };
-        self.cohort_size.saturating_sub(held_out)
+        match &self.splits[0].train {
+            Training::Only(scans) => scans.len(),
+            Training::Rest if self.scheme == Scheme::SecondCohort => self.cohort_size,
+            Training::Rest => self.cohort_size.saturating_sub(self.splits[0].test.len()),
+        }
     }
 
     /// The scans that train in a split.
-    pub(super) fn training(&self, split: &HeldOut) -> Vec<usize> {
+    pub(super) fn training(&self, split: &Split) -> Vec<usize> {
+        if let Training::Only(scans) = &split.train {
+            return scans.clone();
+        }
         let trains =
             |scan: &usize| self.scheme == Scheme::SecondCohort || split.test.binary_search(scan).is_err();
         (0..self.cohort_size).filter(trains).collect()
@@ -182,11 +188,11 @@ impl Design {
         })
     }
 
-    /// The scans that one repeat holds out, ascending.
+    /// The scans that any split holds out, ascending.
     pub(super) fn held_out(&self) -> Vec<usize> {
-        let mut scans: Vec<usize> =
-            self.splits[..self.folds()].iter().flat_map(|split| split.test.clone()).collect();
+        let mut scans: Vec<usize> = self.splits.iter().flat_map(|split| split.test.clone()).collect();
         scans.sort_unstable();
+        scans.dedup();
         scans
     }
 

@@ -20,8 +20,8 @@ fn snapped(x: f64) -> f64 {
     if x.abs() < TIE { 0.0 } else { x }
 }
 
-/// How one subject's own prediction stands among those of the other people in the fold.
-pub struct Standing {
+/// How one subject's own prediction ranks among those of the other people in the fold.
+pub struct Identification {
     /// C[i, i] minus the mean of the rest of row i.
     pub effect: f64,
     /// The rank of C[i, i] in its row, from 1. Ties share their rank.
@@ -32,7 +32,7 @@ pub struct Standing {
     pub candidates: f64,
 }
 
-impl Standing {
+impl Identification {
     pub fn of(subject: usize, cross: ArrayView2<f64>, people: &[usize]) -> Self {
         let others = (0..people.len()).filter(|&other| people[other] != people[subject]);
         let leads =
@@ -55,7 +55,7 @@ impl Standing {
 /// predictions. Groups swap as wholes with groups of their size. All NaN if the fold is too small.
 ///
 /// With M the matrix that takes a constant and the covariate `terms` out of a vector over subjects, the mean
-/// effect is tr(M C M) / rank M. With no terms, that is the mean of [`Standing::effect`].
+/// effect is tr(M C M) / rank M. With no terms, that is the mean of [`Identification::effect`].
 pub fn effect_and_null(
     cross: ArrayView2<f64>,
     terms: ArrayView2<f64>,

@@ -6,7 +6,7 @@ use super::outcomes::Outcomes;
 use super::scoring::{Outcome, Score};
 use super::{Design, ModelRecord};
 use crate::data::{Cohort, Fc};
-use crate::models::{AnyModel, Blinding, Custom, Tune};
+use crate::models::{AnyModel, Blinding, Custom, Subject, Tune};
 use crate::stats::pearson;
 use crate::{Progress, Result};
 
@@ -120,7 +120,8 @@ pub fn reads_held_out(
     let nested = progress.nested();
     let predict = |model: &AnyModel| -> Result<Vec<Fc>> {
         let fitted = model.fit(&training, &nested)?;
-        held_out.scans().iter().take(PROBED).map(|scan| fitted.predict(scan.sc()?)).collect()
+        let predict = |index| fitted.predict_subject(&Subject::of(&held_out, index)?.in_split(&split.name));
+        (0..held_out.len().min(PROBED)).map(predict).collect()
     };
     let seeing = predict(model).map_err(|error| error.about(model.label()))?;
     // A model that draws random numbers differs from itself, and then the difference shows nothing.

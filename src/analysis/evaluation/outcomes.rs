@@ -28,13 +28,16 @@ impl Outcomes<'_> {
     /// The mean over repeats of a matrix with a row for each held-out subject, in the order of the cohort.
     pub fn by_subject(&self, part: impl Fn(&Outcome) -> Array2<f64>) -> Array2<f64> {
         let scans = self.design.held_out();
-        let mut sums = Array2::zeros((scans.len(), part(&self.splits[0]).ncols()));
+        let mut sums = Array2::<f64>::zeros((scans.len(), part(&self.splits[0]).ncols()));
+        let mut counts = Array2::<f64>::zeros((scans.len(), 1));
         for (split, outcome) in self.design.splits.iter().zip(self.splits) {
             for (scan, values) in split.test.iter().zip(part(outcome).rows()) {
-                sums.row_mut(scans.partition_point(|earlier| earlier < scan)).scaled_add(1.0, &values);
+                let row = scans.partition_point(|earlier| earlier < scan);
+                sums.row_mut(row).scaled_add(1.0, &values);
+                counts[[row, 0]] += 1.0;
             }
         }
-        sums / (self.splits.len() / self.design.folds()) as f64
+        sums / counts
     }
 
     /// The regional error log(1 − r), held-out subjects × regions.

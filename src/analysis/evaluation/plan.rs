@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use super::covariates::{CovariateFit, Covariates};
 use super::design::checksums;
 use super::leakage::reads_held_out;
-use super::scoring::{Judge, Outcome};
+use super::scoring::{Outcome, Scorer};
 use super::second_cohort::shared_ids;
 use super::{COVARIATES_ONLY, Design, EvaluateOptions, Evaluation, GROUP_MEAN, ModelRecord, Scheme, splits};
 use crate::Options as _;
@@ -17,7 +17,7 @@ use crate::data::{Cohort, History, Table, Usage};
 use crate::error::ensure;
 use crate::io::{Shard, ShardFile, ShardJob};
 use crate::linalg::pair_count;
-use crate::models::{AnyModel, Fitted, GroupMean, Riemannian};
+use crate::models::{AnyModel, Fitted, GroupMean, Subject};
 use crate::{Error, Progress, Result, memory, rng};
 
 /// Predictions are kept unasked up to this many bytes.
@@ -27,20 +27,18 @@ const CONCURRENT_BYTES: u64 = 2 << 30;
 
 /// What one task fits.
 #[derive(Debug)]
-pub(super) enum Entrant {
+pub(super) enum Estimator {
     Model(AnyModel),
-    /// A row for each number of walks, from one warm-started fit.
-    EachWalk(Riemannian),
+    /// A row for each stage of one warm-started fit.
+    Stages(AnyModel),
     CovariatesOnly,
 }
 
-impl Entrant {
+impl Estimator {
     fn models(&self) -> Vec<AnyModel> {
         match self {
             Self::Model(model) => vec![model.clone()],
-            Self::EachWalk(model) => (1..=model.walks)
-                .map(|walks| Riemannian { walks, warm_start: true, ..model.clone() }.into())
-                .collect(),
+            Self::Stages(model) => model.stages(),
             Self::CovariatesOnly => Vec::new(),
         }
     }
@@ -50,7 +48,7 @@ impl Entrant {
 #[derive(Debug)]
 pub struct Plan {
     design: Design,
-    entrants: Vec<Entrant>,
+    estimators: Vec<Estimator>,
     cohort: Cohort,
     covariates: Covariates,
     options: EvaluateOptions,
@@ -68,11 +66,11 @@ impl Plan {
     ) -> Result<Self> {
         let others =
             models.iter().filter(|model| (model.label(), &*model.name()) != (GROUP_MEAN, GROUP_MEAN));
-        Self::of(others.cloned().map(Entrant::Model).collect(), cohort, options, progress)
+        Self::of(others.cloned().map(Estimator::Model).collect(), cohort, options, progress)
     }
 
     pub(super) fn of(
-        mut entrants: Vec<Entrant>,
+        mut estimators: Vec<Estimator>,
         cohort: &Cohort,
         options: &EvaluateOptions,
         progress: &Progress,
@@ -80,8 +78,8 @@ impl Plan {
         options.check()?;
         let progress = &progress.scoped();
         options.tell_ignored(progress);
-        entrants.insert(0, Entrant::Model(GroupMean {}.into()));
-        let models: Vec<AnyModel> = entrants.iter().flat_map(Entrant::models).collect();
+        estimators.insert(0, Estimator::Model(GroupMean {}.into()));
+        let models: Vec<AnyModel> = estimators.iter().flat_map(Estimator::models).collect();
         models.iter().try_for_each(|model| model.check().map_err(|error| error.about(model.label())))?;
         let tested = options.test.0.as_ref().unwrap_or(cohort);
         for cohort in [cohort, tested] {
@@ -121,7 +119,7 @@ impl Plan {
         tested.require_sound(&usage.independent(&units).held_out(None), progress)?;
         let mut records: Vec<ModelRecord> = models.iter().map(ModelRecord::from).collect();
         if !covariates.names.is_empty() && !options.remove_covariates {
-            entrants.push(Entrant::CovariatesOnly);
+            estimators.push(Estimator::CovariatesOnly);
             records.push(covariates_record(&covariates.names));
         }
         let participants = tested.participants();
@@ -161,7 +159,7 @@ impl Plan {
         notes.add_notes(cohort.history().notes().chain(tested.history().notes()).chain(&progress.notes()));
         Ok(Self {
             design,
-            entrants,
+            estimators,
             cohort: cohort.working_copy(),
             covariates,
             options: options.clone(),
@@ -200,7 +198,7 @@ impl Plan {
 
     /// Tasks are numbered by model and then by split, so every shard gets a share of each model's.
     fn tasks(&self) -> usize {
-        self.entrants.len() * self.design.splits.len()
+        self.estimators.len() * self.design.splits.len()
     }
 
     fn prediction_bytes(&self) -> usize {
@@ -212,7 +210,7 @@ impl Plan {
     /// How many tasks may run at once. Fails if even one would not fit in memory.
     fn concurrency(&self) -> Result<usize> {
         let (split, regions) = (&self.design.splits[0], self.cohort.n_regions());
-        let models = self.entrants.iter().flat_map(Entrant::models);
+        let models = self.estimators.iter().flat_map(Estimator::models);
         let fit = models.map(|model| model.memory(self.design.training_size(), regions)).max().unwrap_or(0);
         let cleaned =
             if self.options.remove_covariates { self.design.training_size() + split.test.len() } else { 0 };
@@ -225,16 +223,30 @@ impl Plan {
         Ok(concurrency as usize)
     }
 
+    /// The cohort with what the models prepare once for all splits.
+    pub(super) fn prepared_cohort(&self, progress: &Progress) -> Result<Cohort> {
+        let cohort = self.cohort.clone();
+        // One split shares nothing, and FC without the covariates differs from split to split.
+        if self.design.splits.len() == 1 || self.options.remove_covariates {
+            return Ok(cohort);
+        }
+        self.estimators.iter().flat_map(Estimator::models).try_fold(cohort, |cohort, model| {
+            model.prepare(cohort, progress).map_err(|error| error.about(model.label()))
+        })
+    }
+
     fn run_tasks(&self, shard: Shard, progress: &Progress) -> Result<Vec<Vec<Outcome>>> {
         let (tasks, concurrency) = (shard.tasks(self.tasks()), self.concurrency()?);
         let (bar, nested) = (progress.task("Evaluating", tasks.len()), progress.nested());
+        let cohort = self.prepared_cohort(&nested)?;
         // A few workers take tasks in turn. A parallel iterator over the tasks would let a waiting thread begin further tasks,
         // and so hold any number of fits in memory.
         let next = AtomicUsize::new(0);
         let work = || {
             let mut done = Vec::new();
             while let Some(&task) = tasks.get(next.fetch_add(1, Relaxed)) {
-                let outcome = self.run_task(task, &nested).and_then(|outcome| bar.step().map(|()| outcome));
+                let outcome =
+                    self.run_task(task, &cohort, &nested).and_then(|outcome| bar.step().map(|()| outcome));
                 if outcome.is_err() {
                     next.store(tasks.len(), Relaxed);
                 }
@@ -247,11 +259,11 @@ impl Plan {
         done.into_iter().map(|(_, outcome)| outcome).collect()
     }
 
-    fn run_task(&self, task: usize, progress: &Progress) -> Result<Vec<Outcome>> {
-        let (entrant, index) = (task / self.design.splits.len(), task % self.design.splits.len());
+    fn run_task(&self, task: usize, cohort: &Cohort, progress: &Progress) -> Result<Vec<Outcome>> {
+        let (estimator, index) = (task / self.design.splits.len(), task % self.design.splits.len());
         let split = &self.design.splits[index];
         let train = self.design.training(split);
-        let mut training = self.cohort.select(&train)?;
+        let mut training = cohort.select(&train)?;
         let mut held_out = self.options.test.0.as_ref().unwrap_or(&self.cohort).select(&split.test)?;
         let training_terms = self.covariates.training.select(Axis(0), &train);
         let terms = self.covariates.test.select(Axis(0), &split.test);
@@ -260,7 +272,7 @@ impl Plan {
             (training, held_out) =
                 (fit.remove(&training, training_terms.view())?, fit.remove(&held_out, terms.view())?);
         }
-        let judge = Judge {
+        let scorer = Scorer {
             held_out: &held_out,
             groups: split.test.iter().map(|&scan| self.design.groups[scan]).collect(),
             covariates: terms,
@@ -271,25 +283,27 @@ impl Plan {
             keep_predictions: self.prediction_bytes() > 0,
         };
         let score = |fitted: Fitted| {
-            if judge.first_repeat {
-                fitted.check_cohort_scs(&held_out, progress);
+            if scorer.first_repeat {
+                fitted.check_cohort_scs(&held_out, Some(split.name.as_str()), progress);
             }
-            judge.score(|subject| fitted.predict(held_out.sc(subject)?), progress)
+            scorer.score(
+                |index| fitted.predict_subject(&Subject::of(&held_out, index)?.in_split(&split.name)),
+                progress,
+            )
         };
-        match &self.entrants[entrant] {
-            Entrant::Model(model) => {
+        match &self.estimators[estimator] {
+            Estimator::Model(model) => {
                 let outcome = model.fit(&training, progress).and_then(score);
                 Ok(vec![outcome.map_err(|error| error.about(model.label()))?])
             }
-            Entrant::EachWalk(model) => model
-                .fit_each_walk(&training, progress)?
-                .into_iter()
-                .map(|fitted| score(fitted.erased()))
-                .collect(),
-            Entrant::CovariatesOnly => {
+            Estimator::Stages(model) => {
+                model.fit_stages(&training, progress)?.into_iter().map(score).collect()
+            }
+            Estimator::CovariatesOnly => {
                 let (mean, fit) = (training.mean_fc()?, CovariateFit::new(&training, training_terms.view())?);
                 Ok(vec![
-                    judge.score(|subject| fit.shift(&mean, judge.covariates.row(subject), 1.0), progress)?,
+                    scorer
+                        .score(|subject| fit.shift(&mean, scorer.covariates.row(subject), 1.0), progress)?,
                 ])
             }
         }

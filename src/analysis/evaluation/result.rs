@@ -111,7 +111,7 @@ impl Evaluation {
     /// The label of the model with the highest r, among those that were asked for. One with signs of leakage
     /// comes last.
     pub fn best(&self) -> &str {
-        &self.rows[self.design.contenders()]
+        &self.rows[self.design.requested_models()]
             .iter()
             .max_by(|a, b| b.leak.is_some().cmp(&a.leak.is_some()).then(a.r.total_cmp(&b.r)))
             .unwrap_or(&self.rows[0])
@@ -218,7 +218,8 @@ impl Evaluation {
         let sum = splits
             .iter()
             .fold(Array1::zeros(splits[0].edges.ncols()), |sum, split| sum + split.edges.row(row));
-        self.fc((sum / self.design.held_out().len() as f64).view())
+        let count: usize = splits.iter().map(|split| split.scores.nrows()).sum();
+        self.fc((sum / count as f64).view())
     }
 
     fn fc(&self, edges: ArrayView1<f64>) -> Result<Fc> {

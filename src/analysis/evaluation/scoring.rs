@@ -3,11 +3,11 @@
 use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis, s, stack};
 use rayon::prelude::*;
 
-use super::individuality::{Standing, effect_and_null};
+use super::individuality::{Identification, effect_and_null};
 use crate::data::{Cohort, Fc, FcScale, Usage};
 use crate::error::ensure;
 use crate::linalg::{copy_upper_triangle, eigh, matmul, matmul_into, pair_count};
-use crate::models::{Fitted, Mapping};
+use crate::models::{Fitted, Mapping, Subject};
 use crate::rng::Rng;
 use crate::stats::into_unit_deviations;
 use crate::{Error, Note, NoteKind, Progress, Result};
@@ -72,7 +72,7 @@ impl Outcome {
 }
 
 /// One split's held-out subjects, and what to measure on them.
-pub struct Judge<'a> {
+pub struct Scorer<'a> {
     pub held_out: &'a Cohort,
     pub groups: Vec<usize>,
     pub covariates: Array2<f64>,
@@ -84,7 +84,7 @@ pub struct Judge<'a> {
     pub keep_predictions: bool,
 }
 
-impl Judge<'_> {
+impl Scorer<'_> {
     /// Scores `predict`, which maps a held-out subject's index to their predicted FC.
     pub fn score(
         &self,
@@ -102,14 +102,15 @@ impl Judge<'_> {
             progress.check()?;
             let scan = &self.held_out.scans()[subject];
             let (fc, prediction) = (scan.fc()?, predict(subject).map_err(|error| error.about(scan.label()))?);
-            copy_upper_triangle(fc.matrix(), edges.0.view_mut());
+            let dense = fc.dense();
+            copy_upper_triangle(dense.view(), edges.0.view_mut());
             copy_upper_triangle(prediction.matrix(), edges.1.view_mut());
             let errors = &edges.0 - &edges.1;
             scores.0[Score::Nmse as usize] = errors.dot(&errors) / edges.0.dot(&edges.0);
             if self.affine_invariant {
                 scores.0[Score::AffineInvariant as usize] = affine_invariant_distance(fc, &prediction)?;
             }
-            scores.1.assign(&row_correlations(fc.matrix(), prediction.matrix()));
+            scores.1.assign(&row_correlations(dense.view(), prediction.matrix()));
             Ok(())
         });
         scored.collect::<Vec<Result<()>>>().into_iter().collect::<Result<()>>()?;
@@ -128,8 +129,8 @@ impl Judge<'_> {
         let cross = cross_correlations(measured, predicted);
         let people = self.held_out.people();
         for (subject, mut scores) in scores.outer_iter_mut().enumerate() {
-            let Standing { effect, rank, identified, candidates } =
-                Standing::of(subject, cross.view(), &people);
+            let Identification { effect, rank, identified, candidates } =
+                Identification::of(subject, cross.view(), &people);
             scores[Score::R as usize] = cross[[subject, subject]].clamp(-1.0, 1.0);
             scores[Score::Effect as usize] = effect;
             scores[Score::Rank as usize] = rank;
@@ -219,11 +220,14 @@ impl<M: Mapping + ?Sized> Fitted<M> {
             );
             progress.tell(Note::new(NoteKind::Changed, text));
         }
-        self.check_cohort_scs(cohort, progress);
-        let scores = cohort.scans().par_iter().map(|scan| {
+        self.check_cohort_scs(cohort, None, progress);
+        let scores = cohort.scans().par_iter().enumerate().map(|(index, scan)| {
             progress.check()?;
             let measured = scan.fc()?.on_scale(scale).map_err(|error| error.about(scan.label()))?;
-            Ok(crate::stats::pearson(&self.predict(scan.sc()?)?.edges(), &measured.edges()))
+            Ok(crate::stats::pearson(
+                &self.predict_subject(&Subject::of(cohort, index)?)?.edges(),
+                &measured.edges(),
+            ))
         });
         Ok(scores.collect::<Result<Vec<f64>>>()?.into())
     }

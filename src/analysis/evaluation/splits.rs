@@ -1,7 +1,7 @@
 //! Dividing a cohort into training and test subjects.
 
-use super::design::HeldOut;
 use super::second_cohort::require_held_out;
+use super::split::Split;
 use super::{EvaluateOptions, Scheme};
 use crate::data::{Cohort, Column};
 use crate::error::ensure;
@@ -14,17 +14,13 @@ const MOST_LEVELS: usize = 10;
 const NUMERIC_STRATA: f64 = 5.0;
 
 /// The scheme that the options ask for, and its splits.
-pub fn divide(
-    cohort: &Cohort,
-    groups: &[usize],
-    options: &EvaluateOptions,
-) -> Result<(Scheme, Vec<HeldOut>)> {
-    let split_off = |held_out: &dyn Fn(usize) -> bool| HeldOut {
-        test: (0..cohort.len()).filter(|&scan| held_out(scan)).collect(),
+pub fn divide(cohort: &Cohort, groups: &[usize], options: &EvaluateOptions) -> Result<(Scheme, Vec<Split>)> {
+    let split_off = |index, held_out: &dyn Fn(usize) -> bool| {
+        Split::holding_out(index, (0..cohort.len()).filter(|&scan| held_out(scan)).collect())
     };
     if let Some(test) = &options.test.0 {
         require_held_out(cohort, test)?;
-        return Ok((Scheme::SecondCohort, vec![HeldOut { test: (0..test.len()).collect() }]));
+        return Ok((Scheme::SecondCohort, vec![Split::holding_out(0, (0..test.len()).collect())]));
     }
     let count = code_count(groups);
     ensure!(
@@ -34,7 +30,7 @@ pub fn divide(
     );
     if let Some(train) = options.train {
         let people = cohort.people();
-        let split = split_off(&|scan| people[scan] >= train);
+        let split = split_off(0, &|scan| people[scan] >= train);
         let most = people.iter().max().unwrap_or(&0);
         ensure!(
             (1..=*most).contains(&train),
@@ -56,7 +52,7 @@ pub fn divide(
     if options.leave_one_out {
         return Ok((
             Scheme::LeaveOneOut,
-            (0..count).map(|group| split_off(&|scan| groups[scan] == group)).collect(),
+            (0..count).map(|group| split_off(group, &|scan| groups[scan] == group)).collect(),
         ));
     }
     let (folds, repeats) = (options.folds.unwrap_or(DEFAULT_FOLDS.min(count)), options.repeats);
@@ -65,7 +61,9 @@ pub fn divide(
         |repeat| k_folds(folds, groups, strata.as_deref(), &mut rng::stream(options.seed, "folds", repeat));
     let mut splits = Vec::new();
     for repeat in 0..repeats {
-        splits.extend(draw(repeat)?.into_iter().map(|split| HeldOut { test: split.test }));
+        for fold in draw(repeat)? {
+            splits.push(Split::holding_out(splits.len(), fold.test));
+        }
     }
     Ok((Scheme::Folds { folds, repeats }, splits))
 }

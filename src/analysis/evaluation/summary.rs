@@ -46,13 +46,13 @@ pub fn rows(design: &Design, models: &[Outcomes<'_>]) -> Vec<Row> {
         leak: None,
     };
     let mut rows: Vec<Row> = design.models.iter().zip(models).enumerate().map(row).collect();
-    let contenders = &mut rows[design.contenders()];
-    let gains = crate::stats::holm(&Vec::from_iter(contenders.iter().map(|row| row.gain.p)));
-    let effects = crate::stats::holm(&Vec::from_iter(contenders.iter().map(|row| row.effect.1)));
-    for (index, row) in contenders.iter_mut().enumerate() {
+    let requested = &mut rows[design.requested_models()];
+    let gains = crate::stats::holm(&Vec::from_iter(requested.iter().map(|row| row.gain.p)));
+    let effects = crate::stats::holm(&Vec::from_iter(requested.iter().map(|row| row.effect.1)));
+    for (index, row) in requested.iter_mut().enumerate() {
         (row.gain_p_holm, row.effect_p_holm) = (gains[index], effects[index]);
     }
-    for index in design.contenders() {
+    for index in design.requested_models() {
         rows[index].leak = Leak::of(&design.models[index], &models[index], &models[0], rows[index].wins());
     }
     rows

@@ -2,10 +2,10 @@
 
 use serde_json::Value;
 
-use super::plan::Entrant;
+use super::plan::Estimator;
 use super::{EvaluateOptions, Evaluation, Plan};
 use crate::data::{Cohort, Column, Table};
-use crate::models::{AnyModel, Model, Riemannian};
+use crate::models::AnyModel;
 use crate::options::tell_all;
 use crate::{Error, Progress, Result};
 
@@ -27,7 +27,7 @@ impl Sweep {
         let numbers: Option<Vec<f64>> = values.iter().map(Value::as_f64).collect();
         let words = || values.iter().map(|value| value.to_string().replace('"', "")).collect();
         let values = integers.map(Column::from).or(numbers.map(Column::from)).unwrap_or_else(words);
-        let rows = evaluation.summary.take(&Vec::from_iter(evaluation.design().contenders()))?;
+        let rows = evaluation.summary.take(&Vec::from_iter(evaluation.design().requested_models()))?;
         let mut table = Table::new([(option, values)])?;
         for name in rows.columns() {
             table = table.with_column(name, rows.column(name)?)?;
@@ -52,25 +52,29 @@ pub fn sweep<M: Into<AnyModel>>(
                 .with_help("write it as in #{ order: [3, 5, 7] }"));
         }
     };
-    let entrant = |value: &Value| {
+    let estimator = |value: &Value| {
         let model: AnyModel = build(serde_json::json!({ option: value }))?.into();
         let label = format!("{}({option}: {value})", model.label()).replace('"', "");
-        Ok(Entrant::Model(model.named(&label)))
+        Ok(Estimator::Model(model.named(&label)))
     };
-    let entrants = values.iter().map(entrant).collect::<Result<_>>()?;
-    Sweep::new(option, values, Plan::of(entrants, cohort, options, progress)?.run(progress)?)
+    let estimators = values.iter().map(estimator).collect::<Result<_>>()?;
+    Sweep::new(option, values, Plan::of(estimators, cohort, options, progress)?.run(progress)?)
 }
 
-/// Evaluates the Riemannian model with 1, 2, … `model.walks` walks. Each fit starts from the shorter one.
-pub fn sweep_walks(
-    model: &Riemannian,
+/// Evaluates each [stage](crate::models::Model::stages) of a warm-started fit. The stages differ in `option`.
+pub fn sweep_stages(
+    model: AnyModel,
+    option: &str,
     cohort: &Cohort,
     options: &EvaluateOptions,
     progress: &Progress,
 ) -> Result<Sweep> {
     model.check()?;
     tell_all(model.ignored_options().into_iter().map(|note| note.about(model.name())), progress);
-    let evaluation =
-        Plan::of(vec![Entrant::EachWalk(model.clone())], cohort, options, progress)?.run(progress)?;
-    Sweep::new("walks", &Vec::from_iter((1..=model.walks).map(Value::from)), evaluation)
+    let values = Vec::from_iter(model.stages().iter().map(|stage| stage.options()[option].clone()));
+    Sweep::new(
+        option,
+        &values,
+        Plan::of(vec![Estimator::Stages(model)], cohort, options, progress)?.run(progress)?,
+    )
 }

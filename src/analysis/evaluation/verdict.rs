@@ -29,7 +29,7 @@ fn numbers(design: &Design, row: &Row) -> String {
     let evidence = match row.gain_p_holm {
         p if p.is_nan() => String::new(),
         p => {
-            let holm = if design.contenders().len() > 1 { "Holm " } else { "" };
+            let holm = if design.requested_models().len() > 1 { "Holm " } else { "" };
             let p = if p < 0.001 { "p < 0.001".to_owned() } else { format!("p = {p:.3}") };
             format!(", 95% interval {} to {}, {holm}{p}", signed(row.gain.low), signed(row.gain.high))
         }
@@ -39,11 +39,11 @@ fn numbers(design: &Design, row: &Row) -> String {
 
 /// Whether any model beats the group mean. A model with signs of leakage does not compete, and gets its own sentence.
 pub fn accuracy(design: &Design, rows: &[Row]) -> String {
-    let (leaking, contenders): (Vec<&Row>, Vec<_>) =
-        rows[design.contenders()].iter().partition(|row| row.leak.is_some());
+    let (leaking, requested): (Vec<&Row>, Vec<_>) =
+        rows[design.requested_models()].iter().partition(|row| row.leak.is_some());
     let mut sentences = Vec::new();
-    if leaking.is_empty() || !contenders.is_empty() {
-        sentences.push(ranking(design, &rows[0], &contenders));
+    if leaking.is_empty() || !requested.is_empty() {
+        sentences.push(ranking(design, &rows[0], &requested));
     }
     for (row, leak) in leaking.into_iter().filter_map(|row| Some((row, row.leak?))) {
         let opening = if sentences.is_empty() {
@@ -62,14 +62,14 @@ pub fn accuracy(design: &Design, rows: &[Row]) -> String {
     sentences.join(" ")
 }
 
-fn ranking(design: &Design, baseline: &Row, contenders: &[&Row]) -> String {
+fn ranking(design: &Design, baseline: &Row, requested: &[&Row]) -> String {
     let (opening, baseline) = (opening(design), format!("the group mean (r = {:.3})", baseline.r));
-    let Some(best) = contenders.iter().max_by(|a, b| a.r.total_cmp(&b.r)) else {
+    let Some(best) = requested.iter().max_by(|a, b| a.r.total_cmp(&b.r)) else {
         return format!("{opening}, only {baseline} was evaluated; it ignores SC.");
     };
     let (p, numbers) = (best.gain_p_holm, numbers(design, best));
-    let winners = Vec::from_iter(contenders.iter().copied().filter(|row| row.wins()));
-    let (label, alone) = (&best.label, contenders.len() == 1);
+    let winners = Vec::from_iter(requested.iter().copied().filter(|row| row.wins()));
+    let (label, alone) = (&best.label, requested.len() == 1);
     match winners.as_slice() {
         [only] if only.label == *label => format!("{opening}, {label} beats {baseline}, with {numbers}."),
         [_, ..] => {
@@ -85,7 +85,7 @@ fn ranking(design: &Design, baseline: &Row, contenders: &[&Row]) -> String {
         [] if alone => {
             format!("{opening}, {label} cannot be told from {baseline}, which ignores SC, with {numbers}.")
         }
-        [] if contenders.iter().all(|row| row.gain_p_holm < ALPHA) => {
+        [] if requested.iter().all(|row| row.gain_p_holm < ALPHA) => {
             format!(
                 "{opening}, every model loses to {baseline}, which ignores SC; the best is {label}, with {numbers}."
             )
@@ -98,12 +98,12 @@ fn ranking(design: &Design, baseline: &Row, contenders: &[&Row]) -> String {
 
 /// Whether any model's predictions fit their own subjects, and whether the covariates explain that.
 pub fn individuality(design: &Design, rows: &[Row]) -> String {
-    let contenders = &rows[design.contenders()];
-    if contenders.iter().all(|row| row.effect.1.is_nan()) {
+    let requested = &rows[design.requested_models()];
+    if requested.iter().all(|row| row.effect.1.is_nan()) {
         return "The individual effect was not tested: it needs a model, and a split that holds out two subjects, or two groups of one size.".into();
     }
     let is_individual = |row: &&Row| row.effect_p_holm < ALPHA && row.leak.is_none();
-    let individual = Vec::from_iter(contenders.iter().filter(is_individual));
+    let individual = Vec::from_iter(requested.iter().filter(is_individual));
     if individual.is_empty() {
         return "No model's predictions are shown to fit their own subject better than other people.".into();
     }
@@ -118,9 +118,9 @@ pub fn individuality(design: &Design, rows: &[Row]) -> String {
             listed(&design.covariates)
         );
     }
-    let adjusted = crate::stats::holm(&Vec::from_iter(contenders.iter().map(|row| row.adjusted_effect.1)));
+    let adjusted = crate::stats::holm(&Vec::from_iter(requested.iter().map(|row| row.adjusted_effect.1)));
     let survives = |(row, p): (_, f64)| (p < ALPHA).then_some(row).filter(is_individual);
-    let survivors = Vec::from_iter(contenders.iter().zip(adjusted).filter_map(survives));
+    let survivors = Vec::from_iter(requested.iter().zip(adjusted).filter_map(survives));
     let covariates = listed(&design.covariates);
     match survivors.len() {
         0 => format!("{finding}, but this does not survive the removal of {covariates}."),

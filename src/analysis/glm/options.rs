@@ -1,44 +1,10 @@
 //! What can be asked of a linear model.
 
-use serde::{Deserialize, Serialize};
-
 use crate::Result;
 use crate::error::ensure;
+pub use crate::options::Names;
 use crate::options::{choices, options};
 use crate::stats::PermutationScheme;
-
-/// One name or several: `"group".into()`, or `["group", "group:age"].into()`.
-#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(from = "OneOrMany")]
-pub struct Names(pub(crate) Vec<String>);
-
-#[derive(Deserialize)]
-#[serde(untagged, expecting = "expected a name, or a list of names")]
-enum OneOrMany {
-    One(String),
-    Many(Vec<String>),
-}
-
-impl From<OneOrMany> for Names {
-    fn from(names: OneOrMany) -> Self {
-        match names {
-            OneOrMany::One(name) => Self(vec![name]),
-            OneOrMany::Many(names) => Self(names),
-        }
-    }
-}
-
-impl From<&str> for Names {
-    fn from(name: &str) -> Self {
-        [name].into()
-    }
-}
-
-impl<const N: usize> From<[&str; N]> for Names {
-    fn from(names: [&str; N]) -> Self {
-        Self(names.map(str::to_owned).into())
-    }
-}
 
 choices! {
     /// How a linear model treats several scans of one person.

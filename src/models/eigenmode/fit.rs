@@ -3,8 +3,7 @@
 use ndarray::{Array1, Array2, ArrayView1, Ix1, Ix2, s};
 
 use super::frame::Frame;
-use super::training::compose;
-use super::weights::{Basis, Spectrum};
+use super::weights::{Basis, Spectrum, compose};
 use super::{Eigenmode, ModeWeights, Modes};
 use crate::data::Sc;
 use crate::io::Archive;

@@ -1,5 +1,6 @@
 //! The general eigenmode form F̂ = Σₙ g(λₙ) h(uₙ) + C, and the published mappings as its settings.
 
+mod figures;
 mod fit;
 mod frame;
 mod training;
@@ -7,7 +8,7 @@ mod weights;
 
 pub use self::fit::EigenmodeFit;
 use super::Model;
-use super::subjects::BATCH;
+use super::training_set::BATCH;
 use crate::citations;
 use crate::data::Cohort;
 use crate::error::ensure;

@@ -3,14 +3,14 @@
 //! Given the modes V, the loss depends on g only through dₖ = diag(Vₖᵀ Tₖ Vₖ), where the target T is F less
 //! what C takes. So g and C have a closed form, and only V needs iterating.
 
-use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis, s};
+use ndarray::{Array1, Array2, Axis, s};
 
 use super::frame::{Frame, damped_angles, facing};
-use super::weights::{Basis, Spectrum, best_rate, correlations};
+use super::weights::{Basis, Spectrum, best_rate, compose, correlations};
 use super::{Constant, Eigenmode, EigenmodeFit, ModeWeights, Modes, Operator};
 use crate::data::{Cohort, Fc};
-use crate::linalg::{eigh, matmul, scale_columns, upper_triangle};
-use crate::models::subjects::{fold_in_order, map_in_order};
+use crate::linalg::{eigh, matmul, upper_triangle};
+use crate::models::training_set::{fold_in_order, map_in_order};
 use crate::models::{Mapping, calibrate};
 use crate::{Progress, Result};
 
@@ -247,9 +247,4 @@ impl Problem<'_> {
         let pull = matmul(to.t(), pull.view());
         Ok(damped_angles(&(&pull - &pull.t()), &((&curvature + &curvature.t()) / 2.0)))
     }
-}
-
-/// V diag(weights) Vᵀ.
-pub(super) fn compose(modes: ArrayView2<f64>, weights: ArrayView1<f64>) -> Array2<f64> {
-    matmul(scale_columns(modes, weights).view(), modes.t())
 }

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::{Eigenmode, ModeWeights, Operator};
 use crate::Result;
 use crate::data::Sc;
-use crate::linalg::matmul;
+use crate::linalg::{matmul, scale_columns};
 
 /// A polynomial is followed past the training eigenvalues by this share of their range, and is flat beyond.
 const MARGIN: f64 = 0.025;
@@ -143,4 +143,9 @@ pub(super) fn correlations(
             0.0
         }
     })
+}
+
+/// V diag(weights) Vᵀ.
+pub(super) fn compose(modes: ArrayView2<f64>, weights: ArrayView1<f64>) -> Array2<f64> {
+    matmul(scale_columns(modes, weights).view(), modes.t())
 }

@@ -4,7 +4,7 @@ use ndarray::{Array1, Array2, s};
 
 use crate::data::Sc;
 use crate::linalg::{eigh, matmul};
-use crate::models::subjects::map_in_order;
+use crate::models::training_set::map_in_order;
 use crate::{Progress, Result};
 
 /// A Laplacian eigenvalue below this is zero up to rounding.

@@ -7,7 +7,7 @@ use ndarray::{Array2, Axis, Ix2, s};
 
 use self::kernels::Kernels;
 use self::regression::Moments;
-use super::subjects::{BATCH, inner_folds, map_in_order};
+use super::training_set::{BATCH, inner_folds, map_in_order};
 use super::{Mapping, Model, Restore};
 use crate::data::{Cohort, Sc};
 use crate::error::ensure;

@@ -6,7 +6,7 @@ use ndarray::{Array2, ArrayView2, Axis, Zip, s};
 use super::kernels::Kernels;
 use crate::data::Cohort;
 use crate::linalg::{matmul, matmul_into, scale_columns, solve_positive};
-use crate::models::subjects::map_in_order;
+use crate::models::training_set::map_in_order;
 use crate::{Note, NoteKind, Progress, Result};
 
 const MAX_STEPS: usize = 3000;

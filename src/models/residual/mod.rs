@@ -1,6 +1,7 @@
 //! The training mean, plus a ridge prediction of a person's deviation from it.
 
 mod features;
+mod figures;
 mod importance;
 mod landmarks;
 mod ridge;
@@ -12,7 +13,7 @@ pub use self::features::ResidualFeature;
 pub use self::importance::Importance;
 use self::landmarks::{BLOCK, Landmarks};
 use self::ridge::{Components, Deviations, STRIP};
-use super::subjects::{inner_groups, map_in_order};
+use super::training_set::{inner_groups, map_in_order};
 use super::{Mapping, Model, Restore};
 use crate::data::{Cohort, Sc};
 use crate::error::ensure;

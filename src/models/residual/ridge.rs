@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use super::landmarks::BLOCK;
 use crate::data::Fc;
 use crate::linalg::{Eigen, matmul, matmul_into, solve};
-use crate::models::subjects::map_in_order;
+use crate::models::training_set::map_in_order;
 use crate::stats::{Hat, principal_components};
 use crate::{Progress, Result};
 

@@ -12,6 +12,7 @@ use crate::io::Archive;
 use crate::linalg::{double_centre, eigh, from_upper_triangle, pairs};
 use crate::models::{Mapping, Restore};
 use crate::optim::{Stop, geodesic_distance};
+use crate::plot::Figure;
 
 /// How a fit went.
 #[derive(Debug, Clone)]
@@ -127,6 +128,12 @@ impl Mapping for RiemannianFit {
             self.steps(),
             self.stopped().to_string().replace('_', " ")
         ))
+    }
+
+    fn panels(&self) -> Result<Vec<Figure>> {
+        let mut panels = self.loss_panels()?;
+        panels.extend([self.weights_panel(String::new())?, self.rotations_panel(String::new())?]);
+        Ok(panels)
     }
 }
 

@@ -1,6 +1,7 @@
 //! The Riemannian model of Benkarim et al.: FC as a sum of kernels on rotated diffusion maps,
 //! (F̂ + 1) / 2 = b + Σₜ αₜ exp(−γ D²(Ωₜ Yₜ)).
 
+mod figures;
 mod fit;
 mod kernel;
 mod objective;
@@ -14,7 +15,7 @@ mod training;
 pub use self::fit::RiemannianFit;
 #[doc(hidden)]
 pub use self::objective::Objective;
-use super::{Fitted, Model, Provenance};
+use super::{AnyModel, Fitted, Model, Provenance};
 use crate::data::Cohort;
 use crate::error::ensure;
 use crate::options::{choices, options};
@@ -159,5 +160,13 @@ impl Model for Riemannian {
     fn train(&self, training: &Cohort, progress: &Progress) -> Result<RiemannianFit> {
         let fit = training::fit_stages(self, training, progress)?.pop();
         fit.ok_or_else(|| crate::Error::argument("`walks` must be at least 1"))
+    }
+
+    fn stages(&self) -> Vec<AnyModel> {
+        (1..=self.walks).map(|walks| Self { walks, warm_start: true, ..self.clone() }.into()).collect()
+    }
+
+    fn fit_stages(&self, training: &Cohort, progress: &Progress) -> Result<Vec<Fitted>> {
+        Ok(self.fit_each_walk(training, progress)?.into_iter().map(Fitted::erased).collect())
     }
 }

@@ -10,7 +10,7 @@ use super::objective::{Objective, examples};
 use super::start::{Preconditioner, first_rotations, functional_modes, structures};
 use super::{Riemannian, RiemannianFit};
 use crate::data::{Cohort, Fc};
-use crate::models::subjects::inner_folds;
+use crate::models::training_set::inner_folds;
 use crate::optim::{ConjugateGradient, Rotations, Stop};
 use crate::{Note, NoteKind, Progress, Result, rng};
 
@@ -104,11 +104,11 @@ fn choose_steps(
     progress: &Progress,
 ) -> Result<Choice> {
     let mut descent = Descent::new(model, inner, shorter, progress)?;
-    let mut judge = held_out.objective(model, progress);
+    let mut validation = held_out.objective(model, progress);
     let mut choice = Choice { steps: 0, rotations: descent.optimiser.point().clone(), scores: Vec::new() };
     for step in 0.. {
-        judge.weights = descent.objective.best_weights()?;
-        let score = judge.score(descent.optimiser.point())?;
+        validation.weights = descent.objective.best_weights()?;
+        let score = validation.score(descent.optimiser.point())?;
         if choice.scores.get(choice.steps).is_some_and(|&best| score > best) {
             choice.steps = step;
             choice.rotations.assign(descent.optimiser.point());

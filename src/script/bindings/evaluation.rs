@@ -3,7 +3,6 @@
 use super::pages::Draft;
 use super::prelude::*;
 use crate::analysis::{self, EvaluateOptions, Evaluation, Sweep, TestCohort};
-use crate::models::Riemannian;
 use crate::nulls::MapComparison;
 use crate::plot::{BrainOptions, HeatmapOptions, LineOptions, ScatterOptions};
 use crate::report::{ModelPlotOptions, NetworkPlotOptions};
@@ -17,7 +16,7 @@ script_type!(
 
 script_type!(Sweep, "Sweep", save = |sweep, path| sweep.table.save(path));
 
-fn with_test(options: Options<EvaluateOptions>) -> Result<EvaluateOptions> {
+pub(super) fn with_test(options: Options<EvaluateOptions>) -> Result<EvaluateOptions> {
     Ok(EvaluateOptions { test: TestCohort(options.extra("test")?), ..options.into_inner() })
 }
 
@@ -80,19 +79,6 @@ bindings!(
     #[extra("test", "Train on the whole cohort, and test on this other one.")]
     fn sweep(build: Closure, grid: Json, cohort: &Cohort, options: Options<EvaluateOptions>, progress: &Progress) -> Result<Sweep> {
         analysis::sweep(|choice| build.call::<AnyModel>((choice,)), &grid, cohort, &with_test(options)?, progress)
-    }
-
-    /// Evaluates a Riemannian model with 1, 2, … of its `walks`. Each fit starts from the shorter one.
-    ///
-    /// ```rhai
-    /// let c = demo_cohort(#{ subjects: 12, regions: 30 });
-    /// sweep_walks(riemannian(#{ walks: 3 }), c, #{ train: 8 }).table
-    /// ```
-    #[extra("test", "Train on the whole cohort, and test on this other one.")]
-    #[cite(citations::BENKARIM_2022)]
-    fn sweep_walks(model: &AnyModel, cohort: &Cohort, options: Options<EvaluateOptions>, progress: &Progress) -> Result<Sweep> {
-        let model = model.downcast::<Riemannian>().ok_or_else(|| Error::argument("only `riemannian` has walks to sweep"))?;
-        analysis::sweep_walks(model, cohort, &with_test(options)?, progress)
     }
 
     /// Plots a sweep's held-out r against the option's value, beside the group mean.

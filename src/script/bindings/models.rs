@@ -229,6 +229,26 @@ bindings!(
         fit.plot_modes(atlas, count.unwrap_or(4))
     }
 
+    /// The spatial autoregressive model: FC as the correlations of (I − kN)⁻², with N the SC normalised by strength.
+    ///
+    /// ```rhai
+    /// sar().fit(demo_cohort(#{ subjects: 12, regions: 30 }))
+    /// ```
+    #[cite(models::Sar::CITATION)]
+    fn sar(options: Options<models::Sar>) -> Result<AnyModel> {
+        checked(options.into_inner())
+    }
+
+    /// The Ornstein–Uhlenbeck model: FC as the correlations of (I − kN)⁻¹, with N the SC normalised by strength.
+    ///
+    /// ```rhai
+    /// evaluate(ornstein_uhlenbeck(#{ coupling: 0.8 }), demo_cohort(#{ subjects: 12, regions: 30 }))
+    /// ```
+    #[cite(models::OrnsteinUhlenbeck::CITATION)]
+    fn ornstein_uhlenbeck(options: Options<models::OrnsteinUhlenbeck>) -> Result<AnyModel> {
+        checked(options.into_inner())
+    }
+
     /// The model that regresses each column of FC on heat kernels of the SC at many scales.
     ///
     /// ```rhai
@@ -265,6 +285,15 @@ bindings!(
     /// ```
     fn plot(importance: &Importance, atlas: &Atlas) -> Result<Figure> {
         importance.plot(atlas)
+    }
+
+    /// Draws what a fit learned, if its model has figures of its own.
+    ///
+    /// ```rhai
+    /// riemannian(#{ walks: 3 }).fit(demo_cohort(#{ subjects: 12, regions: 30 })).plot()
+    /// ```
+    fn plot(fit: &Fitted) -> Result<Figure> {
+        fit.plot()
     }
 
     /// A model that picks its options on inner folds of its training subjects: every combination of a grid, or one

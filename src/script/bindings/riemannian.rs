@@ -1,6 +1,8 @@
 //! The Riemannian model and the two baselines.
 
+use super::evaluation::with_test;
 use super::prelude::*;
+use crate::analysis::{self, EvaluateOptions, Sweep};
 use crate::models::{Direct, GroupMean, Riemannian, RiemannianFit};
 
 fn typed(fitted: &Fitted) -> Result<Fitted<RiemannianFit>> {
@@ -61,6 +63,19 @@ bindings!(
     #[cite(citations::BENKARIM_2022)]
     fn riemannian(options: Options<Riemannian>) -> AnyModel {
         options.into_inner().into()
+    }
+
+    /// Evaluates a Riemannian model with 1, 2, … of its `walks`. Each fit starts from the shorter one.
+    ///
+    /// ```rhai
+    /// let c = demo_cohort(#{ subjects: 12, regions: 30 });
+    /// sweep_walks(riemannian(#{ walks: 3 }), c, #{ train: 8 }).table
+    /// ```
+    #[extra("test", "Train on the whole cohort, and test on this other one.")]
+    #[cite(citations::BENKARIM_2022)]
+    fn sweep_walks(model: &AnyModel, cohort: &Cohort, options: Options<EvaluateOptions>, progress: &Progress) -> Result<Sweep> {
+        let model = model.downcast::<Riemannian>().ok_or_else(|| Error::argument("only `riemannian` has walks to sweep"))?;
+        analysis::sweep_walks(model, cohort, &with_test(options)?, progress)
     }
 
     /// The geodesic distance between every two rotations of a Riemannian fit.

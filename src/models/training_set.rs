@@ -1,4 +1,4 @@
-//! Parallel work over training subjects whose result does not depend on the number of threads.
+//! Inner splits of the training subjects, and parallel work over them that does not depend on the threads.
 
 use rayon::prelude::*;
 
