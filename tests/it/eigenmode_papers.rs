@@ -5,7 +5,7 @@ use std::path::Path;
 use std::process::Command;
 
 use connectolab::analysis::{EvaluateOptions, evaluate};
-use connectolab::data::{Atlas, Cohort, Scan};
+use connectolab::data::{Atlas, Cohort, Sc, Scan};
 use connectolab::io;
 use connectolab::stats::{mean, pearson};
 use ndarray::Array1;
@@ -103,7 +103,8 @@ fn deslauriers2020_finds_the_glass_ceiling_and_breaks_it_in_simulation() {
     assert_eq!(run.numbers("mappings", "degrees_of_freedom")[8], 8.0 + 400.0);
     let r = run.numbers("multi_subject", "r");
     assert_eq!(r.len(), 3 * 10);
-    assert_close(r[1], mean_r_of_bounded_line(&demo(15, 20).zero_negatives().unwrap()), 1e-9);
+    let normalised = demo(15, 20).map_sc(|sc| Sc::new(&sc.matrix() / sc.matrix().sum())).unwrap();
+    assert_close(r[1], mean_r_of_bounded_line(&normalised.zero_negatives().unwrap()), 1e-9);
     assert!((1..=4).all(|k| r[k] < r[0]) && [5, 7, 8, 9].iter().all(|&k| (r[k] - r[0]).abs() < 0.05), "{r}");
     assert_close(run.numbers("single_subject", "gain")[5], 0.0, 1e-9);
     let errors = run.numbers("simulation", "nmse");
