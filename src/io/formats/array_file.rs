@@ -220,3 +220,9 @@ impl ArrayFile {
 fn is_among(variable: &str, names: &[&str]) -> bool {
     names.contains(&folded(variable.rsplit('.').next().unwrap_or(variable)).as_str())
 }
+
+/// Whether the values are all 0, all 1 or all missing, as those of a diagonal.
+pub(crate) fn is_diagonal(values: impl Iterator<Item = f64> + Clone) -> bool {
+    let all = |test: fn(f64) -> bool| values.clone().all(test);
+    all(|x| x == 0.0) || all(|x| (x - 1.0).abs() < 1e-5) || all(|x| !x.is_finite())
+}

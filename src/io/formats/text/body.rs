@@ -7,7 +7,7 @@ use super::dialect::mode;
 use super::limits::count_fields;
 use super::number::parse;
 use super::records::{Record, fields};
-use crate::io::formats::array_file::Purpose;
+use crate::io::formats::array_file::{Purpose, is_diagonal};
 use crate::io::formats::bytes::COPY_AGAIN;
 use crate::io::limits::require_values;
 use crate::io::names::{counted, excerpt};
@@ -82,7 +82,7 @@ pub(super) fn parse_body(
     }
     let matrix =
         Array2::from_shape_vec((rows, columns), values).map_err(|cause| Error::format(cause.to_string()))?;
-    if is_ragged && !crate::io::study::matrix::triangle::is_diagonal(matrix.diag().iter().copied()) {
+    if is_ragged && !is_diagonal(matrix.diag().iter().copied()) {
         return Err(Error::format("the lines form a triangle that does not seem to include the diagonal")
             .with_help("write the diagonal too, or fill the other triangle with zeros"));
     }

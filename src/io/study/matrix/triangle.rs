@@ -5,6 +5,7 @@ use ndarray::{Array1, Array2, ArrayView1};
 use crate::data::MAX_REGIONS;
 use crate::error::ensure;
 use crate::io::formats::array_file::Notes;
+use crate::io::formats::array_file::is_diagonal;
 use crate::io::{ReadOptions, TriangleOrder};
 use crate::linalg::{matmul, pair_count, pairs};
 use crate::stats::ranks;
@@ -14,12 +15,6 @@ use crate::{Error, Note, NoteKind, Result};
 pub(crate) fn regions_of(length: usize) -> Option<usize> {
     let n = length.checked_mul(2)?.isqrt() + 1;
     (n >= 3 && pair_count(n) == length).then_some(n)
-}
-
-/// Whether the values are all 0, all 1 or all missing, as those of a diagonal.
-pub(crate) fn is_diagonal(values: impl Iterator<Item = f64> + Clone) -> bool {
-    let all = |test: fn(f64) -> bool| values.clone().all(test);
-    all(|x| x == 0.0) || all(|x| (x - 1.0).abs() < 1e-5) || all(|x| !x.is_finite())
 }
 
 /// One way to fold a vector into a symmetric matrix.
