@@ -68,11 +68,18 @@ fuzz_target!(
     |input: &[u8]| {
         let matlab = ["sparse", "mask", "outer.sparse"];
         match PARSER.as_str() {
-            "text" => read_arrays(file(input), &["a"]),
+            "text" => read_arrays(file(input), &["a", "CC", "Mean"]),
             "table" => drop((io::read_table(file(input)), io::atlas(file(input), &Progress::default()))),
             "npy" => read_arrays(marked(input, 0, b"\x93NUMPY"), &[]),
             "npz" => read_arrays(zipped(&[("sc.npy", input), ("ids.npy", input)]), &[]),
             "matlab" => read_arrays(marked(input, 124, b"\x00\x01IM"), &matlab),
+            "matlab4" => read_arrays(marked(input, 12, &[0; 4]), &["sparse", "grid"]),
+            "sparse" => {
+                let names = ["format", "shape", "data", "indices", "indptr", "row", "col", "offsets"];
+                let names = names.map(|name| format!("{name}.npy"));
+                let members = names.iter().map(String::as_str).zip(input.split(|&byte| byte == 0xfe));
+                read_arrays(zipped(&Vec::from_iter(members)), &[]);
+            }
             "hdf5" => read_arrays(marked(input, 512, b"\x89HDF\r\n\x1a\n"), &matlab),
             "cifti" => read_arrays(marked(input, 4, b"n+2\0"), &[]),
             "gifti" => read_arrays(marked(input, 0, b"<?xml"), &["array0"]),

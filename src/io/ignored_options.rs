@@ -59,7 +59,8 @@ impl Applicability {
     pub fn ignored(self, options: &ReadOptions, modalities: &[Modality]) -> Vec<Note> {
         let reads = |wanted: &[Modality]| modalities.iter().any(|modality| wanted.contains(modality));
         let is_connectivity = reads(&[Modality::Sc, Modality::Fc, Modality::Lengths]);
-        let rules: [(&[&str], bool, &str); 9] = [
+        let rules: [(&[&str], bool, &str); 10] = [
+            (&["sheet"], self.has_cells && !self.is_text, "on workbooks"),
             (&["separator"], self.is_text, "on matrices in text files"),
             (&["decimal", "edges"], self.has_cells, "on matrices in text files and workbooks"),
             (

@@ -33,8 +33,8 @@ pub use store::shard::{Shard, ShardFile};
 pub use store::write_atomically;
 pub(crate) use store::{ResultFolder, has_list, require_writable};
 pub use study::atlas::{
-    SurfaceFiles, atlas, atlas_from_surfaces, atlas_from_table, atlas_with, read_labels, read_map,
-    read_surface, read_vector_with, write_map,
+    SurfaceFiles, atlas, atlas_from_surfaces, atlas_from_surfaces_with, atlas_from_table, atlas_with,
+    read_labels, read_map, read_surface, read_vector_with, write_map,
 };
 pub use study::check::{Check, check, check_with};
 pub(crate) use study::cohort::cohort_on;

@@ -179,7 +179,22 @@ macro_rules! with_reading_options {
 
 with_reading_options! {
     /// How to read one matrix.
-    pub struct ReadOptions {}
+    pub struct ReadOptions {
+        /// The sheet of a workbook that has several.
+        pub sheet: Option<String> = None,
+    }
+}
+
+impl ReadOptions {
+    /// The options for reading the same file as a table.
+    pub(super) fn for_table(&self) -> TableOptions {
+        TableOptions {
+            sheet: self.sheet.clone(),
+            separator: self.separator,
+            decimal: self.decimal,
+            text: Vec::new(),
+        }
+    }
 }
 
 with_reading_options! {
@@ -305,6 +320,7 @@ impl CohortOptions {
     /// The options for reading one of the cohort's matrices.
     pub(super) fn reading(&self) -> ReadOptions {
         ReadOptions {
+            sheet: None,
             variable: self.variable.clone(),
             header: self.header,
             index: self.index,

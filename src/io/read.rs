@@ -5,8 +5,9 @@ use std::path::Path;
 
 use ndarray::{Array1, Array2};
 
-use super::formats::array_file::{ArrayFile, Notes, Purpose, Variable};
+use super::formats::array_file::{ArrayFile, Notes, Purpose, Variable, map_position};
 use super::formats::modality::Modality;
+use super::names::listed;
 use super::study::matrix::fc_scale::ScaleEvidence;
 use super::study::matrix::repair::RegionMatrix;
 use super::study::matrix::time_series::time_axis;
@@ -27,7 +28,7 @@ pub fn read_matrix_with(
     progress: &Progress,
 ) -> Result<Array2<f64>> {
     read_one(path.as_ref(), None, options, progress, |variable, contents| {
-        if variable.name.is_empty() && variable.column_names.is_some() {
+        if variable.name.is_empty() && (variable.column_names.is_some() || !contents.maps.is_empty()) {
             contents.notes.extend(ignored_if_set(
                 options,
                 &["variable"],
@@ -43,14 +44,25 @@ pub fn read_vector(path: impl AsRef<Path>) -> Result<Array1<f64>> {
     vector_in(path.as_ref(), &ReadOptions::default(), &Progress::default())
 }
 
-/// The file's one row or column, or the column that `variable` names.
+/// The file's one row or column, or the column or the map that `variable` names.
 pub(super) fn vector_in(
     path: impl AsRef<Path>,
     options: &ReadOptions,
     progress: &Progress,
 ) -> Result<Array1<f64>> {
     let path = path.as_ref();
-    let vector = read_one(path, None, options, progress, |mut variable, _| {
+    let vector = read_one(path, None, options, progress, |mut variable, ArrayFile { maps, .. }| {
+        match (&options.variable, maps.len()) {
+            (_, 0) | (None, 1) => {}
+            (Some(wanted), _) if names_column(&variable, wanted) && !maps.contains(wanted) => {}
+            (Some(wanted), _) => {
+                return Ok(variable.into_matrix()?.row(map_position(maps, wanted)?).to_owned());
+            }
+            (None, _) => {
+                return Err(Error::data(format!("the file holds several maps: {}", listed(&*maps, 30)))
+                    .with_help("name one with the option `variable`"));
+            }
+        }
         let names = variable.column_names.take().filter(|_| variable.name.is_empty());
         let matrix = variable.into_matrix()?;
         match (&options.variable, names, matrix.dim()) {
@@ -70,13 +82,16 @@ pub(super) fn vector_in(
     vector.or_else(|error| table_column(path, options, progress).unwrap_or(Err(error)))
 }
 
+fn names_column(variable: &Variable, name: &str) -> bool {
+    variable.column_names.iter().flatten().any(|column| column == name)
+}
+
 /// The column that `variable` names, if the file is a table that has it. The other columns may hold text.
 fn table_column(path: &Path, options: &ReadOptions, progress: &Progress) -> Option<Result<Array1<f64>>> {
     let (wanted, mut notes) = (options.variable.as_deref()?, Notes::new());
-    let reading =
-        TableOptions { separator: options.separator, decimal: options.decimal, ..TableOptions::default() };
-    let table = formats::open_table(path, &reading, &mut notes).ok()?;
-    if !table.has(wanted) && (table.has("column_1") || formats::detect(path).ok()? != formats::Format::Text) {
+    let table = formats::open_table(path, &options.for_table(), &mut notes).ok()?;
+    let is_one_table = options.sheet.is_some() || formats::detect(path).ok()? == formats::Format::Text;
+    if !table.has(wanted) && (table.has("column_1") || !is_one_table) {
         return None;
     }
     tell(path, &notes, progress);
@@ -173,8 +188,9 @@ fn read_one<T>(
     let suits = |variable: &Variable| modality.is_some_and(|modality| modality.suits(variable));
     let value = (contents.take(options.variable.as_deref(), "variable", suits))
         .and_then(|variable| {
-            // Of plain numbers, `variable` may pick a column.
-            if variable.name.is_empty() && (modality.is_some() || variable.column_names.is_none()) {
+            // Of plain numbers, `variable` may pick a column or a map.
+            let has_parts = variable.column_names.is_some() || !contents.maps.is_empty();
+            if variable.name.is_empty() && (modality.is_some() || !has_parts) {
                 contents
                     .notes
                     .extend(ignored_options::Applicability::default().ignored_variable(options, "variable"));

@@ -117,6 +117,8 @@ pub(crate) struct ArrayFile {
     pub texts: Vec<(String, Vec<String>)>,
     /// Members that cannot be read as real numbers, each with the reason.
     pub refused: Vec<(String, Error)>,
+    /// The names of the rows of a file of maps, from a format that has them.
+    pub maps: Vec<String>,
     /// Facts about the regions, from a format that has them.
     pub regions: Option<Table>,
     /// The seconds between volumes, from a format in which time is known to run along the rows.
@@ -214,6 +216,17 @@ impl ArrayFile {
             if variable.is_list { variable.into_slices(0).ok()? } else { vec![variable.into_matrix().ok()?] };
         Some(Vec::from_iter(matrices.iter().flatten().map(f64::to_string)))
             .filter(|numbers| numbers.len() == len)
+    }
+}
+
+/// The place of the map that is called `wanted`, or that has this number, from 1 as in Connectome Workbench.
+pub(crate) fn map_position(maps: &[String], wanted: &str) -> Result<usize> {
+    let numbered = wanted.parse().ok().filter(|number| (1..=maps.len()).contains(number));
+    match Vec::from_iter((0..maps.len()).filter(|&at| maps[at] == wanted))[..] {
+        [at] => Ok(at),
+        [] => numbered.map(|number| number - 1).ok_or_else(|| Error::unknown("map", wanted, maps)),
+        _ => Err(Error::data(format!("several maps are called `{}`", excerpt(wanted)))
+            .with_help("give the map's number, from 1, in place of its name")),
     }
 }
 

@@ -73,7 +73,7 @@ pub(super) fn open(path: &Path) -> Result<ArrayFile> {
     };
     packing.require_within(size - offset)?;
 
-    let (mut names, mut tr) = ([None, None], None);
+    let (mut names, mut maps, mut tr) = ([None, None], Vec::new(), None);
     for map in xml.child("Matrix")?.children("MatrixIndicesMap") {
         for axis in map.required::<String>("AppliesToMatrixDimension")?.split(',') {
             let axis = usize::from(axis.trim() != "0");
@@ -97,10 +97,15 @@ pub(super) fn open(path: &Path) -> Result<ArrayFile> {
                         map.required::<f64>("SeriesStep")? * 10_f64.powi(map.required("SeriesExponent")?),
                     );
                 }
+                "CIFTI_INDEX_TYPE_SCALARS" if axis == 0 => {
+                    let name = |map: &Element| Ok(map.child("MapName")?.text.trim().to_owned());
+                    maps = map.children("NamedMap").map(name).collect::<Result<Vec<_>>>().unwrap_or_default();
+                }
                 _ => {}
             }
         }
     }
+    let maps = if maps.len() == packing.shape[0] { maps } else { Vec::new() };
     let path = path.to_owned();
     let mut variable = Variable::deferred("", packing.shape.clone(), move |axis| {
         let (mut stream, _) = open_stream(&path)?;
@@ -113,7 +118,7 @@ pub(super) fn open(path: &Path) -> Result<ArrayFile> {
         Ok(matrices)
     });
     [variable.row_names, variable.column_names] = names;
-    Ok(ArrayFile { tr, ..ArrayFile::of(variable) })
+    Ok(ArrayFile { maps, tr, ..ArrayFile::of(variable) })
 }
 
 fn number(datatype: i16) -> Result<Number> {

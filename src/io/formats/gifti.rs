@@ -8,16 +8,16 @@ use base64::engine::general_purpose::{STANDARD, STANDARD_NO_PAD};
 use flate2::read::{GzDecoder, ZlibDecoder};
 use ndarray::{Array2, ArrayView1, ArrayView2, Axis};
 
-use super::array_file::{ArrayFile, Variable};
+use super::array_file::{ArrayFile, Notes, Variable, map_position};
 use super::binary::{Number, Packing};
 use super::bytes::{damaged, open_file, skip};
 use super::xml::Element;
 use crate::data::{Hemisphere, Surface};
 use crate::error::ensure;
 use crate::io::limits::{DEFLATE_RATIO, count_values};
-use crate::io::names::excerpt;
+use crate::io::names::{excerpt, some_of};
 use crate::io::{VertexLabels, write_atomically};
-use crate::{Error, Result};
+use crate::{Error, Note, NoteKind, Result};
 
 /// A data array's values, with a row for each vertex or triangle.
 fn values(array: &Element, path: &Path) -> Result<Array2<f64>> {
@@ -101,11 +101,20 @@ fn values(array: &Element, path: &Path) -> Result<Array2<f64>> {
     }
 }
 
-fn with_intent(root: &Element, intent: &str, path: &Path) -> Result<Option<Array2<f64>>> {
-    let has_intent = |array: &&Element| {
+fn with_intent<'a>(root: &'a Element, intent: &'a str) -> impl Iterator<Item = &'a Element> {
+    root.children("DataArray").filter(move |array| {
         array.attribute("Intent").and_then(|name| name.strip_prefix("NIFTI_INTENT_")) == Some(intent)
+    })
+}
+
+/// Each array's name, or else its number from 1.
+fn map_names<'a>(arrays: impl Iterator<Item = &'a Element>) -> Vec<String> {
+    let name = |array: &Element| {
+        let mut entries = array.children("MetaData").flat_map(|data| data.children("MD"));
+        let entry = entries.find(|entry| entry.child("Name").is_ok_and(|key| key.text.trim() == "Name"))?;
+        Some(entry.child("Value").ok()?.text.trim().to_owned()).filter(|name| !name.is_empty())
     };
-    root.children("DataArray").find(has_intent).map(|array| values(array, path)).transpose()
+    arrays.zip(1_usize..).map(|(array, number)| name(array).unwrap_or_else(|| number.to_string())).collect()
 }
 
 /// The arrays as numbers. Several of one column, the volumes of a time series or a set of maps, are the rows of
@@ -119,7 +128,8 @@ pub(super) fn arrays(root: &Element, path: &Path) -> Result<ArrayFile> {
     if let Ok(stacked) = ndarray::concatenate(Axis(0), &Vec::from_iter(arrays.iter().map(|array| array.t())))
         && stacked.nrows() == arrays.len()
     {
-        return Ok(ArrayFile::of(Variable::matrix("", stacked)));
+        let maps = map_names(root.children("DataArray"));
+        return Ok(ArrayFile { maps, ..ArrayFile::of(Variable::matrix("", stacked)) });
     }
     let variables =
         arrays.into_iter().enumerate().map(|(at, array)| Variable::matrix(&format!("array{at}"), array));
@@ -127,12 +137,13 @@ pub(super) fn arrays(root: &Element, path: &Path) -> Result<ArrayFile> {
 }
 
 pub(super) fn surface(root: &Element, path: &Path) -> Result<Surface> {
-    let triples = |intent| match with_intent(root, intent, path)? {
-        Some(array) if array.ncols() == 3 => {
-            Ok(Vec::from_iter(array.rows().into_iter().map(|row| [row[0], row[1], row[2]])))
-        }
-        _ => Err(Error::format("the file holds no surface: it lacks vertices or triangles")),
-    };
+    let triples =
+        |intent| match with_intent(root, intent).next().map(|array| values(array, path)).transpose()? {
+            Some(array) if array.ncols() == 3 => {
+                Ok(Vec::from_iter(array.rows().into_iter().map(|row| [row[0], row[1], row[2]])))
+            }
+            _ => Err(Error::format("the file holds no surface: it lacks vertices or triangles")),
+        };
     let index = |vertex: f64| if vertex >= 0.0 { vertex as usize } else { usize::MAX };
     Surface::new(
         triples("POINTSET")?,
@@ -140,16 +151,33 @@ pub(super) fn surface(root: &Element, path: &Path) -> Result<Surface> {
     )
 }
 
-/// The labels, if the file has a table of their names.
-pub(super) fn labels(root: &Element, path: &Path) -> Result<Option<VertexLabels>> {
+/// The labels, if the file has a table of their names. Of several maps, it is the `wanted` one or else the first.
+pub(super) fn labels(
+    root: &Element,
+    path: &Path,
+    wanted: Option<&str>,
+    notes: &mut Notes,
+) -> Result<Option<VertexLabels>> {
     let table = root.children("LabelTable").flat_map(|table| table.children("Label"));
     // Early files say Index for Key.
     let entry = |label: &Element| {
         Ok((label.required("Key").or_else(|_| label.required("Index"))?, label.text.trim().to_owned()))
     };
     let table = table.map(entry).collect::<Result<Vec<(i64, String)>>>()?;
-    let keys = with_intent(root, "LABEL", path)?.filter(|_| !table.is_empty());
-    Ok(keys.map(|keys| VertexLabels::new(table, keys.column(0).iter().map(|&key| key as i64))))
+    let arrays = Vec::from_iter(with_intent(root, "LABEL"));
+    if table.is_empty() || arrays.is_empty() {
+        return Ok(None);
+    }
+    let names = map_names(arrays.iter().copied());
+    if wanted.is_none() && names.len() > 1 {
+        let text = format!(
+            "the file holds several maps of labels ({}), and the first was taken; `label_map` chooses one for an atlas",
+            some_of(&names)
+        );
+        notes.push(Note::warning(NoteKind::Assumed, text));
+    }
+    let keys = values(arrays[wanted.map_or(Ok(0), |wanted| map_position(&names, wanted))?], path)?;
+    Ok(Some(VertexLabels::new(table, keys.column(0).iter().map(|&key| key as i64))))
 }
 
 /// Writes each column as a map in single precision, the only real type that GIFTI allows.

@@ -8,11 +8,15 @@ pub(super) mod column_names;
 mod freesurfer;
 pub(super) mod gifti;
 mod graphml;
+mod lookup_table;
+mod lzf;
 pub(super) mod matlab;
 pub(super) mod modality;
 pub(super) mod npy;
 pub(super) mod npz;
 pub(super) mod region_table;
+mod scipy_sparse;
+mod sparse;
 mod table_warnings;
 pub(super) mod text;
 pub(super) mod tvb;
@@ -23,7 +27,7 @@ mod xml;
 use std::path::Path;
 
 use self::array_file::{ArrayFile, Notes, Purpose};
-use self::bytes::{read_bytes, read_head, truncated};
+use self::bytes::{COPY_AGAIN, read_bytes, read_head, truncated};
 use self::npz::Zip;
 use self::table_warnings::table_warnings;
 use self::xml::Element;
@@ -40,6 +44,7 @@ pub(super) enum Format {
     Npy,
     /// An `.npz`, a workbook or a TVB archive.
     Zip,
+    Matlab4,
     Matlab5,
     Hdf5,
     Cifti,
@@ -76,10 +81,9 @@ pub(super) fn detect(path: &Path) -> Result<Format> {
             return Err(Error::format("this is a placeholder for a file that was not fetched")
                 .with_help("run `git lfs pull` or `datalad get`"));
         }
+        _ if matlab::v4::is_header(&head) => Format::Matlab4,
         _ if extension == "mat" && head.iter().take(4).any(|&byte| byte == 0) => {
-            return Err(
-                Error::format("this may be a MAT-file of version 4").with_help("save it again with -v7")
-            );
+            return Err(Error::format("the MAT-file is damaged or truncated").with_help(COPY_AGAIN));
         }
         _ if freesurfer::is_annotation(&head) => Format::Annotation,
         _ if ["<?xml", "<GIFTI", "<graphml", "<!"].iter().any(|start| text.starts_with(start)) => Format::Xml,
@@ -112,8 +116,9 @@ pub(super) fn open(path: &Path, options: &ReadOptions, purpose: Purpose) -> Resu
         Format::Zip => match Zip::open(path)? {
             zip if xlsx::is_workbook(&zip) => xlsx::open(path, zip, options, purpose),
             zip if tvb::is_archive(&zip) => tvb::open(zip),
-            zip => npz::open(path, zip),
+            zip => npz::open(path, zip).and_then(scipy_sparse::assembled),
         },
+        Format::Matlab4 => matlab::v4::open(path),
         Format::Matlab5 => matlab::v5::open(path),
         Format::Hdf5 => matlab::v73::open(path),
         Format::Cifti => cifti::open(path),
@@ -157,11 +162,11 @@ pub(super) fn open_surface(path: &Path) -> Result<Surface> {
     open().map_err(|error| error.in_file(path))
 }
 
-/// The labels in a file, if it names them.
-pub(super) fn open_labels(path: &Path) -> Result<Option<VertexLabels>> {
-    let open = || match detect(path)? {
+/// The labels in a file, if it names them. Of several maps, `map` chooses one.
+pub(super) fn open_labels(path: &Path, map: Option<&str>, notes: &mut Notes) -> Result<Option<VertexLabels>> {
+    let mut open = || match detect(path)? {
         Format::Annotation => freesurfer::annotation(&read_bytes(path)?).map(Some),
-        Format::Xml => gifti::labels(&read_xml(path)?, path),
+        Format::Xml => gifti::labels(&read_xml(path)?, path, map, notes),
         _ => Ok(None),
     };
     open().map_err(|error| error.in_file(path))

@@ -2,6 +2,7 @@
 
 use super::array_file::Notes;
 use super::column_names::{REGION, REGION_FACTS, columns_called, proper_names, renamed};
+use super::lookup_table::{numbered_repeats, recognised_columns, region_rows};
 use crate::data::{Atlas, Column, MAX_REGIONS, Table};
 use crate::error::ensure;
 use crate::{Error, Note, NoteKind, Result};
@@ -16,6 +17,27 @@ pub(crate) fn from_own_table(table: &Table, notes: &mut Notes) -> Result<Atlas> 
 
 /// An atlas from a table whose columns may go by their usual synonyms.
 pub(crate) fn from_table(table: &Table, notes: &mut Notes) -> Result<Atlas> {
+    Atlas::new(with_sides_in_names(with_proper_columns(table, notes)?, notes)?)
+}
+
+/// An atlas from a table as a tool wrote it: perhaps without a header, with a row for the background, or with names
+/// that repeat. `sizes` are the numbers of regions that the matrices may have, if there are any.
+pub(crate) fn from_lookup_table(table: &Table, sizes: &[usize], notes: &mut Notes) -> Result<Atlas> {
+    let regions = with_proper_columns(&renamed(table, &recognised_columns(table), notes)?, notes)?;
+    let rows = region_rows(table, &regions.text("name")?, sizes, notes);
+    ensure!(!rows.is_empty(), data, "the table has no regions");
+    let regions = with_sides_in_names(regions.take(&rows)?, notes)?;
+    Atlas::new(regions.with_column("name", numbered_repeats(regions.text("name")?, notes))?)
+}
+
+/// Likewise from a bare list of names.
+pub(crate) fn from_list(names: Vec<String>, sizes: &[usize], notes: &mut Notes) -> Result<Atlas> {
+    let regions = from_lookup_table(&Table::new([("name", Column::from(names))])?, sizes, notes)?;
+    from_names(regions.names())
+}
+
+/// The table with its columns under their proper names, `name` among them.
+fn with_proper_columns(table: &Table, notes: &mut Notes) -> Result<Table> {
     let n = table.len();
     ensure!(n > 0, data, "the table has no regions");
     ensure!(n <= MAX_REGIONS, limit, "the table has {n} regions; the limit is {MAX_REGIONS}");
@@ -42,7 +64,7 @@ pub(crate) fn from_table(table: &Table, notes: &mut Notes) -> Result<Atlas> {
     {
         return Err(Error::data(format!("the coordinate `{axis}` holds text, not numbers")));
     }
-    Atlas::new(with_sides_in_names(table, notes)?)
+    Ok(table)
 }
 
 /// Where both sides share their names, such as `insula`, puts the hemisphere before each.

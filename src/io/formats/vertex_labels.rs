@@ -26,7 +26,8 @@ impl VertexLabels {
     }
 }
 
-fn is_region(name: &str) -> bool {
+/// Whether a label is of a region, and not of the background, the medial wall or the like.
+pub(super) fn is_region(name: &str) -> bool {
     let core = crate::data::side_and_core(name).1;
     !(["", "unknown", "background", "none", "corpuscallosum"].contains(&core.as_str())
         || folded(name).contains("medialwall"))

@@ -119,8 +119,9 @@ pub(super) fn open(path: &Path, zip: Zip, options: &ReadOptions, purpose: Purpos
     let options =
         ReadOptions { separator: Some('\t'), decimal: options.decimal.or(Some('.')), ..options.clone() };
     let mut sheets = sheets(path, zip)?;
-    if sheets.len() == 1 {
-        return text::read_numbers(sheets.remove(0).1.into_bytes(), &options, purpose);
+    if sheets.len() == 1 || options.sheet.is_some() {
+        let at = position(&sheets, options.sheet.as_deref())?;
+        return text::read_numbers(sheets.remove(at).1.into_bytes(), &options, purpose);
     }
     let mut contents = ArrayFile::default();
     for (name, sheet) in sheets {
@@ -142,20 +143,23 @@ pub(super) fn open(path: &Path, zip: Zip, options: &ReadOptions, purpose: Purpos
     Ok(contents)
 }
 
-pub(super) fn table(path: &Path, zip: Zip, options: &TableOptions, notes: &mut Notes) -> Result<Table> {
-    let mut sheets = sheets(path, zip)?;
+/// The place of the sheet that is wanted, or of the only one.
+fn position(sheets: &[(String, String)], wanted: Option<&str>) -> Result<usize> {
     let names = || sheets.iter().map(|(name, _)| name);
-    let at = match &options.sheet {
+    match wanted {
         Some(wanted) => names()
             .position(|name| name.eq_ignore_ascii_case(wanted))
-            .ok_or_else(|| Error::unknown("sheet", wanted, names()))?,
-        None if sheets.len() == 1 => 0,
-        None if sheets.is_empty() => return Err(Error::format("the workbook is empty")),
-        None => {
-            return Err(Error::data(format!("the workbook has several sheets: {}", listed(names(), 30)))
-                .with_help("name one with the option `sheet`"));
-        }
-    };
+            .ok_or_else(|| Error::unknown("sheet", wanted, names())),
+        None if sheets.len() == 1 => Ok(0),
+        None if sheets.is_empty() => Err(Error::format("the workbook is empty")),
+        None => Err(Error::data(format!("the workbook has several sheets: {}", listed(names(), 30)))
+            .with_help("name one with the option `sheet`")),
+    }
+}
+
+pub(super) fn table(path: &Path, zip: Zip, options: &TableOptions, notes: &mut Notes) -> Result<Table> {
+    let mut sheets = sheets(path, zip)?;
+    let at = position(&sheets, options.sheet.as_deref())?;
     text::read_table(
         sheets.swap_remove(at).1.into_bytes(),
         &TableOptions { separator: Some('\t'), ..options.clone() },

@@ -27,6 +27,12 @@ options! {
         pub compcor: usize = 0,
         /// Further columns. A name that ends in `*` stands for all that begin so.
         pub columns: Vec<String> = Vec::new(),
+        /// The sheet of a workbook that has several.
+        pub sheet: Option<String> = None,
+        /// The character between fields. Detected if absent.
+        pub separator: Option<char> = None,
+        /// The decimal mark, "." or ",". Detected if absent.
+        pub decimal: Option<char> = None,
     }
 }
 
@@ -59,8 +65,10 @@ pub fn read_confounds(
     options: &ConfoundOptions,
     progress: &Progress,
 ) -> Result<Confounds> {
-    let table = read_table_with(&path, &TableOptions::default(), progress)
-        .map_err(|error| error.with_options_called(|_| None))?;
+    let ConfoundOptions { sheet, separator, decimal, .. } = options.clone();
+    let table =
+        read_table_with(&path, &TableOptions { sheet, separator, decimal, text: Vec::new() }, progress)
+            .map_err(|error| error.with_options_called(|name| (name != "text").then(|| name.to_owned())))?;
     let mut notes = Notes::new();
     let confounds = choose(&table, options, &mut notes).map_err(|error| error.in_file(&path))?;
     tell(path.as_ref(), &notes, progress);

@@ -128,8 +128,8 @@ bindings!(
         io::atlas_from_table(regions, progress)
     }
 
-    fn atlas(files: Options<SurfaceFiles>) -> Result<Atlas> {
-        io::atlas_from_surfaces(&files)
+    fn atlas(files: Options<SurfaceFiles>, progress: &Progress) -> Result<Atlas> {
+        io::atlas_from_surfaces_with(&files, progress)
     }
 
     /// The cohort on another atlas of as many regions. Where both name their regions, they are matched by name.

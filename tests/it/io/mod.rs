@@ -6,10 +6,12 @@ mod formats;
 mod fuzzing;
 mod labels;
 mod limits;
+mod lookup_tables;
 mod misreads;
 mod named;
 mod omissions;
 mod saving;
+mod smaller_formats;
 mod text;
 
 use std::path::{Path, PathBuf};

@@ -1,5 +1,7 @@
-//! MATLAB's files. Versions 5 to 7 and version 7.3 give the same tree, which is then flattened to named arrays.
+//! MATLAB's files. Version 4 is a list of matrices. Versions 5 to 7 and version 7.3 give the same tree, which
+//! is then flattened to named arrays.
 
+pub(super) mod v4;
 pub(super) mod v5;
 pub(super) mod v73;
 pub(crate) mod writing;
@@ -113,41 +115,21 @@ fn flatten_list<A: Stored>(name: &str, mut nodes: Vec<Node<A>>, contents: &mut A
 }
 
 /// The rows of a character matrix, which is stored column by column and padded with blanks.
-fn text_rows<A>(characters: &[char], rows: usize) -> Node<A> {
+fn text_rows(characters: &[char], rows: usize) -> Result<Vec<String>> {
     let rows = rows.clamp(1, characters.len().max(1));
+    ensure!(rows <= MAX_ITEMS, limit, "the text has too many rows");
     let row = |row| {
         String::from_iter(characters.iter().skip(row).step_by(rows)).trim_end_matches([' ', '\0']).to_owned()
     };
-    if rows > MAX_ITEMS {
-        Node::Refused(Error::limit("the text has too many rows"))
-    } else {
-        Node::Text((0..rows).map(row).collect())
-    }
+    Ok((0..rows).map(row).collect())
+}
+
+fn text<A>(characters: &[char], rows: usize) -> Node<A> {
+    text_rows(characters, rows).map_or_else(Node::Refused, Node::Text)
 }
 
 fn characters(codes: &[f64]) -> Vec<char> {
     codes.iter().map(|&code| char::from_u32(code as u32).unwrap_or(char::REPLACEMENT_CHARACTER)).collect()
-}
-
-/// A matrix from its compressed columns: column j has the entries from `starts[j]` to `starts[j + 1]`.
-fn densify(rows: usize, starts: &[f64], row_indices: &[f64], values: &[f64]) -> Result<Array2<f64>> {
-    let columns = starts.len().saturating_sub(1);
-    crate::io::limits::require_regions(&[rows, columns])?;
-    require_values(count_values(&[rows, columns])?, "the sparse matrix")?;
-    let damaged = || Error::format("the indices of a sparse matrix are damaged");
-    if !starts.is_sorted() {
-        return Err(damaged());
-    }
-    let mut matrix = Array2::zeros((rows, columns));
-    for (column, bounds) in starts.windows(2).enumerate() {
-        let entries = bounds[0] as usize..bounds[1] as usize;
-        let (indices, values) =
-            row_indices.get(entries.clone()).zip(values.get(entries)).ok_or_else(damaged)?;
-        for (&row, &value) in indices.iter().zip(values) {
-            *matrix.get_mut((row as usize, column)).filter(|_| row >= 0.0).ok_or_else(damaged)? = value;
-        }
-    }
-    Ok(matrix)
 }
 
 fn an_object<A>() -> Node<A> {

@@ -10,12 +10,12 @@ use std::sync::Arc;
 use flate2::bufread::ZlibDecoder;
 use ndarray::Array2;
 
-use super::{Budget, Node, Stored, an_object, characters, densify, flatten, text_rows};
+use super::{Budget, Node, Stored, an_object, characters, flatten, text};
 use crate::error::ensure;
 use crate::io::formats::array_file::{ArrayFile, split};
 use crate::io::formats::binary::{Number, Packing};
 use crate::io::formats::bytes::{damaged, next_block, next_bytes, open_file, skip, truncated};
-use crate::io::formats::complex;
+use crate::io::formats::{complex, sparse};
 use crate::io::limits::{DEFLATE_RATIO, MAX_ITEMS, MAX_NESTING, count_values, require_values};
 use crate::{Error, Result};
 
@@ -172,7 +172,7 @@ impl Stored for Array {
                     // MATLAB tags the bytes of a logical matrix as doubles.
                     let is_bytes = logical && (bytes.len() as f64) < 8.0 * starts[columns];
                     let values = stream.decoded(if is_bytes { Number::U8 } else { number(kind)? }, &bytes)?;
-                    split(densify(rows, &starts, &row_indices, &values)?.into_dyn(), axis)?
+                    split(sparse::from_columns(rows, &starts, &row_indices, &values)?.into_dyn(), axis)?
                 }
             });
         }
@@ -250,12 +250,8 @@ impl Parser<'_> {
             2 => self.structure(count_values(&shape)?, end, depth)?,
             4 if end == self.stream.position => Node::Text(vec![String::new()]),
             4 => match self.stream.element()? {
-                (UTF8, bytes) => {
-                    text_rows(&Vec::from_iter(String::from_utf8_lossy(&bytes).chars()), shape[0])
-                }
-                (kind, bytes) => {
-                    text_rows(&characters(&self.stream.decoded(number(kind)?, &bytes)?), shape[0])
-                }
+                (UTF8, bytes) => text(&Vec::from_iter(String::from_utf8_lossy(&bytes).chars()), shape[0]),
+                (kind, bytes) => text(&characters(&self.stream.decoded(number(kind)?, &bytes)?), shape[0]),
             },
             5 => {
                 self.array(shape[..2].to_vec(), Layout::Sparse { rows: shape[0], columns: shape[1], logical })

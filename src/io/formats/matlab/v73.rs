@@ -5,15 +5,15 @@ use std::path::Path;
 
 use hdf5_reader::error::Error as Hdf5Error;
 use hdf5_reader::group::Group;
-use hdf5_reader::{Attribute, ByteOrder, Dataset, Datatype, Hdf5File};
+use hdf5_reader::{Attribute, ByteOrder, Dataset, Datatype, FilterRegistry, Hdf5File, OpenOptions};
 use ndarray::Array2;
 
-use super::{Budget, Node, Stored, an_object, characters, densify, flatten, text_rows};
+use super::{Budget, Node, Stored, an_object, characters, flatten, text};
 use crate::error::ensure;
 use crate::io::formats::array_file::{ArrayFile, split};
 use crate::io::formats::binary::{Number, Packing};
 use crate::io::formats::bytes::{COPY_AGAIN, truncated};
-use crate::io::formats::complex;
+use crate::io::formats::{complex, lzf, sparse};
 use crate::io::limits::{DEFLATE_RATIO, MAX_ITEMS, count_values, require_values};
 use crate::{Error, Result};
 
@@ -29,11 +29,22 @@ fn broken(cause: Hdf5Error) -> Error {
     }
     if let Hdf5Error::UnsupportedFilter(filter) = root {
         return Error::format(format!(
-            "the data use a compression that cannot be read, such as LZF or Blosc ({filter})"
+            "the data use a compression that cannot be read, such as Blosc ({filter})"
         ))
         .with_help("save them again with `compression=\"gzip\"`, or with none");
     }
     Error::format(format!("the HDF5 file is damaged or truncated: {cause}")).with_help(COPY_AGAIN)
+}
+
+fn with_lzf() -> OpenOptions {
+    let (mut filters, options) = (FilterRegistry::new(), OpenOptions::default());
+    let most = options.max_chunk_bytes;
+    let damaged = || Hdf5Error::DecompressionError("a block of LZF is damaged".to_owned());
+    filters.register(
+        lzf::FILTER,
+        Box::new(move |_, packed, _| lzf::decompress(packed, most).ok_or_else(damaged)),
+    );
+    OpenOptions { filter_registry: Some(filters), ..options }
 }
 
 /// A dataset of numbers.
@@ -67,7 +78,7 @@ impl Stored for Array {
                 Self::Dense(numbers) => numbers.1.read(&mut &numbers.bytes()?[..], axis)?,
                 Self::Sparse(rows, parts) => {
                     let part = |at: usize| parts.get(at).map_or(Ok(Vec::new()), Numbers::flat);
-                    split(densify(rows, &part(0)?, &part(1)?, &part(2)?)?.into_dyn(), axis)?
+                    split(sparse::from_columns(rows, &part(0)?, &part(1)?, &part(2)?)?.into_dyn(), axis)?
                 }
             });
         }
@@ -76,7 +87,7 @@ impl Stored for Array {
 }
 
 pub(in crate::io::formats) fn open(path: &Path) -> Result<ArrayFile> {
-    let file = Hdf5File::open(path).map_err(broken)?;
+    let file = Hdf5File::open_with_options(path, with_lzf()).map_err(broken)?;
     let root = file.root_group().map_err(broken)?;
     let size = path.metadata().map_or(0, |metadata| metadata.len());
     if size < file.superblock().eof_address {
@@ -170,7 +181,7 @@ impl Parser {
             (Some("char"), _) => {
                 // Text is read at once, and the same text may be referred to many times.
                 self.budget.0 += self.count(dataset, 64 * MAX_ITEMS)? / 64;
-                text_rows(&characters(&self.numbers(dataset, true)?.flat()?), rows)
+                text(&characters(&self.numbers(dataset, true)?.flat()?), rows)
             }
             _ => match self.numbers(dataset, class.is_some()) {
                 Ok(numbers) => Node::Array(numbers.1.shape.clone(), Array::Dense(Box::new(numbers))),

@@ -113,6 +113,8 @@ fn ragged(body: &[Record], widths: &[(usize, usize)]) -> Error {
     );
     if at + 1 == body.len() && widths[at].1 < usual {
         Error::format(format!("the file is truncated: {message}")).with_help(COPY_AGAIN)
+    } else if at == 0 && widths[0].1 <= 2 {
+        Error::format(message).with_help("if that line is not data, delete it, or begin it with #")
     } else {
         Error::format(message)
             .with_help("if the fields were split wrongly, set the options `separator` and `decimal`")

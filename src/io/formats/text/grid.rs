@@ -11,7 +11,7 @@ use super::number::{decimal_mark, given_mark, is_missing, is_numeric, parse};
 use super::records::{Record, commented_rows, fields, filled_fields, records};
 use super::signal_labels::{are_labels, are_measured, has_labels_above};
 use super::table::unescaped;
-use super::{edges, encoding};
+use super::{afni, edges, encoding, margins};
 use crate::data::is_counting;
 use crate::error::ensure;
 use crate::io::ReadOptions;
@@ -27,6 +27,9 @@ pub(crate) fn read_numbers(bytes: Vec<u8>, options: &ReadOptions, purpose: Purpo
     require_lines(&text)?;
     let records = records(&text);
     ensure!(!records.is_empty(), format, "the file is empty");
+    if let Some(counts) = afni::announced_matrices(&text) {
+        return afni::matrices(&text, &records, counts);
+    }
     let separator = options.separator.unwrap_or_else(|| dialect::separator(&records, options.decimal));
     require_widths(&records, separator)?;
     if text.contains('#') || text.contains('%') {
@@ -49,7 +52,10 @@ pub(crate) fn read_numbers(bytes: Vec<u8>, options: &ReadOptions, purpose: Purpo
     let detected = || purpose == Purpose::Connectivity && edges::is_edge_list(&records, separator);
     let mut contents = if options.edges.unwrap_or_else(detected) {
         edges::read(&records, separator, decimal)?
+    } else if afni::is_roi_table(&records, separator) {
+        afni::roi_table(&records, Dialect { separator, decimal })?
     } else {
+        let records = margins::trimmed(&records, separator, purpose, &mut notes);
         ArrayFile::of(read_grid(&records, Dialect { separator, decimal }, options, purpose, &mut notes)?)
     };
     contents.notes.append(&mut notes);
@@ -96,6 +102,12 @@ fn read_grid(
             start += 1;
         }
         _ => {}
+    }
+    // The regions' numbers may stand in a second header, below their names.
+    let is_one_too_many = purpose == Purpose::Connectivity && !has_index && filled.len() == start + width + 1;
+    if header.is_some() && is_one_too_many && is_ascending(texts(&filled[start]).iter()) && width > 2 {
+        notes.push(Note::new(NoteKind::LeftOut, "skipped a second header, of the regions' numbers"));
+        start += 1;
     }
     ensure!(start < filled.len(), format, "the file has a header and no numbers");
     if titles > 0 {

@@ -1,5 +1,6 @@
 //! Delimited text, as people, programs and spreadsheets write it.
 
+mod afni;
 mod body;
 mod dialect;
 mod edges;
@@ -7,6 +8,7 @@ mod encoding;
 mod grid;
 mod label_list;
 mod limits;
+mod margins;
 mod number;
 mod records;
 mod signal_labels;

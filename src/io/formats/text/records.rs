@@ -15,6 +15,16 @@ pub(super) struct Record<'a> {
     pub text: &'a str,
 }
 
+impl Record<'_> {
+    /// The record from its second field on.
+    pub fn without_first_field(self, separator: char) -> Self {
+        let text = self.text.trim_start_matches(' ');
+        let from = text.starts_with('"').then(|| closing_quote(text.as_bytes())).flatten().unwrap_or(0);
+        let separates = |c: char| c == separator || (separator == ' ' && c == '\t');
+        Self { text: text[from..].split_once(separates).map_or("", |(_, rest)| rest), ..self }
+    }
+}
+
 /// The records that are neither empty nor comments.
 pub(super) fn records(text: &str) -> Vec<Record<'_>> {
     // Old Macs and some spreadsheets end a line with a carriage return alone.

@@ -15,7 +15,7 @@ use crate::io::formats::array_file::Notes;
 use crate::io::formats::bytes::COPY_AGAIN;
 use crate::io::formats::column_names::{is_identifier, is_known_column};
 use crate::io::limits::MAX_COLUMNS;
-use crate::io::names::{counted, excerpt};
+use crate::io::names::{counted, excerpt, folded};
 use crate::{Error, Note, NoteKind, Result};
 
 /// The fields of a record, with the number of its line.
@@ -50,7 +50,7 @@ pub(crate) fn read_table(bytes: Vec<u8>, options: &TableOptions, notes: &mut Not
         .any(|field| field.contains(',') && is_decimal_comma(field));
     let mut columns = Vec::new();
     for (at, name) in names.into_iter().enumerate() {
-        let cells: Vec<(usize, &str)> =
+        let mut cells: Vec<(usize, &str)> =
             body.iter().map(|(line, fields)| (*line, fields.get(at).map_or("", |field| field))).collect();
         let is_empty = cells.iter().all(|(_, cell)| cell.is_empty());
         let name = match name {
@@ -62,6 +62,9 @@ pub(crate) fn read_table(bytes: Vec<u8>, options: &TableOptions, notes: &mut Not
         let column = if is_identifier(&name) || options.text.contains(&name) {
             as_text(&cells)
         } else {
+            if folded(&name) == "age" {
+                uncap_ages(&mut cells, notes);
+            }
             let suits_commas = has_decimal_commas
                 && separator == ';'
                 && cells.iter().all(|(_, cell)| parse(cell, ',').is_some());
@@ -204,6 +207,18 @@ fn header_and_body<'a, 'b>(
         );
     }
     Ok((names, body))
+}
+
+/// BIDS writes every age above 88 as `89+`. Among numbers that is read as 89; among bands such as `22-25` it stays.
+fn uncap_ages(cells: &mut [(usize, &str)], notes: &mut Notes) {
+    fn cap(cell: &str) -> Option<&str> {
+        cell.strip_suffix('+').filter(|age| age.parse::<u8>().is_ok())
+    }
+    let Some((written, age)) = cells.iter().find_map(|&(_, cell)| Some((cell, cap(cell)?))) else { return };
+    if cells.iter().all(|&(_, cell)| cell == written || is_numeric(cell)) {
+        notes.push(Note::new(NoteKind::Changed, format!("read the age `{written}` as {age}")));
+        cells.iter_mut().filter(|(_, cell)| *cell == written).for_each(|(_, cell)| *cell = age);
+    }
 }
 
 fn as_text(cells: &[(usize, &str)]) -> Column {

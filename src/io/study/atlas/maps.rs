@@ -9,10 +9,10 @@ use crate::io::formats::array_file::{Notes, Purpose};
 use crate::io::formats::column_names::{REGION, columns_called};
 use crate::io::names::some_of;
 use crate::io::read::{tell, vector_in};
-use crate::io::{ReadOptions, TableOptions, formats};
+use crate::io::{ReadOptions, formats};
 use crate::{Error, Note, NoteKind, Progress, Result};
 
-/// [`read_vector`](crate::io::read_vector) with options and notes. `variable` picks a column by its name.
+/// [`read_vector`](crate::io::read_vector) with options and notes. `variable` picks a column or a map by its name.
 pub fn read_vector_with(
     path: impl AsRef<Path>,
     options: &ReadOptions,
@@ -73,9 +73,7 @@ pub fn read_map(
 /// The labels of a file's `count` values: a column of names or numbers, a header, CIFTI's parcels, or a list.
 fn labels_in(path: &Path, options: &ReadOptions, count: usize) -> Option<Vec<String>> {
     let in_table = || {
-        let reading =
-            TableOptions { separator: options.separator, decimal: options.decimal, ..Default::default() };
-        let table = formats::open_table(path, &reading, &mut Notes::new()).ok()?;
+        let table = formats::open_table(path, &options.for_table(), &mut Notes::new()).ok()?;
         let mut columns =
             columns_called(&table, &[REGION, &["index", "regionid", "roiid"]].concat()).into_iter();
         let column =
@@ -90,7 +88,8 @@ fn labels_in(path: &Path, options: &ReadOptions, count: usize) -> Option<Vec<Str
     let beside_numbers = || {
         let mut contents = formats::open(path, options, Purpose::Numbers).ok()?;
         let variable = contents.take(options.variable.as_deref(), "variable", |_| false).ok()?;
-        let across = variable.column_names.filter(|_| variable.shape.first() == Some(&1));
+        let across =
+            variable.column_names.filter(|_| variable.shape.first() == Some(&1) || !contents.maps.is_empty());
         let mut names = variable.row_names.into_iter().chain(across);
         names.find(|names| names.len() == count).or_else(|| contents.text_called(REGION, count))
     };

@@ -10,7 +10,7 @@ use std::path::Path;
 pub use labels::read_labels;
 pub use maps::{read_map, read_vector_with};
 pub(crate) use surfaces::centroid;
-pub use surfaces::{SurfaceFiles, atlas_from_surfaces, read_surface, write_map};
+pub use surfaces::{SurfaceFiles, atlas_from_surfaces, atlas_from_surfaces_with, read_surface, write_map};
 pub(crate) use table::{read_regions, read_regions_with};
 
 use super::named;
@@ -41,7 +41,7 @@ pub fn atlas_with(
         );
         return DataCache::from_env().atlas(name, progress);
     }
-    let atlas = read_regions_with(path, options, progress)?;
+    let atlas = read_regions_with(path, options, &[], progress)?;
     crate::io::read::tell(
         path,
         &ignored_options::in_table_file(path, options, ["sheet", "separator", "decimal"]),

@@ -5,16 +5,18 @@ use std::path::{Path, PathBuf};
 
 use ndarray::{Array2, ArrayView2};
 
-use super::read_labels;
+use super::labels::labels_in;
 use crate::data::{Atlas, Column, Hemisphere, MAX_REGIONS, ParcellatedSurface, Surface};
 use crate::error::ensure;
+use crate::io::formats::array_file::Notes;
 use crate::io::formats::region_table::from_names;
 use crate::io::formats::vertex_labels::VertexLabels;
 use crate::io::formats::{self, gifti};
 use crate::io::paths::file_name;
+use crate::io::read::tell;
 use crate::io::write::unknown_extension;
-use crate::options::options;
-use crate::{Error, Result};
+use crate::options::{ignored_if_set, options};
+use crate::{Error, Progress, Result};
 
 const SIDES: [(Hemisphere, &str); 2] = [(Hemisphere::Left, "L"), (Hemisphere::Right, "R")];
 
@@ -25,6 +27,8 @@ options! {
         pub surfaces: Vec<PathBuf> = Vec::new(),
         /// The two parcellations: annotations, GIFTI labels, or a number for each vertex.
         pub labels: Vec<PathBuf> = Vec::new(),
+        /// The map to take from GIFTI labels that hold several: its name, or its number from 1.
+        pub label_map: Option<String> = None,
         /// The two spheres, which spin tests need.
         pub spheres: Vec<PathBuf> = Vec::new(),
     }
@@ -88,6 +92,11 @@ fn directions(path: &Path, labels: &VertexLabels) -> Result<Vec<[f64; 3]>> {
 /// An atlas with the left regions and then the right. A centroid is the mean of a region's vertices. Where the
 /// sides share names, all get `L_` or `R_` before them.
 pub fn atlas_from_surfaces(files: &SurfaceFiles) -> Result<Atlas> {
+    atlas_from_surfaces_with(files, &Progress::default())
+}
+
+/// [`atlas_from_surfaces`] with notes.
+pub fn atlas_from_surfaces_with(files: &SurfaceFiles, progress: &Progress) -> Result<Atlas> {
     ensure!(
         files.surfaces.len() == 2 && files.labels.len() == 2 && [0, 2].contains(&files.spheres.len()),
         argument,
@@ -95,7 +104,12 @@ pub fn atlas_from_surfaces(files: &SurfaceFiles) -> Result<Atlas> {
     );
     let (mut names, mut points, mut on_sphere, mut parts) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
     for (at, (hemisphere, side)) in SIDES.into_iter().enumerate() {
-        let (surface, labels) = (read_surface(&files.surfaces[at])?, read_labels(&files.labels[at])?);
+        let (surface, mut notes) = (read_surface(&files.surfaces[at])?, Notes::new());
+        let labels = labels_in(&files.labels[at], files.label_map.as_deref(), &mut notes)?;
+        if !formats::detect(&files.labels[at]).is_ok_and(|format| format == formats::Format::Xml) {
+            notes.extend(ignored_if_set(files, &["label_map"], "it acts only on GIFTI labels"));
+        }
+        tell(&files.labels[at], &notes, progress);
         if labels.names.is_empty() {
             return Err(Error::data("no vertex is in a region").in_file(&files.labels[at]));
         }

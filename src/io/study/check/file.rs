@@ -33,14 +33,15 @@ pub(super) fn check(path: &Path, options: &CohortOptions, progress: &Progress) -
         (Err(error), Format::FreeSurferSurface) => return Err(error),
         _ => {}
     }
-    if let Some(labels) = formats::open_labels(path)? {
+    let mut notes = Notes::new();
+    if let Some(labels) = formats::open_labels(path, None, &mut notes)? {
         let line = format!(
             "Labels: {} on {} vertices · {}",
             counted(labels.names.len(), "region"),
             labels.labels.len(),
             listed(&labels.names, 3)
         );
-        return Ok(described(line, Notes::new()));
+        return Ok(described(line, notes));
     }
     let reading = options.reading();
     let as_table = TableOptions {
@@ -53,7 +54,6 @@ pub(super) fn check(path: &Path, options: &CohortOptions, progress: &Progress) -
     let is_matrix = |contents: &ArrayFile| {
         contents.variables.iter().any(|variable| could_connect(variable) || variable.column_names.is_none())
     };
-    let mut notes = Notes::new();
     if !numbers.as_ref().is_ok_and(is_matrix)
         && let Ok(table) = formats::open_table(path, &as_table, &mut notes)
         // A damaged matrix reads as a table without a header, or as one with its regions' names on both sides.

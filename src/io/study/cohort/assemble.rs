@@ -42,8 +42,6 @@ pub(crate) fn from_files(
     ignored_options::in_layout(&layout, options).into_iter().for_each(|note| diagnostics.note(note));
     let mut participants =
         layout.participants.map(|path| Participants::read(&path, options, diagnostics)).transpose()?;
-    let named = options.atlas.as_ref().map(|name| atlas_of(name, options, progress)).transpose()?;
-    let regions = layout.regions.map(|path| regions_of(&path, options, progress)).transpose()?;
 
     let people = participants.as_ref().map(Participants::people).unwrap_or_default();
     let mut loaders = Vec::new();
@@ -56,6 +54,9 @@ pub(crate) fn from_files(
         loaders.iter().flatten().fold(0, |sum: usize, loader| sum.saturating_add(loader.size)),
         "the cohort",
     )?;
+    let sizes = loaders.iter().flatten().next().map_or(&[][..], |loader| &loader.region_counts);
+    let named = options.atlas.as_ref().map(|name| atlas_of(name, options, sizes, progress)).transpose()?;
+    let regions = layout.regions.map(|path| regions_of(&path, options, sizes, progress)).transpose()?;
     let centres =
         |path| read_bytes(path).and_then(formats::tvb::regions).map_err(|error| error.in_file(path));
     let table = layout.centres.as_deref().map(centres).transpose()?;
@@ -169,20 +170,21 @@ pub(crate) fn amend(
         let is_kept = |&at: &usize| is_wanted(&ScanKey::new(&cohort.scans()[at].id, None), options);
         cohort = cohort.select(&Vec::from_iter((0..cohort.len()).filter(is_kept)))?;
     }
-    let named = options.atlas.as_ref().map(|name| atlas_of(name, options, progress)).transpose()?;
+    let sizes = [cohort.atlas().len()];
+    let named = options.atlas.as_ref().map(|name| atlas_of(name, options, &sizes, progress)).transpose()?;
     match given.cloned().or(named) {
         Some(atlas) => on_atlas(&cohort, atlas, options.match_names, diagnostics),
         None => Ok(cohort),
     }
 }
 
-fn regions_of(path: &Path, options: &CohortOptions, progress: &Progress) -> Result<Atlas> {
+fn regions_of(path: &Path, options: &CohortOptions, sizes: &[usize], progress: &Progress) -> Result<Atlas> {
     let table = CohortTable::Regions;
-    read_regions_with(path, &table.reading(options), progress).map_err(|error| table.in_cohort(error))
+    read_regions_with(path, &table.reading(options), sizes, progress).map_err(|error| table.in_cohort(error))
 }
 
-fn atlas_of(name: &Path, options: &CohortOptions, progress: &Progress) -> Result<Atlas> {
-    if name.is_file() { regions_of(name, options, progress) } else { atlas(name, progress) }
+fn atlas_of(name: &Path, options: &CohortOptions, sizes: &[usize], progress: &Progress) -> Result<Atlas> {
+    if name.is_file() { regions_of(name, options, sizes, progress) } else { atlas(name, progress) }
 }
 
 /// How the regions of `old` lie against those of `new`.

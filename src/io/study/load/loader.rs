@@ -21,6 +21,7 @@ use crate::io::study::find::ids::{ScanKey, SubjectFile, entities, identify};
 use crate::io::study::find::locate::Source;
 use crate::io::study::find::omissions::{is_wanted, without_session};
 use crate::io::study::matrix::repair::RegionMatrix;
+use crate::io::study::matrix::triangle::regions_of;
 use crate::io::{CohortOptions, DuplicateIds, ReadOptions, formats};
 use crate::{Error, Note, NoteKind, Progress, Result};
 
@@ -34,6 +35,8 @@ pub(crate) struct Loader<'a> {
     pub regions: Option<Table>,
     /// About how many numbers there are.
     pub size: usize,
+    /// The numbers of regions that the shape of the first array allows.
+    pub region_counts: Vec<usize>,
 }
 
 enum Storage {
@@ -52,14 +55,15 @@ impl<'a> Loader<'a> {
         let own = options.variable_of(modality);
         let reading =
             ReadOptions { variable: own.or(options.variable.as_ref()).cloned(), ..options.reading() };
-        let (storage, size, regions) = match source {
+        let (storage, size, shape, regions) = match source {
             Source::Files(files) => {
                 let files = identify(files, known);
                 let first =
                     files.iter().take(3).find_map(|file| open_variable(modality, &file.path, &reading).ok());
                 let size = first.as_ref().map_or(0, |(variable, _)| variable.shape.iter().product::<usize>());
                 let size = size.saturating_mul(files.len());
-                (Storage::Files(files), size, first.and_then(|(_, contents)| contents.regions))
+                let shape = first.as_ref().map(|(variable, _)| variable.shape.clone()).unwrap_or_default();
+                (Storage::Files(files), size, shape, first.and_then(|(_, contents)| contents.regions))
             }
             Source::Shared(path)
                 if own.is_none()
@@ -79,10 +83,16 @@ impl<'a> Loader<'a> {
                     .product::<usize>()
                     .saturating_mul(if variable.shape.len() == 2 { 2 } else { 1 });
                 let regions = contents.regions.take().or_else(|| centres(&mut contents, &variable));
-                (Storage::Stack(path, Box::new((variable, contents))), size, regions)
+                let shape = variable.shape.clone();
+                (Storage::Stack(path, Box::new((variable, contents))), size, shape, regions)
             }
         };
-        Ok(Some(Self { modality, options, reading, storage, regions, size }))
+        let region_counts = match shape[..] {
+            [.., rows, columns] | [rows, columns, _] if rows == columns => vec![rows],
+            _ if modality == Modality::Timeseries => shape,
+            _ => shape.into_iter().filter_map(regions_of).collect(),
+        };
+        Ok(Some(Self { modality, options, reading, storage, regions, size, region_counts }))
     }
 
     /// Whether the subjects are told apart by their files' names.

@@ -49,6 +49,7 @@ impl DataCache {
     fn cortex(&self, parcellation: Parcellation) -> Result<Atlas> {
         let here = |files: [String; 2]| Vec::from(files.map(|file| self.folder.join(file)));
         atlas_from_surfaces(&SurfaceFiles {
+            label_map: None,
             surfaces: here(both_sides(CORTEX)),
             labels: here(parcellation.annotations()),
             spheres: here(both_sides(SPHERE)),
