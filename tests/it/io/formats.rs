@@ -124,6 +124,7 @@ fn octahedra(surfaces: [&str; 2]) -> SurfaceFiles {
         surfaces: surfaces.map(fixture).into(),
         labels: ["lh.two.annot", "right.label.gii"].map(fixture).into(),
         spheres: ["sphere_ascii.surf.gii", "sphere_base64.surf.gii"].map(fixture).into(),
+        ..SurfaceFiles::default()
     }
 }
 

@@ -143,7 +143,7 @@ pub(super) fn afni_matrices(matrices: &[(&str, Array2<f64>)]) -> String {
     let block = |(name, matrix): &(&str, Array2<f64>)| {
         format!("# {name}\n{}", spelt(matrix, "\t", |_, _, x| format!("{x:12.5}")))
     };
-    head + &String::from_iter(matrices.iter().map(block))
+    [head].into_iter().chain(matrices.iter().map(block)).collect()
 }
 
 #[test]
