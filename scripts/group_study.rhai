@@ -13,7 +13,7 @@ let out = arg("out", "group_study");
 let group = arg("group", "group");
 let site = arg("site", "site");
 let reference = arg("reference", "control");
-let usual = ["age", "sex", "mean_fd"].filter(|name| c.participants.has(name));
+let usual = ["age", "sex", "mean_fd"].filter(|name| c.participants.has(name) && name != group);
 let covariates = arg("covariates", usual.reduce(|terms, name| `${terms} + ${name}`, "1"));
 let threshold = arg("threshold", 3.1);
 let permutations = arg("permutations", 5000);
@@ -25,7 +25,8 @@ let seed = arg("seed", 0);
 c = c.categorical(site);
 let formula = `factor(${group}, '${reference}') + ${covariates} + ${site}`;
 formula.replace(" + 1 + ", " + ");
-let edges = glm(c, "fc", formula, #{ test: group, threshold: threshold, permutations: permutations, within: site, seed: seed });
+let inference = #{ test: group, threshold: threshold, permutations: permutations, within: site, seed: seed };
+let edges = glm(c, "fc", formula, inference);
 let report = edges.page();
 
 // Describe the sample, since groups that are unbalanced across sites are what makes the site matter.
@@ -36,10 +37,14 @@ if source == "" {
 let sample = c.participants.group_by([site, group]).count().sort([site, group]);
 report.table("sample", sample, "The number of scans in each group at each site.");
 
-// Show how much the sites differ, and how much of that ComBat removes while it keeps the covariates' effects.
-let scanned = c.select(c.participants.drop_missing(usual + [group, site]).participant_id);
-let combat = harmonise(scanned, site, #{ keep: usual });
+// Show how much the sites differ, and how much of that ComBat removes while it keeps the covariates' effects. It takes
+// the people without missing values, at the sites that have at least two of them.
+let complete = c.participants.drop_missing(usual + [group, site]);
+let sizes = complete.group_by([site, "participant_id"]).count().group_by(site).count();
+let usable = complete.filter(complete[site].is_in(sizes.filter(sizes["count"] >= 2)[site]));
+let combat = harmonise(c.select(unique(usable.participant_id)), site, #{ keep: usual });
 let affected = combat.affected.map(|share| format_number(100 * share, 0));
+report.paragraph("The results above are from the original FC. ComBat and its exclusions concern only this section.");
 report.paragraph(`The sites differ in ${affected[0]}% of the edges, and after ComBat in ${affected[1]}%.`);
 report.figure("sites", combat.plot(), "Each scan's mean FC by site, before (a) and after (b) ComBat.");
 report.reference("Fortin J-P, et al. (2018). NeuroImage 167, 104–120.");

@@ -61,11 +61,12 @@ impl Glm {
         let values = match self.outcomes.layout {
             Layout::Edges => {
                 options.label = or(&options.label, format!("edges with {criterion}"));
-                found
-                    .rows()
-                    .into_iter()
-                    .map(|row| row.iter().filter(|x| !x.is_nan()).count() as f64)
-                    .collect()
+                let degrees =
+                    found.rows().into_iter().map(|row| row.iter().filter(|x| !x.is_nan()).count() as f64);
+                let degrees = Array1::from_iter(degrees);
+                options.limits =
+                    options.limits.or(Some([0.0, degrees.fold(1.0, |most: f64, &x| most.max(x))]));
+                degrees
             }
             Layout::Regions => {
                 options.label = or(&options.label, self.statistic_label());
@@ -188,9 +189,9 @@ impl Glm {
         }
     }
 
-    /// For t, limits that put zero in the middle.
+    /// For t, limits that put zero in the middle, and are wide enough that noise looks pale.
     fn limits<'a>(&self, statistics: impl IntoIterator<Item = &'a f64>) -> Option<[f64; 2]> {
-        let reach = statistics.into_iter().fold(1.0, |reach: f64, x| reach.max(x.abs()));
+        let reach = statistics.into_iter().fold(3.0, |reach: f64, x| reach.max(x.abs()));
         self.table.has("t").then_some([-reach, reach])
     }
 }

@@ -68,7 +68,8 @@ fn people_with_missing_values_are_dropped_and_counted() {
     values[[23, 1]] = f64::NAN;
     let found = fit(&cohort, &values, "group + `full iq`", &testing("group", 50));
     assert_eq!((found.n, found.left_out, found.df), (20, 4, 17));
-    assert!(found.notes[0].text.contains("3 without `full iq` and 1 without a value of the outcome"));
+    let causes = "3 without `full iq` and 1 without a value of the outcome";
+    assert!(found.notes.iter().any(|note| note.text.contains(causes)));
     let kept = Vec::from_iter(3..23);
     let values = values.select(ndarray::Axis(0), &kept);
     let expected = fit(&cohort.select(&kept).unwrap(), &values, "group + `full iq`", &testing("group", 50));

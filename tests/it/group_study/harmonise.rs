@@ -198,5 +198,5 @@ fn without_site_effects_one_edge_in_twenty_is_called_affected() {
 #[ignore = "needs real data"]
 fn site_affects_nearly_every_edge_of_abide() {
     let cohort = io::cohort(real_data("cohorts/abide"), &Progress::default()).unwrap();
-    assert_all_close(&keeping(&cohort, ["group", "age", "sex"]).unwrap().affected, &[0.98, 0.0], 0.01);
+    assert_all_close(&keeping(&cohort, []).unwrap().affected, &[0.98, 0.0], 0.01);
 }

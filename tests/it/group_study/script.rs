@@ -25,7 +25,7 @@ fn run(settings: &[&str]) -> (String, [Table; 2]) {
 
 #[test]
 fn by_default_it_compares_synthetic_patients_with_controls_at_synthetic_sites() {
-    let (page, [edges, _]) = run(&["subjects=36", "regions=20", "permutations=99"]);
+    let (page, [edges, _]) = run(&["subjects=36", "regions=20", "permutations=99", "threshold=2"]);
     assert!(page.contains("the sites are synthetic") && page.contains("patient − control"));
 
     let progress = Progress::default();
