@@ -254,6 +254,15 @@ fn a_code_for_a_missing_target_is_quoted() {
 }
 
 #[test]
+fn check_names_an_infinite_covariate_that_an_evaluation_refuses() {
+    let (cohort, folder) = (with_value("age", f64::INFINITY), tempfile::tempdir().unwrap());
+    cohort.save(folder.path()).unwrap();
+    let warnings = io::check(folder.path(), &Progress::default()).unwrap().warnings;
+    assert!(warnings[0].starts_with("`age` is inf for sub-003"), "{warnings:?}");
+    assert!(evaluated(&cohort).unwrap_err().message().contains("sub-003"));
+}
+
+#[test]
 #[ignore = "needs the real data"]
 fn no_warning_fires_on_every_real_cohort() {
     let warnings = |path: &Path| io::check(path, &Progress::default()).unwrap().warnings;

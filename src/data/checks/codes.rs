@@ -18,12 +18,14 @@ const SMALL_CODES: [f64; 4] = [-1.0, -7.0, -8.0, -9.0];
 /// A code is suspect this many times the range of the column's other values away from them.
 const FAR: f64 = 3.0;
 
-/// A warning for each suspect value of a numeric column. It names the rows by their `ids`, as far as there are any.
+/// A warning for each suspect or infinite value of a numeric column. It names the rows by their `ids`, as far as there are any.
 pub(crate) fn missing_value_codes(table: &Table, column: &str, ids: &[Option<String>]) -> Vec<Note> {
     let values = table.numbers(column).map(|values| values.to_vec()).unwrap_or_default();
     let is_suspect = suspicion(column, &values);
     let mut rows = BTreeMap::<String, Vec<usize>>::new();
-    for (row, value) in values.iter().enumerate().filter(|(_, value)| is_suspect(**value)) {
+    for (row, value) in
+        values.iter().enumerate().filter(|(_, value)| value.is_infinite() || is_suspect(**value))
+    {
         rows.entry(value.to_string()).or_default().push(row);
     }
     let whose = |row: usize| ids.get(row).cloned().flatten().unwrap_or_else(|| format!("row {}", row + 1));
