@@ -433,6 +433,9 @@ impl fmt::Display for Cohort {
             write!(f, " ({} scans)", self.len())?;
         }
         write!(f, " × {} regions", self.n_regions())?;
+        if let Some(source) = self.history().source() {
+            write!(f, " · {source}")?;
+        }
         if let Ok(scs) = self.scs() {
             write!(
                 f,

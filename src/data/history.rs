@@ -9,6 +9,9 @@ use serde_json::Value;
 use super::{Column, Table};
 use crate::{Note, Result};
 
+/// The name of the step that [`Step::source`] makes.
+const SOURCE: &str = "pipelines";
+
 /// One thing that was done to a cohort.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -24,6 +27,12 @@ pub struct Step {
 impl Step {
     pub(crate) fn new(name: &str, description: impl Into<String>) -> Self {
         Self { name: name.to_owned(), options: Value::Null, description: description.into() }
+    }
+
+    /// The step that says which tools wrote a cohort's files. `summary` goes into the cohort's own line.
+    pub(crate) fn source(summary: &str, description: String, mut choices: Value) -> Self {
+        choices["summary"] = summary.into();
+        Self { options: choices, ..Self::new(SOURCE, description) }
     }
 
     /// A step of which we know only what a user's function was applied to.
@@ -48,6 +57,11 @@ impl History {
     /// The steps, from the first.
     pub fn steps(&self) -> impl Iterator<Item = &Step> {
         self.preparation.iter().map(AsRef::as_ref)
+    }
+
+    /// The tools that wrote the files and the choices among their outputs, in a few words.
+    pub(crate) fn source(&self) -> Option<&str> {
+        self.steps().find(|step| step.name == SOURCE)?.options.get("summary")?.as_str()
     }
 
     /// Each note once, with the warnings first.

@@ -18,7 +18,7 @@ pub use limits::{MAX_COLUMNS, MAX_FILE_BYTES, MAX_ITEMS, MAX_NESTING};
 pub use names::safe_file_name;
 pub use options::{
     Asymmetry, AxisEnd, CohortOptions, DuplicateIds, InvalidSubjects, MatchOptions, MissingValues,
-    NegativeWeights, ReadOptions, TableOptions, TriangleOrder, UnlabelledOrder, Unpaired,
+    NegativeWeights, ReadOptions, Runs, TableOptions, TriangleOrder, UnlabelledOrder, Unpaired,
 };
 pub use read::{
     read_fc, read_fc_with, read_matrix, read_matrix_with, read_sc, read_sc_with, read_table, read_table_with,

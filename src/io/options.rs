@@ -114,6 +114,19 @@ choices! {
     }
 }
 
+choices! {
+    /// What to do with several runs of one task in one session.
+    #[non_exhaustive]
+    pub enum Runs {
+        /// Average their FC in Fisher z, each run counting alike.
+        Average,
+        /// Keep each as a scan, whose session ends in the run.
+        Separate,
+        /// Take the pipeline's own concatenation of them.
+        Concatenated,
+    }
+}
+
 options! {
     /// How to read a table.
     pub struct TableOptions {
@@ -248,8 +261,11 @@ with_reading_options! {
         pub regions_decimal: Option<char> = None,
         /// The axis of a stack along which subjects run: "first" or "last". Detected where the shape shows it.
         pub subject_axis: Option<AxisEnd> = None,
-        /// BIDS entities that choose among files, such as `#{ atlas: "schaefer200" }`.
+        /// BIDS entities that choose among files, such as `#{ atlas: "schaefer200" }`. A key that begins with `sc_` or
+        /// `fc_` chooses for that side alone.
         pub entities: BTreeMap<String, String> = BTreeMap::new(),
+        /// For several runs in a session: "average" (in Fisher z), "separate" or "concatenated".
+        pub runs: Option<Runs> = None,
         /// The only session to read.
         pub session: Option<String> = None,
         /// IDs to leave out.

@@ -9,3 +9,4 @@ mod find;
 mod load;
 pub(crate) mod matrix;
 pub(crate) mod named;
+mod pipelines;

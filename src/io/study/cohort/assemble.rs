@@ -7,6 +7,7 @@ use rayon::prelude::*;
 use super::ignored_options;
 use super::order::put_in_order;
 use super::pair::pair;
+use super::runs::average_runs;
 use crate::data::{Alignment, Atlas, Cohort, FcScale, Table, is_counting, label_number};
 use crate::io::formats::array_file::Notes;
 use crate::io::formats::bytes::read_bytes;
@@ -16,7 +17,6 @@ use crate::io::limits::require_values;
 use crate::io::options::CohortTable;
 use crate::io::study::atlas::{atlas, read_regions_with};
 use crate::io::study::diagnostics::Diagnostics;
-use crate::io::study::find::entities;
 use crate::io::study::find::guess_modality::{settle_swap, warn_of_wrong_names};
 use crate::io::study::find::ids::{ScanKey, bare, person};
 use crate::io::study::find::locate::locate;
@@ -28,7 +28,7 @@ use crate::io::study::load::measurements::{
 use crate::io::study::load::participants::Participants;
 use crate::io::study::load::stack::{LoadContext, compare_stacks};
 use crate::io::study::matrix::fc_scale::ScaleEvidence;
-use crate::io::{CohortOptions, InvalidSubjects, formats};
+use crate::io::{CohortOptions, InvalidSubjects, Runs, formats};
 use crate::{Error, Note, NoteKind, Progress, Result};
 
 /// `given` stands in for the option `atlas`.
@@ -67,6 +67,7 @@ pub(crate) fn from_files(
     let regions = regions.or(own.clone().filter(|_| layout.centres.is_some()));
 
     let size = regions.as_ref().or(own.as_ref()).or(named.as_ref()).map(Atlas::len);
+    let given_scale = options.scale.or(loaders[Modality::Fc as usize].as_ref().and_then(Loader::scale));
     let needs_ids = loaders.iter().flatten().any(Loader::has_files);
     let mut measurements = Measurements::default();
     for (at, loader) in loaders.into_iter().enumerate() {
@@ -79,7 +80,6 @@ pub(crate) fn from_files(
         .into_iter()
         .for_each(|note| diagnostics.note(note));
     compare_stacks(diagnostics);
-    entities::compare(&measurements, options, diagnostics);
     settle_swap(&mut measurements, options.swapped)?;
     if options.swapped.is_none() {
         warn_of_wrong_names(&measurements, layout.guessed, diagnostics);
@@ -96,7 +96,11 @@ pub(crate) fn from_files(
         (None, named) => (own, named),
     };
     let aligned = put_in_order(&mut measurements, first_atlas, options, diagnostics);
-    let scale = settle_values(&mut measurements, options, diagnostics)?;
+    let scale = settle_values(
+        &mut measurements,
+        &CohortOptions { scale: given_scale, ..options.clone() },
+        diagnostics,
+    )?;
     report_failures(&measurements, options, diagnostics);
     let atlas = aligned?;
     let (atlas, last_atlas) = match last_atlas {
@@ -116,12 +120,17 @@ pub(crate) fn from_files(
         last => (atlas, last),
     };
     let atlas = drop_incomplete(&mut measurements, atlas, diagnostics)?;
+    let scale = match options.runs {
+        Some(Runs::Average) => average_runs(&mut measurements, scale, diagnostics),
+        _ => scale,
+    };
 
     if let Some(participants) = &mut participants {
         participants
             .restore_zeros(measurements.iter().flatten().flatten().map(|item| &item.key), diagnostics);
     }
     let cohort = pair(measurements, scale, atlas, participants.as_ref(), options, diagnostics)?;
+    let cohort = layout.provenance.into_iter().fold(cohort, Cohort::after);
     match last_atlas {
         Some(named) => on_atlas(&cohort, named, options.match_names, diagnostics),
         None => Ok(cohort),

@@ -17,7 +17,7 @@ pub(crate) fn files(options: &CohortOptions) -> Vec<PathBuf> {
     let Ok(layout) = locate(options, &mut Diagnostics::default()) else { return Vec::new() };
     let measurements = layout.sources.into_iter().flatten().flat_map(|source| match source {
         Source::Stack(file) | Source::Shared(file) => vec![file],
-        Source::Files(files) => files.into_iter().map(|file| file.path).collect(),
+        Source::Files(files) => files.into_iter().map(|output| output.file.path).collect(),
     });
     measurements.chain(layout.participants).chain(layout.regions).chain(layout.centres).collect()
 }

@@ -125,7 +125,7 @@ fn uses_of(
         Source::Files(files) => {
             let mut extensions = BTreeSet::new();
             let samples =
-                files.iter().map(|file| &file.path).filter(|&path| extensions.insert(path.extension()));
+                files.iter().map(|output| output.path()).filter(|&path| extensions.insert(path.extension()));
             samples.map(|path| Applicability::of(path, &variables(path))).reduce(Applicability::or)
         }
     }

@@ -7,6 +7,7 @@ mod ignored_options;
 mod order;
 mod pair;
 mod reference_regions;
+mod runs;
 mod settings;
 
 use std::path::Path;

@@ -88,29 +88,30 @@ pub(crate) fn pair(
         scans.extend(scans_of(person, &modalities, options.unpaired, diagnostics));
     }
     if let Some(session) =
-        options.session.as_ref().filter(|_| scans.iter().all(|scan| scan.session.is_none()))
+        options.session.as_ref().filter(|_| scans.iter().all(|(key, _)| key.session.is_none()))
     {
         return Err(Error::argument(format!("no scan has the session `{session}`")));
     }
     match participants {
         Some(participants) => with_rows(scans, atlas, participants, options, diagnostics),
-        None => Cohort::new(scans, atlas),
+        None => Cohort::new(scans.into_iter().map(|(_, scan)| scan).collect(), atlas),
     }
 }
 
-/// A person's scans: one for each session. A measurement without a session serves them all.
+/// A person's scans: one for each session, or for each of its runs. A measurement without a session serves them all.
 fn scans_of(
     person: &Person,
     modalities: &[Modality],
     unpaired: Unpaired,
     diagnostics: &mut Diagnostics,
-) -> Vec<Scan> {
+) -> Vec<(ScanKey, Scan)> {
     let all = || person.iter().flatten();
     let Some((first, _)) = all().next() else { return Vec::new() };
     let mut sessions =
         Vec::from_iter(all().filter_map(|(item, _)| item.key.session.as_ref()).collect::<BTreeSet<_>>());
     sessions.sort_by_cached_key(|session| natural_key(session));
-    let is_single = person.iter().all(|parts| parts.len() <= 1);
+    let is_single =
+        person.iter().all(|parts| parts.iter().all(|(item, _)| item.key.session == parts[0].0.key.session));
     if is_single && sessions.len() > 1 {
         diagnostics.note_about(
             &first.key.id,
@@ -122,16 +123,28 @@ fn scans_of(
         sessions = Vec::from_iter(all().filter_map(|(item, _)| item.key.session.as_ref()).take(1));
     }
     let sessions = if sessions.is_empty() { vec![None] } else { sessions.into_iter().map(Some).collect() };
-    let scan = |session: Option<&String>| {
-        let key = ScanKey { id: first.key.id.clone(), session: session.cloned() };
+    let serves =
+        |item: &Measurement, session: Option<&String>| is_single || item.key.session.as_ref() == session;
+    let keys = sessions.into_iter().flat_map(|session| {
+        let own = all().filter(|(item, _)| serves(item, session) || item.key.session.is_none());
+        let mut runs = Vec::from_iter(BTreeSet::from_iter(own.filter_map(|(item, _)| item.key.run.clone())));
+        runs.sort_by_cached_key(|run| natural_key(run));
+        let runs = if runs.is_empty() { vec![None] } else { runs.into_iter().map(Some).collect() };
+        runs.into_iter().map(move |run| ScanKey { id: first.key.id.clone(), session: session.cloned(), run })
+    });
+    let scan = |key: ScanKey| {
         let of = |modality: Modality| {
+            let of_run =
+                |(item, _): &&(Measurement, Option<Scan>)| item.key.run.is_none() || item.key.run == key.run;
             let with = |session| {
-                person[modality as usize]
-                    .iter()
-                    .find(|(item, _)| is_single || item.key.session.as_ref() == session)
+                person[modality as usize].iter().filter(of_run).find(|(item, _)| serves(item, session))
             };
-            with(session).or_else(|| with(None))
+            with(key.session.as_ref()).or_else(|| with(None))
         };
+        if key.session.is_some() && of(Modality::Sc).is_some_and(|(sc, _)| sc.key.session.is_none()) {
+            let text = "the SC has no session, and serves each of its person's sessions";
+            diagnostics.note_about(&key.id, Note::new(NoteKind::Assumed, text));
+        }
         let (present, absent): (Vec<Modality>, Vec<Modality>) =
             modalities.iter().partition(|&&modality| of(modality).is_some());
         if let (Some(&has), Some(lacks)) = (present.first(), absent.first()) {
@@ -149,8 +162,13 @@ fn scans_of(
                 return None;
             }
         }
-        present.into_iter().filter_map(of).try_fold(
-            Scan { id: key.id, session: key.session, ..Scan::default() },
+        let session = [&key.session, &key.run]
+            .into_iter()
+            .flatten()
+            .cloned()
+            .reduce(|session, run| format!("{session}_{run}"));
+        let scan = present.into_iter().filter_map(of).try_fold(
+            Scan { id: key.id.clone(), session, ..Scan::default() },
             |scan, (_, part)| {
                 let part = part.clone()?;
                 Some(Scan {
@@ -161,22 +179,23 @@ fn scans_of(
                     ..scan
                 })
             },
-        )
+        )?;
+        Some((key, scan))
     };
-    sessions.into_iter().filter_map(scan).collect()
+    keys.filter_map(scan).collect()
 }
 
 /// The scans in the order of the participants, each with its row and the table's spelling of its ID.
 fn with_rows(
-    scans: Vec<Scan>,
+    scans: Vec<(ScanKey, Scan)>,
     atlas: Atlas,
     participants: &Participants,
     options: &CohortOptions,
     diagnostics: &mut Diagnostics,
 ) -> Result<Cohort> {
     let (mut listed, mut unlisted) = (Vec::new(), Vec::new());
-    for scan in scans {
-        match participants.row_of(&ScanKey { id: scan.id.clone(), session: scan.session.clone() }) {
+    for (key, scan) in scans {
+        match participants.row_of(&key) {
             Some(row) => listed.push((row, Scan { id: participants.keys[row].id.clone(), ..scan })),
             None if options.unpaired == Unpaired::Error => diagnostics.problems.push(
                 Error::data(format!(

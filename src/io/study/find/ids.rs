@@ -1,7 +1,7 @@
 //! Whose file is this? IDs and sessions from paths.
 
 use std::collections::{BTreeMap, HashSet};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use super::pattern::Match;
 use crate::io::formats::modality::Modality;
@@ -9,15 +9,17 @@ use crate::io::names::excerpt;
 use crate::io::paths::{file_name, stem};
 
 /// A person and a session, as some file or table spells them.
-#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
 pub(crate) struct ScanKey {
     pub id: String,
     pub session: Option<String>,
+    /// Such as `run-1`, where a session's runs are read one by one.
+    pub run: Option<String>,
 }
 
 impl ScanKey {
     pub fn new(id: &str, session: Option<&str>) -> Self {
-        Self { id: id.to_owned(), session: session.map(|session| bare(session, "ses").to_owned()) }
+        Self { id: id.to_owned(), session: session.map(|session| bare(session, "ses").to_owned()), run: None }
     }
 
     /// The ID as it is compared: `sub-007` is `007`, which is not `7`.
@@ -25,11 +27,12 @@ impl ScanKey {
         person(&self.id)
     }
 
-    /// The ID, with the session if there is one, for messages.
+    /// The ID, with the session and the run if there are any, for messages.
     pub fn label(&self) -> String {
-        match &self.session {
-            Some(session) => format!("{} (session {})", excerpt(&self.id), excerpt(session)),
-            None => excerpt(&self.id),
+        let session = self.session.iter().map(|session| format!("session {}", excerpt(session)));
+        match Vec::from_iter(session.chain(self.run.as_deref().map(excerpt))).join(", ") {
+            details if details.is_empty() => excerpt(&self.id),
+            details => format!("{} ({details})", excerpt(&self.id)),
         }
     }
 }
@@ -60,38 +63,28 @@ pub(crate) fn entities(path: &Path) -> BTreeMap<String, String> {
         .collect()
 }
 
-/// A subject's file.
-#[derive(Debug, Clone)]
-pub(crate) struct SubjectFile {
-    pub key: ScanKey,
-    pub path: PathBuf,
-}
-
 /// Gives each file its ID: what stood for `{id}`; or one of the `known` people, where the name holds one; or
 /// its `sub-` entity; or the part of its path that tells it from the others.
-pub(crate) fn identify(files: Vec<Match>, known: &HashSet<&str>) -> Vec<SubjectFile> {
-    let names = telling_names(&files);
+pub(crate) fn identify(files: &[&Match], known: &HashSet<&str>) -> Vec<ScanKey> {
+    let names = telling_names(files);
     let trimmed = without_common_words(&names);
-    let identify = |((file, name), trimmed): ((Match, &String), String)| {
+    let identify = |((file, name), trimmed): ((&&Match, &String), String)| {
         let entities = entities(&file.path);
-        let [id, session] = file.captures;
+        let [id, session] = file.captures.clone();
         let id = (id.or_else(|| known.contains(person(name)).then(|| name.clone())))
             .or_else(|| entities.get("sub").map(|label| format!("sub-{label}")))
             .or_else(|| known.contains(person(&trimmed)).then(|| trimmed.clone()))
             .or_else(|| known_within(name, known))
             .unwrap_or(trimmed);
-        SubjectFile {
-            key: ScanKey::new(&id, session.as_ref().or(entities.get("ses")).map(String::as_str)),
-            path: file.path,
-        }
+        ScanKey::new(&id, session.as_ref().or(entities.get("ses")).map(String::as_str))
     };
-    files.into_iter().zip(&names).zip(trimmed).map(identify).collect()
+    files.iter().zip(&names).zip(trimmed).map(identify).collect()
 }
 
 /// The files' stems, or the names of their folders if every subject has a folder.
-fn telling_names(files: &[Match]) -> Vec<String> {
+fn telling_names(files: &[&Match]) -> Vec<String> {
     let at_level = |level: usize| {
-        let name = |file: &Match| {
+        let name = |file: &&Match| {
             if level == 0 {
                 stem(&file.path)
             } else {

@@ -1,19 +1,23 @@
-//! Finds a cohort's files: in a cohort folder, in a BIDS derivative, or where the options say.
+//! Finds a cohort's files: in a cohort folder, among a pipeline's outputs, or where the options say.
 
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
-use super::entities as bids;
+use rayon::prelude::*;
+
+use super::choose::choose;
+use super::entities::side;
 use super::guess_modality::{FileKind, modality_of};
-use super::ids::entities;
 use super::omissions::{left_out, subjects_beside, subjects_of};
 use super::pattern::{Match, expand, is_pattern};
+use crate::data::Step;
 use crate::io::formats::array_file::Purpose;
 use crate::io::formats::bytes::missing;
 use crate::io::formats::modality::Modality;
 use crate::io::limits::shape_text;
 use crate::io::paths::{file_name, is_data, member};
 use crate::io::study::diagnostics::Diagnostics;
+use crate::io::study::pipelines::{self, output::Output};
 use crate::io::{CohortOptions, formats};
 use crate::{Error, ErrorKind, Note, NoteKind, Result};
 
@@ -25,7 +29,7 @@ pub(crate) enum Source {
     /// In one file, if it has a variable whose name announces it.
     Shared(PathBuf),
     /// In a file for each subject.
-    Files(Vec<Match>),
+    Files(Vec<Output>),
 }
 
 #[derive(Debug, Default)]
@@ -38,6 +42,10 @@ pub(crate) struct Layout {
     pub centres: Option<PathBuf>,
     /// By modality, whether only the files' names tell what they hold.
     pub guessed: [bool; 4],
+    /// By modality, whether a search found the files.
+    searched: [bool; 4],
+    /// Which tools wrote the files, and what was chosen among them.
+    pub provenance: Option<Step>,
 }
 
 impl Layout {
@@ -45,7 +53,7 @@ impl Layout {
     fn files(&self) -> impl Iterator<Item = &Path> {
         self.sources.iter().flatten().flat_map(|source| match source {
             Source::Stack(path) | Source::Shared(path) => vec![path.as_path()],
-            Source::Files(files) => files.iter().map(|file| file.path.as_path()).collect(),
+            Source::Files(files) => files.iter().map(Output::path).collect(),
         })
     }
 
@@ -60,6 +68,15 @@ impl Layout {
         options: &CohortOptions,
         diagnostics: &mut Diagnostics,
     ) -> Result<()> {
+        let is_named = Modality::ALL.into_iter().any(|modality| options.variable_of(modality).is_some());
+        let outputs = pipelines::outputs(file, options).filter(|_| !is_named && options.variable.is_none());
+        if let Some(outputs) =
+            outputs.filter(|all| all.iter().any(|own| own.is_stack || own.variable.is_some()))
+        {
+            self.sources = Default::default();
+            self.take_found(outputs);
+            return Ok(());
+        }
         let mut contents = formats::open(file, &options.reading(), Purpose::Connectivity)?;
         match FileKind::of(file, &mut contents, options)? {
             FileKind::Named => {}
@@ -92,40 +109,54 @@ impl Layout {
     ) -> Result<()> {
         let is_empty = self.sources.iter().all(Option::is_none);
         let is_half_given = options.sc.is_some() || options.fc.is_some();
-        let wanted = Modality::ALL.map(|modality| match modality {
-            Modality::Sc if is_half_given => self.lacks(modality),
-            Modality::Fc if is_half_given => self.lacks(modality) && self.lacks(Modality::Timeseries),
-            _ => is_empty,
-        });
-        if !wanted.contains(&true) {
+        let lacks_sc = self.lacks(Modality::Sc);
+        let lacks_function = self.lacks(Modality::Fc) && self.lacks(Modality::Timeseries);
+        // A name is weaker evidence than a tool's layout, and so fills fewer gaps.
+        let is_wanted = |output: &Output| match (output.modality, output.pipeline) {
+            (Modality::Sc | Modality::Lengths, Some(_)) => lacks_sc && self.lacks(output.modality),
+            (_, Some(_)) => lacks_function,
+            (Modality::Sc, None) if is_half_given => lacks_sc,
+            (Modality::Fc, None) if is_half_given => lacks_function,
+            (_, None) => is_empty,
+        };
+        if !lacks_sc && !lacks_function {
             return Ok(());
         }
-        let taken: HashSet<PathBuf> = self.files().map(Path::to_owned).collect();
-        let mut found = [const { Vec::new() }; 4];
-        for file in expand(folder, Path::new("**/*"), diagnostics)? {
-            let modality = modality_of(file.path.strip_prefix(folder).unwrap_or(&file.path));
-            if let Some(modality) =
-                modality.filter(|&modality| wanted[modality as usize] && !taken.contains(&file.path))
-            {
-                found[modality as usize].push(file);
-            }
-        }
-        for (modality, files) in Modality::ALL.into_iter().zip(found).filter(|(_, files)| !files.is_empty()) {
-            if is_half_given {
-                let text = format!(
-                    "found {} by searching the folder, in files such as {}",
-                    modality.label(),
-                    file_name(&files[0].path)
-                );
+        let taken: HashSet<&Path> = self.files().collect();
+        let outputs_of = |Match { path, .. }: Match| {
+            pipelines::outputs(&path, options).unwrap_or_else(|| {
+                let modality = modality_of(path.strip_prefix(folder).unwrap_or(&path));
+                Vec::from_iter(modality.map(|modality| Output::new(modality, &path)))
+            })
+        };
+        let files = expand(folder, Path::new("**/*"), diagnostics)?.into_par_iter();
+        let files = files.filter(|file| !taken.contains(file.path.as_path()));
+        let mut found: Vec<Output> = files.flat_map_iter(outputs_of).filter(is_wanted).collect();
+        let from_tools = found.iter().filter(|output| output.pipeline.is_some());
+        let from_tools = HashSet::<_>::from_iter(from_tools.map(|output| side(output.modality)));
+        found.retain(|output| output.pipeline.is_some() || !from_tools.contains(side(output.modality)));
+        for modality in [Modality::Sc, Modality::Fc].into_iter().filter(|_| !is_empty) {
+            if let Some(first) = found.iter().find(|output| output.modality == modality) {
+                let (label, name) = (modality.label(), file_name(first.path()));
+                let text = format!("found {label} by searching the folder, in files such as {name}");
                 diagnostics.note(Note::new(NoteKind::Assumed, text));
             }
-            self.guessed[modality as usize] = true;
-            self.sources[modality as usize] = Some(match &files[..] {
-                [only] if !entities(&only.path).contains_key("sub") => Source::Stack(only.path.clone()),
-                _ => Source::Files(files),
-            });
         }
+        self.take_found(found);
         Ok(())
+    }
+
+    fn take_found(&mut self, mut found: Vec<Output>) {
+        for modality in Modality::ALL {
+            let mut own = Vec::from_iter(found.extract_if(.., |output| output.modality == modality));
+            let Some(is_guessed) = own.first().map(|output| output.pipeline.is_none()) else { continue };
+            if let [only] = &mut own[..] {
+                only.is_stack |= is_guessed && only.entity("sub").is_none();
+            }
+            let at = modality as usize;
+            (self.guessed[at], self.searched[at]) = (is_guessed, true);
+            self.sources[at] = Some(Source::Files(own));
+        }
     }
 
     /// An array that the options name, and that has no files of its own, lies beside the first measurement, if that
@@ -138,25 +169,44 @@ impl Layout {
         for modality in Modality::ALL.into_iter().filter(|&modality| options.variable_of(modality).is_some())
         {
             if self.lacks(modality) && self.files().take(3).any(has_names) {
-                self.sources[modality as usize] = self.sources.iter().flatten().next().cloned();
+                let mut source = self.sources.iter().flatten().next().cloned();
+                if let Some(Source::Files(files)) = &mut source {
+                    files.iter_mut().for_each(|file| (file.modality, file.variable) = (modality, None));
+                }
+                self.sources[modality as usize] = source;
             }
         }
     }
 
-    /// Keeps the files with the entities that are asked for, and notes the subjects who have no files.
+    /// Keeps one output for each scan and modality, and notes the subjects who have no files.
     fn choose_files(&mut self, options: &CohortOptions, diagnostics: &mut Diagnostics) -> Result<()> {
-        bids::require_known(self.files(), options)?;
         let everyone = subjects_of(self.files());
         let own_files = self.sources.iter().flatten().flat_map(|source| match source {
             Source::Files(files) => &files[..],
             _ => &[],
         });
         let root = options.path.as_deref().unwrap_or(Path::new(""));
-        let beside = subjects_beside(own_files.map(|file| file.path.as_path()), root)?;
+        let beside = subjects_beside(own_files.map(Output::path), root)?;
         left_out(&beside - &everyone, "with a folder but no file that fits", options, diagnostics);
-        for (modality, source) in Modality::ALL.into_iter().zip(&mut self.sources) {
-            if let Some(Source::Files(files)) = source {
-                bids::choose(files, options).map_err(|error| error.about(modality.label()))?;
+        let mut outputs = Modality::ALL.map(|modality| {
+            let stack = |path: &Path, pipeline| {
+                vec![Output { is_stack: true, pipeline, ..Output::new(modality, path) }]
+            };
+            match &mut self.sources[modality as usize] {
+                Some(Source::Files(files)) => std::mem::take(files),
+                Some(Source::Stack(path)) => stack(path, pipelines::name_of(path)),
+                Some(Source::Shared(path)) => stack(path, None),
+                None => Vec::new(),
+            }
+        });
+        self.provenance = choose(&mut outputs, self.searched, options, diagnostics)?;
+        for (source, chosen) in self.sources.iter_mut().zip(outputs) {
+            if matches!(source, Some(Source::Files(_))) {
+                *source = match &chosen[..] {
+                    [] => None,
+                    [only] if only.is_stack => Some(Source::Stack(only.path().to_owned())),
+                    _ => Some(Source::Files(chosen)),
+                };
             }
         }
         left_out(
@@ -211,14 +261,20 @@ pub(crate) fn locate(options: &CohortOptions, diagnostics: &mut Diagnostics) -> 
         ..Layout::default()
     };
     for (modality, given) in Modality::ALL.into_iter().zip(given(options)) {
+        let outputs = |files: Vec<Match>| {
+            files
+                .into_par_iter()
+                .flat_map_iter(|file| pipelines::outputs_as(modality, file, options))
+                .collect()
+        };
         layout.sources[modality as usize] = match (given, folder, path) {
             (Some(given), ..) => Some(
-                resolve(folder, given, diagnostics)
+                resolve(folder, given, &outputs, diagnostics)
                     .map_err(|error| error.about(format!("`{}`", modality.key())))?,
             ),
-            (None, Some(folder), _) => {
-                member(folder, modality.key())?.map(|path| source_at(&path, diagnostics)).transpose()?
-            }
+            (None, Some(folder), _) => member(folder, modality.key())?
+                .map(|path| source_at(&path, &outputs, diagnostics))
+                .transpose()?,
             (None, None, Some(file)) => Some(Source::Shared(file.to_owned())),
             (None, None, None) => None,
         };
@@ -230,7 +286,6 @@ pub(crate) fn locate(options: &CohortOptions, diagnostics: &mut Diagnostics) -> 
         }
         _ => {}
     }
-    layout.share_files(options);
     if layout.sources.iter().all(Option::is_none) {
         let error = Error::data("found no SC, FC or time series").with_help(
             "a cohort folder holds sc.npy and fc.npy, or sc/ and fc/ with a file a subject; for other layouts give \
@@ -239,6 +294,7 @@ pub(crate) fn locate(options: &CohortOptions, diagnostics: &mut Diagnostics) -> 
         return Err(path.into_iter().fold(error, Error::in_file));
     }
     layout.choose_files(options, diagnostics)?;
+    layout.share_files(options);
     if let Some(Source::Stack(weights)) = &layout.sources[Modality::Sc as usize]
         && file_name(weights) == "weights.txt"
     {
@@ -248,17 +304,25 @@ pub(crate) fn locate(options: &CohortOptions, diagnostics: &mut Diagnostics) -> 
     Ok(layout)
 }
 
+/// Says what the files that were given for a modality hold.
+type Describe<'a> = &'a dyn Fn(Vec<Match>) -> Vec<Output>;
+
 /// What an option names, looked for in the cohort's folder first.
-fn resolve(folder: Option<&Path>, given: &Path, diagnostics: &mut Diagnostics) -> Result<Source> {
+fn resolve(
+    folder: Option<&Path>,
+    given: &Path,
+    outputs: Describe,
+    diagnostics: &mut Diagnostics,
+) -> Result<Source> {
     let bases = folder.into_iter().chain([Path::new("")]);
     for base in bases {
         if is_there(&base.join(given)) {
-            return source_at(&base.join(given), diagnostics);
+            return source_at(&base.join(given), outputs, diagnostics);
         }
         let mut files = if is_pattern(given) { expand(base, given, diagnostics)? } else { Vec::new() };
         files.retain(|file| is_data(&file.path));
         if !files.is_empty() {
-            return Ok(Source::Files(files));
+            return Ok(Source::Files(outputs(files)));
         }
     }
     Err(match is_pattern(given) {
@@ -267,7 +331,7 @@ fn resolve(folder: Option<&Path>, given: &Path, diagnostics: &mut Diagnostics) -
     })
 }
 
-fn source_at(path: &Path, diagnostics: &mut Diagnostics) -> Result<Source> {
+fn source_at(path: &Path, outputs: Describe, diagnostics: &mut Diagnostics) -> Result<Source> {
     if !path.is_dir() {
         return Ok(Source::Stack(path.to_owned()));
     }
@@ -276,6 +340,6 @@ fn source_at(path: &Path, diagnostics: &mut Diagnostics) -> Result<Source> {
     if files.is_empty() {
         Err(Error::data("the folder holds no data files").in_file(path))
     } else {
-        Ok(Source::Files(files))
+        Ok(Source::Files(outputs(files)))
     }
 }

@@ -10,19 +10,20 @@ use super::label_lists::{centres, region_labels, unused_labels};
 use super::measurements::Measurement;
 use super::participants::{number_repeats, repeats, without};
 use super::stack::{LoadContext, Stack};
-use crate::data::Table;
+use crate::data::{FcScale, Table};
 use crate::io::formats::array_file::{ArrayFile, Notes, Variable};
 use crate::io::formats::modality::Modality;
 use crate::io::names::some_of;
 use crate::io::paths::file_name;
 use crate::io::read::series_of;
 use crate::io::study::diagnostics::Diagnostics;
-use crate::io::study::find::ids::{ScanKey, SubjectFile, entities, identify};
+use crate::io::study::find::ids::{ScanKey, entities, identify};
 use crate::io::study::find::locate::Source;
 use crate::io::study::find::omissions::{is_wanted, without_session};
 use crate::io::study::matrix::repair::RegionMatrix;
 use crate::io::study::matrix::triangle::regions_of;
-use crate::io::{CohortOptions, DuplicateIds, ReadOptions, formats};
+use crate::io::study::pipelines::{self, output::Output};
+use crate::io::{CohortOptions, DuplicateIds, ReadOptions};
 use crate::{Error, Note, NoteKind, Progress, Result};
 
 /// A measurement that was found, and is not yet read.
@@ -41,7 +42,7 @@ pub(crate) struct Loader<'a> {
 
 enum Storage {
     Stack(PathBuf, Box<(Variable, ArrayFile)>),
-    Files(Vec<SubjectFile>),
+    Files(Vec<Output>),
 }
 
 impl<'a> Loader<'a> {
@@ -55,19 +56,29 @@ impl<'a> Loader<'a> {
         let own = options.variable_of(modality);
         let reading =
             ReadOptions { variable: own.or(options.variable.as_ref()).cloned(), ..options.reading() };
+        let reading = match &source {
+            Source::Stack(path) | Source::Shared(path) => pipelines::reading(path, modality, reading),
+            Source::Files(_) => reading,
+        };
         let (storage, size, shape, regions) = match source {
-            Source::Files(files) => {
-                let files = identify(files, known);
-                let first =
-                    files.iter().take(3).find_map(|file| open_variable(modality, &file.path, &reading).ok());
+            Source::Files(mut files) => {
+                let keys = identify(&Vec::from_iter(files.iter().map(|output| &output.file)), known);
+                for (output, key) in files.iter_mut().zip(keys) {
+                    output.key = ScanKey { run: output.key.run.take(), ..key };
+                }
+                let wanted = || files.iter().filter(|output| is_wanted(&output.key, options));
+                let open = |output: &Output| {
+                    open_variable(modality, output.path(), &reading_of(output, &reading)).ok()
+                };
+                let first = wanted().chain(&files).take(3).find_map(open);
                 let size = first.as_ref().map_or(0, |(variable, _)| variable.shape.iter().product::<usize>());
-                let size = size.saturating_mul(files.len());
+                let size = size.saturating_mul(wanted().count());
                 let shape = first.as_ref().map(|(variable, _)| variable.shape.clone()).unwrap_or_default();
                 (Storage::Files(files), size, shape, first.and_then(|(_, contents)| contents.regions))
             }
             Source::Shared(path)
                 if own.is_none()
-                    && !formats::open(&path, &reading, modality.purpose())?
+                    && !pipelines::open(&path, modality, &reading)?
                         .variables
                         .iter()
                         .any(|variable| modality.suits(variable)) =>
@@ -95,6 +106,14 @@ impl<'a> Loader<'a> {
         Ok(Some(Self { modality, options, reading, storage, regions, size, region_counts }))
     }
 
+    /// The unit of FC, if the options or the tool that wrote the files say it.
+    pub fn scale(&self) -> Option<FcScale> {
+        match &self.storage {
+            Storage::Files(files) => reading_of(files.first()?, &self.reading).scale,
+            Storage::Stack(..) => self.reading.scale,
+        }
+    }
+
     /// Whether the subjects are told apart by their files' names.
     pub fn has_files(&self) -> bool {
         matches!(self.storage, Storage::Files(_))
@@ -113,7 +132,9 @@ impl<'a> Loader<'a> {
             Storage::Files(files) => {
                 let files = distinct_files(files, options, diagnostics);
                 let task = progress.task(&label, files.len());
-                let read = |SubjectFile { key, path }| {
+                let read = |output: Output| {
+                    let reading = reading_of(&output, &reading);
+                    let (key, path) = (output.key, output.file.path);
                     let mut notes = Notes::new();
                     let matrix = read_file(modality, &path, &reading, context.regions, &mut notes);
                     task.step().map(|()| (Measurement { key, file: path, matrix }, notes))
@@ -144,8 +165,14 @@ impl<'a> Loader<'a> {
     }
 }
 
+/// The options for reading one output.
+fn reading_of(output: &Output, given: &ReadOptions) -> ReadOptions {
+    let variable = output.variable.clone().or_else(|| given.variable.clone());
+    pipelines::reading(output.path(), output.modality, ReadOptions { variable, ..given.clone() })
+}
+
 fn open_variable(modality: Modality, path: &Path, reading: &ReadOptions) -> Result<(Variable, ArrayFile)> {
-    let mut contents = formats::open(path, reading, modality.purpose())?;
+    let mut contents = pipelines::open(path, modality, reading)?;
     let option = format!("{}_variable` or `variable", modality.key());
     let variable = contents.take(reading.variable.as_deref(), &option, |variable| modality.suits(variable));
     Ok((variable.map_err(|error| error.in_file(path))?, contents))
@@ -176,10 +203,10 @@ fn read_file(
 
 /// The wanted files, one for each scan.
 fn distinct_files(
-    mut files: Vec<SubjectFile>,
+    mut files: Vec<Output>,
     options: &CohortOptions,
     diagnostics: &mut Diagnostics,
-) -> Vec<SubjectFile> {
+) -> Vec<Output> {
     if options.duplicates == DuplicateIds::Sessions {
         number_repeats(files.iter_mut().map(|file| &mut file.key).collect());
     }
@@ -196,7 +223,7 @@ fn distinct_files(
             );
             continue;
         }
-        let (ours, theirs) = (entities(&first.path), entities(&again.path));
+        let (ours, theirs) = (entities(first.path()), entities(again.path()));
         let differing: BTreeSet<&String> =
             ours.keys().chain(theirs.keys()).filter(|key| ours.get(*key) != theirs.get(*key)).collect();
         let choice = differing.first().map(|key| {
@@ -209,12 +236,12 @@ fn distinct_files(
         let message = format!(
             "{} is a duplicate ID: it has the files {} and {}",
             first.key.label(),
-            file_name(&first.path),
-            file_name(&again.path)
+            file_name(first.path()),
+            file_name(again.path())
         );
         let help =
             format!("{}set the option `duplicates` to \"sessions\" or \"first\"", choice.unwrap_or_default());
-        diagnostics.problems.push(Error::data(message).in_file(&again.path).with_help(help));
+        diagnostics.problems.push(Error::data(message).in_file(again.path()).with_help(help));
     }
     without(files, &repeats)
 }

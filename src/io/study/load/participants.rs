@@ -138,8 +138,9 @@ fn with_proper_names(table: &Table, id_column: Option<&str>, notes: &mut Notes) 
 /// The positions of each key that occurs again, and of its first occurrence.
 pub(crate) fn repeats<'a>(keys: impl IntoIterator<Item = &'a ScanKey>) -> Vec<(usize, usize)> {
     let mut firsts = HashMap::new();
-    let first_of =
-        |(at, key): (usize, &'a ScanKey)| (*firsts.entry((key.person(), &key.session)).or_insert(at), at);
+    let first_of = |(at, key): (usize, &'a ScanKey)| {
+        (*firsts.entry((key.person(), &key.session, &key.run)).or_insert(at), at)
+    };
     keys.into_iter().enumerate().map(first_of).filter(|(first, at)| first != at).collect()
 }
 
