@@ -7,15 +7,16 @@
 pub use ::ndarray::{Array1, Array2};
 
 pub use crate::analysis::{
-    CouplingOptions, DemoOptions, EvaluateOptions, Evaluation, GlmOptions, GroupOptions, HarmoniseOptions,
-    IccOptions, PhenotypeOptions, SgfcOptions, compare_groups, coupling, demo_cohort, evaluate, glm,
-    harmonise, icc, predict_phenotype, sgfc, sweep,
+    ControlOptions, CouplingOptions, DemoOptions, EvaluateOptions, Evaluation, GlmOptions, GroupOptions,
+    HarmoniseOptions, IccOptions, LearningCurveOptions, PhenotypeOptions, SgfcOptions, SplitOptions,
+    compare_groups, controls, coupling, demo_cohort, evaluate, glm, harmonise, icc, learning_curve,
+    predict_phenotype, sgfc, splits, sweep,
 };
 pub use crate::data::{Atlas, Cohort, Column, Fc, Sc, Table, TimeSeries};
 pub use crate::embedding::{EmbedOptions, GradientOptions, embed, embed_cohort, gradients};
 pub use crate::models::{
     AnyModel, Communication, Direct, Eigenmode, EmbeddingCosine, EmbeddingMlp, Fitted, GroupMean, Mkl, Model,
-    Residual, Riemannian, load_model,
+    Residual, Riemannian, load_model, precomputed,
 };
 pub use crate::nulls::Ensemble;
 pub use crate::plot::{

@@ -93,6 +93,11 @@ impl Progress {
         Self { told: Some(self.told.clone().unwrap_or_default()), ..self.clone() }
     }
 
+    /// The handle for work on data that were spoiled on purpose, whose notes would mislead: it drops them.
+    pub(crate) fn muted(&self) -> Self {
+        Self { journal: Arc::default(), told: None, ..self.clone() }.on_note(|_| {})
+    }
+
     /// The handle for computing one result: its [`Progress::notes`] are those of that work alone.
     pub fn scoped(&self) -> Self {
         let journal = Journal { outer: Some(Arc::clone(&self.journal)), ..Journal::default() };

@@ -20,6 +20,10 @@ pub use demo::{DemoOptions, demo_cohort};
 pub use evaluation::{
     COVARIATES_ONLY, Design, EvaluateOptions, Evaluation, GROUP_MEAN, ModelRecord, Plan, Scheme,
 };
+pub use evaluation::{Control, ControlOptions, Controls, controls};
+pub use evaluation::{
+    GivenSplits, LearningCurve, LearningCurveOptions, SplitOptions, learning_curve, splits,
+};
 pub use evaluation::{Sweep, TestCohort, affine_invariant_distance, evaluate, sweep};
 pub(crate) use glm::{ALPHA, FittedCurve, Layout, Observations};
 pub use glm::{Glm, GlmOptions, GlmValues, Names, RepeatedScans, glm};

@@ -6,7 +6,7 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser, Subcommand};
 
 use super::reading::setting;
-use super::{data, evaluate, fit, kernel, merge, output, papers, repl, runner, terminal};
+use super::{data, evaluate, fit, kernel, merge, output, papers, repl, runner, splits, terminal};
 use crate::script::{Diagnostic, Source};
 use crate::{Error, ErrorKind};
 
@@ -38,6 +38,8 @@ enum Command {
     Demo(evaluate::Demo),
     /// Score models on held-out subjects, beside the group mean
     Evaluate(evaluate::Evaluate),
+    /// Write the folds as a table, for a model that is trained elsewhere
+    Splits(splits::Splits),
     /// Join the shards of an evaluation, of nulls or of embeddings
     Merge(merge::Merge),
     /// The Jupyter kernel for Rhai
@@ -118,6 +120,7 @@ fn run(command: Command) -> Result<(), Diagnostic> {
         Command::Run { eval, set, .. } => runner::run(&Source::new("-e", &eval.unwrap_or_default()), &set),
         Command::Demo(demo) => demo.run(),
         Command::Evaluate(evaluate) => evaluate.run(),
+        Command::Splits(splits) => Ok(splits.run()?),
         Command::Merge(merge) => Ok(merge.run()?),
         Command::Kernel(Kernel::Install) => {
             let folder = kernel::install()?;

@@ -6,9 +6,10 @@ use clap::Args;
 
 use super::reading::Reading;
 use super::terminal::Terminal;
-use crate::analysis::{DemoOptions, EvaluateOptions, Evaluation, Plan, TestCohort, demo_cohort};
+use crate::analysis::{DemoOptions, EvaluateOptions, Evaluation, GivenSplits, Plan, TestCohort, demo_cohort};
 use crate::data::Cohort;
 use crate::io::{self, Inputs, Shard};
+use crate::models::{AnyModel, Precomputed};
 use crate::report::require_report_folder;
 use crate::script::Diagnostic;
 use crate::{Note, NoteKind, Progress, Result};
@@ -26,14 +27,14 @@ impl Models {
     fn plan(
         &self,
         terminal: &Terminal,
-        inputs: impl FnOnce(&Progress) -> Result<(Cohort, EvaluateOptions)>,
+        inputs: impl FnOnce(&[AnyModel], &Progress) -> Result<(Cohort, EvaluateOptions)>,
     ) -> Result<Plan, Diagnostic> {
         let mut session = terminal.session();
         let given = Vec::from_iter(self.expressions.iter().map(String::as_str));
         let expressions = if given.is_empty() { &DEFAULT_MODELS[..] } else { &given };
         // The models come first, so that a slip in one shows before a large cohort is read.
         let models: Vec<_> = expressions.iter().map(|code| session.model(code)).collect::<Result<_, _>>()?;
-        let (cohort, options) = inputs(terminal.progress())?;
+        let (cohort, options) = inputs(&models, terminal.progress())?;
         terminal.progress().tell(Note::new(NoteKind::Status, cohort.to_string()));
         Ok(Plan::new(&models, &cohort, &options, terminal.progress())?.with_sources(self.expressions.clone()))
     }
@@ -59,6 +60,9 @@ pub struct Evaluate {
     /// Hold out each subject in turn
     #[arg(long, group = "scheme")]
     leave_one_out: bool,
+    /// Take the splits from this table, such as the command `splits` writes
+    #[arg(long, value_name = "FILE", group = "scheme", conflicts_with_all = ["repeats", "stratify"])]
+    splits: Option<PathBuf>,
     /// Repeat the cross-validation with new folds
     #[arg(long, value_name = "R", default_value_t = 1, conflicts_with_all = ["train", "test", "leave_one_out"])]
     repeats: usize,
@@ -91,8 +95,8 @@ pub struct Evaluate {
 impl Evaluate {
     pub fn run(self) -> Result<(), Diagnostic> {
         let terminal = Terminal::new();
-        self.check_out()?;
-        let plan = self.models.plan(&terminal, |progress| {
+        let plan = self.models.plan(&terminal, |models, progress| {
+            self.check_out(models)?;
             Ok((self.reading.cohort(&self.cohort, progress)?, self.options(progress)?))
         })?;
         match (self.shard, &self.out) {
@@ -105,7 +109,7 @@ impl Evaluate {
         }
     }
 
-    fn check_out(&self) -> Result<()> {
+    fn check_out(&self, models: &[AnyModel]) -> Result<()> {
         let Some(folder) = &self.out else { return Ok(()) };
         if let Some(shard) = self.shard {
             return io::require_writable(&folder.join(shard.file_name()));
@@ -113,6 +117,10 @@ impl Evaluate {
         let mut inputs = Inputs::default();
         for cohort in [&self.cohort].into_iter().chain(&self.test) {
             inputs.add_cohort(self.reading.options(cohort)?);
+        }
+        self.splits.iter().for_each(|table| inputs.add(table));
+        for predictions in models.iter().filter_map(AnyModel::downcast::<Precomputed>) {
+            inputs.add_predictions(predictions.path());
         }
         require_report_folder(folder)?.iter().chain([folder]).try_for_each(|path| inputs.require_spared(path))
     }
@@ -124,6 +132,7 @@ impl Evaluate {
             train: self.train.map(|train| train as usize),
             test: TestCohort(self.test.as_ref().map(|path| self.reading.cohort(path, progress)).transpose()?),
             leave_one_out: self.leave_one_out,
+            splits: self.splits.clone().map(GivenSplits::File),
             repeats: self.repeats,
             groups: self.groups.clone(),
             stratify: self.stratify.clone(),
@@ -149,8 +158,9 @@ impl Demo {
     pub fn run(self) -> Result<(), Diagnostic> {
         let terminal = Terminal::new();
         require_report_folder(&self.out)?;
-        let inputs =
-            |progress: &Progress| Ok((demo_cohort(&DemoOptions::default(), progress)?, Default::default()));
+        let inputs = |_: &[AnyModel], progress: &Progress| {
+            Ok((demo_cohort(&DemoOptions::default(), progress)?, Default::default()))
+        };
         let evaluation = self.models.plan(&terminal, inputs)?.run(terminal.progress())?;
         Ok(deliver(&evaluation, Some(&self.out), &terminal)?)
     }

@@ -15,4 +15,5 @@ mod reading;
 mod repl;
 mod runner;
 mod shell;
+mod splits;
 mod terminal;

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use super::CohortOptions;
 use super::store::{listed_files, overwrites};
 use super::study::cohort::files;
+use super::study::predictions::prediction_files;
 use crate::Result;
 
 /// Files and folders that were read, under any spelling of their paths.
@@ -28,6 +29,12 @@ impl Inputs {
         let places = [&options.path, &options.sc, &options.fc, &options.lengths, &options.timeseries];
         places.into_iter().chain([&options.atlas]).flatten().for_each(|place| self.add(place));
         self.cohorts.push(options);
+    }
+
+    /// Adds a folder of precomputed predictions, with all that it holds.
+    pub fn add_predictions(&mut self, path: &Path) {
+        self.add(path);
+        prediction_files(path).iter().for_each(|file| self.add(file));
     }
 
     /// Lets this file, or this folder and what it holds, be overwritten after all.

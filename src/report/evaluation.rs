@@ -6,6 +6,7 @@ use serde_json::{Value, json};
 
 use super::Page;
 use crate::analysis::{Evaluation, Scheme};
+use crate::models::Precomputed;
 use crate::plot::Figure;
 use crate::text::listed;
 use crate::{ErrorKind, Progress, Result, citations, linalg};
@@ -22,6 +23,13 @@ impl Evaluation {
         let mut page = Page::new(format!("Predicting FC from SC in {cohort}"));
         page.subtitle(format!("{} regions · {}", design.atlas.len(), design.scheme_in_words()));
         page.verdict(format!("{} {}", self.verdict(), self.individuality()));
+        if let imported @ [_, ..] = &self.imported_models()[..] {
+            page.note(format!(
+                "The predictions of {} were made elsewhere, and we could not see how they were trained. Their scores \
+                 are held out only if the test subjects of each split had no part in training, tuning or stopping.",
+                listed(imported)
+            ));
+        }
         self.add_scores(&mut page)?;
 
         page.heading("Where the predictions err");
@@ -78,6 +86,12 @@ impl Evaluation {
         Ok(page)
     }
 
+    /// The labels of the models of which we have only the predictions.
+    fn imported_models(&self) -> Vec<&str> {
+        let imported = self.design().models.iter().filter(|model| model.name == Precomputed::NAME);
+        imported.map(|model| model.label.as_str()).collect()
+    }
+
     fn add_scores(&self, page: &mut Page) -> Result<()> {
         page.heading("Against the group mean").table(
             "accuracy",
@@ -108,12 +122,13 @@ impl Evaluation {
         let data = if design.synthetic { "synthetic" } else { "measured" };
         let mut text = format!(
             "Functional connectivity (FC, {data}, as {}) among {} regions was predicted from structural connectivity \
-             (SC) with Connectolab {}, by {} (seed {}). Everything was learned from the training subjects alone. ",
+             (SC) with Connectolab {}, by {} (seed {}). Everything{} was learned from the training subjects alone. ",
             design.scale.label(),
             design.atlas.len(),
             design.version,
             design.scheme_in_words(),
             option("seed"),
+            if self.imported_models().is_empty() { "" } else { " that it fitted" },
         );
         let (training, test) = (design.preparation.methods(), design.test_preparation.methods());
         text += &match (design.scheme, training.as_str(), test.as_str()) {

@@ -2,6 +2,7 @@
 
 mod communication;
 mod comparison_plots;
+mod controls;
 mod embedding;
 mod evaluation;
 mod evaluation_plots;
@@ -12,8 +13,10 @@ mod harmonisation;
 mod html;
 mod individual;
 mod labels;
+mod learning_curve;
 mod maps;
 mod markup;
+mod model_study;
 mod notebook;
 mod nulls;
 mod page;

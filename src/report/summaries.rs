@@ -7,9 +7,9 @@ use ndarray::{ArrayBase, Data, Ix1, Ix2};
 use super::markup::{Markup, Show};
 use super::page::Page;
 use crate::analysis::{
-    AgeCoupling, Coupling, EdgeContributions, EmbeddingCoupling, Evaluation, Glm, GroupComparison,
-    Harmonisation, Icc, IndividualEvaluation, NoiseCeiling, PairCoupling, PhenotypePrediction, PqSweep, Sgfc,
-    Similarity, Spectra, Swaps, Sweep,
+    AgeCoupling, Controls, Coupling, EdgeContributions, EmbeddingCoupling, Evaluation, Glm, GroupComparison,
+    Harmonisation, Icc, IndividualEvaluation, LearningCurve, NoiseCeiling, PairCoupling, PhenotypePrediction,
+    PqSweep, Sgfc, Similarity, Spectra, Swaps, Sweep,
 };
 use crate::arrays::{Mask, describe_matrix, describe_vector};
 use crate::data::{Atlas, Cohort, Fc, Groups, History, Sc, Surface, Table, TimeSeries};
@@ -155,6 +155,10 @@ show_and_display!(Evaluation, |evaluation| {
         .paragraph(evaluation.individuality())
         .notes(evaluation.notes())
 });
+
+show_and_display!(LearningCurve, |curve| curve.study().markup());
+
+show_and_display!(Controls, |controls| controls.study().markup());
 
 show_and_display!(Sweep, |sweep| sweep.evaluation.markup());
 

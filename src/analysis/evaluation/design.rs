@@ -25,6 +25,13 @@ pub enum Scheme {
     FixedSplit,
     /// One cohort trains, and another tests.
     SecondCohort,
+    /// A table gives the splits.
+    Imported {
+        /// The number of splits in one repeat, within which nobody is tested twice.
+        folds: usize,
+        /// The number of repeats.
+        repeats: usize,
+    },
 }
 
 /// A model as an evaluation records it.
@@ -115,7 +122,7 @@ impl Design {
     /// The number of splits in one repeat.
     pub(super) fn folds(&self) -> usize {
         match self.scheme {
-            Scheme::Folds { folds, .. } => folds,
+            Scheme::Folds { folds, .. } | Scheme::Imported { folds, .. } => folds,
             _ => self.splits.len(),
         }
     }
@@ -208,6 +215,12 @@ impl Design {
             Scheme::LeaveOneOut => format!("leave-one-out cross-validation of {all} {unit}"),
             Scheme::FixedSplit => {
                 format!("training on the first {train} {unit} and testing on the other {test}")
+            }
+            Scheme::Imported { folds: 1, repeats: 1 } => {
+                format!("a given split, training on {train} {unit} and testing on {test}")
+            }
+            Scheme::Imported { .. } => {
+                format!("{} given splits, which test {} {unit}", self.splits.len(), self.held_out().len())
             }
             Scheme::SecondCohort => {
                 format!("training on {train} {unit} and testing on a second cohort of {test}")

@@ -3,10 +3,16 @@
 //! A [`Plan`] divides the work into tasks, one for each model and split. Each task is scored on its own, here
 //! or on another machine, and an [`Evaluation`] is a pure function of the plan's design and their outcomes.
 
+mod control_scs;
+mod controls;
 mod covariates;
 mod design;
+mod given_splits;
+mod imported_predictions;
+mod imported_splits;
 mod individuality;
 mod leakage;
+mod learning_curve;
 mod options;
 mod outcomes;
 mod plan;
@@ -14,6 +20,8 @@ mod result;
 mod scoring;
 mod second_cohort;
 mod split;
+mod split_options;
+mod split_table;
 mod splits;
 mod stored_splits;
 mod summary;
@@ -21,12 +29,17 @@ mod sweep;
 mod tables;
 mod verdict;
 
+pub use self::control_scs::Control;
+pub use self::controls::{ControlOptions, Controls, controls};
 pub use self::design::{Design, ModelRecord, Scheme};
+pub use self::given_splits::GivenSplits;
+pub use self::learning_curve::{LearningCurve, LearningCurveOptions, learning_curve};
 pub use self::options::{EvaluateOptions, TestCohort};
 pub use self::plan::Plan;
 pub use self::result::Evaluation;
 pub use self::scoring::affine_invariant_distance;
 pub(super) use self::second_cohort::comparable;
+pub use self::split_table::{SplitOptions, splits};
 pub(super) use self::sweep::sweep_stages;
 pub use self::sweep::{Sweep, sweep};
 use crate::data::Cohort;

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
+use super::GivenSplits;
 use crate::Result;
 use crate::data::Cohort;
 use crate::error::ensure;
@@ -10,7 +11,7 @@ use crate::options::options;
 options! {
     /// How to divide the subjects, and what to measure.
     pub struct EvaluateOptions {
-        /// The number of cross-validation folds: 5, unless `train`, `test` or `leave_one_out` is given.
+        /// The number of cross-validation folds: 5, unless `train`, `test`, `leave_one_out` or `splits` is given.
         pub folds: Option<usize> = None,
         /// How often to repeat the cross-validation with new folds. More repeats sharpen the test of the gain.
         pub repeats: usize = 1,
@@ -20,6 +21,8 @@ options! {
         pub test: TestCohort = TestCohort::default(),
         /// Hold out each subject, or each group, in turn. There is then no individual effect.
         pub leave_one_out: bool = false,
+        /// A table of splits, or its file, in place of folds that are drawn here.
+        pub splits: Option<GivenSplits> = None,
         /// A column of the participants, such as a family, whose members share a fold and are permuted together.
         /// Unset, it is the column that the cohort is `grouped_by`.
         pub groups: Option<String> = None,
@@ -51,6 +54,7 @@ impl EvaluateOptions {
             ("`train`", self.train.is_some()),
             ("`test`", self.test.0.is_some()),
             ("`leave_one_out`", self.leave_one_out),
+            ("`splits`", self.splits.is_some()),
         ];
         let given: Vec<&str> = schemes.iter().filter(|(_, given)| *given).map(|(name, _)| *name).collect();
         ensure!(

@@ -8,16 +8,18 @@ use rayon::prelude::*;
 
 use super::covariates::{CovariateFit, Covariates};
 use super::design::checksums;
+use super::imported_predictions::ImportedPredictions;
 use super::leakage::reads_held_out;
 use super::scoring::{Outcome, Scorer};
 use super::second_cohort::shared_ids;
+use super::split::Split;
 use super::{COVARIATES_ONLY, Design, EvaluateOptions, Evaluation, GROUP_MEAN, ModelRecord, Scheme, splits};
 use crate::Options as _;
 use crate::data::{Cohort, History, Table, Usage};
 use crate::error::ensure;
 use crate::io::{Shard, ShardFile, ShardJob};
 use crate::linalg::pair_count;
-use crate::models::{AnyModel, Fitted, GroupMean, Subject};
+use crate::models::{AnyModel, Fitted, GroupMean, Precomputed, Subject};
 use crate::{Error, Progress, Result, memory, rng};
 
 /// Predictions are kept unasked up to this many bytes.
@@ -31,16 +33,46 @@ pub(super) enum Estimator {
     Model(AnyModel),
     /// A row for each stage of one warm-started fit.
     Stages(AnyModel),
+    /// Nothing: the predictions were made elsewhere.
+    Imported(AnyModel, ImportedPredictions),
     CovariatesOnly,
 }
 
 impl Estimator {
     fn models(&self) -> Vec<AnyModel> {
         match self {
-            Self::Model(model) => vec![model.clone()],
+            Self::Model(model) | Self::Imported(model, _) => vec![model.clone()],
             Self::Stages(model) => model.stages(),
             Self::CovariatesOnly => Vec::new(),
         }
+    }
+
+    /// Reads the predictions of a precomputed model, and records their checksum in the design.
+    fn import(
+        &mut self,
+        design: &mut Design,
+        cohort: &Cohort,
+        options: &EvaluateOptions,
+        progress: &Progress,
+    ) -> Result<()> {
+        let Self::Model(model) = self else { return Ok(()) };
+        let Some(source) = model.downcast::<Precomputed>() else { return Ok(()) };
+        ensure!(
+            !options.remove_covariates,
+            argument,
+            "`remove_covariates` changes the FC that a model learns from, which it cannot do for precomputed predictions"
+        );
+        let predictions = ImportedPredictions::read(
+            source,
+            design,
+            options.test.0.as_ref().unwrap_or(cohort),
+            &progress.nested(),
+        )
+        .map_err(|error| error.about(model.label()))?;
+        design.checksums["predictions"][source.path().to_string_lossy().as_ref()] =
+            predictions.checksum().into();
+        *self = Self::Imported(model.clone(), predictions);
+        Ok(())
     }
 }
 
@@ -105,7 +137,7 @@ impl Plan {
             ..options.clone()
         };
         let groups = tested.groups_by(column)?;
-        let (scheme, splits) = splits::divide(cohort, &groups, options)?;
+        let (scheme, splits) = splits::divide(cohort, &groups, options, progress)?;
         let covariates = Covariates::new(cohort, options, progress)?;
         let usage = Usage::SC_AND_FC.columns(&covariates.names);
         if options.test.0.is_some() {
@@ -113,9 +145,8 @@ impl Plan {
         }
         // Copies of a scan do no harm while both only ever train.
         let mut units = Vec::from_iter(groups.iter().map(|group| group + 1));
-        if scheme == Scheme::FixedSplit {
-            (0..units.len()).filter(|scan| !splits[0].test.contains(scan)).for_each(|scan| units[scan] = 0);
-        }
+        let is_tested = |scan: &usize| splits.iter().any(|split| split.test.binary_search(scan).is_ok());
+        (0..units.len()).filter(|scan| !is_tested(scan)).for_each(|scan| units[scan] = 0);
         tested.require_sound(&usage.independent(&units).held_out(None), progress)?;
         let mut records: Vec<ModelRecord> = models.iter().map(ModelRecord::from).collect();
         if !covariates.names.is_empty() && !options.remove_covariates {
@@ -155,6 +186,9 @@ impl Plan {
         for (index, model) in models.iter().enumerate().filter(|(_, model)| !model.is_built_in()) {
             design.models[index].reads_held_out = reads_held_out(model, &design, [cohort, tested], progress)?;
         }
+        estimators
+            .iter_mut()
+            .try_for_each(|estimator| estimator.import(&mut design, cohort, options, progress))?;
         let mut notes = History::default();
         notes.add_notes(cohort.history().notes().chain(tested.history().notes()).chain(&progress.notes()));
         Ok(Self {
@@ -182,6 +216,18 @@ impl Plan {
         evaluation.add_notes(self.notes.notes().chain(&progress.notes()));
         evaluation.elapsed = Some(started.elapsed());
         Ok(evaluation)
+    }
+
+    pub(super) fn design(&self) -> &Design {
+        &self.design
+    }
+
+    /// Runs every task on these `splits`, which differ from the plan's only in who trains. What the models prepare
+    /// is kept for the next call.
+    pub(super) fn run_on(&mut self, splits: Vec<Split>, progress: &Progress) -> Result<Evaluation> {
+        self.design.splits = splits;
+        self.cohort = self.prepared_cohort(progress)?;
+        self.run(progress)
     }
 
     /// Runs one shard's tasks. [`Evaluation::merge`] joins the shards. With a folder `out`, the shard is kept
@@ -295,6 +341,9 @@ impl Plan {
             Estimator::Model(model) => {
                 let outcome = model.fit(&training, progress).and_then(score);
                 Ok(vec![outcome.map_err(|error| error.about(model.label()))?])
+            }
+            Estimator::Imported(_, predictions) => {
+                Ok(vec![scorer.score(|subject| Ok(predictions.of_split(index)[subject].clone()), progress)?])
             }
             Estimator::Stages(model) => {
                 model.fit_stages(&training, progress)?.into_iter().map(score).collect()

@@ -207,7 +207,7 @@ impl Evaluation {
         row.ok_or_else(|| Error::unknown("model in this evaluation called", model, self.models()))
     }
 
-    fn of(&self, model: &str) -> Result<Outcomes<'_>> {
+    pub(super) fn of(&self, model: &str) -> Result<Outcomes<'_>> {
         let index = self.row_of(model)?;
         let count = self.design.splits.len();
         Ok(Outcomes { design: &self.design, splits: &self.outcomes[index * count..][..count] })

@@ -1,12 +1,13 @@
 //! Dividing a cohort into training and test subjects.
 
+use super::imported_splits::import;
 use super::second_cohort::require_held_out;
 use super::split::Split;
 use super::{EvaluateOptions, Scheme};
 use crate::data::{Cohort, Column};
 use crate::error::ensure;
 use crate::stats::{code_count, k_folds, label_codes, ranks};
-use crate::{Error, Result, rng};
+use crate::{Error, Progress, Result, rng};
 
 const DEFAULT_FOLDS: usize = 5;
 /// A numeric column with more values than this is cut into `NUMERIC_STRATA`.
@@ -14,7 +15,15 @@ const MOST_LEVELS: usize = 10;
 const NUMERIC_STRATA: f64 = 5.0;
 
 /// The scheme that the options ask for, and its splits.
-pub fn divide(cohort: &Cohort, groups: &[usize], options: &EvaluateOptions) -> Result<(Scheme, Vec<Split>)> {
+pub fn divide(
+    cohort: &Cohort,
+    groups: &[usize],
+    options: &EvaluateOptions,
+    progress: &Progress,
+) -> Result<(Scheme, Vec<Split>)> {
+    if let Some(given) = &options.splits {
+        return import(given, cohort, progress);
+    }
     let split_off = |index, held_out: &dyn Fn(usize) -> bool| {
         Split::holding_out(index, (0..cohort.len()).filter(|&scan| held_out(scan)).collect())
     };

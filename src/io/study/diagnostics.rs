@@ -14,6 +14,8 @@ pub(crate) struct Diagnostics {
     pub people: std::collections::BTreeSet<String>,
     /// Each stack that was read: whether its file has IDs, and whose its matrices were taken to be.
     pub(crate) stacks: Vec<(Modality, bool, Vec<String>)>,
+    /// Whether a stack's subjects were numbered by position, since nothing gave their IDs.
+    pub is_numbered: bool,
     /// Each note, the first subject that it concerns, and all that it does.
     notes: Vec<(Note, String, HashSet<String>)>,
     /// What only `check` tells, as it holds for many a sound cohort.

@@ -10,3 +10,6 @@ mod load;
 pub(crate) mod matrix;
 pub(crate) mod named;
 mod pipelines;
+pub(crate) mod predictions;
+mod roster;
+pub(crate) mod split_table;

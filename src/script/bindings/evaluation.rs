@@ -1,5 +1,6 @@
 //! Evaluations and sweeps.
 
+use super::benchmark::given_splits;
 use super::pages::Draft;
 use super::prelude::*;
 use crate::analysis::{self, EvaluateOptions, Evaluation, Sweep, TestCohort};
@@ -17,7 +18,8 @@ script_type!(
 script_type!(Sweep, "Sweep", save = |sweep, path| sweep.table.save(path));
 
 pub(super) fn with_test(options: Options<EvaluateOptions>) -> Result<EvaluateOptions> {
-    Ok(EvaluateOptions { test: TestCohort(options.extra("test")?), ..options.into_inner() })
+    let (test, splits) = (TestCohort(options.extra("test")?), given_splits(&options)?);
+    Ok(EvaluateOptions { test, splits, ..options.into_inner() })
 }
 
 bindings!(
@@ -60,12 +62,14 @@ bindings!(
     /// evaluate([direct(), riemannian()], c, #{ folds: 3 })
     /// ```
     #[extra("test", "Train on the whole cohort, and test on this other one.")]
+    #[extra("splits", "A table of splits, or its file, in place of folds that are drawn here.")]
     #[cite(citations::NADEAU_2003)]
     fn evaluate(models: &[AnyModel], cohort: &Cohort, options: Options<EvaluateOptions>, progress: &Progress) -> Result<Evaluation> {
         analysis::evaluate(models, cohort, &with_test(options)?, progress)
     }
 
     #[extra("test", "Train on the whole cohort, and test on this other one.")]
+    #[extra("splits", "A table of splits, or its file, in place of folds that are drawn here.")]
     fn evaluate(model: AnyModel, cohort: &Cohort, options: Options<EvaluateOptions>, progress: &Progress) -> Result<Evaluation> {
         analysis::evaluate(&[model], cohort, &with_test(options)?, progress)
     }
@@ -77,6 +81,7 @@ bindings!(
     /// sweep(|o| riemannian(o), #{ components: [5, 20] }, c, #{ train: 8 }).plot()
     /// ```
     #[extra("test", "Train on the whole cohort, and test on this other one.")]
+    #[extra("splits", "A table of splits, or its file, in place of folds that are drawn here.")]
     fn sweep(build: Closure, grid: Json, cohort: &Cohort, options: Options<EvaluateOptions>, progress: &Progress) -> Result<Sweep> {
         analysis::sweep(|choice| build.call::<AnyModel>((choice,)), &grid, cohort, &with_test(options)?, progress)
     }

@@ -67,6 +67,7 @@
 //! One of Rhai's dependencies makes `a + &b` fail to compile for two `String`s anywhere in the crate: use `+=`.
 
 mod arrays;
+mod benchmark;
 mod cohort;
 mod communication;
 mod embedding;
@@ -104,6 +105,7 @@ pub(super) const TOPICS: &[Topic] = &[
     ("Reading files and named data", files::BINDINGS),
     ("The Riemannian model and the baselines", riemannian::BINDINGS),
     ("Evaluation", evaluation::BINDINGS),
+    ("Benchmarking any model", benchmark::BINDINGS),
     ("Vectors and matrices", arrays::BINDINGS),
     ("Operators, masks and indexing", operators::BINDINGS),
     ("Functions of entries, and orderings", maths::BINDINGS),

@@ -72,6 +72,7 @@ bindings!(
     /// sweep_walks(riemannian(#{ walks: 3 }), c, #{ train: 8 }).table
     /// ```
     #[extra("test", "Train on the whole cohort, and test on this other one.")]
+    #[extra("splits", "A table of splits, or its file, in place of folds that are drawn here.")]
     #[cite(citations::BENKARIM_2022)]
     fn sweep_walks(model: &AnyModel, cohort: &Cohort, options: Options<EvaluateOptions>, progress: &Progress) -> Result<Sweep> {
         let model = model.downcast::<Riemannian>().ok_or_else(|| Error::argument("only `riemannian` has walks to sweep"))?;

@@ -29,7 +29,11 @@ pub(crate) fn guard<T>(
         return write(runtime, output, call);
     }
     let value = call()?;
+    if let Some(splits) = path_option(arguments, "splits") {
+        runtime.state().inputs.add(&splits);
+    }
     match (name, path) {
+        ("precomputed", Some(path)) => runtime.state().inputs.add_predictions(&path),
         ("cohort", path) => runtime.state().inputs.add_cohort(cohort_files(path, arguments)),
         (_, Some(path)) if !ONLOOKERS.contains(&name) => runtime.state().inputs.add(&path),
         _ => {}
@@ -52,7 +56,7 @@ fn write<T>(runtime: &Runtime, output: &Path, call: impl FnOnce() -> Result<T>) 
 
 /// The options of a call of `cohort` that say where its files are.
 fn cohort_files(path: Option<PathBuf>, arguments: &[&mut Dynamic]) -> CohortOptions {
-    let option = |key: &str| as_path(arguments.last()?.as_map_ref().ok()?.get(key)?);
+    let option = |key: &str| path_option(arguments, key);
     CohortOptions {
         path: path.or_else(|| option("path")),
         sc: option("sc"),
@@ -64,6 +68,10 @@ fn cohort_files(path: Option<PathBuf>, arguments: &[&mut Dynamic]) -> CohortOpti
         atlas: option("atlas"),
         ..CohortOptions::default()
     }
+}
+
+fn path_option(arguments: &[&mut Dynamic], key: &str) -> Option<PathBuf> {
+    as_path(arguments.last()?.as_map_ref().ok()?.get(key)?)
 }
 
 fn as_path(value: &Dynamic) -> Option<PathBuf> {

@@ -13,6 +13,7 @@ mod settings;
 use std::path::Path;
 
 pub(crate) use files::files;
+pub(super) use settings::completed as completed_options;
 
 use super::diagnostics::Diagnostics;
 use super::find::locate::names_files;

@@ -102,7 +102,8 @@ fn without_common_words(names: &[String]) -> Vec<String> {
     const BREAKS: [char; 4] = ['_', '-', '.', ' '];
     let is_generic = |word: &str| {
         let generic =
-            ["connectome", "conn", "matrix", "mat", "bold", "rest"].contains(&word.to_lowercase().as_str());
+            ["connectome", "conn", "matrix", "mat", "bold", "rest", "pred", "predicted", "prediction"]
+                .contains(&word.to_lowercase().as_str());
         generic || (Modality::announced_by(word).is_some() && word.chars().all(char::is_alphabetic))
     };
     let mut names: Vec<&str> = names.iter().map(String::as_str).collect();

@@ -15,7 +15,7 @@ use crate::io::formats::array_file::Purpose;
 use crate::io::formats::bytes::missing;
 use crate::io::formats::modality::Modality;
 use crate::io::limits::shape_text;
-use crate::io::paths::{file_name, is_data, member};
+use crate::io::paths::{file_name, is_data, member, stem};
 use crate::io::study::diagnostics::Diagnostics;
 use crate::io::study::pipelines::{self, output::Output};
 use crate::io::{CohortOptions, formats};
@@ -336,7 +336,9 @@ fn source_at(path: &Path, outputs: Describe, diagnostics: &mut Diagnostics) -> R
         return Ok(Source::Stack(path.to_owned()));
     }
     let mut files = expand(path, Path::new("**/*"), diagnostics)?;
-    files.retain(|file| is_data(&file.path));
+    let is_table =
+        |path: &Path| ["participants", "regions", "splits"].contains(&stem(path).to_lowercase().as_str());
+    files.retain(|file| is_data(&file.path) && !is_table(&file.path));
     if files.is_empty() {
         Err(Error::data("the folder holds no data files").in_file(path))
     } else {

@@ -134,6 +134,7 @@ impl Stack {
         }
         contents.notes.into_iter().for_each(|note| diagnostics.note(note.about(modality.label())));
         let has_own_ids = ids.is_some();
+        diagnostics.is_numbered |= !has_own_ids && context.participants.is_none();
         let mut keys = stack_keys(ids, matrices.len(), context)?;
         if keys.len() > 1 {
             diagnostics.stacks.push((

@@ -1,0 +1,171 @@
+//! The gain against the size of the training set.
+
+use std::collections::BTreeMap;
+
+use rand::seq::SliceRandom;
+
+use super::split::{Split, Training};
+use super::split_options::with_split_options;
+use super::{Design, EvaluateOptions, GivenSplits, Plan};
+use crate::data::{Cohort, Column, History, Table};
+use crate::error::ensure;
+use crate::models::{AnyModel, Precomputed};
+use crate::rng::{self, Rng};
+use crate::{Error, Note, NoteKind, Progress, Result};
+
+/// Unless they are given, the sizes are so many even steps up to the whole training set.
+const STEPS: usize = 5;
+/// No smaller size is tried unasked.
+const SMALLEST: usize = 3;
+
+with_split_options! {
+    /// Options of [`learning_curve`].
+    pub struct LearningCurveOptions {
+        /// The numbers of training subjects. Unless given, five even steps up to the smallest training set.
+        pub sizes: Option<Vec<usize>> = None,
+        /// Columns that get a covariates-only curve: `age` and `sex` where the table has them, unless given. `[]`
+        /// turns it off.
+        pub covariates: Option<Vec<String>> = None,
+        /// A table of splits, or its file, in place of folds that are drawn here.
+        pub splits: Option<GivenSplits> = None,
+    }
+}
+
+/// How each model's gain over the group mean changes with the number of training subjects.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct LearningCurve {
+    /// A row for each `model` and `size`: the held-out `r`, and the `gain` over the mean FC of the same training
+    /// subjects, with its 95% interval from `gain_low` to `gain_high`.
+    pub table: Table,
+    pub(crate) design: Design,
+    pub(crate) history: History,
+}
+
+/// Fits the models to nested parts of each split's training set, and scores every fit on the same test subjects.
+pub fn learning_curve(
+    models: &[AnyModel],
+    cohort: &Cohort,
+    options: &LearningCurveOptions,
+    progress: &Progress,
+) -> Result<LearningCurve> {
+    if models.iter().any(|model| model.downcast::<Precomputed>().is_some()) {
+        return Err(Precomputed::cannot_be_fitted());
+    }
+    let progress = &progress.scoped().telling_once();
+    let (covariates, splits) = (options.covariates.clone(), options.splits.clone());
+    let mut plan =
+        Plan::new(models, cohort, &EvaluateOptions { covariates, splits, ..options.division() }, progress)?;
+    let design = plan.design().clone();
+    let people = cohort.people();
+    let training_set = |(index, split): (usize, &Split)| {
+        let rng = rng::stream(options.seed, "learning curve", index);
+        GrowingSet::new(&design.training(split), &design.groups, &people, rng)
+    };
+    let mut sets = Vec::from_iter(design.splits.iter().enumerate().map(training_set));
+    let most = sets.iter().map(|set| set.waiting.iter().map(|group| group.people).sum()).min().unwrap_or(0);
+    let sizes = sizes(options.sizes.as_deref(), most)?;
+
+    let (bar, nested) = (progress.task("Learning curve", sizes.len()), progress.nested());
+    let (mut summaries, mut history) = (Vec::new(), design.preparation.clone());
+    for &size in &sizes {
+        sets.iter_mut().for_each(|set| set.grow_to(size));
+        note_shortfall(&sets, size, progress);
+        let smaller = |(split, set): (&Split, &GrowingSet)| Split {
+            train: Training::Only(set.scans.clone()),
+            ..split.clone()
+        };
+        let evaluation = (plan.run_on(design.splits.iter().zip(&sets).map(smaller).collect(), &nested))
+            .map_err(|error| error.about(format!("with a training set of {size}")))?;
+        history.add_notes(evaluation.notes());
+        summaries.push(evaluation.summary);
+        bar.step()?;
+    }
+    history.add_notes(&progress.notes());
+    Ok(LearningCurve { table: by_model(&design, &sizes, &summaries)?, design, history })
+}
+
+/// The sizes to try, ascending, where every training set has at least `most` people.
+fn sizes(given: Option<&[usize]>, most: usize) -> Result<Vec<usize>> {
+    let usual = || (1..=STEPS).map(|step| (most * step / STEPS).max(SMALLEST).min(most)).collect();
+    let mut sizes: Vec<usize> = given.map_or_else(usual, <[usize]>::to_vec);
+    sizes.sort_unstable();
+    sizes.dedup();
+    ensure!(!sizes.is_empty(), argument, "`sizes` needs at least one number of training subjects");
+    match sizes.iter().find(|size| !(1..=most).contains(size)) {
+        None => Ok(sizes),
+        Some(size) => Err(Error::argument(format!(
+            "`sizes` must be from 1 to {most}, the subjects of the smallest training set, and has {size}"
+        ))
+        .with_help("for larger training sets, raise `folds`")),
+    }
+}
+
+/// The scans of one group within a training set.
+#[derive(Default)]
+struct Group {
+    scans: Vec<usize>,
+    people: usize,
+}
+
+/// A part of a training set that grows by whole groups, in random order.
+struct GrowingSet {
+    /// Ascending.
+    scans: Vec<usize>,
+    people: usize,
+    waiting: Vec<Group>,
+}
+
+impl GrowingSet {
+    fn new(training: &[usize], groups: &[usize], people: &[usize], mut rng: Rng) -> Self {
+        let mut by_code = BTreeMap::<usize, Group>::new();
+        for &scan in training {
+            let group = by_code.entry(groups[scan]).or_default();
+            group.people += usize::from(group.scans.iter().all(|&other| people[other] != people[scan]));
+            group.scans.push(scan);
+        }
+        let mut waiting = Vec::from_iter(by_code.into_values());
+        waiting.shuffle(&mut rng);
+        Self { scans: Vec::new(), people: 0, waiting }
+    }
+
+    /// Takes in each waiting group that still fits within `size` people. An empty set takes the smallest in any case.
+    fn grow_to(&mut self, size: usize) {
+        let smallest = self.waiting.iter().map(|group| group.people).min().unwrap_or(0);
+        let size = if self.people == 0 { size.max(smallest) } else { size };
+        for group in std::mem::take(&mut self.waiting) {
+            if self.people + group.people <= size {
+                self.people += group.people;
+                self.scans.extend(group.scans);
+            } else {
+                self.waiting.push(group);
+            }
+        }
+        self.scans.sort_unstable();
+    }
+}
+
+/// Tells if whole groups put the training sets more than a tenth from their size.
+fn note_shortfall(sets: &[GrowingSet], size: usize, progress: &Progress) {
+    let mean = sets.iter().map(|set| set.people).sum::<usize>() as f64 / sets.len() as f64;
+    if (mean - size as f64).abs() > 0.1 * size as f64 {
+        let text = format!(
+            "groups stay whole, so the training sets of size {size} have {mean:.1} subjects on average"
+        );
+        progress.tell(Note::new(NoteKind::Caveat, text));
+    }
+}
+
+/// The table of a curve, from the summary at each size.
+fn by_model(design: &Design, sizes: &[usize], summaries: &[Table]) -> Result<Table> {
+    let labels = design.models.iter().flat_map(|model| sizes.iter().map(|_| model.label.as_str()));
+    let mut columns: Vec<(&str, Column)> =
+        vec![("model", labels.collect()), ("size", sizes.repeat(design.models.len()).into())];
+    for name in ["r", "gain", "gain_low", "gain_high"] {
+        let by_size: Vec<_> = summaries.iter().map(|summary| summary.numbers(name)).collect::<Result<_>>()?;
+        let values =
+            (0..design.models.len()).flat_map(|model| by_size.iter().map(move |values| values[model]));
+        columns.push((name, values.collect()));
+    }
+    Table::new(columns)
+}
