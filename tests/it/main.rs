@@ -1,6 +1,7 @@
 //! Every integration test, in one binary.
 
 mod arrays;
+mod benchmark;
 mod benkarim2022;
 mod brain;
 mod cli;

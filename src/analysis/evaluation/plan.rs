@@ -13,7 +13,7 @@ use super::leakage::reads_held_out;
 use super::scoring::{Outcome, Scorer};
 use super::second_cohort::shared_ids;
 use super::split::Split;
-use super::{COVARIATES_ONLY, Design, EvaluateOptions, Evaluation, GROUP_MEAN, ModelRecord, Scheme, splits};
+use super::{COVARIATES_ONLY, Design, EvaluateOptions, Evaluation, GROUP_MEAN, ModelRecord, splits};
 use crate::Options as _;
 use crate::data::{Cohort, History, Table, Usage};
 use crate::error::ensure;
