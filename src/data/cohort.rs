@@ -11,7 +11,7 @@ use super::findings::Checks;
 use super::participants::rows_of;
 use super::{Atlas, Column, Fc, FcScale, History, Prepared, Sc, Scan, Step, Table};
 use crate::arrays::Mask;
-use crate::error::ensure;
+use crate::error::{Cause, ensure};
 use crate::stats::{label_codes, mean};
 use crate::text::{counted, listed};
 use crate::{Error, Note, Progress, Result};
@@ -386,7 +386,9 @@ impl Cohort {
     }
 
     fn checked(self) -> Result<Self> {
-        ensure!(!self.scans.is_empty(), data, "the cohort has no subjects");
+        if self.scans.is_empty() {
+            return Err(Error::data("the cohort has no subjects").caused_by(NoSubjects));
+        }
         let n = self.n_regions();
         let scale = self.all_scans().find_map(|scan| scan.fc.as_ref().map(Fc::scale));
         let mut seen = HashSet::new();
@@ -423,6 +425,12 @@ fn identified(table: &Table, scans: &[Scan]) -> Result<Table> {
     }
     Table::new(columns)
 }
+
+/// Nobody is left to make a cohort of.
+#[derive(Debug)]
+pub(crate) struct NoSubjects;
+
+impl Cause for NoSubjects {}
 
 impl fmt::Display for Cohort {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

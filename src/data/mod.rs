@@ -33,6 +33,7 @@ pub use atlas::Atlas;
 pub(crate) use checks::{Harmonised, Usage, missing_value_codes};
 pub use checksum::checksum;
 pub use cohort::Cohort;
+pub(crate) use cohort::NoSubjects;
 pub(crate) use connectivity::undirected;
 pub use connectivity::{Fc, FcScale, MAX_REGIONS, Sc};
 pub(crate) use connectivity::{LARGEST_R, beyond_one};

@@ -1,14 +1,17 @@
-//! Files as bytes: bounded reading, and gzip.
+//! Files as bytes: bounded reading, gzip, and bytes as text.
 
+use std::borrow::Cow;
 use std::fs::{self, File};
 use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};
 use std::path::Path;
 
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
+use encoding_rs::{UTF_8, WINDOWS_1252};
 use flate2::bufread::MultiGzDecoder;
 
 use crate::io::limits::{DEFLATE_RATIO, MAX_FILE_BYTES, require_bytes};
 use crate::io::paths::file_name;
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, ErrorKind, Note, NoteKind, Result};
 
 const GZIP: &[u8] = b"\x1f\x8b";
 
@@ -81,6 +84,29 @@ pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>> {
     let mut bytes = Vec::with_capacity(size as usize);
     file.take(size).read_to_end(&mut bytes).map_err(damaged)?;
     Ok(bytes)
+}
+
+/// The bytes as text, in the encoding that `chardetng` finds.
+pub(crate) fn decode<'a>(bytes: &'a [u8], notes: &mut Vec<Note>) -> Result<Cow<'a, str>> {
+    /// A domain stands for a region. This one makes Latin-1 the likeliest of the old encodings.
+    const WESTERN: &[u8] = b"fr";
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    // The detector is slow, and learns nothing from a matrix's digits.
+    for chunk in bytes.chunks(256).filter(|chunk| !chunk.is_ascii()) {
+        detector.feed(chunk, false);
+    }
+    detector.feed(&[], true);
+    let (text, encoding, is_malformed) = detector.guess(Some(WESTERN), Utf8Detection::Allow).decode(bytes);
+    if is_malformed || text.contains('\0') {
+        return Err(Error::format("the file is neither text nor in a known binary format").with_help(
+            "if it is text, save it as UTF-8, since UTF-16 is read only with its byte-order mark",
+        ));
+    }
+    if encoding.output_encoding() != UTF_8 {
+        let name = if encoding == WINDOWS_1252 { "Latin-1" } else { encoding.name() };
+        notes.push(Note::new(NoteKind::Assumed, format!("the text is not UTF-8, and was read as {name}")));
+    }
+    Ok(text)
 }
 
 /// Decompresses `packed` bytes. What expands far more than data do is first measured without being kept, so

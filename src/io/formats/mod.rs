@@ -99,7 +99,7 @@ pub(super) fn is_workbook(path: &Path) -> bool {
 }
 
 fn read_xml(path: &Path) -> Result<Element> {
-    let root = Element::parse(&text::decode(read_bytes(path)?, &mut Notes::new())?)?;
+    let root = Element::parse(&bytes::decode(&read_bytes(path)?, &mut Notes::new())?)?;
     ensure!(
         ["GIFTI", "graphml"].contains(&root.name.as_str()),
         format,

@@ -3,9 +3,9 @@
 use bzip2::read::MultiBzDecoder;
 
 use super::array_file::{ArrayFile, Purpose};
-use super::bytes::unpack;
+use super::bytes::{decode, unpack};
 use super::npz::Zip;
-use super::text::{decode, read_numbers};
+use super::text::read_numbers;
 use crate::data::{Column, Table};
 use crate::io::ReadOptions;
 use crate::{Error, Result};
@@ -53,7 +53,7 @@ pub(super) fn open(mut zip: Zip) -> Result<ArrayFile> {
 
 /// A line for each region: its name and three coordinates. The axes are not always those of RAS.
 pub(crate) fn regions(bytes: Vec<u8>) -> Result<Table> {
-    let text = decode(bytes, &mut Vec::new())?;
+    let text = decode(&bytes, &mut Vec::new())?;
     let (mut names, mut points) = (Vec::new(), Vec::new());
     for (number, line) in
         (1..).zip(text.lines()).filter(|(_, line)| !line.trim().is_empty() && !line.starts_with('#'))

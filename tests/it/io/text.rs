@@ -95,10 +95,28 @@ fn every_spelling_of_a_matrix_reads_as_the_clean_one() {
     let accented = named.replace("_a", "_é");
     let utf16 = |bytes: fn(u16) -> [u8; 2], text: &str| Vec::from_iter(text.encode_utf16().flat_map(bytes));
     let latin1 = Vec::from_iter(accented.chars().map(|c| c as u8));
-    for bytes in
-        [utf16(u16::to_le_bytes, &format!("\u{feff}{accented}")), utf16(u16::to_be_bytes, &clean), latin1]
-    {
+    for bytes in [
+        utf16(u16::to_le_bytes, &format!("\u{feff}{accented}")),
+        utf16(u16::to_be_bytes, &format!("\u{feff}{clean}")),
+        latin1,
+    ] {
         assert_eq!(read_fc(bytes, json!({})).0.unwrap(), truth);
+    }
+    assert_fails(read_fc(utf16(u16::to_be_bytes, &clean), json!({})).0, &["UTF-16", "byte-order mark"]);
+    assert_eq!(read_fc(format!("{clean}\u{1a}"), json!({})).0.unwrap(), truth);
+}
+
+#[test]
+fn a_lone_accented_word_keeps_its_letters_in_latin_1_and_utf_8() {
+    let folder = Scratch::new();
+    let words =
+        ["Genève", "Größe", "São Paulo", "Umeå", "Tromsø", "Coruña", "µm", "37°", "é", "ÅÄÖ", "Forlì", "£5"];
+    for (word, rows) in words.into_iter().flat_map(|word| [(word, 0), (word, 62), (word, 200)]) {
+        let text = format!("n,site\n{}2,{word}", "1,x\n".repeat(rows));
+        for bytes in [Vec::from_iter(text.chars().map(|c| c as u8)), text.into_bytes()] {
+            let table = connectolab::io::read_table(folder.write("sites.csv", bytes)).unwrap();
+            assert_eq!(table.text("site").unwrap()[rows].as_deref(), Some(word));
+        }
     }
 }
 

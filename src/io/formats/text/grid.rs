@@ -11,11 +11,12 @@ use super::number::{decimal_mark, given_mark, is_missing, is_numeric, parse};
 use super::records::{Record, commented_rows, fields, filled_fields, records};
 use super::signal_labels::{are_labels, are_measured, has_labels_above};
 use super::table::unescaped;
-use super::{afni, edges, encoding, margins};
+use super::{afni, edges, margins};
 use crate::data::is_counting;
 use crate::error::ensure;
 use crate::io::ReadOptions;
 use crate::io::formats::array_file::{ArrayFile, Notes, Purpose, Variable};
+use crate::io::formats::bytes::decode;
 use crate::io::formats::table_warnings::row_of_totals;
 use crate::io::names::{counted, excerpt};
 use crate::{Error, Note, NoteKind, Result};
@@ -23,7 +24,7 @@ use crate::{Error, Note, NoteKind, Result};
 /// The numbers in a text file.
 pub(crate) fn read_numbers(bytes: Vec<u8>, options: &ReadOptions, purpose: Purpose) -> Result<ArrayFile> {
     let mut notes = Notes::new();
-    let text = encoding::decode(bytes, &mut notes)?;
+    let text = decode(&bytes, &mut notes)?;
     require_lines(&text)?;
     let records = records(&text);
     ensure!(!records.is_empty(), format, "the file is empty");

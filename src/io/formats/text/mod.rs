@@ -4,7 +4,6 @@ mod afni;
 mod body;
 mod dialect;
 mod edges;
-mod encoding;
 mod grid;
 mod label_list;
 mod limits;
@@ -16,7 +15,6 @@ mod table;
 mod writing;
 
 pub(crate) use edges::from_edges;
-pub(crate) use encoding::decode;
 pub(crate) use grid::read_numbers;
 pub(crate) use number::parse_float;
 pub(crate) use table::{read_table, typed};

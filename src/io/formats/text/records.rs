@@ -27,6 +27,8 @@ impl Record<'_> {
 
 /// The records that are neither empty nor comments.
 pub(super) fn records(text: &str) -> Vec<Record<'_>> {
+    // DOS ended a file with Ctrl-Z.
+    let text = text.trim_end_matches('\u{1a}');
     // Old Macs and some spreadsheets end a line with a carriage return alone.
     let ending = if text.trim_end().contains('\n') { '\n' } else { '\r' };
     let mut may_quote = text.contains('"');

@@ -4,15 +4,15 @@ use std::borrow::Cow;
 use std::collections::HashSet;
 
 use super::dialect::{self, mode};
+use super::label_list;
 use super::limits::{require_lines, require_table};
 use super::number::{decimal_mark, given_mark, is_missing, is_numeric, parse};
 use super::records::{Record, commented_rows, fields, records};
-use super::{encoding, label_list};
 use crate::data::{Column, Table};
 use crate::error::ensure;
 use crate::io::TableOptions;
 use crate::io::formats::array_file::Notes;
-use crate::io::formats::bytes::COPY_AGAIN;
+use crate::io::formats::bytes::{COPY_AGAIN, decode};
 use crate::io::formats::column_names::{is_identifier, is_known_column};
 use crate::io::limits::MAX_COLUMNS;
 use crate::io::names::{counted, excerpt, folded};
@@ -22,7 +22,7 @@ use crate::{Error, Note, NoteKind, Result};
 type Row<'a> = (usize, Vec<Cow<'a, str>>);
 
 pub(crate) fn read_table(bytes: Vec<u8>, options: &TableOptions, notes: &mut Notes) -> Result<Table> {
-    let text = encoding::decode(bytes, notes)?;
+    let text = decode(&bytes, notes)?;
     require_lines(&text)?;
     let records = records(&text);
     if let Some(labels) = label_list::read(&records)? {

@@ -8,7 +8,7 @@ use std::path::Path;
 use super::cohort::read;
 use super::diagnostics::Diagnostics;
 use super::find::locate::names_files;
-use crate::data::Table;
+use crate::data::{NoSubjects, Table};
 use crate::io::CohortOptions;
 use crate::io::names::counted;
 use crate::{Error, ErrorKind, Note, Progress, Result, Severity};
@@ -84,7 +84,7 @@ fn check_cohort(options: &CohortOptions, expects_both: bool, progress: &Progress
         }
         Err(error) if error.kind() == ErrorKind::Cancelled => return Err(error),
         // That no subject is left follows from the problems already listed.
-        Err(error) if !check.is_usable() && error.message().contains("no subject") => {}
+        Err(error) if !check.is_usable() && error.cause::<NoSubjects>().is_some() => {}
         Err(error) => check.problems.push(error),
     }
     Ok(check)

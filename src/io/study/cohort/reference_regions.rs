@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::{BTreeSet, HashMap};
 use std::sync::Arc;
 
-use crate::data::{Alignment, Atlas, MAX_REGIONS, align, is_counting, label_number, same_labels};
+use crate::data::{Alignment, Atlas, MAX_REGIONS, NoSubjects, align, is_counting, label_number, same_labels};
 use crate::error::ensure;
 use crate::io::formats::region_table::from_names;
 use crate::io::names::natural_key;
@@ -94,7 +94,7 @@ impl Reference {
         let last_node = lists().filter_map(|nodes| nodes.last()?.parse::<usize>().ok()).max();
         let size = (atlas.map(Atlas::len).or(usual).or(names.as_ref().map(|names| names.len())))
             .or(last_node.map(|last| last + 1 - first))
-            .ok_or_else(|| Error::data("no subject could be read"))?;
+            .ok_or_else(|| Error::data("no subject could be read").caused_by(NoSubjects))?;
         let nodes = (first..first + size).map(|node| node.to_string()).collect();
         Ok(Self {
             size,

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use serde_json::{Map, Value};
 
 use crate::io::CohortOptions;
-use crate::io::formats::bytes::read_bytes;
+use crate::io::formats::bytes::{decode, read_bytes};
 use crate::io::study::diagnostics::Diagnostics;
 use crate::{Error, Note, NoteKind, Options, Result};
 
@@ -60,7 +60,8 @@ pub(crate) fn completed<'a>(
         return Ok(Cow::Borrowed(options));
     };
     let read = || {
-        let text = crate::io::formats::text::decode(read_bytes(&path)?, &mut Vec::new())?;
+        let bytes = read_bytes(&path)?;
+        let text = decode(&bytes, &mut Vec::new())?;
         let stored: Map<String, Value> = serde_json::from_str(&text)
             .map_err(|cause| Error::format(format!("this is not a JSON object: {cause}")))?;
         let (given, defaults) = (as_map(options)?, as_map(&CohortOptions::default())?);
