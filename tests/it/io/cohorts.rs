@@ -92,11 +92,9 @@ fn a_bids_derivative_is_read_with_its_sessions_and_entities() {
             folder.write(&format!("{start}_desc-confounds_timeseries.tsv"), "csf\n1\n");
         }
     }
-    assert_fails(
-        read(&folder, json!({})),
-        &["sub-01 (session a) is a duplicate", "entities: #{ atlas: \"fs6\" }"],
-    );
-    let cohort = read(&folder, json!({ "entities": { "atlas": "fs6" } })).unwrap();
+    let (cohort, notes) = read_noting(&folder, json!({}));
+    assert_says(&notes, &["took the atlas fs6", "left out other", "serves each of its person's sessions"]);
+    let cohort = cohort.unwrap();
     assert_eq!((cohort.len(), cohort.sessions()), (4, vec!["a", "b"]));
     assert_eq!(
         (cohort.sc(3).unwrap().matrix(), cohort.fc(3).unwrap().matrix()),

@@ -10,6 +10,7 @@ mod lookup_tables;
 mod misreads;
 mod named;
 mod omissions;
+mod qsirecon_xcp_d;
 mod saving;
 mod smaller_formats;
 mod text;
