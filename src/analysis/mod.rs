@@ -18,7 +18,8 @@ mod walk_sweep;
 pub use coupling::{Coupling, CouplingOptions, CouplingPairs, coupling};
 pub use demo::{DemoOptions, demo_cohort};
 pub use evaluation::{
-    COVARIATES_ONLY, Design, EvaluateOptions, Evaluation, GROUP_MEAN, ModelRecord, Plan, Scheme,
+    COVARIATES_ONLY, CovariateModel, Design, EvaluateOptions, Evaluation, GROUP_MEAN, GainTest, ModelRecord,
+    Plan, Scheme,
 };
 pub use evaluation::{Control, ControlOptions, Controls, controls};
 pub use evaluation::{

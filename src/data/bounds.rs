@@ -1,7 +1,6 @@
 //! Keeping predicted correlations within (−1, 1).
 
 use super::{Cohort, Fc, FcScale};
-use crate::linalg::peak;
 
 /// The largest predicted r. It stays below 1 in single precision and in text with six decimals.
 const BOUND: f64 = 1.0 - 1e-6;
@@ -9,7 +8,7 @@ const BOUND: f64 = 1.0 - 1e-6;
 impl Fc {
     /// This FC with every r within (−1, 1). Fisher z has no bound.
     pub(crate) fn bounded(self) -> Self {
-        if self.scale() == FcScale::Z || peak(self.matrix()) <= BOUND {
+        if self.scale() == FcScale::Z || self.peak() <= BOUND {
             return self;
         }
         Self::new(self.matrix().mapv(|r| r.clamp(-BOUND, BOUND)), FcScale::R).unwrap_or(self)
@@ -20,6 +19,6 @@ impl Cohort {
     /// Whether the FCs are correlations: on the scale r, and not mapped to something that passes ±1.
     pub(crate) fn holds_correlations(&self) -> bool {
         let mut fcs = self.scans().iter().filter_map(|scan| scan.fc.as_ref());
-        fcs.all(|fc| fc.scale() == FcScale::R && peak(fc.matrix()) <= BOUND.recip())
+        fcs.all(|fc| fc.scale() == FcScale::R && fc.peak() <= BOUND.recip())
     }
 }

@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 use std::fmt;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use ndarray::Array2;
 
@@ -30,6 +30,7 @@ pub struct Cohort {
     group_column: Option<Arc<str>>,
     history: History,
     prepared: Prepared,
+    mean_fc: Arc<OnceLock<Result<Fc>>>,
     /// None in a [working copy](Cohort::working_copy).
     checks: Option<Arc<Checks>>,
 }
@@ -48,6 +49,7 @@ impl Cohort {
             group_column: None,
             history: History::default(),
             prepared: Prepared::default(),
+            mean_fc: Arc::default(),
             checks: Some(Arc::default()),
         }
         .checked()
@@ -256,9 +258,12 @@ impl Cohort {
 
     /// The mean FC, on the cohort's own scale.
     pub fn mean_fc(&self) -> Result<Fc> {
-        let n = self.n_regions();
-        let sum = self.fcs()?.iter().fold(Array2::zeros((n, n)), |sum, fc| sum + fc.dense());
-        Fc::new(sum / self.len() as f64, self.fc_scale()?)
+        let mean = || {
+            let n = self.n_regions();
+            let sum = self.fcs()?.iter().fold(Array2::zeros((n, n)), |sum, fc| sum + fc.dense());
+            Fc::new(sum / self.len() as f64, self.fc_scale()?)
+        };
+        self.mean_fc.get_or_init(mean).clone()
     }
 
     /// The scans at `indices`, in that order.
@@ -410,7 +415,7 @@ impl Cohort {
                 scan.label()
             );
         }
-        Ok(Self { checks: self.checks.as_ref().map(|_| Arc::default()), ..self })
+        Ok(Self { checks: self.checks.as_ref().map(|_| Arc::default()), mean_fc: Arc::default(), ..self })
     }
 }
 

@@ -34,7 +34,21 @@ struct Structure {
     weights: Array2<f64>,
     spectrum: OnceLock<Result<Eigen>>,
     normalised_spectrum: OnceLock<Result<Eigen>>,
+    totals: OnceLock<Totals>,
     memo: Memo,
+}
+
+/// Sums over an SC's matrix, which every fit records of its training subjects.
+#[derive(Debug)]
+pub(crate) struct Totals {
+    /// Each row's sum.
+    pub strengths: Array1<f64>,
+    /// The sum of all entries.
+    pub weight: f64,
+    /// The sum of their squares.
+    pub squares: f64,
+    /// The number that are not zero.
+    pub entries: usize,
 }
 
 impl Sc {
@@ -66,6 +80,7 @@ impl Sc {
             weights,
             spectrum: OnceLock::new(),
             normalised_spectrum: OnceLock::new(),
+            totals: OnceLock::new(),
             memo: Memo::default(),
         }))
     }
@@ -129,6 +144,24 @@ impl Sc {
             .map_err(Error::clone)
     }
 
+    /// The sums over the matrix, computed once.
+    pub(crate) fn totals(&self) -> &Totals {
+        self.0.totals.get_or_init(|| {
+            let weights = self.dense();
+            Totals {
+                strengths: weights.rows().into_iter().map(|row| row.sum()).collect(),
+                weight: weights.sum(),
+                squares: weights.rows().into_iter().map(|row| row.dot(&row)).sum(),
+                entries: weights.fold(0, |count, &weight| count + usize::from(weight > 0.0)),
+            }
+        })
+    }
+
+    /// A number that this SC shares with its clones alone, for as long as one of them lives.
+    pub(crate) fn identity(&self) -> usize {
+        Arc::as_ptr(&self.0).addr()
+    }
+
     /// What higher modules have derived from these weights.
     pub(crate) fn memo(&self) -> &Memo {
         &self.0.memo
@@ -181,14 +214,32 @@ impl FcScale {
 /// The r that a user's model predicts may pass ±1, so the range is not checked.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Fc {
-    values: Arc<Array2<f64>>,
+    values: Arc<Values>,
     scale: FcScale,
+}
+
+#[derive(Debug)]
+struct Values {
+    matrix: Array2<f64>,
+    peak: OnceLock<f64>,
+}
+
+impl Values {
+    fn shared(matrix: Array2<f64>) -> Arc<Self> {
+        Arc::new(Self { matrix, peak: OnceLock::new() })
+    }
+}
+
+impl PartialEq for Values {
+    fn eq(&self, other: &Self) -> bool {
+        self.matrix == other.matrix
+    }
 }
 
 impl Fc {
     /// Checks a matrix of values on the given scale. Its diagonal is ignored.
     pub fn new(values: Array2<f64>, scale: FcScale) -> Result<Self> {
-        Ok(Self { values: Arc::new(undirected(values, "FC")?), scale })
+        Ok(Self { values: Values::shared(undirected(values, "FC")?), scale })
     }
 
     /// Like [`Fc::new`], with a warning if values that are said to be r pass ±1.
@@ -202,17 +253,27 @@ impl Fc {
     pub(crate) fn symmetrised(values: Array2<f64>, scale: FcScale) -> Result<Self> {
         let mut values = square(values, "FC")?;
         symmetrise(&mut values);
-        Ok(Self { values: Arc::new(values), scale })
+        Ok(Self { values: Values::shared(values), scale })
     }
 
     /// The values.
     pub fn matrix(&self) -> ArrayView2<'_, f64> {
-        self.values.view()
+        self.values.matrix.view()
     }
 
     /// The values, for a pass over a whole cohort. See [`Sc::dense`].
     pub(crate) fn dense(&self) -> CowArray<'_, f64, Ix2> {
         self.matrix().into()
+    }
+
+    /// The largest absolute value, computed once.
+    pub(crate) fn peak(&self) -> f64 {
+        *self.values.peak.get_or_init(|| peak(self.dense().view()))
+    }
+
+    /// See [`Sc::identity`].
+    pub(crate) fn identity(&self) -> usize {
+        Arc::as_ptr(&self.values).addr()
     }
 
     /// The values with ones on the diagonal, as the spectral methods take them.
@@ -229,7 +290,7 @@ impl Fc {
 
     /// The number of regions.
     pub fn n_regions(&self) -> usize {
-        self.values.nrows()
+        self.values.matrix.nrows()
     }
 
     /// The values above the diagonal, row by row.

@@ -3,13 +3,17 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use super::reading::Reading;
 use super::terminal::Terminal;
-use crate::analysis::{DemoOptions, EvaluateOptions, Evaluation, GivenSplits, Plan, TestCohort, demo_cohort};
+use crate::analysis::{
+    CovariateModel, DemoOptions, EvaluateOptions, Evaluation, GainTest, GivenSplits, Plan, TestCohort,
+    demo_cohort,
+};
 use crate::data::Cohort;
 use crate::io::{self, Inputs, Shard};
-use crate::models::{AnyModel, Precomputed};
+use crate::models::{AnyModel, Model, Precomputed, Residual};
 use crate::report::require_report_folder;
 use crate::script::Diagnostic;
 use crate::{Note, NoteKind, Progress, Result};
@@ -18,7 +22,8 @@ const DEFAULT_MODELS: [&str; 5] = ["diffusion", "spectral", "mkl", "riemannian",
 
 #[derive(Args)]
 struct Models {
-    /// A model's name or a Rhai expression; repeat it for more [default: diffusion, spectral, mkl, riemannian, residual]
+    /// A model's name or a Rhai expression; repeat it for more [default: diffusion, spectral, mkl, riemannian, residual,
+    /// and with covariates residual_with_covariates]
     #[arg(long = "model", value_name = "EXPR")]
     expressions: Vec<String>,
 }
@@ -33,9 +38,15 @@ impl Models {
         let given = Vec::from_iter(self.expressions.iter().map(String::as_str));
         let expressions = if given.is_empty() { &DEFAULT_MODELS[..] } else { &given };
         // The models come first, so that a slip in one shows before a large cohort is read.
-        let models: Vec<_> = expressions.iter().map(|code| session.model(code)).collect::<Result<_, _>>()?;
+        let mut models: Vec<_> =
+            expressions.iter().map(|code| session.model(code)).collect::<Result<_, _>>()?;
         let (cohort, options) = inputs(&models, terminal.progress())?;
         terminal.progress().tell(Note::new(NoteKind::Status, cohort.to_string()));
+        let covariates = options.covariates_of(&cohort);
+        let has_ladder = !options.remove_covariates && options.covariate_model == CovariateModel::KernelRidge;
+        if given.is_empty() && has_ladder && !covariates.is_empty() {
+            models.push(Residual { covariates, ..Residual::default() }.named("residual_with_covariates"));
+        }
         Ok(Plan::new(&models, &cohort, &options, terminal.progress())?.with_sources(self.expressions.clone()))
     }
 }
@@ -78,6 +89,12 @@ pub struct Evaluate {
     /// Take the covariates out of every FC before fitting and scoring
     #[arg(long)]
     remove_covariates: bool,
+    /// The model of the covariates-only row
+    #[arg(long, value_name = "MODEL", default_value = "kernel_ridge", value_parser = choice::<CovariateModel>(["kernel_ridge", "least_squares"]))]
+    covariate_model: CovariateModel,
+    /// What the test of a gain takes its variance over
+    #[arg(long, value_name = "OVER", default_value = "people", value_parser = choice::<GainTest>(["people", "folds"]))]
+    gain_test: GainTest,
     /// The seed of the folds and the permutations
     #[arg(long, value_name = "S", default_value_t = 0)]
     seed: u64,
@@ -90,6 +107,13 @@ pub struct Evaluate {
     /// Do only part I of N of the work, for `merge` to join
     #[arg(long, value_name = "I/N", requires = "out")]
     shard: Option<Shard>,
+}
+
+/// Reads one of an option's choices, spelt as in scripts.
+fn choice<T: serde::de::DeserializeOwned + Clone + Send + Sync + 'static>(
+    names: [&'static str; 2],
+) -> impl TypedValueParser<Value = T> {
+    PossibleValuesParser::new(names).try_map(|name| serde_json::from_value::<T>(name.into()))
 }
 
 impl Evaluate {
@@ -138,6 +162,8 @@ impl Evaluate {
             stratify: self.stratify.clone(),
             covariates: self.covariates.as_ref().map(named),
             remove_covariates: self.remove_covariates,
+            covariate_model: self.covariate_model,
+            gain_test: self.gain_test,
             predictions: Some(self.predictions),
             seed: self.seed,
             ..EvaluateOptions::default()

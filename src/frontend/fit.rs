@@ -7,9 +7,9 @@ use clap::Args;
 
 use super::reading::{Reading, with_flag};
 use super::terminal::Terminal;
-use crate::data::{Atlas, Cohort, Sc};
+use crate::data::{Atlas, Cohort};
 use crate::io::{self, CohortOptions, Inputs, ResultFolder, Unpaired};
-use crate::models::{Fitted, check_model_path, load_model};
+use crate::models::{Fitted, Subject, check_model_path, load_model};
 use crate::script::Diagnostic;
 use crate::text::counted;
 use crate::{Error, Note, NoteKind, Progress, Result, memory};
@@ -99,7 +99,7 @@ impl Predict {
 
         // Every input is checked before anything is written.
         let jobs = self.jobs(&fitted, progress)?;
-        self.require_no_input(&Vec::from_iter(jobs.iter().map(|(file, _)| self.out.join(file))))?;
+        self.require_no_input(&Vec::from_iter(jobs.iter().map(|(file, ..)| self.out.join(file))))?;
         let mut names = Some(fitted.atlas()?).filter(Atlas::has_names);
         if self.format == "npy" && names.take().is_some() {
             let text = "an .npy has no place for region names: its regions are in the model's order";
@@ -107,16 +107,17 @@ impl Predict {
         }
         let task = progress.task("Predicting", jobs.len());
         let removed = folder.write(|draft| {
-            jobs.iter().try_for_each(|(file, sc)| {
+            jobs.iter().try_for_each(|(file, cohort, index)| {
                 task.step()?;
-                let fc = fitted.predict_noting(sc, &stem(file), progress)?;
+                let fc =
+                    fitted.predict_subject_noting(Subject::of(cohort, *index)?, &stem(file), progress)?;
                 match &names {
                     Some(atlas) => io::write_labelled(draft.join(file), fc.matrix(), atlas),
                     None => fc.save(draft.join(file)),
                 }
             })
         })?;
-        jobs.iter().for_each(|(file, _)| terminal.print(&self.out.join(file).display().to_string()));
+        jobs.iter().for_each(|(file, ..)| terminal.print(&self.out.join(file).display().to_string()));
         if !removed.is_empty() {
             let removed = counted(removed.len(), "prediction");
             let text = format!("removed {removed} of an earlier run; `--keep` adds to a folder instead");
@@ -139,8 +140,8 @@ impl Predict {
         outputs.iter().try_for_each(|output| inputs.require_spared(output))
     }
 
-    /// Each SC, with the name of the file for its prediction.
-    fn jobs(&self, fitted: &Fitted, progress: &Progress) -> Result<Vec<(PathBuf, Sc)>> {
+    /// The name of each prediction's file, with the cohort and the index of its scan.
+    fn jobs(&self, fitted: &Fitted, progress: &Progress) -> Result<Vec<(PathBuf, Cohort, usize)>> {
         let (mut jobs, mut taken) = (Vec::new(), HashSet::new());
         // The same note on the order of regions is told once for all inputs.
         let ordering = progress.nested();
@@ -149,7 +150,7 @@ impl Predict {
                 .in_own_order(&read_scs(input, &self.reading, progress).map_err(with_flag)?, &ordering)
                 .map_err(|error| error.in_file(input))?;
             let several_sessions = cohort.ids().into_iter().collect::<HashSet<_>>().len() < cohort.len();
-            for scan in cohort.scans() {
+            for (index, scan) in cohort.scans().iter().enumerate() {
                 let name = match &scan.session {
                     _ if cohort.len() == 1 && input.is_file() => stem(input),
                     Some(session) if several_sessions => format!("{}_ses-{session}", scan.id),
@@ -161,7 +162,8 @@ impl Predict {
                         .in_file(input)
                         .with_help("rename the input, or predict it into another folder"));
                 }
-                jobs.push((path, scan.sc()?.clone()));
+                scan.sc()?;
+                jobs.push((path, cohort.clone(), index));
             }
         }
         Ok(jobs)

@@ -31,6 +31,19 @@ impl<M: Mapping + ?Sized> Fitted<M> {
         self.check_scs(&[(subject.to_owned(), sc)], &|sc| self.apply(sc), progress);
         Ok(fc)
     }
+
+    /// [`Fitted::predict_noting`] for a scan of a cohort, which the notes call `name`.
+    #[cfg(feature = "frontend")]
+    pub(crate) fn predict_subject_noting(
+        &self,
+        subject: Subject<'_>,
+        name: &str,
+        progress: &Progress,
+    ) -> Result<Fc> {
+        let fc = noting_peak(self.predict_subject(&subject), name, progress)?;
+        self.check_scs(&[(name.to_owned(), subject.sc)], &|sc| self.apply_to(&subject.with_sc(sc)), progress);
+        Ok(fc)
+    }
 }
 
 /// The prediction for `subject`, with a warning if it passes the range of its scale.

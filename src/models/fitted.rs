@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::sc_profile::ScProfile;
-use super::{Subject, WeightRange};
+use super::{Hyperparameter, Subject, WeightRange};
 use crate::data::{Cohort, Fc, FcScale, Sc};
 use crate::error::ensure;
 use crate::io::Archive;
@@ -29,12 +29,23 @@ pub trait Mapping: Any + fmt::Debug + Send + Sync {
         self.apply(subject.sc)
     }
 
+    /// [`Mapping::apply_to`] for many subjects at once, if that is quicker than one by one. The results may differ by
+    /// rounding.
+    fn apply_to_batch(&self, _subjects: &[Subject<'_>]) -> Option<Result<Vec<Array2<f64>>>> {
+        None
+    }
+
     /// Puts what was learned into `archive`, and returns the [`Restore::KIND`] that reads it back.
     fn store(&self, archive: &mut Archive) -> Result<&'static str>;
 
     /// A few words on what was learned, for the fit's one-line summary.
     fn summary(&self) -> Option<String> {
         None
+    }
+
+    /// The settings that the fit chose, which an evaluation lists for each split.
+    fn hyperparameters(&self) -> Vec<Hyperparameter> {
+        Vec::new()
     }
 
     /// Panels that show what was learned, which [`Fitted::plot`] puts together.
@@ -47,6 +58,12 @@ pub trait Mapping: Any + fmt::Debug + Send + Sync {
 pub trait Restore: Mapping + Sized {
     /// The name of the stored layout.
     const KIND: &'static str;
+
+    /// Whether [`Restore::restore`] reads this layout. A mapping takes a further one where an older reader would
+    /// misread its first.
+    fn reads(kind: &str) -> bool {
+        kind == Self::KIND
+    }
 
     /// Undoes [`Mapping::store`]. It checks every shape against `regions`, since the file may be damaged.
     fn restore(archive: &Archive, regions: usize) -> Result<Self>;
@@ -143,6 +160,16 @@ impl<M: Mapping + ?Sized> Fitted<M> {
     /// [`Fitted::predict`] for a scan of a cohort, whose ID and covariates the model may use.
     pub fn predict_subject(&self, subject: &Subject<'_>) -> Result<Fc> {
         self.checked_prediction(subject.sc, || self.mapping.apply_to(subject))
+    }
+
+    /// The predictions of [`Mapping::apply_to_batch`], if the mapping has that method and it succeeds. Otherwise
+    /// [`Fitted::predict_subject`] gives them, or says which subject fails.
+    pub(crate) fn predict_batch(&self, subjects: &[Subject<'_>]) -> Option<Vec<Fc>> {
+        let predictions =
+            self.mapping.apply_to_batch(subjects)?.ok().filter(|all| all.len() == subjects.len())?;
+        let check =
+            |(subject, matrix): (&Subject<'_>, _)| self.checked_prediction(subject.sc, || Ok(matrix)).ok();
+        subjects.iter().zip(predictions).map(check).collect()
     }
 
     fn checked_prediction(&self, sc: &Sc, apply: impl FnOnce() -> Result<Array2<f64>>) -> Result<Fc> {

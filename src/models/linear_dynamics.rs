@@ -6,7 +6,7 @@ use ndarray::{Array2, Axis};
 use serde::{Deserialize, Serialize};
 
 use super::training_set::map_in_order;
-use super::{Mapping, Model, Restore, calibrate};
+use super::{Hyperparameter, Mapping, Model, Restore, calibrate};
 use crate::data::{Cohort, Sc};
 use crate::error::ensure;
 use crate::io::Archive;
@@ -17,6 +17,7 @@ use crate::{Progress, Result};
 
 /// The search for k begins at each whole logit in this range: from 0.018 to 0.9991.
 const LOGITS: [i32; 2] = [-4, 7];
+const FINEST_STEP: f64 = 0.03125;
 
 options! {
     /// The spatial autoregressive model: each region's signal is k times its neighbours' signals, plus noise.
@@ -67,6 +68,10 @@ macro_rules! linear_dynamics {
 
             fn citations(&self) -> Vec<&'static str> {
                 vec![$citation]
+            }
+
+            fn hyperparameters(&self) -> Vec<String> {
+                Vec::from_iter(self.coupling.is_none().then(|| "coupling".to_owned()))
             }
 
             fn check(&self) -> Result<()> {
@@ -131,7 +136,7 @@ impl LinearDynamicsFit {
     }
 }
 
-/// The coupling of the highest score: the best on a grid of logits, refined by ever narrower parabolas.
+/// The coupling of the highest score: the best on a grid of logits, refined by halving the step and then by a parabola.
 fn best_coupling(score: impl Fn(f64) -> Result<f64>) -> Result<f64> {
     let logistic = |logit: f64| (1.0 + (-logit).exp()).recip();
     let [lowest, highest] = LOGITS;
@@ -142,12 +147,13 @@ fn best_coupling(score: impl Fn(f64) -> Result<f64>) -> Result<f64> {
             (logit, best) = (candidate, r);
         }
     }
-    for step in [0.5, 0.1, 0.01] {
-        let [before, centre, after] = [logit - step, logit, logit + step].map(|logit| score(logistic(logit)));
-        let (before, after) = (before?, after?);
-        let curvature = before - 2.0 * centre? + after;
-        if curvature < 0.0 {
-            logit += step * (0.5 * (before - after) / curvature).clamp(-2.0, 2.0);
+    for step in [0.5, 0.25, 0.125, 0.0625, FINEST_STEP] {
+        let (before, after) = (score(logistic(logit - step))?, score(logistic(logit + step))?);
+        let curvature = before - 2.0 * best + after;
+        if step == FINEST_STEP && curvature < 0.0 {
+            logit += step * (0.5 * (before - after) / curvature).clamp(-1.0, 1.0);
+        } else if before.max(after) > best {
+            (logit, best) = if before > after { (logit - step, before) } else { (logit + step, after) };
         }
     }
     Ok(logistic(logit))
@@ -161,6 +167,10 @@ impl Mapping for LinearDynamicsFit {
     fn store(&self, archive: &mut Archive) -> Result<&'static str> {
         archive.put("fit", self)?;
         Ok(Self::KIND)
+    }
+
+    fn hyperparameters(&self) -> Vec<Hyperparameter> {
+        vec![Hyperparameter::new("coupling", self.coupling)]
     }
 
     fn summary(&self) -> Option<String> {

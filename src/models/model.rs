@@ -34,6 +34,18 @@ pub trait Model: Serialize + Send + Sync + 'static {
         false
     }
 
+    /// The columns of the participants that the model predicts from, together with SC. If they are an evaluation's
+    /// covariates, its gain over `covariates_only` is taken as what SC adds. So a model that names any must be
+    /// the same as that row, but for SC.
+    fn covariates(&self) -> Vec<String> {
+        Vec::new()
+    }
+
+    /// The names of the settings that a fit chooses, whose values it gives in [`Mapping::hyperparameters`].
+    fn hyperparameters(&self) -> Vec<String> {
+        Vec::new()
+    }
+
     /// Checks the options, before any data are read.
     fn check(&self) -> Result<()> {
         Ok(())
@@ -66,7 +78,7 @@ pub trait Model: Serialize + Send + Sync + 'static {
         self.check()?;
         progress.check()?;
         tell_all(self.ignored_options().into_iter().map(|note| note.about(self.name())), progress);
-        training.require_sound(&Usage::SC_AND_FC, progress)?;
+        training.require_sound(&Usage::SC_AND_FC.columns(&self.covariates()), progress)?;
         let provenance = Provenance::new(self.name(), options_of(self), self.is_built_in(), training)?;
         Ok(Fitted::new(provenance, self.train(&training.working_copy(), progress)?))
     }
@@ -111,6 +123,8 @@ trait Erased: Any + Send + Sync {
     fn check(&self) -> Result<()>;
     fn memory(&self, subjects: usize, regions: usize) -> u64;
     fn ignored_options(&self) -> Vec<Note>;
+    fn covariates(&self) -> Vec<String>;
+    fn hyperparameters(&self) -> Vec<String>;
     fn prepare(&self, cohort: &Cohort, prepared: &mut Prepared, progress: &Progress) -> Result<()>;
     fn fit(&self, training: &Cohort, progress: &Progress) -> Result<Fitted>;
     fn stages(&self) -> Vec<AnyModel>;
@@ -144,6 +158,12 @@ impl<M: Model> Erased for M {
     }
     fn ignored_options(&self) -> Vec<Note> {
         Model::ignored_options(self)
+    }
+    fn covariates(&self) -> Vec<String> {
+        Model::covariates(self)
+    }
+    fn hyperparameters(&self) -> Vec<String> {
+        Model::hyperparameters(self)
     }
     fn prepare(&self, cohort: &Cohort, prepared: &mut Prepared, progress: &Progress) -> Result<()> {
         Model::prepare(self, cohort, prepared, progress)
@@ -228,6 +248,16 @@ impl AnyModel {
     /// See [`Model::ignored_options`].
     pub(crate) fn ignored_options(&self) -> Vec<Note> {
         self.model.ignored_options()
+    }
+
+    /// See [`Model::covariates`].
+    pub(crate) fn covariates(&self) -> Vec<String> {
+        self.model.covariates()
+    }
+
+    /// See [`Model::hyperparameters`].
+    pub(crate) fn hyperparameters(&self) -> Vec<String> {
+        self.model.hyperparameters()
     }
 
     /// See [`Model::stages`].

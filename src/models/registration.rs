@@ -8,8 +8,8 @@ use crate::io::Archive;
 pub(super) struct Registration {
     /// The model with its default options.
     pub default: fn() -> AnyModel,
-    /// The [`Restore::KIND`] of its fit.
-    pub kind: &'static str,
+    /// Whether a stored layout is one of its fit's.
+    pub reads: fn(&str) -> bool,
     /// Reads its fit from a saved model.
     pub restore: fn(&Archive, Provenance) -> Result<Fitted>,
 }
@@ -17,7 +17,7 @@ pub(super) struct Registration {
 pub(super) const fn register<M: Model<Fit: Restore> + Default>() -> Registration {
     Registration {
         default: || M::default().into(),
-        kind: <M::Fit as Restore>::KIND,
+        reads: <M::Fit as Restore>::reads,
         restore: |archive, provenance| {
             let mapping = <M::Fit as Restore>::restore(archive, provenance.regions.len())?;
             Ok(Fitted::new(provenance, mapping).erased())

@@ -49,7 +49,7 @@ fn restore(archive: &Archive) -> Result<Fitted> {
     let (provenance, kind): (Provenance, String) = (archive.get("provenance")?, archive.get("kind")?);
     let regions = provenance.regions.len();
     ensure!((2..=MAX_REGIONS).contains(&regions), format, "the stored model has {regions} regions");
-    let model = BUILT_IN.iter().find(|model| model.kind == kind).ok_or_else(|| {
+    let model = BUILT_IN.iter().find(|model| (model.reads)(&kind)).ok_or_else(|| {
         Error::format(format!("the kind of model `{kind}` is unknown"))
             .with_help("a newer Connectolab may have written it: update yours")
     })?;

@@ -1,6 +1,6 @@
 //! What the training SCs were like, whatever their unit, to notice an SC that is plainly unlike them.
 
-use ndarray::{Array1, Array2};
+use ndarray::Array2;
 use serde::{Deserialize, Serialize};
 
 use crate::data::{Cohort, Sc};
@@ -50,15 +50,11 @@ fn ratio(part: f64, whole: f64) -> f64 {
 impl Measures {
     fn of(sc: &Sc, partners: &[usize]) -> Self {
         let (weights, n) = (sc.dense(), sc.n_regions() as f64);
-        let (mut strengths, mut squares, mut connections) = (Array1::zeros(sc.n_regions()), 0.0, 0);
-        for (strength, row) in strengths.iter_mut().zip(weights.rows()) {
-            *strength = row.sum();
-            squares += row.dot(&row);
-            connections += row.fold(0, |count, &weight| count + usize::from(weight > 0.0));
-        }
-        let (total, connections) = (strengths.sum(), connections as f64);
+        let totals = sc.totals();
+        let (strengths, squares, connections) = (&totals.strengths, totals.squares, totals.entries as f64);
+        let total = strengths.sum();
         let to_partners =
-            (weights.rows().into_iter().zip(partners).zip(&strengths)).map(|((row, &partner), &strength)| {
+            (weights.rows().into_iter().zip(partners).zip(strengths)).map(|((row, &partner), &strength)| {
                 row.get(partner).map_or(0.0, |&weight| ratio(weight, strength))
             });
         Self {

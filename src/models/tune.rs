@@ -5,7 +5,7 @@ use serde::Serialize;
 use serde_json::{Map, Value, json};
 
 use super::training_set::{inner_folds, map_in_order};
-use super::{AnyModel, Fitted, Mapping, Model, Subject};
+use super::{AnyModel, Fitted, Hyperparameter, Mapping, Model, Subject};
 use crate::data::{Cohort, Column, Prepared, Sc, Table};
 use crate::error::ensure;
 use crate::io::Archive;
@@ -15,6 +15,9 @@ use crate::stats::{Split, mean, pearson};
 use crate::{Error, Progress, Result, rng};
 
 const MAX_CANDIDATES: usize = 1000;
+
+/// The hyperparameter that holds the winner's place among the candidates, from 0.
+const CANDIDATE: &str = "candidate";
 
 options! {
     /// The inner cross-validation of [`tune`].
@@ -107,6 +110,8 @@ pub struct TuneFit {
     /// A row a candidate: `candidate`, its mean `r` on the inner folds, and whether it was `chosen`.
     pub search: Table,
     choice: String,
+    /// The winner's row in `search`.
+    row: usize,
 }
 
 impl Model for Tune {
@@ -134,6 +139,21 @@ impl Model for Tune {
         citations.sort_unstable();
         citations.dedup();
         citations
+    }
+
+    fn covariates(&self) -> Vec<String> {
+        let first = self.models().next().map(AnyModel::covariates).unwrap_or_default();
+        if self.models().all(|model| model.covariates() == first) { first } else { Vec::new() }
+    }
+
+    fn hyperparameters(&self) -> Vec<String> {
+        let mut names = vec![CANDIDATE.to_owned()];
+        for name in self.models().flat_map(AnyModel::hyperparameters) {
+            if !names.contains(&name) {
+                names.push(name);
+            }
+        }
+        names
     }
 
     fn check(&self) -> Result<()> {
@@ -175,7 +195,7 @@ impl Model for Tune {
             ("r", scores.into()),
             ("chosen", (0..self.candidates.len()).map(|index| index == best).collect()),
         ])?;
-        Ok(TuneFit { winner: model.fit(training, progress)?, search, choice: choice.clone() })
+        Ok(TuneFit { winner: model.fit(training, progress)?, search, choice: choice.clone(), row: best })
     }
 }
 
@@ -208,6 +228,10 @@ impl Mapping for TuneFit {
 
     fn summary(&self) -> Option<String> {
         Some(format!("chose {}", self.choice))
+    }
+
+    fn hyperparameters(&self) -> Vec<Hyperparameter> {
+        [vec![Hyperparameter::new(CANDIDATE, self.row as f64)], self.winner.hyperparameters()].concat()
     }
 
     fn panels(&self) -> Result<Vec<Figure>> {

@@ -19,7 +19,7 @@ pub struct WeightRange {
 }
 
 fn total(sc: &Sc) -> f64 {
-    sc.dense().sum() / 2.0
+    sc.totals().weight / 2.0
 }
 
 impl WeightRange {

@@ -5,7 +5,7 @@ use std::time::{SystemTime, UNIX_EPOCH};
 use serde_json::{Value, json};
 
 use super::Page;
-use crate::analysis::{Evaluation, Scheme};
+use crate::analysis::{Evaluation, GainTest, Scheme};
 use crate::models::Precomputed;
 use crate::plot::Figure;
 use crate::text::listed;
@@ -104,14 +104,30 @@ impl Evaluation {
             &self.plot_models(&Default::default())?,
             "Each held-out subject's r, and each model's gain over the group mean.",
         );
+        if let Ok(ladder) = self.ladder() {
+            page.heading("Beyond the covariates").table(
+                "ladder",
+                &ladder,
+                format!(
+                    "The mean, then {}, then each model. Added is a model's r minus that of covariates_only, with its \
+                     95% interval. Only for a model that includes the same covariates is that the part of SC.",
+                    listed(&self.design().covariates)
+                ),
+            );
+        }
         let columns = ["model", "effect", "effect_p", "adjusted_effect", "adjusted_effect_p"];
         let columns = columns.into_iter().chain(["identified", "identified_chance", "rank", "rank_chance"]);
+        let columns = columns.chain(["demeaned_r", "demeaned_r_others"]);
         page.heading("Does a prediction fit its own subject?").table(
             "individuality",
             &self.summary.select(&Vec::from_iter(columns.filter(|name| self.summary.has(name))))?,
             "The effect is a subject's r with their own prediction minus their mean r with the others' in the fold. \
-             A subject is identified when their own prediction ranks first.",
+             A subject is identified when their own prediction ranks first. Demeaned r has the training mean taken out \
+             of both sides, and means something only beside the same for other people's predictions.",
         );
+        if !self.tuning.is_empty() {
+            page.attach("tuning", &self.tuning);
+        }
         Ok(())
     }
 
@@ -157,7 +173,12 @@ impl Evaluation {
         let (gain_test, widening) = match design.scheme {
             Scheme::FixedSplit | Scheme::SecondCohort => ("a paired t-test over the test subjects", ""),
             _ => (
-                "the corrected resampled t-test (Nadeau and Bengio, 2003)",
+                match design.gain_test() {
+                    GainTest::People => {
+                        "the corrected resampled t-test (Nadeau and Bengio, 2003), with the variance taken over people"
+                    }
+                    GainTest::Folds => "the corrected resampled t-test (Nadeau and Bengio, 2003)",
+                },
                 ", with the null widened by √2 because folds share training subjects",
             ),
         };
@@ -165,6 +186,9 @@ impl Evaluation {
             "Accuracy is Pearson's r between predicted and measured FC over all pairs of regions. Each model's gain over \
              the group mean was tested by {gain_test}, two-sided, with Holm's correction across models."
         );
+        if self.summary.has("added") {
+            text += " Its gain over covariates_only was tested in the same way.";
+        }
         if design.scheme != Scheme::LeaveOneOut {
             text += &format!(
                 " The individual effect was tested one-sided against {} permutations of the pairing within each \

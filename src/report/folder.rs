@@ -12,7 +12,8 @@ pub(super) const FIGURE_FORMATS: [&str; 3] = ["svg", "png", "pdf"];
 pub(super) const PREDICTIONS: &str = "predictions";
 
 /// The tables and figures that every evaluation's report may have.
-const TABLES: [&str; 6] = ["accuracy", "individuality", "networks", "regions", "subjects", "summary"];
+const TABLES: [&str; 8] =
+    ["accuracy", "individuality", "ladder", "networks", "regions", "subjects", "summary", "tuning"];
 const FIGURES: [&str; 5] = ["fc", "gradient", "models", "networks", "regions"];
 
 /// The names under which a cohort's folder holds its data, besides `regions`.
@@ -80,8 +81,13 @@ fn unlisted_report(folder: &Path, coming: &[String]) -> Vec<String> {
             }
         }
     }
-    // These two are told by their contents, since a page may have been saved among a user's files.
-    let marks = [("regions.tsv", "model\t"), (RECORD, "\"instruction_set\"")];
+    // These are told by their contents, since a page may have been saved among a user's files.
+    let marks = [
+        ("regions.tsv", "model\t"),
+        ("ladder.tsv", "model\t"),
+        ("tuning.tsv", "model\t"),
+        (RECORD, "\"instruction_set\""),
+    ];
     let is_foreign = |&(name, mark): &(&'static str, &str)| !text(name).contains(mark);
     for (name, _) in marks.into_iter().filter(is_foreign) {
         files.retain(|file| file != name);

@@ -149,8 +149,11 @@ impl<S: Data<Elem = f64>> Show for ArrayBase<S, Ix2> {
 // Results with tables, or with several findings.
 
 show_and_display!(Evaluation, |evaluation| {
-    Markup::new()
-        .table(&evaluation.headline().unwrap_or_default())
+    let scores = Markup::new().table(&evaluation.headline().unwrap_or_default());
+    let ladder = evaluation.ladder().ok().filter(|_| !evaluation.design().requested_models().is_empty());
+    ladder
+        .iter()
+        .fold(scores, |markup, ladder| markup.paragraph("Beyond the covariates:").table(ladder))
         .paragraph(evaluation.verdict())
         .paragraph(evaluation.individuality())
         .notes(evaluation.notes())

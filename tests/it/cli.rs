@@ -48,17 +48,26 @@ fn contents(folder: &Path) -> BTreeMap<PathBuf, Vec<u8>> {
 }
 
 #[test]
-fn the_demo_compares_five_models_and_writes_a_self_contained_report() {
+fn the_demo_compares_the_default_models_and_writes_a_self_contained_report() {
     let folder = TempDir::new().unwrap();
     let [printed, _] = succeeds(folder.path(), "demo --out report");
-    assert!(printed.contains("On this synthetic cohort"));
+    assert!(printed.contains("On this synthetic cohort") && printed.contains("Beyond the covariates"));
 
     let report = folder.path().join("report");
     let summary = io::read_table(report.join("summary.tsv")).unwrap();
     let models = Vec::from_iter(summary.text("model").unwrap().into_iter().flatten());
     assert_eq!(
         models,
-        ["group_mean", "diffusion", "spectral", "mkl", "riemannian", "residual", "covariates_only"]
+        [
+            "group_mean",
+            "diffusion",
+            "spectral",
+            "mkl",
+            "riemannian",
+            "residual",
+            "residual_with_covariates",
+            "covariates_only"
+        ]
     );
     assert_eq!(
         summary.columns()[..9],
@@ -77,6 +86,8 @@ fn the_demo_compares_five_models_and_writes_a_self_contained_report() {
     let page = String::from_utf8_lossy(&files[Path::new("report.html")]);
     assert!(page.find("On this synthetic cohort") < page.find("<table") && page.contains("Benkarim O"));
     assert!(!page.contains("src=\"http") && !page.contains("src=\"figures") && !page.contains("<link"));
+    assert!(page.contains("beyond age and sex: residual_with_covariates differs from covariates_only"));
+    assert!(["ladder.tsv", "tuning.tsv"].iter().all(|name| files.contains_key(Path::new(name))));
     let run: serde_json::Value = serde_json::from_slice(&fs::read(report.join("run.json")).unwrap()).unwrap();
     assert_eq!(run["checksums"]["cohort"]["sc"].as_str().unwrap().len(), 64);
 }

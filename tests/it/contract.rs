@@ -1,11 +1,12 @@
 //! What every model promises.
 
 use std::fs;
+use std::sync::LazyLock;
 
 use connectolab::analysis::{DemoOptions, demo_cohort};
 use connectolab::data::{Cohort, Fc, Sc, Scan};
 use connectolab::io::Archive;
-use connectolab::models::{self, AnyModel, Fitted, Mkl, Model, Residual, Tune, TuneOptions};
+use connectolab::models::{self, AnyModel, Fitted, Mkl, Model, Residual, Subject, Tune, TuneOptions};
 use connectolab::{ErrorKind, Progress};
 use ndarray::Array2;
 
@@ -20,6 +21,8 @@ fn every_model() -> Vec<AnyModel> {
         Mkl { l1_share: 0.001, ..Mkl::default() }.named("mkl_elastic_net"),
         models::EmbeddingMlp { hidden: vec![8, 8], epochs: 3, ..Default::default() }.into(),
         Residual { penalty: Some(1.0), landmarks: 4, ..Residual::default() }.named("residual_landmarks"),
+        Residual { penalty: Some(0.1), covariates: vec!["age".into(), "sex".into()], ..Residual::default() }
+            .named("residual_covariates"),
         Tune::among(&[models::series().into(), models::spectral().into()], &TuneOptions::default()).into(),
     ];
     all.extend((0..=9).map(|number| models::eigenmode(number).unwrap().into()));
@@ -44,9 +47,13 @@ fn stranger() -> Sc {
     random_sc(REGIONS, 0.5, 1)
 }
 
-/// `Fc` is symmetric and finite by construction, so a prediction that exists is both.
+/// `Fc` is symmetric and finite by construction, so a prediction that exists is both. The SC comes with the
+/// covariates of the cohort's first subject.
 fn predict(fitted: &Fitted, sc: &Sc) -> Fc {
-    fitted.predict(sc).unwrap_or_else(|error| panic!("{fitted}: {error}"))
+    static COHORT: LazyLock<Cohort> = LazyLock::new(|| std::thread::spawn(cohort).join().unwrap());
+    fitted
+        .predict_subject(&Subject::of(&COHORT, 0).unwrap().with_sc(sc))
+        .unwrap_or_else(|error| panic!("{fitted}: {error}"))
 }
 
 #[test]

@@ -95,8 +95,10 @@ fn a_fixed_split_follows_the_definitions() {
 }
 
 #[test]
-fn with_folds_the_group_mean_has_no_effect_and_the_gain_has_the_corrected_test() {
-    let e = run(&[Direct {}.into()], &demo(20), EvaluateOptions { repeats: 2, ..Default::default() });
+fn with_folds_the_group_mean_has_no_effect_and_the_gain_can_be_tested_over_folds() {
+    let gain_test = connectolab::analysis::GainTest::Folds;
+    let e =
+        run(&[Direct {}.into()], &demo(20), EvaluateOptions { repeats: 2, gain_test, ..Default::default() });
     let own =
         ["effect", "effect_p", "rank", "identified", "gain"].map(|column| cell(&e, "group_mean", column));
     assert_all_close(&own, &[0.0, 1.0, 2.5, 0.25, f64::NAN], 1e-12);

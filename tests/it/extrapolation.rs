@@ -60,6 +60,7 @@ fn the_covariates_only_row_predicts_correlations() {
     let options = EvaluateOptions {
         train: Some(7),
         covariates: Some(vec!["dose".into()]),
+        covariate_model: connectolab::analysis::CovariateModel::LeastSquares,
         permutations: 9,
         ..Default::default()
     };

@@ -141,7 +141,13 @@ fn an_sc_in_another_unit_is_noted_once_wherever_it_is_predicted() {
     use connectolab::analysis::{EvaluateOptions, evaluate};
     let (cohort, folder) = (demo(9, 16), tempfile::tempdir().unwrap());
     let [training, test] = [0..6, 6..9].map(|scans| cohort.select(&Vec::from_iter(scans)).unwrap());
-    let (model, path) = (models::Residual::default(), folder.path().join("model.npz"));
+    // Of the features, only the strengths depend on the unit.
+    let model = models::Residual {
+        features: vec![models::ResidualFeature::Strength],
+        penalty: Some(1.0),
+        ..Default::default()
+    };
+    let path = folder.path().join("model.npz");
     model.fit(&training, &Progress::default()).unwrap().save(&path).unwrap();
     let fitted = models::load_model(&path).unwrap();
     for (unit, expected) in [(1.0, 0), (10.0, 1), (0.1, 1)] {

@@ -34,6 +34,8 @@ fn no_model_is_more_than_0_005_below_its_reference() {
         (models::diffusion().into(), [0.231, 0.229]),
         (models::series().into(), [0.139, 0.163]),
         (models::spectral().into(), [0.571, 0.636]),
+        (models::Sar::default().into(), [0.23, 0.23]),
+        (models::OrnsteinUhlenbeck::default().into(), [0.23, 0.23]),
         (Mkl::default().into(), [0.572, 0.619]),
         (models::Riemannian::default().into(), [0.536, 0.53]),
         (Residual::default().into(), [0.5737, 0.6376]),
@@ -66,20 +68,31 @@ fn beckers_individual_mapping_has_its_reference_fit_at_each_order() {
 
 #[test]
 #[ignore = "needs the real data"]
-fn residual_beats_the_group_mean_on_nki_over_five_seeds() {
-    let (cohort, progress) = (nki(), Progress::default());
-    let (mut gain, mut effect) = (0.0, 0.0);
+fn the_ladder_on_nki_has_its_reference_gains_over_five_seeds() {
+    let (cohort, progress, age) = (nki(), Progress::default(), vec!["age".to_owned()]);
+    let both = Residual { covariates: age.clone(), ..Residual::default() }.named("both");
+    let models = [Residual::default().into(), both];
+    let (mut found, mut significant) = (ndarray::Array1::<f64>::zeros(6), 0);
     for seed in 0..5 {
-        let options = EvaluateOptions { seed, covariates: Some(Vec::new()), ..EvaluateOptions::default() };
-        let evaluation =
-            analysis::evaluate(&[Residual::default().into()], &cohort, &options, &progress).unwrap();
-        let [own_gain, own_effect] =
-            ["gain", "effect"].map(|name| evaluation.summary.numbers(name).unwrap()[1]);
-        println!("seed {seed}: gain {own_gain:.4}, effect {own_effect:.4}");
-        (gain, effect) = (gain + own_gain / 5.0, effect + own_effect / 5.0);
+        let options = EvaluateOptions { seed, covariates: Some(age.clone()), ..EvaluateOptions::default() };
+        let summary = analysis::evaluate(&models, &cohort, &options, &progress).unwrap().summary;
+        let [gain, gain_p, added_p, own, others, effect] =
+            ["gain", "gain_p", "added_p", "demeaned_r", "demeaned_r_others", "effect"]
+                .map(|name| summary.numbers(name).unwrap());
+        println!("seed {seed}: gain {gain:.4}, its p {gain_p:.4}, added p {added_p:.4}");
+        assert!(gain_p[1] <= 0.006);
+        significant += usize::from(added_p[2] < 0.05);
+        found += &(ndarray::array![gain[3], gain[1], gain[2], own[1], others[1], effect[1]] / 5.0);
     }
-    println!("mean: gain {gain:.4}, effect {effect:.4}");
-    assert!(gain >= 0.004 && effect >= 0.008);
+    println!("gains of age, SC and both; demeaned r, own and others; effect: {found:.4}");
+    assert_all_close(found.iter().take(3), &[0.0027, 0.0043, 0.0055], 0.0004);
+    assert_all_close(found.iter().skip(3).take(2), &[0.090, 0.002], 0.005);
+    assert!(significant >= 4 && found[5] >= 0.008);
+
+    let covariate_model = analysis::CovariateModel::LeastSquares;
+    let options = EvaluateOptions { covariate_model, ..EvaluateOptions::default() };
+    let summary = analysis::evaluate(&[], &cohort, &options, &progress).unwrap().summary;
+    assert_all_close(&[summary.numbers("gain").unwrap()[1]], &[-0.0037], 0.0001);
 }
 
 #[test]

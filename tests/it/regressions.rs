@@ -56,15 +56,20 @@ fn the_penalty_that_mkl_chooses_is_nearly_the_best_on_held_out_subjects() {
     assert!(chosen > fixed[0] + 0.1 && chosen > fixed[4] + 0.1, "{chosen} against {fixed:?}");
 }
 
+fn three_families() -> Residual {
+    let features = vec![ResidualFeature::Edges, ResidualFeature::Walks, ResidualFeature::Strength];
+    Residual { features, ..Residual::default() }
+}
+
 #[test]
 fn residual_matches_kernel_ridge() {
-    assert_matches_peer(&Residual { penalty: Some(0.5), ..Residual::default() }, "residual", 1e-6);
+    assert_matches_peer(&Residual { penalty: Some(0.5), ..three_families() }, "residual", 1e-6);
 }
 
 #[test]
 fn the_closed_form_penalty_is_that_of_refitting_without_each_person() {
     let chosen = [1, 5].map(|sessions| {
-        Residual::default().fit(&peers_cohort(sessions).0, &Progress::default()).unwrap().penalty().unwrap()
+        three_families().fit(&peers_cohort(sessions).0, &Progress::default()).unwrap().penalty().unwrap()
     });
     assert_all_close(&chosen, &peer_values("models/peers.json")["residual penalties"], 1e-8);
 }

@@ -1,4 +1,4 @@
-//! Age, sex and the like: predicting FC from them alone, and taking them out of it.
+//! Age, sex and the like: their linear effects on FC, and taking those out of it.
 
 use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis, s};
 
@@ -21,12 +21,7 @@ pub struct Covariates {
 impl Covariates {
     pub fn new(cohort: &Cohort, options: &EvaluateOptions, progress: &Progress) -> Result<Self> {
         let tables = Vec::from_iter([cohort].into_iter().chain(&options.test.0).map(Cohort::participants));
-        let varies = |name: &&str| {
-            tables.iter().all(|table| table.has(name))
-                && tables[0].codes(name).is_ok_and(|codes| codes.contains(&1))
-        };
-        let usual = || ["age", "sex"].into_iter().filter(varies).map(str::to_owned).collect();
-        let names: Vec<String> = options.covariates.clone().unwrap_or_else(usual);
+        let names = options.covariates_of(cohort);
         ensure!(
             !(options.remove_covariates && names.is_empty()),
             argument,

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
+use super::options::{CovariateModel, GainTest};
 use super::split::{Split, Training};
 use crate::data::{Atlas, Cohort, Fc, FcScale, History, Sc, Table, checksum};
 use crate::models::AnyModel;
@@ -54,6 +55,12 @@ pub struct ModelRecord {
     /// Whether its functions were found to read held-out FC.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub(super) reads_held_out: bool,
+    /// The covariates that it predicts from, together with SC.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(super) covariates: Vec<String>,
+    /// The names of the settings that its fits choose.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(super) hyperparameters: Vec<String>,
 }
 
 impl From<&AnyModel> for ModelRecord {
@@ -66,6 +73,8 @@ impl From<&AnyModel> for ModelRecord {
             citations: model.citations().into_iter().map(str::to_owned).collect(),
             user_written: !model.is_built_in(),
             reads_held_out: false,
+            covariates: model.covariates(),
+            hyperparameters: model.hyperparameters(),
         }
     }
 }
@@ -76,6 +85,9 @@ impl From<&AnyModel> for ModelRecord {
 pub struct Design {
     /// The version of Connectolab.
     pub version: String,
+    /// The version of the outcomes' layout in a shard. The release's shards name none, and have the first.
+    #[serde(default = "first_layout")]
+    pub(super) layout: u32,
     /// The models, with the group mean first.
     pub models: Vec<ModelRecord>,
     /// The evaluation's options.
@@ -118,7 +130,42 @@ pub struct Design {
     pub(super) checksums: Value,
 }
 
+fn first_layout() -> u32 {
+    1
+}
+
 impl Design {
+    /// How gains are tested if there are several splits. A shard that does not say is from before the choice.
+    pub(crate) fn gain_test(&self) -> GainTest {
+        GainTest::deserialize(&self.options["gain_test"]).unwrap_or(GainTest::Folds)
+    }
+
+    /// The index of the covariates-only row, if there is one.
+    pub(super) fn covariates_row(&self) -> Option<usize> {
+        Some(self.requested_models().end).filter(|&row| row < self.models.len())
+    }
+
+    /// Whether a model is the covariates-only row with SC added, so that their difference is what SC adds.
+    pub(super) fn is_nested(&self, model: &ModelRecord) -> bool {
+        let [own, all] = [&model.covariates, &self.covariates].map(std::collections::BTreeSet::from_iter);
+        let baseline = CovariateModel::deserialize(&self.options["covariate_model"]).ok();
+        own == all && baseline == Some(CovariateModel::KernelRidge)
+    }
+
+    /// The mean number of groups that train in a split.
+    pub(super) fn training_groups(&self) -> f64 {
+        let count = |scans: &mut dyn Iterator<Item = usize>| {
+            std::collections::HashSet::<&usize>::from_iter(scans.filter_map(|scan| self.groups.get(scan)))
+                .len()
+        };
+        let all = count(&mut (0..self.groups.len()));
+        let training = self.splits.iter().map(|split| match &split.train {
+            Training::Only(scans) => count(&mut scans.iter().copied()),
+            Training::Rest => all - count(&mut split.test.iter().copied()),
+        });
+        training.sum::<usize>() as f64 / self.splits.len() as f64
+    }
+
     /// The number of splits in one repeat.
     pub(super) fn folds(&self) -> usize {
         match self.scheme {

@@ -6,11 +6,13 @@
 mod control_scs;
 mod controls;
 mod covariates;
+mod demeaned;
 mod design;
 mod given_splits;
 mod imported_predictions;
 mod imported_splits;
 mod individuality;
+mod ladder;
 mod leakage;
 mod learning_curve;
 mod options;
@@ -27,14 +29,16 @@ mod stored_splits;
 mod summary;
 mod sweep;
 mod tables;
+mod tuning;
 mod verdict;
+mod wording;
 
 pub use self::control_scs::Control;
 pub use self::controls::{ControlOptions, Controls, controls};
 pub use self::design::{Design, ModelRecord, Scheme};
 pub use self::given_splits::GivenSplits;
 pub use self::learning_curve::{LearningCurve, LearningCurveOptions, learning_curve};
-pub use self::options::{EvaluateOptions, TestCohort};
+pub use self::options::{CovariateModel, EvaluateOptions, GainTest, TestCohort};
 pub use self::plan::Plan;
 pub use self::result::Evaluation;
 pub use self::scoring::affine_invariant_distance;
@@ -43,14 +47,14 @@ pub use self::split_table::{SplitOptions, splits};
 pub(super) use self::sweep::sweep_stages;
 pub use self::sweep::{Sweep, sweep};
 use crate::data::Cohort;
-use crate::models::AnyModel;
+use crate::models::{AnyModel, CovariatesOnly};
 use crate::{Progress, Result};
 
 /// The label of the baseline that every evaluation has.
 pub const GROUP_MEAN: &str = "group_mean";
 
 /// The label of the row that predicts FC from the covariates, with no SC.
-pub const COVARIATES_ONLY: &str = "covariates_only";
+pub const COVARIATES_ONLY: &str = CovariatesOnly::NAME;
 
 /// Fits each model to training subjects, and scores it on held-out ones.
 pub fn evaluate(

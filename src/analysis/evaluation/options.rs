@@ -6,14 +6,36 @@ use super::GivenSplits;
 use crate::Result;
 use crate::data::Cohort;
 use crate::error::ensure;
-use crate::options::options;
+use crate::options::{choices, options};
+
+choices! {
+    /// How the row `covariates_only` predicts FC.
+    #[non_exhaustive]
+    pub enum CovariateModel {
+        /// Kernel ridge regression, with the penalty and each covariate's share chosen by leave-one-out.
+        KernelRidge,
+        /// Linear regression with no penalty, which overfits.
+        LeastSquares,
+    }
+}
+
+choices! {
+    /// Where the variance of a gain comes from, when there are several splits.
+    #[non_exhaustive]
+    pub enum GainTest {
+        /// From the people, or their groups, each averaged over repeats.
+        People,
+        /// From the means of the folds, which are so few that the result changes with the seed.
+        Folds,
+    }
+}
 
 options! {
     /// How to divide the subjects, and what to measure.
     pub struct EvaluateOptions {
         /// The number of cross-validation folds: 5, unless `train`, `test`, `leave_one_out` or `splits` is given.
         pub folds: Option<usize> = None,
-        /// How often to repeat the cross-validation with new folds. More repeats sharpen the test of the gain.
+        /// How often to repeat the cross-validation with new folds.
         pub repeats: usize = 1,
         /// Train on the first so many subjects, and test on the rest.
         pub train: Option<usize> = None,
@@ -34,6 +56,13 @@ options! {
         /// Also take the covariates out of every FC before fitting and scoring, with the training subjects'
         /// coefficients.
         pub remove_covariates: bool = false,
+        /// The model of the covariates-only row: "kernel_ridge", or "least_squares", which overfits.
+        pub covariate_model: CovariateModel = CovariateModel::KernelRidge
+            => only "with covariates that are not removed"
+            if |o| !o.remove_covariates && o.covariates.as_ref().is_none_or(|names| !names.is_empty()),
+        /// Whether the test of a gain takes its variance over "people", or over the means of the "folds".
+        pub gain_test: GainTest = GainTest::People
+            => only "with several splits" if |o| o.train.is_none() && o.test.0.is_none(),
         /// Add the affine-invariant distance as a score, which costs four decompositions a prediction.
         pub affine_invariant: bool = false,
         /// Keep the held-out predictions of the first repeat. Unless given, they are kept up to 256 MiB.
@@ -48,6 +77,16 @@ options! {
 }
 
 impl EvaluateOptions {
+    /// The `covariates` of an evaluation of this cohort: those given, or else `age` and `sex` where they vary.
+    pub(crate) fn covariates_of(&self, cohort: &Cohort) -> Vec<String> {
+        let varies = |name: &&str| {
+            self.test.0.iter().all(|test| test.participants().has(name))
+                && cohort.participants().codes(name).is_ok_and(|codes| codes.contains(&1))
+        };
+        let usual = || ["age", "sex"].into_iter().filter(varies).map(str::to_owned).collect();
+        self.covariates.clone().unwrap_or_else(usual)
+    }
+
     pub(super) fn check(&self) -> Result<()> {
         let schemes = [
             ("`folds`", self.folds.is_some()),

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use ndarray::{Array1, Array2, ArrayView2, Axis, s};
 
-use super::Design;
 use super::scoring::{Outcome, Score};
+use super::{Design, GainTest};
 use crate::stats::{TTest, Tail, mean, permutation_p};
 
 /// One model's outcomes, a split each.
@@ -46,20 +46,26 @@ impl Outcomes<'_> {
     }
 
     /// Tests the mean of this model's r minus the other's.
+    ///
+    /// With s² the variance over the N people, the mean's is s² / N on one split. With several, each person also
+    /// trains the others' fits, and Nadeau and Bengio's correction makes it s² (1/N + 1/n) for n who train.
     pub fn difference(&self, other: &Self) -> TTest {
         let pairs = self.splits.iter().zip(other.splits);
         let differences =
             Vec::from_iter(pairs.map(|(ours, theirs)| &ours.score(Score::R) - &theirs.score(Score::R)));
-        let test = if self.design.overlaps() {
+        let test = if self.design.overlaps() && self.design.gain_test() == GainTest::Folds {
             let folds = self.design.folds() as f64;
             TTest::corrected(&Vec::from_iter(differences.iter().map(mean)), (folds - 1.0).recip())
         } else {
-            // A person's scans, or a family's members, are one sample.
+            // A person's scans and repeats, or a family's members, are one sample.
             let mut groups = BTreeMap::<usize, Vec<f64>>::new();
-            for (&scan, &difference) in self.design.splits[0].test.iter().zip(&differences[0]) {
-                groups.entry(self.design.groups[scan]).or_default().push(difference);
+            for (split, differences) in self.design.splits.iter().zip(&differences) {
+                for (&scan, &difference) in split.test.iter().zip(differences) {
+                    groups.entry(self.design.groups[scan]).or_default().push(difference);
+                }
             }
-            TTest::one_sample(&Vec::from_iter(groups.values().map(mean)))
+            let overlap = if self.design.overlaps() { self.design.training_groups().recip() } else { 0.0 };
+            TTest::corrected(&Vec::from_iter(groups.values().map(mean)), overlap)
         };
         // Folds and groups may differ in size, and the estimate is the mean over subjects.
         TTest::new(self.mean(Score::R) - other.mean(Score::R), test.standard_error, test.df)

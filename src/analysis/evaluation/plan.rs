@@ -7,19 +7,20 @@ use ndarray::Axis;
 use rayon::prelude::*;
 
 use super::covariates::{CovariateFit, Covariates};
+use super::demeaned::TrainingMean;
 use super::design::checksums;
 use super::imported_predictions::ImportedPredictions;
 use super::leakage::reads_held_out;
 use super::scoring::{Outcome, Scorer};
 use super::second_cohort::shared_ids;
 use super::split::Split;
-use super::{COVARIATES_ONLY, Design, EvaluateOptions, Evaluation, GROUP_MEAN, ModelRecord, splits};
+use super::{CovariateModel, Design, EvaluateOptions, Evaluation, GROUP_MEAN, ModelRecord, splits, tuning};
 use crate::Options as _;
 use crate::data::{Cohort, History, Table, Usage};
 use crate::error::ensure;
 use crate::io::{Shard, ShardFile, ShardJob};
 use crate::linalg::pair_count;
-use crate::models::{AnyModel, Fitted, GroupMean, Precomputed, Subject};
+use crate::models::{AnyModel, CovariatesOnly, Fitted, GroupMean, Precomputed};
 use crate::{Error, Progress, Result, memory, rng};
 
 /// Predictions are kept unasked up to this many bytes.
@@ -35,7 +36,8 @@ pub(super) enum Estimator {
     Stages(AnyModel),
     /// Nothing: the predictions were made elsewhere.
     Imported(AnyModel, ImportedPredictions),
-    CovariatesOnly,
+    /// The covariates-only row by least squares.
+    LeastSquares,
 }
 
 impl Estimator {
@@ -43,7 +45,7 @@ impl Estimator {
         match self {
             Self::Model(model) | Self::Imported(model, _) => vec![model.clone()],
             Self::Stages(model) => model.stages(),
-            Self::CovariatesOnly => Vec::new(),
+            Self::LeastSquares => Vec::new(),
         }
     }
 
@@ -139,7 +141,9 @@ impl Plan {
         let groups = tested.groups_by(column)?;
         let (scheme, splits) = splits::divide(cohort, &groups, options, progress)?;
         let covariates = Covariates::new(cohort, options, progress)?;
-        let usage = Usage::SC_AND_FC.columns(&covariates.names);
+        let columns = models.iter().flat_map(AnyModel::covariates).chain(covariates.names.clone());
+        let columns = Vec::from_iter(std::collections::BTreeSet::from_iter(columns));
+        let usage = Usage::SC_AND_FC.columns(&columns);
         if options.test.0.is_some() {
             cohort.require_sound(&usage, progress)?;
         }
@@ -150,14 +154,16 @@ impl Plan {
         tested.require_sound(&usage.independent(&units).held_out(None), progress)?;
         let mut records: Vec<ModelRecord> = models.iter().map(ModelRecord::from).collect();
         if !covariates.names.is_empty() && !options.remove_covariates {
-            estimators.push(Estimator::CovariatesOnly);
-            records.push(covariates_record(&covariates.names));
+            let (estimator, record) = covariates_only(&covariates.names, options.covariate_model);
+            estimators.push(estimator);
+            records.push(record);
         }
         let participants = tested.participants();
         let identity =
             ["participant_id", "session"].into_iter().filter_map(|n| Some((n, participants.column(n).ok()?)));
         let mut design = Design {
             version: env!("CARGO_PKG_VERSION").to_owned(),
+            layout: Outcome::LAYOUT,
             models: distinctly_labelled(records)?,
             options: serde_json::to_value(options).unwrap_or_default(),
             scheme,
@@ -320,6 +326,8 @@ impl Plan {
         }
         let scorer = Scorer {
             held_out: &held_out,
+            split: &split.name,
+            training_mean: TrainingMean::new(training.mean_fc()?.edges()),
             groups: split.test.iter().map(|&scan| self.design.groups[scan]).collect(),
             covariates: terms,
             first_repeat: index < self.design.folds(),
@@ -328,46 +336,47 @@ impl Plan {
             affine_invariant: self.options.affine_invariant,
             keep_predictions: self.prediction_bytes() > 0,
         };
-        let score = |fitted: Fitted| {
+        let score = |model: &AnyModel, fitted: Fitted| -> Result<Outcome> {
             if scorer.first_repeat {
                 fitted.check_cohort_scs(&held_out, Some(split.name.as_str()), progress);
             }
-            scorer.score(
-                |index| fitted.predict_subject(&Subject::of(&held_out, index)?.in_split(&split.name)),
-                progress,
-            )
+            let tuning = tuning::stored(&model.hyperparameters(), &fitted.hyperparameters());
+            Ok(Outcome { tuning, ..scorer.score_fit(&fitted, progress)? })
         };
         match &self.estimators[estimator] {
             Estimator::Model(model) => {
-                let outcome = model.fit(&training, progress).and_then(score);
+                let outcome = model.fit(&training, progress).and_then(|fitted| score(model, fitted));
                 Ok(vec![outcome.map_err(|error| error.about(model.label()))?])
             }
-            Estimator::Imported(_, predictions) => {
-                Ok(vec![scorer.score(|subject| Ok(predictions.of_split(index)[subject].clone()), progress)?])
-            }
+            Estimator::Imported(_, predictions) => Ok(vec![scorer.score(
+                |_| None,
+                |subject| Ok(predictions.of_split(index)[subject].clone()),
+                progress,
+            )?]),
             Estimator::Stages(model) => {
-                model.fit_stages(&training, progress)?.into_iter().map(score).collect()
+                let fits = model.fit_stages(&training, progress)?;
+                model.stages().iter().zip(fits).map(|(stage, fitted)| score(stage, fitted)).collect()
             }
-            Estimator::CovariatesOnly => {
+            Estimator::LeastSquares => {
                 let (mean, fit) = (training.mean_fc()?, CovariateFit::new(&training, training_terms.view())?);
-                Ok(vec![
-                    scorer
-                        .score(|subject| fit.shift(&mean, scorer.covariates.row(subject), 1.0), progress)?,
-                ])
+                let predict = |subject| fit.shift(&mean, scorer.covariates.row(subject), 1.0);
+                Ok(vec![scorer.score(|_| None, predict, progress)?])
             }
         }
     }
 }
 
-fn covariates_record(names: &[String]) -> ModelRecord {
-    ModelRecord {
-        label: COVARIATES_ONLY.to_owned(),
-        name: COVARIATES_ONLY.to_owned(),
-        options: serde_json::json!({ "covariates": names }),
-        description: format!("each connection's FC regressed on {}, with no SC", crate::text::listed(names)),
-        citations: Vec::new(),
-        user_written: false,
-        reads_held_out: false,
+/// What fits the covariates-only row, and its record.
+fn covariates_only(names: &[String], kind: CovariateModel) -> (Estimator, ModelRecord) {
+    let model = AnyModel::from(CovariatesOnly { covariates: names.to_vec() });
+    let record = ModelRecord::from(&model);
+    match kind {
+        CovariateModel::KernelRidge => (Estimator::Model(model), record),
+        CovariateModel::LeastSquares => {
+            let description =
+                format!("each connection's FC regressed on {}, with no SC", crate::text::listed(names));
+            (Estimator::LeastSquares, ModelRecord { description, hyperparameters: Vec::new(), ..record })
+        }
     }
 }
 

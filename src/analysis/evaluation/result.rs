@@ -8,7 +8,7 @@ use ndarray::{Array1, Array2, ArrayView1, Axis};
 use super::outcomes::Outcomes;
 use super::scoring::{Outcome, Score};
 use super::summary::{self, Row};
-use super::{Design, verdict};
+use super::{Design, ladder, tuning, verdict};
 use crate::data::{Cohort, Column, Fc, History, Scan, Table};
 use crate::error::ensure;
 use crate::io::ShardFile;
@@ -27,6 +27,8 @@ pub struct Evaluation {
     pub regions: Table,
     /// A row for each model and network: the regional error, with its 95% interval over subjects.
     pub networks: Table,
+    /// A row for each split of each model that chooses a penalty or the like, with what it chose.
+    pub tuning: Table,
     /// How long the fitting and scoring took. A merged evaluation does not know.
     pub elapsed: Option<Duration>,
     design: Arc<Design>,
@@ -51,12 +53,14 @@ impl Evaluation {
             );
             progress.tell(Note::warning(NoteKind::Suspect, text).about(label));
         }
+        tuning::tell_range_ends(&design, &models, progress);
         let (regions, networks) = super::tables::regions_and_networks(&design, &models)?;
         Ok(Self {
             summary: super::tables::summary(&design, &models, &rows)?,
             subjects: super::tables::subjects(&design, &models)?,
             regions,
             networks,
+            tuning: tuning::table(&design, &models)?,
             elapsed: None,
             rows: rows.into(),
             outcomes: outcomes.into(),
@@ -70,14 +74,21 @@ impl Evaluation {
         let progress = &progress.scoped();
         let whole = ShardFile::merge(Self::SHARD_KIND, shards, progress)?;
         let damaged = || Error::format("the shards are damaged: their results do not fit their design");
-        let design =
+        let design: Design =
             serde_json::from_value(whole.job().clone()).ok().filter(Design::is_sound).ok_or_else(damaged)?;
+        if design.layout > Outcome::LAYOUT {
+            return Err(Error::format("a newer Connectolab wrote these shards").with_help("update yours"));
+        }
         let mut parts = whole.into_results().into_iter().flatten();
         let mut outcomes = Vec::new();
-        for (index, split) in design.models.iter().flat_map(|_| design.splits.iter().enumerate()) {
-            let own = Vec::from_iter(parts.by_ref().take(Outcome::PARTS));
-            let outcome = Outcome::from_parts(own.try_into().map_err(|_| damaged())?);
-            if !outcome.fits(split.test.len(), design.atlas.len(), index < design.folds()) {
+        let splits = || design.splits.iter().enumerate();
+        for (model, (index, split)) in
+            design.models.iter().flat_map(|model| splits().map(move |split| (model, split)))
+        {
+            let outcome = Outcome::from_parts(&mut parts, design.layout).ok_or_else(damaged)?;
+            if !outcome.fits(split.test.len(), design.atlas.len(), index < design.folds())
+                || outcome.tuning.dim() != (model.hyperparameters.len(), 2)
+            {
                 return Err(damaged());
             }
             outcomes.push(outcome);
@@ -118,9 +129,31 @@ impl Evaluation {
             .label
     }
 
-    /// One sentence on whether any model beats the group mean, with Holm's correction across models.
+    /// One sentence on whether any model beats the group mean, with Holm's correction across models. With
+    /// covariates, a second says whether SC adds anything to them, or else whether any model beats them.
     pub fn verdict(&self) -> String {
-        verdict::accuracy(&self.design, &self.rows)
+        let accuracy = verdict::accuracy(&self.design, &self.rows);
+        ladder::verdict(&self.design, &self.rows)
+            .into_iter()
+            .fold(accuracy, |first, second| format!("{first} {second}"))
+    }
+
+    /// The group mean, then the covariates-only row, then each model with what it adds to that row.
+    pub fn ladder(&self) -> Result<Table> {
+        let rungs = ladder::rungs(&self.design).ok_or_else(|| {
+            Error::argument("this evaluation has no covariates-only row, and so no ladder").with_help(
+                "name columns of the participants in the option `covariates`, and do not remove them",
+            )
+        })?;
+        self.summary.take(&rungs)?.select(&[
+            "model",
+            "r",
+            "gain",
+            "added",
+            "added_low",
+            "added_high",
+            "added_p",
+        ])
     }
 
     /// One sentence on whether any model's predictions fit their own subjects better than other people.

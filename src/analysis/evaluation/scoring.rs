@@ -1,15 +1,18 @@
 //! Scoring one model's predictions on one split's held-out subjects.
 
+use std::ops::Range;
+
 use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis, s, stack};
 use rayon::prelude::*;
 
+use super::demeaned::{Moments, TrainingMean};
 use super::individuality::{Identification, effect_and_null};
 use crate::data::{Cohort, Fc, FcScale, Usage};
 use crate::error::ensure;
 use crate::linalg::{copy_upper_triangle, eigh, matmul, matmul_into, pair_count};
 use crate::models::{Fitted, Mapping, Subject};
 use crate::rng::Rng;
-use crate::stats::into_unit_deviations;
+use crate::stats::{into_unit_deviations, mean};
 use crate::{Error, Note, NoteKind, Progress, Result};
 
 /// The share of the identity mixed into an FC to make it positive definite.
@@ -25,9 +28,14 @@ pub enum Score {
     Identified,
     Candidates,
     AffineInvariant,
+    Demeaned,
+    DemeanedOthers,
 }
 
-const SCORES: usize = 7;
+const SCORES: usize = 9;
+
+/// The subjects that a model may predict at once. They do not depend on the threads, so neither does the rounding.
+const BATCH: usize = 32;
 
 /// What one model achieved on one split. Only matrices, so that a shard can hold it.
 #[derive(Debug, Clone)]
@@ -43,21 +51,31 @@ pub struct Outcome {
     pub edges: Array2<f64>,
     /// Held-out subjects × pairs, or empty.
     pub predictions: Array2<f64>,
+    /// The hyperparameters that the fit chose, as [`stored`](super::tuning::stored) has them.
+    pub tuning: Array2<f64>,
 }
 
 impl Outcome {
-    pub const PARTS: usize = 5;
+    /// The version of the layout in a shard. The first had no demeaned scores and no `tuning`.
+    pub const LAYOUT: u32 = 2;
 
     pub fn score(&self, score: Score) -> ArrayView1<'_, f64> {
         self.scores.column(score as usize)
     }
 
-    pub fn into_parts(self) -> [Array2<f64>; Self::PARTS] {
-        [self.scores, self.regional, self.effects, self.edges, self.predictions]
+    pub fn into_parts(self) -> [Array2<f64>; 6] {
+        [self.scores, self.regional, self.effects, self.edges, self.predictions, self.tuning]
     }
 
-    pub fn from_parts([scores, regional, effects, edges, predictions]: [Array2<f64>; Self::PARTS]) -> Self {
-        Self { scores, regional, effects, edges, predictions }
+    /// Takes the next outcome from a shard's matrices, which are in this `layout`.
+    pub fn from_parts(parts: &mut impl Iterator<Item = Array2<f64>>, layout: u32) -> Option<Self> {
+        let (mut scores, regional, effects) = (parts.next()?, parts.next()?, parts.next()?);
+        let (edges, predictions) = (parts.next()?, parts.next()?);
+        let tuning = if layout == 1 { Array2::zeros((0, 2)) } else { parts.next()? };
+        if layout == 1 {
+            scores.append(Axis(1), Array2::from_elem((scores.nrows(), 2), f64::NAN).view()).ok()?;
+        }
+        Some(Self { scores, regional, effects, edges, predictions, tuning })
     }
 
     /// Whether the shapes are those of a split, which a damaged shard's may not be.
@@ -74,6 +92,9 @@ impl Outcome {
 /// One split's held-out subjects, and what to measure on them.
 pub struct Scorer<'a> {
     pub held_out: &'a Cohort,
+    /// The split's name.
+    pub split: &'a str,
+    pub training_mean: TrainingMean,
     pub groups: Vec<usize>,
     pub covariates: Array2<f64>,
     /// Later repeats add to the scores alone: their subjects are the same, so they are no new samples.
@@ -85,9 +106,19 @@ pub struct Scorer<'a> {
 }
 
 impl Scorer<'_> {
-    /// Scores `predict`, which maps a held-out subject's index to their predicted FC.
+    /// Scores a fit, which predicts in batches if it can.
+    pub fn score_fit(&self, fitted: &Fitted, progress: &Progress) -> Result<Outcome> {
+        let subject = |index| Subject::of(self.held_out, index).map(|subject| subject.in_split(self.split));
+        let subjects = (0..self.held_out.len()).map(subject).collect::<Result<Vec<_>>>()?;
+        let batch = |indices: Range<usize>| fitted.predict_batch(&subjects[indices]);
+        self.score(batch, |index| fitted.predict_subject(&subjects[index]), progress)
+    }
+
+    /// Scores `predict`, which maps a held-out subject's index to their predicted FC, unless `batch` gives those of
+    /// many at once.
     pub fn score(
         &self,
+        batch: impl Fn(Range<usize>) -> Option<Vec<Fc>>,
         predict: impl Fn(usize) -> Result<Fc> + Sync,
         progress: &Progress,
     ) -> Result<Outcome> {
@@ -97,23 +128,34 @@ impl Scorer<'_> {
         let mut measured = Array2::zeros((subjects, pair_count(regions)));
         let mut predicted = Array2::zeros(measured.dim());
         let rows = scores.outer_iter_mut().zip(regional.outer_iter_mut());
-        let rows = Vec::from_iter(rows.zip(measured.outer_iter_mut().zip(predicted.outer_iter_mut())));
-        let scored = rows.into_par_iter().enumerate().map(|(subject, (mut scores, mut edges))| {
-            progress.check()?;
-            let scan = &self.held_out.scans()[subject];
-            let (fc, prediction) = (scan.fc()?, predict(subject).map_err(|error| error.about(scan.label()))?);
-            let dense = fc.dense();
-            copy_upper_triangle(dense.view(), edges.0.view_mut());
-            copy_upper_triangle(prediction.matrix(), edges.1.view_mut());
-            let errors = &edges.0 - &edges.1;
-            scores.0[Score::Nmse as usize] = errors.dot(&errors) / edges.0.dot(&edges.0);
-            if self.affine_invariant {
-                scores.0[Score::AffineInvariant as usize] = affine_invariant_distance(fc, &prediction)?;
+        let mut rows = rows.zip(measured.outer_iter_mut().zip(predicted.outer_iter_mut()));
+        let mut moments = Vec::new();
+        for first in (0..subjects).step_by(BATCH) {
+            let together = batch(first..subjects.min(first + BATCH));
+            let rows = Vec::from_iter(rows.by_ref().take(BATCH));
+            let scored = rows.into_par_iter().enumerate().map(|(index, (mut scores, mut edges))| {
+                progress.check()?;
+                let scan = &self.held_out.scans()[first + index];
+                let prediction = match &together {
+                    Some(predictions) => predictions[index].clone(),
+                    None => predict(first + index).map_err(|error| error.about(scan.label()))?,
+                };
+                let fc = scan.fc()?;
+                let dense = fc.dense();
+                copy_upper_triangle(dense.view(), edges.0.view_mut());
+                copy_upper_triangle(prediction.matrix(), edges.1.view_mut());
+                let errors = &edges.0 - &edges.1;
+                scores.0[Score::Nmse as usize] = errors.dot(&errors) / edges.0.dot(&edges.0);
+                if self.affine_invariant {
+                    scores.0[Score::AffineInvariant as usize] = affine_invariant_distance(fc, &prediction)?;
+                }
+                scores.1.assign(&row_correlations(dense.view(), prediction.matrix()));
+                Ok([self.training_mean.moments(edges.0.view()), self.training_mean.moments(edges.1.view())])
+            });
+            for own in scored.collect::<Vec<Result<[Moments; 2]>>>() {
+                moments.push(own?);
             }
-            scores.1.assign(&row_correlations(dense.view(), prediction.matrix()));
-            Ok(())
-        });
-        scored.collect::<Vec<Result<()>>>().into_iter().collect::<Result<()>>()?;
+        }
 
         let mut edges = Array2::default((0, 0));
         if self.first_repeat {
@@ -127,7 +169,8 @@ impl Scorer<'_> {
         };
 
         let cross = cross_correlations(measured, predicted);
-        let people = self.held_out.people();
+        let (demeaned, people) =
+            (self.training_mean.correlations(cross.view(), &moments), self.held_out.people());
         for (subject, mut scores) in scores.outer_iter_mut().enumerate() {
             let Identification { effect, rank, identified, candidates } =
                 Identification::of(subject, cross.view(), &people);
@@ -136,7 +179,12 @@ impl Scorer<'_> {
             scores[Score::Rank as usize] = rank;
             scores[Score::Identified as usize] = identified;
             scores[Score::Candidates as usize] = candidates;
+            let others = (0..subjects).filter(|&other| people[other] != people[subject]);
+            scores[Score::Demeaned as usize] = demeaned[[subject, subject]];
+            scores[Score::DemeanedOthers as usize] =
+                mean(&Vec::from_iter(others.map(|other| demeaned[[subject, other]])));
         }
+        drop(demeaned);
         let permutations = if self.first_repeat { self.permutations } else { 0 };
         let test = |terms| {
             effect_and_null(cross.view(), terms, &self.groups, permutations, self.rng.clone(), progress)
@@ -147,7 +195,7 @@ impl Scorer<'_> {
         );
         let plain = plain?;
         let effects = stack![Axis(0), plain, adjusted?.unwrap_or_else(|| plain.clone())];
-        Ok(Outcome { scores, regional, effects, edges, predictions })
+        Ok(Outcome { scores, regional, effects, edges, predictions, tuning: Array2::zeros((0, 2)) })
     }
 }
 

@@ -50,6 +50,17 @@ pub fn summary(design: &Design, models: &[Outcomes<'_>], rows: &[Row]) -> Result
     if has_distance(models) {
         columns.push(("affine_invariant", mean_of(Score::AffineInvariant, |x| x)));
     }
+    if design.covariates_row().is_some() {
+        columns.extend([
+            ("added", of_row(|row| row.added.estimate)),
+            ("added_low", of_row(|row| row.added.low)),
+            ("added_high", of_row(|row| row.added.high)),
+            ("added_p", of_row(|row| row.added.p)),
+            ("added_p_holm", of_row(|row| row.added_p_holm)),
+        ]);
+    }
+    columns.push(("demeaned_r", mean_of(Score::Demeaned, |x| x)));
+    columns.push(("demeaned_r_others", mean_of(Score::DemeanedOthers, |x| x)));
     Table::new(columns)
 }
 
@@ -81,6 +92,7 @@ pub fn subjects(design: &Design, models: &[Outcomes<'_>]) -> Result<Table> {
     if has_distance(models) {
         columns.push(("affine_invariant", all(Score::AffineInvariant)));
     }
+    columns.extend([("demeaned_r", all(Score::Demeaned)), ("demeaned_r_others", all(Score::DemeanedOthers))]);
     Table::new(columns)
 }
 

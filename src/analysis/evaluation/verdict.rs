@@ -2,15 +2,8 @@
 
 use super::Design;
 use super::summary::{ALPHA, Row};
+use super::wording::{evidence, labels, signed};
 use crate::text::listed;
-
-fn labels(rows: &[&Row]) -> String {
-    listed(&Vec::from_iter(rows.iter().map(|row| &row.label)))
-}
-
-fn signed(x: f64) -> String {
-    format!("{x:+.digits$}", digits = if x.abs() < 0.01 { 4 } else { 3 }).replace('-', "−")
-}
 
 /// On whom the verdict holds. They are called held out only if nothing suggests otherwise.
 fn opening(design: &Design) -> String {
@@ -26,14 +19,7 @@ fn opening(design: &Design) -> String {
 
 /// A model's r and gain. The p is Holm's if several models were asked for.
 fn numbers(design: &Design, row: &Row) -> String {
-    let evidence = match row.gain_p_holm {
-        p if p.is_nan() => String::new(),
-        p => {
-            let holm = if design.requested_models().len() > 1 { "Holm " } else { "" };
-            let p = if p < 0.001 { "p < 0.001".to_owned() } else { format!("p = {p:.3}") };
-            format!(", 95% interval {} to {}, {holm}{p}", signed(row.gain.low), signed(row.gain.high))
-        }
-    };
+    let evidence = evidence(&row.gain, row.gain_p_holm, design.requested_models().len() > 1);
     format!("r = {:.3} (gain {}{evidence})", row.r, signed(row.gain.estimate))
 }
 

@@ -8,7 +8,7 @@ use super::{Eigenmode, ModeWeights, Modes};
 use crate::data::Sc;
 use crate::io::Archive;
 use crate::linalg::matmul;
-use crate::models::{Fitted, Mapping, Model, Restore};
+use crate::models::{Fitted, Hyperparameter, Mapping, Model, Restore};
 use crate::stats::Line;
 use crate::{Error, Result};
 
@@ -99,6 +99,10 @@ impl Mapping for EigenmodeFit {
             }
         }
         Ok(Self::KIND)
+    }
+
+    fn hyperparameters(&self) -> Vec<Hyperparameter> {
+        Vec::from_iter(self.rate().map(|rate| Hyperparameter::new("rate", rate)))
     }
 
     fn summary(&self) -> Option<String> {

@@ -241,6 +241,11 @@ impl Model for Eigenmode {
         crate::Options::ignored(self)
     }
 
+    fn hyperparameters(&self) -> Vec<String> {
+        let has_rate = matches!(self.weights, ModeWeights::Decay | ModeWeights::Exponential);
+        Vec::from_iter(has_rate.then(|| "rate".to_owned()))
+    }
+
     fn check(&self) -> Result<()> {
         ensure!((1..=MAX_ORDER).contains(&self.order), argument, "`order` must be from 1 to {MAX_ORDER}");
         ensure!(self.rank != Some(0), argument, "`rank` must be at least 1");

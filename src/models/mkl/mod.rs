@@ -8,7 +8,7 @@ use ndarray::{Array2, Axis, Ix2, s};
 use self::kernels::Kernels;
 use self::regression::Moments;
 use super::training_set::{BATCH, inner_folds, map_in_order};
-use super::{Mapping, Model, Restore};
+use super::{Hyperparameter, Mapping, Model, Restore};
 use crate::data::{Cohort, Sc};
 use crate::error::ensure;
 use crate::io::Archive;
@@ -88,6 +88,10 @@ impl Model for Mkl {
         crate::Options::ignored(self)
     }
 
+    fn hyperparameters(&self) -> Vec<String> {
+        Vec::from_iter(self.penalty.is_none().then(|| "penalty".to_owned()))
+    }
+
     fn check(&self) -> Result<()> {
         ensure!(
             (2..=MAX_KERNELS).contains(&self.kernels),
@@ -150,6 +154,10 @@ impl Mkl {
     }
 }
 
+fn penalty_at(step: i32) -> f64 {
+    TYPICAL_PENALTY * 10_f64.powf(f64::from(step) / 2.0)
+}
+
 /// Climbs the held-out r in half-decades of the penalty, until it falls.
 fn choose_penalty(
     kernels: &Kernels,
@@ -158,7 +166,6 @@ fn choose_penalty(
     parts: &[Moments],
     progress: &Progress,
 ) -> Result<f64> {
-    let penalty_at = |step: i32| TYPICAL_PENALTY * 10_f64.powf(f64::from(step) / 2.0);
     let score = |step: i32| -> Result<f64> {
         let mut scores = Vec::new();
         for (index, fold) in folds.iter().enumerate() {
@@ -199,6 +206,10 @@ impl Mapping for MklFit {
             matmul_into(sum.view_mut(), true, scale_columns(vectors.view(), weights).t(), block);
         }
         Ok(matmul(vectors.view(), sum.view()))
+    }
+
+    fn hyperparameters(&self) -> Vec<Hyperparameter> {
+        vec![Hyperparameter::new("penalty", self.penalty).sought_in([-REACH, REACH].map(penalty_at))]
     }
 
     fn store(&self, archive: &mut Archive) -> Result<&'static str> {

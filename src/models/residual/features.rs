@@ -2,7 +2,9 @@
 
 use ndarray::{Array1, Array2};
 
+use crate::Result;
 use crate::data::Sc;
+use crate::error::ensure;
 use crate::linalg::{matmul, pair_count, upper_triangle};
 use crate::options::choices;
 
@@ -22,20 +24,33 @@ impl ResidualFeature {
     pub(super) fn len(self, regions: usize) -> usize {
         if self == Self::Strength { regions } else { pair_count(regions) }
     }
+
+    pub(super) fn of(self, sc: &Sc) -> Array1<f64> {
+        let square = |matrix: &Array2<f64>| matmul(matrix.view(), matrix.view());
+        match self {
+            Self::Edges => upper_triangle(sc.normalised().view()).mapv_into(f64::sqrt),
+            Self::Walks => upper_triangle(square(&square(&sc.normalised())).view()).mapv_into(f64::sqrt),
+            Self::Strength => {
+                let strength = sc.strength();
+                let offset = 1e-3 * strength.mean().unwrap_or(0.0);
+                strength.mapv(|q| if offset > 0.0 { (q + offset).ln() } else { 0.0 })
+            }
+        }
+    }
 }
 
 /// The features of these families, one after the other.
 pub(super) fn features(families: &[ResidualFeature], sc: &Sc) -> Array1<f64> {
-    let normalised = sc.normalised();
-    let square = |matrix: &Array2<f64>| matmul(matrix.view(), matrix.view());
-    let family = |family: &ResidualFeature| match family {
-        ResidualFeature::Edges => upper_triangle(normalised.view()).sqrt(),
-        ResidualFeature::Walks => upper_triangle(square(&square(&normalised)).view()).sqrt(),
-        ResidualFeature::Strength => {
-            let strength = sc.strength();
-            let offset = 1e-3 * strength.mean().unwrap_or(0.0);
-            strength.mapv(|q| if offset > 0.0 { (q + offset).ln() } else { 0.0 })
-        }
-    };
-    families.iter().flat_map(family).collect()
+    concatenated(families.iter().map(|family| family.of(sc)))
+}
+
+pub(super) fn concatenated(parts: impl Iterator<Item = Array1<f64>>) -> Array1<f64> {
+    Vec::from_iter(parts.map(|part| part.into_raw_vec_and_offset().0)).concat().into()
+}
+
+pub(super) fn check_families(families: &[ResidualFeature]) -> Result<()> {
+    ensure!(!families.is_empty(), argument, "`features` needs at least one of edges, walks and strength");
+    let repeated = (1..families.len()).any(|index| families[..index].contains(&families[index]));
+    ensure!(!repeated, argument, "`features` names a family twice");
+    Ok(())
 }

@@ -4,8 +4,9 @@ use std::fmt;
 
 use ndarray::{Array1, Array2, Axis, s};
 
-use super::ridge::STRIP;
-use super::{Regression, ResidualFeature, ResidualFit};
+use super::ResidualFeature;
+use super::deviations::STRIP;
+use super::fit::{Regression, ResidualFit};
 use crate::data::{Column, Table};
 use crate::linalg::{from_upper_triangle, matmul, pairs};
 use crate::models::Fitted;
@@ -40,7 +41,7 @@ impl Fitted {
                 self.provenance().model
             ))
         })?;
-        let regression = fit.deviation.as_ref().ok_or_else(|| {
+        let regression = fit.regression.as_ref().ok_or_else(|| {
             Error::data("no connection carries this fit: it predicts the mean FC for everyone")
                 .with_help("fit more subjects, or fix the penalty: residual(#{ penalty: 10 })")
         })?;

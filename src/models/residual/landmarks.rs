@@ -29,24 +29,30 @@ pub(super) struct Landmarks {
 }
 
 impl Landmarks {
-    pub fn new(families: &[ResidualFeature], scs: &[&Sc], progress: &Progress) -> Result<Self> {
-        let regions = scs[0].n_regions();
+    /// From `count` landmarks, with the features of each.
+    pub fn new(
+        families: &[ResidualFeature],
+        [count, regions]: [usize; 2],
+        features: impl Fn(usize) -> Array1<f64> + Sync,
+        progress: &Progress,
+    ) -> Result<Self> {
         // Deviations from the first subject keep their digits in single precision.
-        let origin = features(families, scs[0]);
-        let mut rows = fill(scs, origin.len(), progress, |sc| features(families, sc) - &origin)?;
+        let origin = features(0);
+        let mut rows = fill([count, origin.len()], progress, |index| features(index) - &origin)?;
         let mut shift = Array1::<f64>::zeros(origin.len());
         rows.rows().into_iter().for_each(|row| shift.zip_mut_with(&row, |sum, &x| *sum += f64::from(x)));
-        shift /= scs.len() as f64;
+        shift /= count as f64;
         rows -= &shift.mapv(|x| x as f32);
 
         let (mut scales, mut from) = (Vec::new(), 0);
         for family in families {
             let span = from..from + family.len(regions);
             let mut part = rows.slice_mut(s![.., span.clone()]);
-            let variance = part.fold(0.0, |sum, &x| sum + f64::from(x).powi(2)) / scs.len() as f64;
+            let variance =
+                part.rows().into_iter().map(|row| f64::from(row.dot(&row))).sum::<f64>() / count as f64;
             let varies = variance > 1e-20 * origin.slice(s![span.clone()]).pow2().sum();
             let scale = if varies { (variance * families.len() as f64).sqrt().recip() } else { 0.0 };
-            part.mapv_inplace(|x| (f64::from(x) * scale) as f32);
+            part *= scale as f32;
             scales.push(scale);
             from = span.end;
         }
@@ -60,7 +66,10 @@ impl Landmarks {
 
     /// The kernel between these SCs and the landmarks: SCs × landmarks.
     pub fn kernel_with(&self, scs: &[&Sc], progress: &Progress) -> Result<Array2<f64>> {
-        self.products(&fill(scs, self.centre.len(), progress, |sc| self.standardised(sc))?, progress)
+        self.products(
+            &fill([scs.len(), self.centre.len()], progress, |index| self.standardised(scs[index]))?,
+            progress,
+        )
     }
 
     /// The kernel between one SC and each landmark.
@@ -94,16 +103,15 @@ impl Landmarks {
     }
 }
 
-/// A row of `width` values for each SC, in single precision.
-fn fill(
-    scs: &[&Sc],
-    width: usize,
+/// A matrix in single precision, from each row's values.
+pub(super) fn fill(
+    shape: [usize; 2],
     progress: &Progress,
-    values: impl Fn(&Sc) -> Array1<f64> + Sync,
+    values: impl Fn(usize) -> Array1<f64> + Sync,
 ) -> Result<Array2<f32>> {
-    let mut rows = Array2::<f32>::zeros((scs.len(), width));
-    Vec::from_iter(rows.rows_mut()).into_par_iter().zip(scs).try_for_each(|(mut row, sc)| {
-        row.zip_mut_with(&values(sc), |stored, &x| *stored = x as f32);
+    let mut rows = Array2::<f32>::zeros(shape);
+    Vec::from_iter(rows.rows_mut()).into_par_iter().enumerate().try_for_each(|(index, mut row)| {
+        row.zip_mut_with(&values(index), |stored, &x| *stored = x as f32);
         progress.check()
     })?;
     Ok(rows)

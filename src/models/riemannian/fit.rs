@@ -10,7 +10,7 @@ use crate::data::Sc;
 use crate::error::ensure;
 use crate::io::Archive;
 use crate::linalg::{double_centre, eigh, from_upper_triangle, pairs};
-use crate::models::{Mapping, Restore};
+use crate::models::{Hyperparameter, Mapping, Restore};
 use crate::optim::{Stop, geodesic_distance};
 use crate::plot::Figure;
 
@@ -128,6 +128,10 @@ impl Mapping for RiemannianFit {
             self.steps(),
             self.stopped().to_string().replace('_', " ")
         ))
+    }
+
+    fn hyperparameters(&self) -> Vec<Hyperparameter> {
+        vec![Hyperparameter::new("steps", self.steps() as f64)]
     }
 
     fn panels(&self) -> Result<Vec<Figure>> {

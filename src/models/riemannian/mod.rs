@@ -140,6 +140,10 @@ impl Model for Riemannian {
         crate::Options::ignored(self)
     }
 
+    fn hyperparameters(&self) -> Vec<String> {
+        Vec::from_iter(self.early_stopping.then(|| "steps".to_owned()))
+    }
+
     fn check(&self) -> Result<()> {
         ensure!((1..=MAX_WALKS).contains(&self.walks), argument, "`walks` must be from 1 to {MAX_WALKS}");
         ensure!(self.components >= 2, argument, "`components` must be at least 2");

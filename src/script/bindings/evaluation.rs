@@ -34,13 +34,17 @@ bindings!(
         const networks: &Table = |e| &e.networks;
         /// The summary's main columns.
         const headline: Result<Table> = |e| e.headline();
+        /// The group mean, then the covariates-only row, then each model with what it adds to that row.
+        const ladder: Result<Table> = |e| e.ladder();
+        /// What each split's fit chose, such as its penalty, with a note where that is at the end of its range.
+        const tuning: &Table = |e| &e.tuning;
         /// The IDs and sessions of the held-out subjects.
         const held_out: Result<Table> = |e| e.held_out();
         /// The models' labels.
         const models: Vec<&str> = |e| e.models();
         /// The label of the best model that was asked for.
         const best: &str = |e| e.best();
-        /// One sentence on whether any model beats the group mean.
+        /// One sentence on whether any model beats the group mean, and with covariates one on whether SC adds to them.
         const verdict: String = |e| e.verdict();
         /// One sentence on whether any model's predictions fit their own subjects.
         const individuality: String = |e| e.individuality();

@@ -259,10 +259,11 @@ bindings!(
         checked(options.into_inner())
     }
 
-    /// The model that adds to the mean FC a ridge prediction of each person's deviation from it.
+    /// The model that adds to the mean FC a ridge prediction of each person's deviation from it. With the
+    /// `covariates` of an evaluation, it tests what SC adds to them.
     ///
     /// ```rhai
-    /// evaluate(residual(), demo_cohort(#{ subjects: 12, regions: 30 }))
+    /// evaluate(residual(#{ covariates: ["age", "sex"] }), demo_cohort(#{ subjects: 12, regions: 30 }))
     /// ```
     fn residual(options: Options<Residual>) -> Result<AnyModel> {
         checked(options.into_inner())
