@@ -11,6 +11,7 @@ mod individual;
 mod network_means;
 mod reliability;
 mod sgfc;
+mod sgfc_test;
 mod similarity;
 mod simulation;
 mod walk_sweep;
@@ -35,6 +36,7 @@ pub use individual::{IndividualEvaluation, NoiseCeiling, Retest, RetestOptions, 
 pub use individual::{evaluate_individual, noise_ceiling, swap_mappings};
 pub use reliability::{Icc, IccOptions, icc};
 pub use sgfc::{Sgfc, SgfcOptions, sgfc};
+pub use sgfc_test::{SgfcTestOptions, test_sgfc};
 pub use similarity::{Similarity, Spectra, SpectraOptions, similarity, spectra};
 pub use simulation::{SimulationOptions, simulate};
 pub use walk_sweep::sweep_walks;

@@ -91,7 +91,11 @@ pub fn sgfc(sc: &Sc, fc: &Fc, atlas: &Atlas, options: &SgfcOptions, progress: &P
     }
 
     if let extreme @ 1.. = smoothed.iter().filter(|z| z.abs() > IMPLAUSIBLE).count() {
-        progress.tell(Note::new(NoteKind::Suspect, format!("{extreme} sgFC values pass ±{IMPLAUSIBLE}; if few pairs are connected at their distance, raise `min_connected`")));
+        let text = format!(
+            "{extreme} sgFC values pass ±{IMPLAUSIBLE}; if few pairs are connected at their distance, raise \
+             `min_connected`"
+        );
+        progress.tell(Note::new(NoteKind::Suspect, text));
     }
 
     let matrix = square(n, smoothed.view());
@@ -160,7 +164,7 @@ impl Pairs {
 
     /// The unconnected pairs' z-scores with this many bins.
     fn z_scores(&self, bins: usize) -> Array1<f64> {
-        let bin = |position: f64| ((position * bins as f64) as usize).min(bins - 1);
+        let bin = |position: f64| bin_of(position, bins);
         let pairs = || Zip::from(&self.position).and(&self.fc).and(&self.connected);
         let mut references = vec![Vec::new(); bins];
         pairs()
@@ -186,6 +190,11 @@ impl Pairs {
         let columns = columns.map(|(k, name)| (name, rows.iter().map(|row| row[k]).collect()));
         Table::new([("bins", Column::from(counts.to_vec()))].into_iter().chain(columns))
     }
+}
+
+/// Which of so many equally wide bins holds a position from 0 to 1.
+fn bin_of(position: f64, bins: usize) -> usize {
+    ((position * bins as f64) as usize).min(bins - 1)
 }
 
 fn square(n: usize, values: ArrayView1<f64>) -> Array2<f64> {
@@ -217,6 +226,33 @@ impl Sgfc {
             ("fc", self.fc.edges().into()),
             ("standardised", upper_triangle(self.standardised.view()).into()),
             ("sgfc", self.edges().into()),
+        ])
+    }
+
+    /// A row for each of the central number of bins: its ends `from` and `to` in millimetres, its counts of
+    /// `connected` and `unconnected` pairs, the connected pairs' `fc_mean` and `fc_sd`, and the mean `sgfc`.
+    pub fn by_distance(&self) -> Result<Table> {
+        let distances = upper_triangle(self.atlas.distances()?.view());
+        let (low, high) = (quantile(&distances, 0.0), quantile(&distances, 1.0));
+        let (weights, fc, scores) = (self.sc.edges(), self.fc.edges(), self.edges());
+        let (mut connected, mut unconnected) = (vec![Vec::new(); self.bins], vec![Vec::new(); self.bins]);
+        for (pair, distance) in distances.iter().enumerate() {
+            let bin = bin_of((distance - low) / (high - low), self.bins);
+            if weights[pair] > 0.0 {
+                connected[bin].push(fc[pair])
+            } else {
+                unconnected[bin].push(scores[pair])
+            }
+        }
+        let end = |bin: usize| low + (high - low) * bin as f64 / self.bins as f64;
+        Table::new([
+            ("from", (0..self.bins).map(end).collect::<Column>()),
+            ("to", (1..=self.bins).map(end).collect()),
+            ("connected", connected.iter().map(Vec::len).collect()),
+            ("unconnected", unconnected.iter().map(Vec::len).collect()),
+            ("fc_mean", connected.iter().map(mean).collect()),
+            ("fc_sd", connected.iter().map(sd).collect()),
+            ("sgfc", unconnected.iter().map(mean).collect()),
         ])
     }
 

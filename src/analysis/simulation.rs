@@ -3,7 +3,7 @@
 use rand::seq::SliceRandom;
 
 use crate::Options as _;
-use crate::data::{Cohort, Sc, Scan};
+use crate::data::{Cohort, Sc, Scan, Step};
 use crate::linalg::from_upper_triangle;
 use crate::models::{Fitted, Subject};
 use crate::options::options;
@@ -42,5 +42,10 @@ pub fn simulate(
         let fc = Some(fitted.predict_subject(&Subject::of(cohort, index)?.with_sc(&sc))?);
         Ok(Scan { id: scan.id.clone(), session: scan.session.clone(), sc: Some(sc), fc, ..Scan::default() })
     });
-    Ok(Cohort::new(scans.collect::<Result<_>>()?, cohort.atlas().clone())?.synthetic())
+    let simulated = Cohort::new(scans.collect::<Result<_>>()?, cohort.atlas().clone())?.synthetic();
+    let shuffled = Step::new(
+        "scramble",
+        "For a simulation, each SC's weights were shuffled among all pairs of regions.",
+    );
+    Ok(if options.permute { simulated.after(shuffled.with_options(options)) } else { simulated })
 }

@@ -102,6 +102,11 @@ impl History {
         }
     }
 
+    /// Whether the SCs were damaged on purpose, so that what is odd about them is no mistake.
+    pub(crate) fn has_altered_wiring(&self) -> bool {
+        self.steps().any(|step| matches!(step.name.as_str(), "perturb" | "scramble"))
+    }
+
     /// The steps alone.
     pub(crate) fn without_notes(&self) -> Self {
         Self { preparation: Arc::clone(&self.preparation), ..Self::default() }

@@ -2,6 +2,7 @@
 
 mod affinity;
 mod gradients;
+mod hierarchy;
 mod nodes;
 
 pub use affinity::Affinity;

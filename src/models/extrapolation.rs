@@ -18,7 +18,7 @@ impl<M: Mapping + ?Sized> Fitted<M> {
     /// [`Fitted::check_scs`] for a cohort whose regions are in the fit's order, and which `split` may hold out. SCs that were perturbed are meant
     /// to differ, and get no warning.
     pub(crate) fn check_cohort_scs(&self, cohort: &Cohort, split: Option<&str>, progress: &Progress) {
-        if cohort.history().steps().any(|step| step.name == "perturb") {
+        if cohort.history().has_altered_wiring() {
             return;
         }
         let scs = cohort.scans().iter().filter_map(|scan| Some((scan.label(), scan.sc.as_ref()?)));

@@ -10,6 +10,7 @@ mod null_test;
 mod perturb;
 mod plan;
 mod rewire;
+mod scramble;
 mod shards;
 mod shuffles;
 mod spins;
@@ -25,6 +26,8 @@ pub use null_test::{NullTest, TestOptions};
 pub use perturb::{PerturbOptions, Perturbation, perturb};
 pub use plan::NullPlan;
 pub use rewire::{Preserve, RewireOptions, Rewired, rewire};
+pub(crate) use scramble::RandomWiring;
+pub use scramble::{ScrambleOptions, Scrambling};
 pub use shards::{MergedNulls, merge_nulls, null_test_in};
 pub use shuffles::{ShuffleOptions, Shuffled, Shuffles, shuffles};
 #[doc(hidden)]

@@ -70,14 +70,10 @@ impl Evaluation {
     ) -> Result<(usize, MapComparison)> {
         let error = self.regional_error(model.unwrap_or(self.best()))?;
         let options = GradientOptions { components: 2, ..Default::default() };
-        let maps = gradients(&self.mean_measured()?, &options, progress)?.maps;
-        let networks = self.design().atlas.network_labels();
-        let transmodal =
-            Array1::from_iter(networks.iter().map(|name| f64::from(name.starts_with("Default"))));
-        let agreements = maps.columns().into_iter().map(|map| pearson(map, &transmodal)).enumerate();
-        let best = agreements.filter(|(_, r)| !r.is_nan()).max_by(|a, b| a.1.abs().total_cmp(&b.1.abs()));
-        let (component, agreement) = best.unwrap_or((0, 1.0));
-        let gradient = agreement.signum() * &maps.column(component);
+        let gradients = gradients(&self.mean_measured()?, &options, progress)?;
+        let (component, gradient) = gradients
+            .towards_default_network(&self.design().atlas)
+            .unwrap_or_else(|| (0, gradients.principal()));
         let nulls = null_maps(&self.design().atlas, &NullMapOptions::default(), progress)?;
         Ok((
             component + 1,

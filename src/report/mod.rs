@@ -6,6 +6,7 @@ mod controls;
 mod embedding;
 mod evaluation;
 mod evaluation_plots;
+mod finding;
 mod folder;
 mod glm;
 mod glm_page;
@@ -26,6 +27,7 @@ mod summaries;
 
 pub use communication::SignificanceOptions;
 pub use comparison_plots::{ModelPanels, ModelPlotOptions, NetworkPlotOptions};
+pub use finding::Finding;
 #[cfg(feature = "frontend")]
 pub(crate) use folder::require_report_folder;
 pub use individual::{IndividualPlotOptions, IndividualScore};

@@ -150,6 +150,14 @@ impl Page {
         })
     }
 
+    /// The table of this name, to add rows to.
+    pub(super) fn table_mut(&mut self, wanted: &str) -> Option<&mut Table> {
+        self.body.0.iter_mut().find_map(|block| match block {
+            Block::Table { name, table, .. } if name == wanted => Some(table),
+            _ => None,
+        })
+    }
+
     /// The figures, with their names.
     pub(super) fn figures(&self) -> impl Iterator<Item = (&str, &Figure)> {
         self.body.0.iter().filter_map(|block| match block {

@@ -51,6 +51,16 @@ impl Scores {
             .map(|fc| (pearson(&prediction, &fc), (&prediction - &fc).pow2().sum() / fc.dot(&fc)));
         Self { r_train, nmse_train, r, nmse }
     }
+
+    fn mean(draws: &[Self]) -> Self {
+        let of = |score: fn(&Self) -> f64| mean(&Vec::from_iter(draws.iter().map(score)));
+        Self {
+            r_train: of(|s| s.r_train),
+            nmse_train: of(|s| s.nmse_train),
+            r: of(|s| s.r),
+            nmse: of(|s| s.nmse),
+        }
+    }
 }
 
 /// Fits each model to each subject alone, on their SC and first measurement of FC, and scores the prediction
@@ -84,6 +94,36 @@ pub fn evaluate_individual(
     }
     let (first, second) = measurements.as_ref().map_or((cohort, cohort), |both| (&both.first, &both.second));
 
+    let mut draws = vec![score_each(models, first, second, progress)?];
+    for halves in Measurements::further(cohort, options, progress) {
+        let halves = halves?;
+        draws.push(score_each(models, &halves.first, &halves.second, progress)?);
+    }
+    let averaged = |subject: usize| {
+        let row = |row: usize| Scores::mean(&Vec::from_iter(draws.iter().map(|draw| draw[subject][row])));
+        Vec::from_iter((0..labels.len()).map(row))
+    };
+    let scores = (0..first.len()).map(averaged).collect();
+    let grid = Grid { labels, scores };
+    let (summary, subjects) =
+        if measurements.is_some() { grid.held_out(first)? } else { grid.in_sample(first)? };
+    let ceilings = measurements.as_ref().map(|_| grid.values(0, |scores| ceiling_of(scores.r)));
+    Ok(IndividualEvaluation {
+        summary,
+        subjects,
+        ceiling: ceilings.map_or(f64::NAN, |ceilings| mean(&ceilings)),
+        design: measurements.map(|both| both.design),
+        synthetic: cohort.is_synthetic(),
+    })
+}
+
+/// Each subject's scores: those of their first FC itself, and then those of each model that is fitted to it.
+fn score_each(
+    models: &[AnyModel],
+    first: &Cohort,
+    second: &Cohort,
+    progress: &Progress,
+) -> Result<Vec<Vec<Scores>>> {
     let task = progress.task("Fitting single subjects", first.len());
     let nested = progress.nested();
     let scores = (0..first.len()).into_par_iter().map(|subject| {
@@ -98,17 +138,7 @@ pub fn evaluate_individual(
         task.step()?;
         Ok(scores)
     });
-    let grid = Grid { labels, scores: scores.collect::<Result<_>>()? };
-    let (summary, subjects) =
-        if measurements.is_some() { grid.held_out(first)? } else { grid.in_sample(first)? };
-    let ceilings = measurements.as_ref().map(|_| grid.values(0, |scores| ceiling_of(scores.r)));
-    Ok(IndividualEvaluation {
-        summary,
-        subjects,
-        ceiling: ceilings.map_or(f64::NAN, |ceilings| mean(&ceilings)),
-        design: measurements.map(|both| both.design),
-        synthetic: cohort.is_synthetic(),
-    })
+    scores.collect()
 }
 
 /// Scores by subject and then by row, the baseline first.

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use ndarray::Array1;
+use rand::RngExt;
 
 use crate::Options as _;
 use crate::analysis::evaluation::{TestCohort, comparable};
@@ -11,7 +12,7 @@ use crate::error::ensure;
 use crate::options::{choices, options};
 use crate::signal::{Halves, HalvesOptions};
 use crate::stats::{mean, pearson};
-use crate::{Error, Note, NoteKind, Progress, Result};
+use crate::{Error, Note, NoteKind, Progress, Result, rng};
 
 choices! {
     /// Where a person's two measurements of FC come from.
@@ -43,6 +44,9 @@ options! {
         /// The seed of random halves.
         pub seed: u64 = 0
             => only "with the `split` \"random\"" if |o| o.split == Retest::Random,
+        /// How many times random halves are drawn. Each person's scores are averaged over the draws.
+        pub repeats: usize = 1
+            => only "with the `split` \"random\"" if |o| o.split == Retest::Random,
     }
 }
 
@@ -56,8 +60,22 @@ pub(super) struct Measurements {
 }
 
 impl Measurements {
+    /// The draws of random halves after the one that [`Measurements::of`] gives, each made when it is needed.
+    pub fn further<'a>(
+        cohort: &'a Cohort,
+        options: &'a RetestOptions,
+        progress: &'a Progress,
+    ) -> impl Iterator<Item = Result<Self>> + 'a {
+        let draws = if options.split == Retest::Random { options.repeats } else { 1 };
+        (1..draws).filter_map(move |draw| {
+            let seed = rng::stream(options.seed, "further halves", draw).random();
+            Self::of(cohort, &RetestOptions { seed, ..options.clone() }, progress).transpose()
+        })
+    }
+
     pub fn of(cohort: &Cohort, options: &RetestOptions, progress: &Progress) -> Result<Option<Self>> {
         options.tell_ignored(progress);
+        ensure!((1..=1000).contains(&options.repeats), argument, "`repeats` runs from 1 to 1,000");
         if let Some(test) = &options.test.0 {
             let alone = options.split == Retest::Auto && options.sessions.is_none();
             ensure!(
@@ -172,7 +190,11 @@ pub fn noise_ceiling(cohort: &Cohort, options: &RetestOptions, progress: &Progre
         Error::data("a noise ceiling needs two measurements of FC")
             .with_help("use a cohort with two sessions, or with time series to halve")
     })?;
-    let retest = measurements.agreement()?;
+    let (mut sum, mut draws) = (measurements.agreement()?, 1.0);
+    for halves in Measurements::further(cohort, options, progress) {
+        (sum, draws) = (sum + halves?.agreement()?, draws + 1.0);
+    }
+    let retest = sum / draws;
     let ceiling = retest.mapv(|r| ceiling_of(if measurements.halved { 2.0 * r / (1.0 + r) } else { r }));
     Ok(NoiseCeiling {
         ceiling: mean(&ceiling),

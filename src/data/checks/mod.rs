@@ -92,6 +92,7 @@ impl Cohort {
         if usage.fc && usage.holds_out {
             self.warn_of_leaks(usage.target, progress);
         }
+        let usage = &Usage { sc: usage.sc && !self.history().has_altered_wiring(), ..usage.clone() };
         self.findings(checks, usage, progress)?.into_iter().for_each(|note| progress.tell(note));
         Ok(())
     }

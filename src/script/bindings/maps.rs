@@ -1,9 +1,10 @@
 //! Gradients and sgFC.
 
 use super::prelude::*;
-use crate::analysis::{self, Sgfc, SgfcOptions};
+use crate::analysis::{self, Sgfc, SgfcOptions, SgfcTestOptions};
 use crate::data::FcScale;
 use crate::embedding::{self, GradientOptions, Gradients};
+use crate::nulls::NullTest;
 use crate::plot::{BarOptions, HeatmapOptions, LineOptions, ScatterOptions};
 
 script_type!(Gradients, "Gradients", save = |g, path| Value::new(&g.maps)?.save(path));
@@ -43,6 +44,8 @@ bindings!(
         const residuals: &Vector = |s| &s.residuals;
         /// A row a pair of regions: distance, FC, standardised FC and sgFC.
         const pairs: Result<Table> = |s| s.pairs();
+        /// A row a bin of distance: how many of its pairs are connected, their FC, and the others' mean sgFC.
+        const by_distance: Result<Table> = |s| s.by_distance();
         /// A row a region: both strengths and the residual.
         const regions: Result<Table> = |s| s.regions();
         /// The mean positive standardised FC and sgFC, within and between networks.
@@ -75,6 +78,19 @@ bindings!(
     /// ```
     fn towards(gradients: &Gradients, reference: &Vector) -> Result<Gradients> {
         gradients.towards(reference.view())
+    }
+
+    /// The gradient that runs from sensory and motor cortex up to association cortex.
+    ///
+    /// It is whichever of the first three best sets the atlas's default network apart, and it rises towards that
+    /// network. A note tells if it is not the first, or if the atlas has no such network.
+    ///
+    /// ```rhai
+    /// let c = demo_cohort(#{ subjects: 12, regions: 30 });
+    /// gradients(c.mean_fc()).hierarchy(c.atlas)
+    /// ```
+    fn hierarchy(gradients: &Gradients, atlas: &Atlas, progress: &Progress) -> Result<Vector> {
+        gradients.hierarchy(atlas, progress)
     }
 
     /// Gradients turned to lie closest to a reference, by Procrustes.
@@ -135,6 +151,27 @@ bindings!(
 
     fn sgfc(cohort: &Cohort, options: Options<SgfcOptions>, progress: &Progress) -> Result<Sgfc> {
         cohort.sgfc(&options, progress)
+    }
+
+    /// Tests findings about sgFC against random SCs with the same number of connections at each distance.
+    ///
+    /// The statistics are the residuals' r with the map, the mean sgFC of far pairs, the R² of the fit of strength,
+    /// and each network's ratio and mean residual. Each p is small where the real SC gives more.
+    ///
+    /// ```rhai
+    /// let c = demo_cohort(#{ subjects: 12, regions: 30 });
+    /// let s = sgfc(c);
+    /// test_sgfc(s.sc, s.fc, c.atlas, gradients(s.fc).hierarchy(c.atlas), #{ n: 19 }).summary
+    /// ```
+    fn test_sgfc(
+        sc: &Sc,
+        fc: &Fc,
+        atlas: &Atlas,
+        map: &Vector,
+        options: Options<SgfcTestOptions>,
+        progress: &Progress
+    ) -> Result<NullTest> {
+        analysis::test_sgfc(sc, fc, atlas, map.view(), &options, progress)
     }
 
     /// The sgFC above the diagonal, row by row.

@@ -3,7 +3,7 @@
 use super::prelude::*;
 use crate::nulls::{
     self, Ensemble, EnsembleOptions, MergedNulls, NullNetworks, NullTest, PerturbOptions, RewireOptions,
-    Rewired, ShuffleOptions, Shuffles, Surrogates, TestOptions,
+    Rewired, ScrambleOptions, ShuffleOptions, Shuffles, Surrogates, TestOptions,
 };
 use crate::plot::{BarOptions, HistogramOptions};
 
@@ -192,6 +192,20 @@ bindings!(
 
     fn perturb(cohort: &Cohort, options: Options<PerturbOptions>) -> Result<Cohort> {
         cohort.perturb(&options)
+    }
+
+    /// A cohort with the wiring of its SCs destroyed. A finding that it gives too does not come from the wiring.
+    ///
+    /// The kind "pairs" shuffles the weights among all pairs of regions, in one way for everyone, and
+    /// "within_distance" among pairs about equally far apart. "rewired" rewires each SC and keeps its degrees.
+    /// "one_sc" gives everyone the first subject's SC.
+    ///
+    /// ```rhai
+    /// let c = demo_cohort(#{ subjects: 12, regions: 30 });
+    /// evaluate(diffusion(), scramble(c, #{ kind: "within_distance" }))
+    /// ```
+    fn scramble(cohort: &Cohort, options: Options<ScrambleOptions>, progress: &Progress) -> Result<Cohort> {
+        cohort.scramble(&options, progress)
     }
 
     /// An ensemble of cohorts in which people have each other's SC, FC or row of the participants.

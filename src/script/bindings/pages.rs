@@ -3,7 +3,7 @@
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::prelude::*;
-use crate::report::{Markup, Page, Show};
+use crate::report::{Finding, Markup, Page, Show};
 use crate::script::call::Runtime;
 use crate::text;
 
@@ -81,6 +81,22 @@ bindings!(
     /// ```
     fn verdict(page: Draft, text: &str, runtime: &Runtime) -> Draft {
         page.edit(runtime, |page| page.verdict(text))
+    }
+
+    /// Sets a paper's finding beside what this cohort and a control give, and returns those sentences.
+    ///
+    /// They say that it holds only if the effect is `seen`, and the control gives less with a `control_p` below 0.05.
+    /// The `main` finding opens the page, and any other is a paragraph. In a folder, all are rows of `findings.tsv`.
+    ///
+    /// ```rhai
+    /// page("A study").finding(#{
+    ///     claim: "FC follows SC", measure: "Their correlation", paper: 0.3, here: 0.25,
+    ///     against: "with scrambled wiring", control: 0.01, control_p: 0.002,
+    /// })
+    /// ```
+    fn finding(page: Draft, options: Options<Finding>, runtime: &Runtime) -> Result<String> {
+        page.edit(runtime, |page| page).page().finding(&options)?;
+        Ok(options.text())
     }
 
     /// Begins a section of a page.
