@@ -1,6 +1,6 @@
 //! The figures of one model of an evaluation, and of a sweep.
 
-use ndarray::{Array1, s};
+use ndarray::s;
 
 use super::labels::{networks_or, or, origin, p_value};
 use crate::analysis::{Evaluation, Sweep};

@@ -49,6 +49,7 @@ mod null_networks;
 mod null_tests;
 mod options;
 mod page;
+mod paper_controls;
 mod phenotypes;
 mod preparing;
 mod real_models;
