@@ -47,7 +47,7 @@ pub fn test_sgfc(
     let real = statistics(&sgfc(sc, fc, atlas, &options.sgfc, progress)?, map, &far)?;
 
     // What is noted of a random SC is of no concern to the user.
-    let unheard = Progress::default();
+    let unheard = progress.muted();
     let of_wiring = |sc: Sc| -> Result<Array1<f64>> {
         let found = statistics(&sgfc(&sc, fc, atlas, &options.sgfc, &unheard)?, map, &far)?;
         Ok(found.into_iter().map(|(_, value)| value).collect())

@@ -67,7 +67,7 @@ impl Cohort {
             ),
             Scrambling::Rewired => {
                 // A person's further sessions take the SC of their first.
-                let (scs, ids) = (self.rewired_scs(rng, &Progress::default())?, self.ids());
+                let (scs, ids) = (self.rewired_scs(rng, &progress.muted())?, self.ids());
                 let own = |scan: &Scan| {
                     let same = |other: &Scan| other.id == scan.id && other.session == scan.session;
                     self.scans().iter().position(same).or_else(|| ids.iter().position(|id| *id == scan.id))

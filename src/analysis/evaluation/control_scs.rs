@@ -1,22 +1,16 @@
 //! The SCs of each control.
 
 use ndarray::Array1;
-use rand::RngExt;
-use rayon::prelude::*;
 
 use crate::data::{Cohort, Relatives, Sc, Scan};
 use crate::error::ensure;
 use crate::linalg::{pair_count, pairs};
-use crate::nulls::{RewireOptions, rewire};
 use crate::options::choices;
 use crate::rng::{self, Rng};
-use crate::stats::mean;
 use crate::{Progress, Result};
 
 /// About a third of all shuffles leave nobody in place, so one of this many almost surely does.
 const SHUFFLES: usize = 30;
-/// Denser SCs stay nearly as they are, however long they are rewired.
-const DENSEST: f64 = 0.95;
 
 choices! {
     /// A way to take part of the wiring out of a cohort's SCs.
@@ -49,7 +43,9 @@ impl Control {
         let wiring = match self {
             Self::Swapped => swapped(cohort, groups, &mut rng)?,
             Self::Relabelled => relabelled(cohort, &mut rng)?,
-            Self::Rewired => rewired(cohort, &mut rng, progress)?,
+            Self::Rewired => {
+                cohort.rewired_scs(&mut rng, progress)?.into_iter().map(|sc| (sc, None)).collect()
+            }
             Self::Distance => vec![(by_distance(cohort)?, None); cohort.len()],
         };
         let mut wiring = wiring.into_iter();
@@ -81,25 +77,6 @@ fn relabelled(cohort: &Cohort, rng: &mut Rng) -> Result<Vec<Wiring>> {
         Ok((scan.sc()?.select_regions(&order)?, lengths))
     };
     cohort.scans().iter().map(relabel).collect()
-}
-
-fn rewired(cohort: &Cohort, rng: &mut Rng, progress: &Progress) -> Result<Vec<Wiring>> {
-    let scs = cohort.scs()?;
-    let density = mean(&Vec::from_iter(scs.iter().map(|sc| sc.density())));
-    ensure!(
-        density <= DENSEST,
-        data,
-        "the SCs are {:.0}% dense, and a complete or nearly complete graph cannot be rewired; threshold them first",
-        100.0 * density
-    );
-    let seeds = Vec::from_iter(scs.iter().map(|_| rng.random::<u64>()));
-    let rewire_scan = |(index, sc): (usize, &&Sc)| {
-        // Scans that share an SC go on sharing one.
-        let seed = seeds[scs.iter().position(|other| other == sc).unwrap_or(index)];
-        let rewired = rewire(sc, None, &RewireOptions { seed, ..RewireOptions::default() }, progress);
-        Ok((rewired.map_err(|error| error.about(cohort.scans()[index].label()))?.sc, None))
-    };
-    scs.par_iter().enumerate().map(rewire_scan).collect::<Vec<Result<Wiring>>>().into_iter().collect()
 }
 
 /// The k-th nearest pair of regions gets the mean of everyone's k-th largest weight, and the density is the mean
