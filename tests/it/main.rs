@@ -50,6 +50,7 @@ mod null_tests;
 mod options;
 mod page;
 mod paper_controls;
+mod paper_pages;
 mod phenotypes;
 mod preparing;
 mod real_models;
