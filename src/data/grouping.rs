@@ -1,4 +1,4 @@
-//! Which of a cohort's scans belong together.
+//! The groups of a cohort's scans: each person, or those who share a value of a column.
 
 use std::collections::HashMap;
 

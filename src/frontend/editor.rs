@@ -13,7 +13,7 @@ use reedline::{
 };
 
 use super::highlighting::highlighted;
-use super::shell;
+use super::interactive_input;
 use super::terminal::has_colour;
 use crate::Progress;
 use crate::script::Completer;
@@ -103,7 +103,7 @@ impl reedline::Highlighter for Language {
 impl reedline::Validator for Language {
     fn validate(&self, input: &str) -> ValidationResult {
         // Two empty lines submit an input as it is, so that a stray bracket is no trap.
-        if shell::is_unfinished(input) && !input.ends_with("\n\n") {
+        if interactive_input::is_unfinished(input) && !input.ends_with("\n\n") {
             ValidationResult::Incomplete
         } else {
             ValidationResult::Complete
@@ -114,8 +114,10 @@ impl reedline::Validator for Language {
 impl reedline::Completer for Language {
     fn complete(&mut self, line: &str, cursor: usize) -> CompletionResult {
         let completer = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        let found =
-            completer.as_ref().zip(line.get(..cursor)).map(|(known, input)| shell::complete(known, input));
+        let found = completer
+            .as_ref()
+            .zip(line.get(..cursor))
+            .map(|(known, input)| interactive_input::complete(known, input));
         let found = found.unwrap_or_default();
         // A description takes a line for each candidate, so many candidates go without.
         let is_few = found.candidates.len() <= 12;

@@ -7,8 +7,8 @@ use std::process::ExitCode;
 use reedline::Signal;
 
 use super::editor::{Editor, PROMPT};
+use super::interactive_input::{self, Reply, Shell};
 use super::output;
-use super::shell::{self, Reply, Shell};
 use super::terminal::{self, Terminal};
 
 struct Repl {
@@ -65,7 +65,7 @@ impl Repl {
             let mut line = Vec::new();
             let is_last = !stdin().lock().read_until(b'\n', &mut line).is_ok_and(|length| length > 0);
             input += &String::from_utf8_lossy(&line);
-            if !is_last && shell::is_unfinished(&input) {
+            if !is_last && interactive_input::is_unfinished(&input) {
                 continue;
             }
             if self.answer(&std::mem::take(&mut input)).is_break() || is_last {

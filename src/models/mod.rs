@@ -22,10 +22,10 @@ mod registration;
 mod residual;
 pub mod riemannian;
 mod saved;
-mod sc_profile;
 mod subject;
 mod training_set;
 mod tune;
+mod unlike_scs;
 mod weight_range;
 
 pub use baselines::{Direct, DirectFit, GroupMean, GroupMeanFit};

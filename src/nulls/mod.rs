@@ -12,7 +12,7 @@ mod plan;
 mod rewire;
 mod scramble;
 mod shards;
-mod shuffles;
+mod shuffled_cohorts;
 mod spins;
 mod swaps;
 mod variogram;
@@ -29,7 +29,7 @@ pub use rewire::{Preserve, RewireOptions, Rewired, rewire};
 pub(crate) use scramble::RandomWiring;
 pub use scramble::{ScrambleOptions, Scrambling};
 pub use shards::{MergedNulls, merge_nulls, null_test_in};
-pub use shuffles::{ShuffleOptions, Shuffled, Shuffles, shuffles};
+pub use shuffled_cohorts::{ShuffleOptions, Shuffled, Shuffles, shuffles};
 #[doc(hidden)]
 pub use spins::rotate_regions;
 pub use spins::{SpinMethod, SpinOptions};

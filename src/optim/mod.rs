@@ -1,12 +1,12 @@
 //! Optimisers that know no neuroscience.
 
 mod adam;
-mod argmin;
 mod assignment;
 mod perceptron;
+mod simd_argmin;
 
-pub(crate) use argmin::argmin_of_each;
 pub use assignment::cheapest_assignment;
+pub(crate) use simd_argmin::argmin_of_each;
 
 mod conjugate_gradient;
 mod nnls;

@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
+use super::curve_and_controls::{ModelStudy, opening, signed};
 use super::labels::{or, origin};
-use super::model_study::{ModelStudy, opening, signed};
 use super::page::Page;
 use crate::analysis::{ALPHA, Control, Controls};
 use crate::error::ensure;

@@ -4,8 +4,8 @@ use std::path::Path;
 
 use ndarray::Array1;
 
+use super::curve_and_controls::{ModelStudy, opening, signed};
 use super::labels::{or, origin};
-use super::model_study::{ModelStudy, opening, signed};
 use super::page::Page;
 use crate::analysis::LearningCurve;
 use crate::error::ensure;

@@ -3,6 +3,7 @@
 mod communication;
 mod comparison_plots;
 mod controls;
+mod curve_and_controls;
 mod embedding;
 mod evaluation;
 mod evaluation_plots;
@@ -17,7 +18,6 @@ mod labels;
 mod learning_curve;
 mod maps;
 mod markup;
-mod model_study;
 mod notebook;
 mod nulls;
 mod page;

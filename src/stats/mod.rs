@@ -4,7 +4,6 @@ mod combat;
 mod contrast;
 mod correlation;
 mod correlation_test;
-mod dependent;
 mod describe;
 mod dominance;
 mod exchange;
@@ -22,6 +21,7 @@ mod permutation;
 mod regression;
 mod ridge;
 mod shrinkage;
+mod steiger;
 mod two_sample;
 
 pub(crate) use combat::Combat;

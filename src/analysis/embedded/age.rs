@@ -6,9 +6,9 @@ use std::collections::BTreeMap;
 use ndarray::{Array2, ArrayView1, ArrayView2, Axis};
 use rayon::prelude::*;
 
-use super::exceedance::{DRAWS_AT_ONCE, ExceedanceTest, test_exceedances};
 use super::kinds::{network_blocks, within_hemisphere, within_network, within_or_between};
 use super::pair_coupling;
+use super::threshold_tests::{DRAWS_AT_ONCE, ExceedanceTest, test_exceedances};
 use crate::Options as _;
 use crate::data::{Atlas, Cohort, Relatives, Table, Usage};
 use crate::embedding::{EmbedOptions, embed_scans};

@@ -3,9 +3,9 @@
 mod age;
 mod contributions;
 mod coupling;
-mod exceedance;
 mod kinds;
 mod sweep;
+mod threshold_tests;
 
 pub use age::{AgeCoupling, AgeCouplingOptions, age_coupling};
 pub use contributions::{EdgeContributions, edge_contributions};

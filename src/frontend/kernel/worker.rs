@@ -10,7 +10,7 @@ use serde_json::{Value as Json, json};
 
 use super::outbox::{Outbox, Outgoing, help_data, message, status, value_data};
 use crate::Progress;
-use crate::frontend::shell::{self, Reply, Shell};
+use crate::frontend::interactive_input::{self, Reply, Shell};
 use crate::frontend::terminal::rendered;
 use crate::script::{Diagnostic, Output, Session, syntax};
 
@@ -135,7 +135,7 @@ impl Worker {
             Content::KernelInfoRequest(_) => kernel_info(),
             Content::CompleteRequest(ask) => {
                 let before = &ask.code[..offset(&ask.code, ask.cursor_pos)];
-                let found = shell::complete(&session.completer(), before);
+                let found = interactive_input::complete(&session.completer(), before);
                 json!({
                     "status": "ok",
                     "matches": Vec::from_iter(found.candidates.keys()),
@@ -150,11 +150,11 @@ impl Worker {
                 let data = help.as_ref().map_or(json!({}), help_data);
                 json!({ "status": "ok", "found": help.is_some(), "data": data, "metadata": {} })
             }
-            Content::IsCompleteRequest(ask) if shell::is_unfinished(&ask.code) => {
+            Content::IsCompleteRequest(ask) if interactive_input::is_unfinished(&ask.code) => {
                 json!({ "status": "incomplete", "indent": "    ".repeat(syntax::open_brackets(&ask.code).len()) })
             }
             Content::IsCompleteRequest(ask) => {
-                let parses = shell::code_of(&ask.code)
+                let parses = interactive_input::code_of(&ask.code)
                     .is_none_or(|code| session.parses(&session.with_semicolons(code)));
                 json!({ "status": if parses { "complete" } else { "invalid" } })
             }

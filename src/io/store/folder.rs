@@ -12,7 +12,7 @@ use std::path::{Path, PathBuf};
 
 use super::destination::{folder_error, inherit_access, require_replaceable, require_writable_folder};
 use super::lock::Lock;
-use super::{list, partial};
+use super::{partial, written_files};
 use crate::{Error, Result};
 
 const COMMITTED: &str = ".committed";
@@ -79,7 +79,7 @@ impl<'a> ResultFolder<'a> {
 
     /// Makes sure that the `draft` can take its place, and lists the files of both runs.
     fn prepare(&self, draft: &Path) -> Result<Vec<String>> {
-        let mut files = list::files_under(draft).map_err(|cause| folder_error(self.path, cause))?;
+        let mut files = written_files::files_under(draft).map_err(|cause| folder_error(self.path, cause))?;
         let earlier = self.earlier(&files)?;
         self.replaced(&files, &earlier, Some(draft))?;
         files.iter().for_each(|file| inherit_access(&draft.join(file), &self.path.join(file)));
@@ -89,10 +89,10 @@ impl<'a> ResultFolder<'a> {
         if self.adds {
             files.append(&mut obsolete);
         }
-        let name = list::name(self.kind);
+        let name = written_files::name(self.kind);
         let write_list = |folder: &Path, mut files: Vec<String>| {
             files.sort_by_key(|file| (Some(file.as_str()) == self.front, file.clone()));
-            list::write(&folder.join(&name), &files)
+            written_files::write(&folder.join(&name), &files)
         };
         write_list(draft, files)?;
         if !earlier.is_empty() {
@@ -103,9 +103,9 @@ impl<'a> ResultFolder<'a> {
 
     /// The earlier run's files that are still there.
     fn earlier(&self, files: &[String]) -> Result<BTreeSet<String>> {
-        let listed = list::read(&self.path.join(list::name(self.kind)))?;
+        let listed = written_files::read(&self.path.join(written_files::name(self.kind)))?;
         let earlier = listed.unwrap_or_else(|| (self.unlisted)(self.path, files));
-        Ok(earlier.into_iter().filter(|file| list::lies_in(self.path, file)).collect())
+        Ok(earlier.into_iter().filter(|file| written_files::lies_in(self.path, file)).collect())
     }
 
     /// The files that would go. It is an error if one of them is somebody else's, or cannot go.
@@ -125,7 +125,8 @@ impl<'a> ResultFolder<'a> {
             replaced.insert(file.clone());
         }
         replaced.iter().try_for_each(|file| require_replaceable(&self.path.join(file)))?;
-        let subfolders = files.iter().chain(&replaced).flat_map(|file| list::parents(Path::new(file)));
+        let subfolders =
+            files.iter().chain(&replaced).flat_map(|file| written_files::parents(Path::new(file)));
         for subfolder in BTreeSet::from_iter(subfolders).into_iter().map(|name| self.path.join(name)) {
             if subfolder.is_symlink() {
                 return Err(in_the_way("a link", &subfolder));
@@ -174,20 +175,22 @@ fn put_in_place(folder: &Path) -> Result<()> {
         target.parent().map_or(Ok(()), fs::create_dir_all)?;
         fs::rename(committed.join(file), target)
     };
-    for name in list::names(&committed) {
-        let new = list::read(&committed.join(&name))?.unwrap_or_default();
-        let earlier = list::read(&folder.join(&name))?.unwrap_or_default();
-        let waiting = |file: &&String| list::lies_in(&committed, file);
+    for name in written_files::names(&committed) {
+        let new = written_files::read(&committed.join(&name))?.unwrap_or_default();
+        let earlier = written_files::read(&folder.join(&name))?.unwrap_or_default();
+        let waiting = |file: &&String| written_files::lies_in(&committed, file);
         let staying: HashSet<&String> = new.iter().filter(|file| !waiting(file)).collect();
-        let going =
-            earlier.iter().rev().filter(|file| !staying.contains(file) && list::lies_in(folder, file));
+        let going = earlier
+            .iter()
+            .rev()
+            .filter(|file| !staying.contains(file) && written_files::lies_in(folder, file));
         going.map(|file| folder.join(file)).try_for_each(fs::remove_file).map_err(failed)?;
         new.iter().filter(waiting).try_for_each(move_in).map_err(failed)?;
         remove_emptied(folder, &earlier);
     }
     // What remains is the list, or a cohort that was committed without one.
     let finish = || -> io::Result<()> {
-        list::files_under(&committed)?.iter().try_for_each(move_in)?;
+        written_files::files_under(&committed)?.iter().try_for_each(move_in)?;
         fs::remove_dir_all(&committed)
     };
     finish().map_err(failed)
@@ -195,8 +198,9 @@ fn put_in_place(folder: &Path) -> Result<()> {
 
 /// Removes the subfolders that held these `files`, where they are now empty.
 fn remove_emptied(folder: &Path, files: &[String]) {
-    let subfolders = BTreeSet::from_iter(files.iter().flat_map(|file| list::parents(Path::new(file))));
-    for subfolder in subfolders.into_iter().rev().filter(|subfolder| list::leads_inward(subfolder)) {
+    let subfolders =
+        BTreeSet::from_iter(files.iter().flat_map(|file| written_files::parents(Path::new(file))));
+    for subfolder in subfolders.into_iter().rev().filter(|subfolder| written_files::leads_inward(subfolder)) {
         let _ = fs::remove_dir(folder.join(subfolder));
     }
 }

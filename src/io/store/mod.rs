@@ -5,11 +5,11 @@ mod deferred_error;
 mod destination;
 mod file;
 mod folder;
-mod list;
 mod lock;
 mod partial;
 pub(super) mod saved_cohort;
 pub(super) mod shard;
+mod written_files;
 
 pub(super) use deferred_error::write_deferring_errors;
 #[cfg(feature = "frontend")]
@@ -17,4 +17,4 @@ pub(crate) use destination::require_writable_folder;
 pub(crate) use destination::{overwrites, require_writable};
 pub use file::write_atomically;
 pub(crate) use folder::{ResultFolder, current_path};
-pub(crate) use list::{has_list, listed_files};
+pub(crate) use written_files::{has_list, listed_files};

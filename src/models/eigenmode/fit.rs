@@ -2,7 +2,7 @@
 
 use ndarray::{Array1, Array2, ArrayView1, Ix1, Ix2, s};
 
-use super::frame::Frame;
+use super::eigenvectors::Frame;
 use super::weights::{Basis, Spectrum, compose};
 use super::{Eigenmode, ModeWeights, Modes};
 use crate::data::Sc;

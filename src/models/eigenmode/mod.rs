@@ -1,8 +1,8 @@
 //! The general eigenmode form F̂ = Σₙ g(λₙ) h(uₙ) + C, and the published mappings as its settings.
 
+mod eigenvectors;
 mod figures;
 mod fit;
-mod frame;
 mod training;
 mod weights;
 

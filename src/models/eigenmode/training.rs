@@ -5,7 +5,7 @@
 
 use ndarray::{Array1, Array2, Axis, s};
 
-use super::frame::{Frame, damped_angles, facing};
+use super::eigenvectors::{Frame, damped_angles, facing};
 use super::weights::{Basis, Spectrum, best_rate, compose, correlations};
 use super::{Constant, Eigenmode, EigenmodeFit, ModeWeights, Modes, Operator};
 use crate::data::{Cohort, Fc};

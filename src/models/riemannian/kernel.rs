@@ -8,7 +8,7 @@ use ndarray::{Array2, ArrayView2, Axis};
 use pulp::{Arch, Simd, WithSimd};
 
 use super::tiles::{self, Block, LANES, Tile, Tiled, ZEROS, flat, flat_mut, upper_tiles};
-use super::{passes, plain};
+use super::{pair_loops, plain};
 use crate::data::{Fc, Sc};
 use crate::linalg::pair_count;
 use crate::{Progress, Result};
@@ -55,7 +55,7 @@ impl Modes {
         let mut map = Tiled::zeros(self.values.len(), regions);
         map.transpose_from(&self.vectors);
         for points in map.panels_mut() {
-            passes::scale_points(simd, points, &scales);
+            pair_loops::scale_points(simd, points, &scales);
         }
         map.add_gram_to(sum, scales.len());
     }
@@ -70,7 +70,7 @@ pub struct Example {
 
 impl Example {
     pub fn new(sc: &Sc, fc: &Fc, components: usize) -> Result<Self> {
-        let target = passes::pairs_of(fc.matrix(), |r| (r + 1.0) / 2.0);
+        let target = pair_loops::pairs_of(fc.matrix(), |r| (r + 1.0) / 2.0);
         Ok(Self { modes: Modes::new(sc, components)?, target })
     }
 }
@@ -148,16 +148,16 @@ impl Workspace {
             length,
             scales: Vec::with_capacity(components),
             points: Tiled::zeros(components, regions),
-            distances: passes::zeros(regions),
-            kernel: passes::zeros(regions),
+            distances: pair_loops::zeros(regions),
+            kernel: pair_loops::zeros(regions),
             mean: 0.0,
             gamma: 0.0,
         };
         Self {
             regions,
             walks: lengths.iter().map(walk).collect(),
-            is_pair: passes::pairs_of(Array2::ones((regions, regions)).view(), |one| one),
-            fused: passes::zeros(regions),
+            is_pair: pair_loops::pairs_of(Array2::ones((regions, regions)).view(), |one| one),
+            fused: pair_loops::zeros(regions),
             norms: vec![Block::default(); regions.div_ceil(LANES)],
             square: Tiled::zeros(regions, regions),
             vectors: Tiled::zeros(components, regions),
@@ -207,31 +207,39 @@ impl Workspace {
             walk.points.tiles.fill(ZEROS);
             walk.points.add_product(&modes.vectors, rotation, n, rank);
             for (points, norms) in walk.points.panels_mut().zip(&mut self.norms) {
-                *norms = passes::scale_points(simd, points, &walk.scales);
+                *norms = pair_loops::scale_points(simd, points, &walk.scales);
             }
 
             walk.distances.fill(ZEROS);
             walk.points.add_gram_to(&mut walk.distances, rank);
             let tiles = walk.distances.iter_mut().zip(&self.is_pair);
             for ((row, panel), (tile, is_pair)) in upper_tiles(self.norms.len()).zip(tiles) {
-                passes::into_distances(simd, tile, &self.norms[row], &self.norms[panel], is_pair);
+                pair_loops::into_distances(simd, tile, &self.norms[row], &self.norms[panel], is_pair);
             }
 
-            walk.mean = passes::dot(simd, &walk.distances, &self.is_pair) / pairs;
-            let variance = passes::dot(simd, &walk.distances, &walk.distances) / pairs - walk.mean.powi(2);
+            walk.mean = pair_loops::dot(simd, &walk.distances, &self.is_pair) / pairs;
+            let variance =
+                pair_loops::dot(simd, &walk.distances, &walk.distances) / pairs - walk.mean.powi(2);
             walk.gamma = if variance > 1e-6 * walk.mean.powi(2) { variance.sqrt().recip() } else { 0.0 };
             let factors = [walk.gamma as f32, weight as f32];
-            passes::add_kernel(&mut walk.kernel, &mut self.fused, &walk.distances, &self.is_pair, factors);
+            pair_loops::add_kernel(
+                &mut walk.kernel,
+                &mut self.fused,
+                &walk.distances,
+                &self.is_pair,
+                factors,
+            );
         }
     }
 
     #[inline(always)]
     fn pearson<S: Simd>(&self, simd: S, example: &Example) -> f64 {
         let (x, y, pairs) = (&self.fused, &example.target, pair_count(self.regions) as f64);
-        let (sum_x, sum_y) = (passes::dot(simd, x, &self.is_pair), passes::dot(simd, y, &self.is_pair));
-        let spread_x = passes::dot(simd, x, x) - sum_x * sum_x / pairs;
-        let spread_y = passes::dot(simd, y, y) - sum_y * sum_y / pairs;
-        (passes::dot(simd, x, y) - sum_x * sum_y / pairs) / (spread_x * spread_y).sqrt()
+        let (sum_x, sum_y) =
+            (pair_loops::dot(simd, x, &self.is_pair), pair_loops::dot(simd, y, &self.is_pair));
+        let spread_x = pair_loops::dot(simd, x, x) - sum_x * sum_x / pairs;
+        let spread_y = pair_loops::dot(simd, y, y) - sum_y * sum_y / pairs;
+        (pair_loops::dot(simd, x, y) - sum_x * sum_y / pairs) / (spread_x * spread_y).sqrt()
     }
 
     #[inline(always)]
@@ -239,15 +247,15 @@ impl Workspace {
         let count = self.walks.len();
         for (t, Walk { kernel, .. }) in self.walks.iter().enumerate() {
             for (u, other) in self.walks.iter().enumerate().skip(t) {
-                moments[[t, u]] += passes::dot(simd, kernel, &other.kernel);
+                moments[[t, u]] += pair_loops::dot(simd, kernel, &other.kernel);
                 moments[[u, t]] = moments[[t, u]];
             }
-            moments[[t, count]] += passes::dot(simd, kernel, &self.is_pair);
+            moments[[t, count]] += pair_loops::dot(simd, kernel, &self.is_pair);
             moments[[count, t]] = moments[[t, count]];
-            moments[[t, count + 1]] += passes::dot(simd, kernel, &example.target);
+            moments[[t, count + 1]] += pair_loops::dot(simd, kernel, &example.target);
         }
         moments[[count, count]] += pair_count(self.regions) as f64;
-        moments[[count, count + 1]] += passes::dot(simd, &example.target, &self.is_pair);
+        moments[[count, count + 1]] += pair_loops::dot(simd, &example.target, &self.is_pair);
     }
 
     /// See [`plain::loss_and_gradients`] for the formulas.
@@ -269,10 +277,10 @@ impl Workspace {
             self.walks.iter_mut().zip(weights).enumerate().filter(|(_, (_, w))| **w > 0.0)
         {
             let (mean, gamma, rank) = (walk.mean, walk.gamma, walk.scales.len());
-            passes::weigh(&mut walk.kernel, residual);
-            let through_gamma = gamma.powi(3) * passes::dot(simd, &walk.kernel, &walk.distances) / pairs;
+            pair_loops::weigh(&mut walk.kernel, residual);
+            let through_gamma = gamma.powi(3) * pair_loops::dot(simd, &walk.kernel, &walk.distances) / pairs;
             let factors = [-2.0 * weight * gamma, 2.0 * weight * through_gamma, mean].map(|x| x as f32);
-            passes::into_slopes(&mut walk.distances, &walk.kernel, &self.is_pair, factors);
+            pair_loops::into_slopes(&mut walk.distances, &walk.kernel, &self.is_pair, factors);
             self.square.mirror_from(&walk.distances);
 
             self.points.transpose_from(&walk.points);
@@ -281,11 +289,11 @@ impl Workspace {
             for ((pull, points), slopes) in
                 self.pull.panels_mut().zip(walk.points.panels()).zip(self.square.panels())
             {
-                passes::into_pull(simd, pull, points, slopes, &walk.scales);
+                pair_loops::into_pull(simd, pull, points, slopes, &walk.scales);
             }
             gradients[t % gradients.len()].add_product(&self.pull, &self.vectors, rank, n);
         }
-        passes::dot(simd, residual, residual)
+        pair_loops::dot(simd, residual, residual)
     }
 }
 
@@ -296,7 +304,7 @@ pub fn structure(
     n: usize,
     progress: &Progress,
 ) -> Result<Array2<f64>> {
-    let mut sum = passes::zeros(n);
+    let mut sum = pair_loops::zeros(n);
     for example in examples {
         progress.check()?;
         for &length in lengths {

@@ -5,7 +5,7 @@ mod figures;
 mod fit;
 mod kernel;
 mod objective;
-mod passes;
+mod pair_loops;
 #[doc(hidden)]
 pub mod plain;
 mod start;

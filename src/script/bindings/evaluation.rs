@@ -1,8 +1,8 @@
 //! Evaluations and sweeps.
 
-use super::benchmark::given_splits;
 use super::pages::Draft;
 use super::prelude::*;
+use super::splits_and_controls::given_splits;
 use crate::analysis::{self, EvaluateOptions, Evaluation, Sweep, TestCohort};
 use crate::nulls::MapComparison;
 use crate::plot::{BrainOptions, HeatmapOptions, LineOptions, ScatterOptions};

@@ -67,7 +67,6 @@
 //! One of Rhai's dependencies makes `a + &b` fail to compile for two `String`s anywhere in the crate: use `+=`.
 
 mod arrays;
-mod benchmark;
 mod cohort;
 mod communication;
 mod embedding;
@@ -90,6 +89,7 @@ mod phenotypes;
 mod preparing;
 mod riemannian;
 mod sites;
+mod splits_and_controls;
 mod statistics;
 mod tables;
 
@@ -105,7 +105,7 @@ pub(super) const TOPICS: &[Topic] = &[
     ("Reading files and named data", files::BINDINGS),
     ("The Riemannian model and the baselines", riemannian::BINDINGS),
     ("Evaluation", evaluation::BINDINGS),
-    ("Benchmarking any model", benchmark::BINDINGS),
+    ("Benchmarking any model", splits_and_controls::BINDINGS),
     ("Vectors and matrices", arrays::BINDINGS),
     ("Operators, masks and indexing", operators::BINDINGS),
     ("Functions of entries, and orderings", maths::BINDINGS),

@@ -1,6 +1,7 @@
 //! What a script's values are, and their conversions to and from Rust's.
 
 mod any_value;
+mod chart_series;
 mod coercions;
 mod columns;
 mod convert;
@@ -10,10 +11,10 @@ pub(super) mod json;
 mod numbers;
 mod object;
 mod script_type;
-mod series;
 mod shared_types;
 
 pub use any_value::Value;
+pub(super) use chart_series::Samples;
 pub(super) use columns::{Names, picked, rows};
 pub(super) use convert::{Entries, Fit, convert, expand_home, whole};
 pub use convert::{FromScript, IntoScript};
@@ -24,4 +25,3 @@ pub(super) use object::{
     Coercion, Inherit, Items, Object, Save, ScriptType, plain_type_name, type_name, with_article,
 };
 pub(super) use script_type::{ability, script_type};
-pub(super) use series::Samples;

@@ -1,4 +1,4 @@
-//! Tests of correlations.
+//! Steiger's comparison of two correlations, and the t test of one.
 
 use super::TTest;
 
