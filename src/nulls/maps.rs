@@ -66,8 +66,8 @@ pub fn null_maps(atlas: &Atlas, options: &NullMapOptions, progress: &Progress) -
 
 /// Random rotations of the atlas's sphere, mirrored between the hemispheres. Regions off the cortex are left out.
 pub fn spins(atlas: &Atlas, options: &SpinOptions, progress: &Progress) -> Result<NullMaps> {
-    let SpinOptions { n, method, seed, shard } = *options;
-    let spinner = Spinner::new(atlas, method, seed)?;
+    let SpinOptions { n, method, best_of, shard, .. } = *options;
+    let spinner = Spinner::new(atlas, options)?;
     match atlas.len() - spinner.regions().count() {
         0 => {}
         off => progress.tell(Note::new(
@@ -75,7 +75,14 @@ pub fn spins(atlas: &Atlas, options: &SpinOptions, progress: &Progress) -> Resul
             format!("spins leave out {off} regions that are not on the cortical sphere"),
         )),
     }
-    let plan = NullPlan::new(&format!("{method} spins"), n, shard, atlas.len(), serde_json::json!(options))?;
+    let (mut model, mut job) = (format!("{method} spins"), serde_json::json!(options));
+    if best_of > 1 {
+        model += &format!(" (each the best of {best_of})");
+    } else if let Some(job) = job.as_object_mut() {
+        // Stored shards of plain spins have no such key, and must still be of the same job.
+        job.retain(|key, _| key != "best_of");
+    }
+    let plan = NullPlan::new(&model, n, shard, atlas.len(), job)?;
     NullMaps::new(atlas, plan, || Ok(Generator::Spins(Box::new(spinner))))
 }
 

@@ -13,6 +13,7 @@ mod rewire;
 mod scramble;
 mod shards;
 mod shuffled_cohorts;
+mod spin_selection;
 mod spins;
 mod swaps;
 mod variogram;

@@ -5,6 +5,7 @@ use std::sync::OnceLock;
 use ndarray::{Array2, ArrayView1, ArrayView2, arr2};
 use rayon::prelude::*;
 
+use super::spin_selection::Selection;
 use crate::data::{Atlas, Hemisphere};
 use crate::error::ensure;
 use crate::io::Shard;
@@ -32,6 +33,9 @@ options! {
         pub n: usize = 1000,
         /// "nearest", "vasa" or "hungarian". The last two use every value once.
         pub method: SpinMethod = SpinMethod::Nearest,
+        /// Each spin is the one of this many rotations that best keeps the distances between regions. 10 corrects the
+        /// false positives on maps that are smooth through the volume, at some cost in power.
+        pub best_of: usize = 1,
         /// The random seed.
         pub seed: u64 = 0,
         /// The part to make here, as "I/N".
@@ -45,24 +49,30 @@ pub(super) struct Spinner {
     sphere: Sphere,
     method: SpinMethod,
     seed: u64,
+    selection: Option<Selection>,
     /// For each spin, the region whose value each region takes.
     sources: OnceLock<Vec<Vec<Option<u16>>>>,
 }
 
 impl PartialEq for Spinner {
     fn eq(&self, other: &Self) -> bool {
-        (&self.sphere, self.method, self.seed) == (&other.sphere, other.method, other.seed)
+        (&self.sphere, self.method, self.seed, &self.selection)
+            == (&other.sphere, other.method, other.seed, &other.selection)
     }
 }
 
 impl Spinner {
-    pub fn new(atlas: &Atlas, method: SpinMethod, seed: u64) -> Result<Self> {
-        Ok(Self { sphere: Sphere::of(atlas)?, method, seed, sources: OnceLock::new() })
+    pub fn new(atlas: &Atlas, options: &SpinOptions) -> Result<Self> {
+        let SpinOptions { method, best_of, seed, .. } = *options;
+        ensure!((1..=1000).contains(&best_of), argument, "`best_of` runs from 1 to 1,000, and is {best_of}");
+        let sphere = Sphere::of(atlas)?;
+        let selection = (best_of > 1).then(|| Selection::new(atlas, sphere.regions().collect(), best_of));
+        Ok(Self { sphere, method, seed, selection: selection.transpose()?, sources: OnceLock::new() })
     }
 
     /// The regions on the sphere.
     pub fn regions(&self) -> impl Iterator<Item = usize> {
-        self.sphere.0.iter().flat_map(|half| half.regions.iter().copied())
+        self.sphere.regions()
     }
 
     /// `map` under each of the spins `members`, which are the same in every call.
@@ -84,8 +94,15 @@ impl Spinner {
     fn draw(&self, regions: usize, members: &[usize], progress: &Progress) -> Result<Vec<Vec<Option<u16>>>> {
         let task = progress.task("spins", members.len());
         let spin = |&index: &usize| {
-            let rotation = random_rotation(&mut rng::stream(self.seed, "spins", index));
-            let sources = self.sphere.sources(regions, rotation.view(), self.method)?;
+            let mut rng = rng::stream(self.seed, "spins", index);
+            let mut candidate = || {
+                progress.check()?;
+                self.sphere.sources(regions, random_rotation(&mut rng).view(), self.method)
+            };
+            let sources = match &self.selection {
+                Some(selection) => selection.best(candidate)?,
+                None => candidate()?,
+            };
             task.step().map(|()| sources)
         };
         members.par_iter().map(spin).collect()
@@ -128,6 +145,10 @@ struct Half {
 }
 
 impl Sphere {
+    fn regions(&self) -> impl Iterator<Item = usize> {
+        self.0.iter().flat_map(|half| half.regions.iter().copied())
+    }
+
     fn of(atlas: &Atlas) -> Result<Self> {
         let mut halves = [Half::default(), Half::default()];
         let points = atlas.sphere().unwrap_or_default();

@@ -52,6 +52,8 @@ bindings!(
 
     /// Null maps by random rotations of the atlas's sphere, mirrored between the hemispheres.
     ///
+    /// They give too many false positives on maps that are smooth through the volume, and `best_of: 10` corrects that.
+    ///
     /// ```rhai
     /// spins(demo_cohort(#{ subjects: 12, regions: 30 }).atlas, #{ n: 100, method: "vasa" })
     /// ```
