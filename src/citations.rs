@@ -20,6 +20,14 @@ pub const LIU_2022: &str = "Liu Z-Q, Betzel RF, Misic B (2022). Benchmarking fun
 pub const LEVAKOV_2021: &str = "Levakov G, Faskowitz J, Avidan G, Sporns O (2021). Mapping individual differences \
     across brain network structure to function and behavior with connectome embedding. NeuroImage 242, 118469.";
 
+/// BrainSpace, and its maps of the cortex.
+pub const VOS_DE_WAEL_2020: &str = "Vos de Wael R, et al. (2020). BrainSpace: a toolbox for the analysis of \
+    macroscale gradients in neuroimaging and connectomics datasets. Communications Biology 3, 103.";
+
+/// The structural-decoupling index.
+pub const PRETI_2019: &str = "Preti MG, Van De Ville D (2019). Decoupling of brain function from structure reveals \
+    regional behavioral specialization in humans. Nature Communications 10, 4747.";
+
 /// The graph measures of the Brain Connectivity Toolbox.
 pub const RUBINOV_2010: &str = "Rubinov M, Sporns O (2010). Complex network measures of brain connectivity: uses \
     and interpretations. NeuroImage 52, 1059–1069.";

@@ -7,10 +7,10 @@
 pub use ::ndarray::{Array1, Array2};
 
 pub use crate::analysis::{
-    ControlOptions, CouplingOptions, DemoOptions, EvaluateOptions, Evaluation, GlmOptions, GroupOptions,
-    HarmoniseOptions, IccOptions, LearningCurveOptions, PhenotypeOptions, SgfcOptions, SplitOptions,
-    compare_groups, controls, coupling, demo_cohort, evaluate, glm, harmonise, icc, learning_curve,
-    predict_phenotype, sgfc, splits, sweep,
+    ControlOptions, CouplingOptions, DecouplingOptions, DemoOptions, EvaluateOptions, Evaluation, GlmOptions,
+    GroupOptions, HarmoniseOptions, IccOptions, LearningCurveOptions, PhenotypeOptions, SgfcOptions,
+    SplitOptions, compare_groups, controls, coupling, decoupling, demo_cohort, evaluate, glm, harmonise, icc,
+    learning_curve, predict_phenotype, sgfc, splits, sweep,
 };
 pub use crate::data::{Atlas, Cohort, Column, Fc, Sc, Table, TimeSeries};
 pub use crate::embedding::{EmbedOptions, GradientOptions, embed, embed_cohort, gradients};

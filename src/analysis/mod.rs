@@ -1,6 +1,7 @@
 //! Whole analyses: evaluation, sgFC, coupling, phenotypes and the demo cohort.
 
 mod coupling;
+mod decoupling;
 mod demo;
 mod evaluation;
 mod glm;
@@ -17,6 +18,7 @@ mod simulation;
 mod walk_sweep;
 
 pub use coupling::{Coupling, CouplingOptions, CouplingPairs, coupling};
+pub use decoupling::{Decoupling, DecouplingOptions, DecouplingTest, decoupling};
 pub use demo::{DemoOptions, demo_cohort};
 pub use evaluation::{
     COVARIATES_ONLY, CovariateModel, Design, EvaluateOptions, Evaluation, GROUP_MEAN, GainTest, ModelRecord,

@@ -51,6 +51,16 @@ pub(crate) fn same_labels(labels: &[String], others: &[String]) -> bool {
     matches!(align(labels, others, ""), Ok(Alignment::Same | Alignment::Reordered(_)))
 }
 
+/// For each of `labels`, its index in `others`, where the two may hold only some of each other's regions. No index is
+/// given twice, and a label that is spelt alike has the first claim.
+pub(crate) fn positions_among(labels: &[String], others: &[String]) -> Vec<Option<usize>> {
+    let mut alike: HashMap<&String, usize> = others.iter().zip(0..).collect();
+    let exact = Vec::from_iter(labels.iter().map(|label| alike.remove(label)));
+    let free = others.iter().filter_map(|other| Some((comparable(other), *alike.get(other)?)));
+    let mut free: HashMap<String, usize> = free.collect();
+    labels.iter().zip(exact).map(|(label, exact)| exact.or_else(|| free.remove(&comparable(label)))).collect()
+}
+
 /// For each of `wanted`, its index in `labels`, if the two hold the same distinct labels.
 fn permutation(labels: &[String], wanted: &[String]) -> Option<Vec<usize>> {
     let mut index: HashMap<&String, usize> = labels.iter().zip(0..).collect();
@@ -140,7 +150,8 @@ fn mismatch(labels: &[String], wanted: &[String], source: &str) -> Error {
     Error::data(message).with_help(match (family(labels), family(wanted)) {
         (Some(ours), Some(theirs)) if ours != theirs => format!(
             "these are Schaefer's {ours}-network names, and those are the {theirs}-network names: the parcels are the \
-             same, but named and ordered differently, so they cannot be matched; give a table of your own regions"
+             same, but named and ordered differently, so they cannot be matched; use the atlas with {ours} networks \
+             (`schaefer200` has 7, and `schaefer200_17` has 17)"
         ),
         _ => "use the atlas that the matrices were made with; if only the spelling differs and the order is the same, \
               set `match_names: false`"

@@ -40,7 +40,9 @@ pub(crate) use connectivity::{LARGEST_R, beyond_one};
 pub use fold_cache::Prepared;
 pub use hemisphere::Hemisphere;
 pub use history::{History, Step};
-pub(crate) use labels::{Alignment, align, is_counting, label_number, same_labels, side_and_core};
+pub(crate) use labels::{
+    Alignment, align, is_counting, label_number, positions_among, same_labels, side_and_core,
+};
 pub use prepare::{ScPreparation, ScWeights};
 pub(crate) use relatives::Relatives;
 pub(crate) use scan::clock_warnings;

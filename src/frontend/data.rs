@@ -6,7 +6,7 @@ use clap::{Args, Subcommand};
 
 use super::reading::{Reading, with_flag};
 use super::terminal::Terminal;
-use crate::io::{self, CATALOGUE, DataCache};
+use crate::io::{self, DataCache, downloadable};
 use crate::{Error, Result};
 
 #[derive(Args)]
@@ -46,18 +46,22 @@ impl Data {
             Self::List => {
                 let table = cache.list()?;
                 let (cached, megabytes) = (table.numbers("cached")?, table.numbers("megabytes")?);
-                for (row, entry) in CATALOGUE.iter().enumerate() {
-                    let kind =
-                        if entry.is_atlas() { "atlas".to_owned() } else { format!("{} ×", entry.subjects) };
+                for (row, entry) in downloadable().enumerate() {
+                    let kind = if entry.subjects == 0 {
+                        entry.kind().to_owned()
+                    } else {
+                        format!("{} ×", entry.subjects)
+                    };
+                    let regions =
+                        if entry.regions == 0 { String::new() } else { format!("{} regions", entry.regions) };
                     let state = if cached[row] > 0.0 {
                         "cached".to_owned()
                     } else {
                         format!("{:.1} MB", megabytes[row])
                     };
                     terminal.print(&format!(
-                        "{:16} {kind:>5} {:4} regions  {state:7} {}",
+                        "{:16} {kind:>5} {regions:>12}  {state:7} {}",
                         entry.name,
-                        entry.regions,
                         entry.description()
                     ));
                     terminal.print(&format!("    {}; {}", entry.credit(), entry.licence));
@@ -66,7 +70,7 @@ impl Data {
             }
             Self::Get { mut names } => {
                 if names == ["all"] {
-                    names = CATALOGUE.iter().map(|entry| entry.name.to_owned()).collect();
+                    names = downloadable().map(|entry| entry.name.to_owned()).collect();
                 }
                 for name in names {
                     let entry = cache.get(&name, terminal.progress())?;

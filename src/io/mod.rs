@@ -40,7 +40,9 @@ pub use study::check::{Check, check, check_with};
 pub(crate) use study::cohort::cohort_on;
 pub use study::cohort::{cohort, cohort_with, match_atlas};
 pub use study::confounds::{ConfoundOptions, Confounds, read_confounds};
-pub use study::named::{CATALOGUE, CatalogueEntry, DataCache, dataset};
+#[cfg(feature = "frontend")]
+pub(crate) use study::named::downloadable;
+pub use study::named::{CATALOGUE, CatalogueEntry, DataCache, dataset, reference_map};
 pub(crate) use study::predictions::{read_predictions, split_folders};
 pub(crate) use study::split_table::{ListedSplit, family_column, listed_splits};
 pub use write::{require_not_input, write_labelled, write_matrix, write_stack, write_vector};

@@ -4,6 +4,7 @@ mod communication;
 mod comparison_plots;
 mod controls;
 mod curve_and_controls;
+mod decoupling;
 mod embedding;
 mod evaluation;
 mod evaluation_plots;

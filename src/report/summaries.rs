@@ -7,9 +7,9 @@ use ndarray::{ArrayBase, Data, Ix1, Ix2};
 use super::markup::{Markup, Show};
 use super::page::Page;
 use crate::analysis::{
-    AgeCoupling, Controls, Coupling, EdgeContributions, EmbeddingCoupling, Evaluation, Glm, GroupComparison,
-    Harmonisation, Icc, IndividualEvaluation, LearningCurve, NoiseCeiling, PairCoupling, PhenotypePrediction,
-    PqSweep, Sgfc, Similarity, Spectra, Swaps, Sweep,
+    AgeCoupling, Controls, Coupling, Decoupling, EdgeContributions, EmbeddingCoupling, Evaluation, Glm,
+    GroupComparison, Harmonisation, Icc, IndividualEvaluation, LearningCurve, NoiseCeiling, PairCoupling,
+    PhenotypePrediction, PqSweep, Sgfc, Similarity, Spectra, Swaps, Sweep,
 };
 use crate::arrays::{Mask, describe_matrix, describe_vector};
 use crate::data::{Atlas, Cohort, Fc, Groups, History, Sc, Surface, Table, TimeSeries};
@@ -194,6 +194,10 @@ show_and_display!(Glm, |glm| {
     let model = format!("Linear model: {} ~ {} · {}", glm.outcomes.label, glm.formula, glm.setting());
     let lines = [model, format!("Test of {}.", glm.contrast())].into_iter().chain(glm.findings());
     lines.fold(Markup::new(), |markup, line| markup.paragraph(printable(&line)))
+});
+
+show_and_display!(Decoupling, |decoupling| {
+    decoupling.findings().into_iter().fold(Markup::new(), |markup, line| markup.paragraph(line))
 });
 
 show_and_display!(Harmonisation, |h| {

@@ -153,7 +153,8 @@ bindings!(
     }
 
     /// A value for each region of an atlas, in its order. The file's names or numbers of regions are matched to the
-    /// atlas's. The option `variable` picks a column by its name.
+    /// atlas's, and regions that it lacks are missing. Values on the vertices of the atlas's surfaces are averaged. The
+    /// option `variable` picks a column or a map by its name.
     ///
     /// ```rhai
     /// let a = demo_cohort(#{ subjects: 12, regions: 30 }).atlas;

@@ -69,6 +69,7 @@
 mod arrays;
 mod cohort;
 mod communication;
+mod decoupling;
 mod embedding;
 mod embedding_coupling;
 mod evaluation;
@@ -87,6 +88,7 @@ mod operators;
 mod pages;
 mod phenotypes;
 mod preparing;
+mod reference_maps;
 mod riemannian;
 mod sites;
 mod splits_and_controls;
@@ -116,6 +118,8 @@ pub(super) const TOPICS: &[Topic] = &[
     ("Communication and coupling", communication::BINDINGS),
     ("Graph measures", graphs::BINDINGS),
     ("Gradients and sgFC", maps::BINDINGS),
+    ("Structural decoupling", decoupling::BINDINGS),
+    ("Published maps and classes", reference_maps::BINDINGS),
     ("Null networks and tests", nulls::BINDINGS),
     ("Null maps", null_maps::BINDINGS),
     ("Node embeddings", embedding::BINDINGS),

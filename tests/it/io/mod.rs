@@ -7,6 +7,7 @@ mod fuzzing;
 mod labels;
 mod limits;
 mod lookup_tables;
+mod maps;
 mod misreads;
 mod named;
 mod omissions;

@@ -124,7 +124,9 @@ fn every_entry_loads_with_its_stated_size() {
         assert_eq!(atlas.len(), entry.regions);
         assert_says(&notes, &[entry.licence, "et al."]);
         if entry.name != "becker" {
-            assert_eq!(atlas.networks().len(), if entry.regions == 82 { 8 } else { 7 }, "{}", entry.name);
+            let networks =
+                if entry.name.ends_with("_17") { 17 } else { 7 + usize::from(entry.regions == 82) };
+            assert_eq!(atlas.networks().len(), networks, "{}", entry.name);
             assert!(atlas.sphere().is_some() && atlas.surfaces().len() >= 2);
             let sides = atlas.regions().text("hemisphere").unwrap();
             let x = atlas.regions().numbers("x").unwrap();

@@ -4,6 +4,7 @@ mod labels;
 mod maps;
 mod surfaces;
 mod table;
+mod vertex_maps;
 
 use std::path::Path;
 

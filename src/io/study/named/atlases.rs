@@ -2,11 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use super::catalogue::{CORTEX, NETWORK_SOURCE, Parcellation, SPHERE, SUBCORTEX, both_sides};
+use super::catalogue::{CORTEX, NETWORK_SOURCE, Parcellation, SPHERE, SUBCORTEX, Source, both_sides};
+use super::schaefer::{order_of_17, with_17_networks};
 use super::{CatalogueEntry, DataCache};
 use crate::data::{Atlas, Column, Hemisphere, ParcellatedSurface, Table};
 use crate::io::study::atlas::centroid;
-use crate::io::{SurfaceFiles, atlas_from_surfaces, read_surface};
+use crate::io::{SurfaceFiles, atlas_from_surfaces, read_surface, read_table};
 use crate::{Note, NoteKind, Progress, Result};
 
 /// The subcortical structures, as ENIGMA's matrices name them after `L` or `R`.
@@ -32,10 +33,13 @@ impl DataCache {
 
     /// The atlas of an entry whose files are here.
     pub(super) fn parcellation(&self, entry: &CatalogueEntry, progress: &Progress) -> Result<Atlas> {
-        let Some(parcellation) = entry.parcellation else { return Atlas::unnamed(entry.regions) };
+        let Source::Enigma(parcellation) = entry.source else { return Atlas::unnamed(entry.regions) };
         let mut atlas = self.cortex(parcellation)?;
         let name = entry.name.trim_start_matches("hcp_");
-        if !matches!(parcellation, Parcellation::Schaefer(_)) {
+        if let Some(file) = parcellation.table_of_17() {
+            atlas = with_17_networks(&atlas, &read_table(self.folder.join(file))?)?;
+        }
+        if parcellation.borrows_networks() {
             atlas = with_borrowed_networks(&atlas, &self.cortex(NETWORK_SOURCE)?)?;
             let text = "networks are approximate, by the largest overlap with Schaefer's";
             progress.tell(Note::new(NoteKind::Caveat, text).about(name));
@@ -44,6 +48,14 @@ impl DataCache {
             atlas = self.with_subcortex(&atlas)?;
         }
         Ok(atlas.named(name))
+    }
+
+    /// For each cortical region of a named atlas, its index in the annotations.
+    pub(super) fn annotation_order(&self, parcellation: Parcellation) -> Result<Vec<usize>> {
+        match parcellation.table_of_17() {
+            Some(file) => order_of_17(&read_table(self.folder.join(file))?),
+            None => Ok((0..parcellation.cortical_parcels()).collect()),
+        }
     }
 
     fn cortex(&self, parcellation: Parcellation) -> Result<Atlas> {

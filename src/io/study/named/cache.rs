@@ -10,7 +10,8 @@ use std::time::Duration;
 use sha2::{Digest, Sha256};
 use ureq::tls::{TlsConfig, TlsProvider};
 
-use super::{CATALOGUE, CatalogueEntry};
+use super::CatalogueEntry;
+use super::catalogue::downloadable;
 use crate::data::{Column, Table};
 use crate::io::write_atomically;
 use crate::{Error, ErrorKind, Progress, Result};
@@ -74,7 +75,7 @@ impl DataCache {
         }
     }
 
-    /// A row for each named data set and atlas, with its size and whether its files are here.
+    /// A row for each named data set and atlas, and one for the reference maps, with its size and whether its files are here.
     pub fn list(&self) -> Result<Table> {
         let pins = |entry: &CatalogueEntry| {
             Vec::from_iter(entry.files().iter().filter_map(|file| Pin::of(file).ok()))
@@ -84,17 +85,22 @@ impl DataCache {
         };
         let megabytes =
             |entry| (pins(entry).iter().map(|pin| pin.bytes).sum::<u64>() as f64 / 1e5).round() / 10.0;
-        let entries = || CATALOGUE.iter();
+        let entries = downloadable;
         Table::new([
             ("name", entries().map(|entry| entry.name).collect::<Column>()),
-            ("kind", entries().map(|entry| if entry.is_atlas() { "atlas" } else { "data set" }).collect()),
+            ("kind", entries().map(CatalogueEntry::kind).collect()),
             (
                 "subjects",
                 Column::Integers(
-                    entries().map(|entry| (!entry.is_atlas()).then_some(entry.subjects as i64)).collect(),
+                    entries().map(|entry| (entry.subjects > 0).then_some(entry.subjects as i64)).collect(),
                 ),
             ),
-            ("regions", entries().map(|entry| entry.regions).collect()),
+            (
+                "regions",
+                Column::Integers(
+                    entries().map(|entry| (entry.regions > 0).then_some(entry.regions as i64)).collect(),
+                ),
+            ),
             ("megabytes", entries().map(megabytes).collect()),
             ("cached", entries().map(|entry| pins(entry).iter().all(is_here)).collect()),
             ("licence", entries().map(|entry| entry.licence).collect()),
@@ -106,7 +112,12 @@ impl DataCache {
     /// Makes sure that the files of a data set or an atlas are here and intact, downloading those that are not.
     pub fn get(&self, name: &str, progress: &Progress) -> Result<&'static CatalogueEntry> {
         let entry = CatalogueEntry::find(name, "data set or atlas", |_| true)?;
-        let mut wanted = entry.files().iter().map(|file| Pin::of(file)).collect::<Result<Vec<_>>>()?;
+        self.get_files(entry.name, &entry.files(), progress).map(|()| entry)
+    }
+
+    /// The same for some of the files of the entry called `name`.
+    pub(super) fn get_files(&self, name: &str, files: &[String], progress: &Progress) -> Result<()> {
+        let mut wanted = files.iter().map(|file| Pin::of(file)).collect::<Result<Vec<_>>>()?;
         let is_intact = |pin: &Pin| {
             let path = self.folder.join(pin.file);
             path.metadata().is_ok_and(|metadata| metadata.len() == pin.bytes)
@@ -114,9 +125,9 @@ impl DataCache {
         };
         wanted.retain(|pin| !is_intact(pin));
         if wanted.is_empty() {
-            return Ok(entry);
+            return Ok(());
         }
-        let task = progress.task(&format!("downloading {}", entry.name), wanted.len());
+        let task = progress.task(&format!("downloading {name}"), wanted.len());
         for pin in wanted {
             let path = self.folder.join(pin.file);
             let state = if path.exists() { "is damaged" } else { "is not in the cache" };
@@ -125,14 +136,13 @@ impl DataCache {
                 .and_then(|bytes| write_atomically(&path, |out| out.write_all(&bytes)));
             stored.map_err(|error| {
                 error.about(format!("{} {state}", pin.file)).in_file(&path).with_help(format!(
-                    "without a network: run `connectolab data get {}` on a machine that has one, copy its cache here, \
-                     and set CONNECTOLAB_DATA to that folder",
-                    entry.name
+                    "without a network: run `connectolab data get {name}` on a machine that has one, copy its cache here, \
+                     and set CONNECTOLAB_DATA to that folder"
                 ))
             })?;
             task.step()?;
         }
-        Ok(entry)
+        Ok(())
     }
 
     /// The verified bytes. They are fetched on a thread of their own, so that a silent server cannot delay Ctrl-C.

@@ -1,6 +1,6 @@
 //! The named data sets.
 
-use super::catalogue::BECKER_FILE;
+use super::catalogue::{BECKER_FILE, Source};
 use super::{CatalogueEntry, DataCache};
 use crate::data::{Cohort, FcScale, Sc, Scan};
 use crate::io::study::atlas::read_regions;
@@ -12,12 +12,12 @@ use crate::{Note, NoteKind, Progress, Result};
 impl DataCache {
     /// A named data set. Its credit and licence come as a note.
     pub fn dataset(&self, name: &str, progress: &Progress) -> Result<Cohort> {
-        let entry = CatalogueEntry::find(name, "data set", |entry| !entry.is_atlas())?;
+        let entry = CatalogueEntry::find(name, "data set", |entry| entry.subjects > 0)?;
         self.get(entry.name, progress)?;
         progress.tell(
             Note::new(NoteKind::Remark, format!("{}; {}", entry.credit(), entry.licence)).about(entry.name),
         );
-        let Some(parcellation) = entry.parcellation else {
+        let Source::Enigma(parcellation) = entry.source else {
             let options = CohortOptions {
                 path: Some(self.folder.join(BECKER_FILE)),
                 sc_variable: Some("Ss".to_owned()),

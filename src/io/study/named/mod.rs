@@ -1,14 +1,21 @@
-//! Public data sets and atlases, by name.
+//! Public data sets, atlases and maps, by name.
 
 mod atlases;
 mod cache;
 mod catalogue;
 mod datasets;
+mod recognise;
+mod reference_maps;
+mod schaefer;
 
 use std::path::Path;
 
 pub use cache::DataCache;
+#[cfg(feature = "frontend")]
+pub(crate) use catalogue::downloadable;
 pub use catalogue::{CATALOGUE, CatalogueEntry};
+pub use reference_maps::reference_map;
+pub(crate) use schaefer::{is_schaefer_name, schaefer_resolution, whole_schaefer};
 
 use crate::data::Cohort;
 use crate::{Progress, Result};
