@@ -4,10 +4,11 @@ use connectolab::analysis::{
     DemoOptions, Retest, RetestOptions, SgfcOptions, SgfcTestOptions, demo_cohort, evaluate_individual,
     noise_ceiling, sgfc, test_sgfc,
 };
+use connectolab::analysis::{EvaluateOptions, evaluate, sweep_walks};
 use connectolab::data::{Atlas, Cohort, Fc, FcScale, Sc};
 use connectolab::embedding::{GradientOptions, Gradients, gradients};
 use connectolab::linalg::{symmetrise, upper_triangle};
-use connectolab::models::{AnyModel, Direct};
+use connectolab::models::{AnyModel, Direct, Riemannian};
 use connectolab::nulls::{PerturbOptions, Perturbation, ScrambleOptions, Scrambling};
 use connectolab::report::{Finding, Page};
 use connectolab::stats::{mean, pearson, sd};
@@ -193,4 +194,17 @@ fn a_finding_holds_only_where_the_control_does_worse() {
         assert!(!other.text().contains("holds"), "{}", other.text());
     }
     assert!(Page::new("").finding(&Finding { p: Some(2.0), ..beaten }).is_err());
+}
+
+#[test]
+fn a_sweep_of_walks_by_folds_gives_each_stage_its_own_scores() {
+    let cohort = demo(8, 20);
+    let folds = EvaluateOptions { folds: Some(3), covariates: Some(Vec::new()), ..Default::default() };
+    let model = |walks| Riemannian { walks, warm_start: true, ..Default::default() };
+    let swept = sweep_walks(&model(2), &cohort, &folds, &quiet()).unwrap().evaluation;
+    for walks in [1, 2] {
+        let alone = evaluate(&[model(walks).into()], &cohort, &folds, &quiet()).unwrap();
+        let scores = swept.scores(swept.models()[walks]).unwrap();
+        assert_all_close(&scores, &alone.scores("riemannian").unwrap(), 1e-9);
+    }
 }

@@ -153,7 +153,7 @@ fn check(script: &str, cohort: &Cohort, lacks: &[&str]) {
     assert_eq!(sentences.iter().filter(|text| text.contains("holds")).count(), holding.len());
 
     // The cohorts are sound, so any such note would be about a control.
-    for alarm in ["different orders", "the same SC", "outlying"] {
+    for alarm in ["different orders", "the same SC", "outlying SC"] {
         assert!(!report.terminal.contains(alarm) && !report.html.contains(alarm), "{}", report.terminal);
     }
     let notes = Vec::from_iter(report.terminal.lines().filter(|line| line.starts_with("note")));

@@ -217,7 +217,7 @@ impl Plan {
     /// Runs every task.
     pub fn run(&self, progress: &Progress) -> Result<Evaluation> {
         let (started, progress) = (std::time::Instant::now(), &progress.scoped());
-        let outcomes = self.run_tasks(Shard::ALL, progress)?.into_iter().flatten().collect();
+        let outcomes = by_model(self.run_tasks(Shard::ALL, progress)?, self.design.splits.len());
         let mut evaluation = Evaluation::new(self.design.clone(), outcomes, progress)?;
         evaluation.add_notes(self.notes.notes().chain(&progress.notes()));
         evaluation.elapsed = Some(started.elapsed());
@@ -364,6 +364,17 @@ impl Plan {
             }
         }
     }
+}
+
+/// The tasks' outcomes by model, and then by split. A task with stages has one split's outcome for several models.
+fn by_model(tasks: Vec<Vec<Outcome>>, splits: usize) -> Vec<Outcome> {
+    let mut placed = Vec::new();
+    for (task, stages) in tasks.into_iter().enumerate() {
+        let places = (0..).map(|stage: usize| (task / splits, stage, task % splits));
+        placed.extend(places.zip(stages));
+    }
+    placed.sort_by_key(|(place, _)| *place);
+    placed.into_iter().map(|(_, outcome)| outcome).collect()
 }
 
 /// What fits the covariates-only row, and its record.
