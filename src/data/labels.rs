@@ -34,7 +34,12 @@ pub(crate) fn align(labels: &[String], wanted: &[String], source: &str) -> Resul
         return Ok(Alignment::Same);
     }
     let comparable = |labels: &[String]| Vec::from_iter(labels.iter().map(|label| comparable(label)));
-    match permutation(labels, wanted).or_else(|| permutation(&comparable(labels), &comparable(wanted))) {
+    let alike = |labels: &[String], wanted: &[String]| permutation(&comparable(labels), &comparable(wanted));
+    let order = permutation(labels, wanted)
+        .or_else(|| alike(labels, wanted))
+        .or_else(|| alike(&without_atlas(labels)?, wanted))
+        .or_else(|| alike(labels, &without_atlas(wanted)?));
+    match order {
         Some(order) if order.is_sorted() => Ok(Alignment::Same),
         Some(order) => Ok(Alignment::Reordered(order)),
         None if labels.len() == wanted.len()
@@ -44,6 +49,14 @@ pub(crate) fn align(labels: &[String], wanted: &[String], source: &str) -> Resul
         }
         None => Err(mismatch(labels, wanted, source)),
     }
+}
+
+/// The labels without the name of their atlas, if all begin with one, as CONN's do: `atlas.FP r`.
+fn without_atlas(labels: &[String]) -> Option<Vec<String>> {
+    let atlas = labels.first()?.split_once('.')?.0;
+    let is_name = atlas.starts_with(char::is_alphabetic) && side_and_core(atlas).0.is_none();
+    let rest = |label: &String| Some(label.strip_prefix(atlas)?.strip_prefix('.')?.to_owned());
+    is_name.then(|| labels.iter().map(rest).collect()).flatten()
 }
 
 /// Whether the two lists label the same regions, in any order.

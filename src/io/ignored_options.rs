@@ -75,8 +75,8 @@ impl Applicability {
             ),
             (&["asymmetry"], is_connectivity, "on SC, FC and fibre lengths"),
             (&["negative"], reads(&[Modality::Sc, Modality::Lengths]), "on SC and fibre lengths"),
-            (&["missing"], !modalities.is_empty(), "on SC, FC, fibre lengths and time series"),
-            (&["scale"], reads(&[Modality::Fc]), "on FC that is read from a file"),
+            (&["missing", "rows"], !modalities.is_empty(), "on SC, FC, fibre lengths and time series"),
+            (&["scale", "z_factor"], reads(&[Modality::Fc]), "on FC that is read from a file"),
             (&["time_axis", "tr"], reads(&[Modality::Timeseries]), "on time series"),
         ];
         let unmet = rules.into_iter().filter(|(_, acts, _)| !acts);

@@ -181,6 +181,8 @@ macro_rules! with_reading_options {
                 pub missing: MissingValues = MissingValues::Error,
                 /// The unit of FC, "r" or "z". If absent, Fisher z where values pass 1.
                 pub scale: Option<FcScale> = None,
+                /// For FC that is stored as z statistics, the factor by which they exceed Fisher z.
+                pub z_factor: Option<f64> = None,
                 /// The axis of a time series along which time runs: "first" (rows) or "last".
                 pub time_axis: Option<AxisEnd> = None,
                 /// The seconds between volumes of a time series.
@@ -195,10 +197,17 @@ with_reading_options! {
     pub struct ReadOptions {
         /// The sheet of a workbook that has several.
         pub sheet: Option<String> = None,
+        /// The rows and columns that are regions, counted from 0, such as "0-47,49-98".
+        pub rows: Option<String> = None,
     }
 }
 
 impl ReadOptions {
+    /// The unit of FC, if these options say it.
+    pub(super) fn fc_scale(&self) -> Option<FcScale> {
+        self.scale.or(self.z_factor.map(|_| FcScale::Z))
+    }
+
     /// The options for reading the same file as a table.
     pub(super) fn for_table(&self) -> TableOptions {
         TableOptions {
@@ -245,6 +254,10 @@ with_reading_options! {
         pub lengths_variable: Option<String> = None,
         /// The variable that holds time series.
         pub timeseries_variable: Option<String> = None,
+        /// The rows of the stored SC and lengths that are regions, counted from 0, such as "0-47,49-98"; or "all".
+        pub sc_rows: Option<String> = None,
+        /// The same for FC, and for the regions of time series.
+        pub fc_rows: Option<String> = None,
         /// The column of the participants that holds their IDs. Detected if absent.
         pub id_column: Option<String> = None,
         /// The sheet that holds the participants, where their workbook has several.
@@ -337,6 +350,7 @@ impl CohortOptions {
     pub(super) fn reading(&self) -> ReadOptions {
         ReadOptions {
             sheet: None,
+            rows: None,
             variable: self.variable.clone(),
             header: self.header,
             index: self.index,
@@ -349,6 +363,7 @@ impl CohortOptions {
             negative: self.negative,
             missing: self.missing,
             scale: self.scale,
+            z_factor: self.z_factor,
             time_axis: self.time_axis,
             tr: self.tr,
         }

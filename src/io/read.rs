@@ -120,10 +120,11 @@ pub fn read_fc(path: impl AsRef<Path>) -> Result<Fc> {
 /// [`read_fc`] with options and notes.
 pub fn read_fc_with(path: impl AsRef<Path>, options: &ReadOptions, progress: &Progress) -> Result<Fc> {
     read_one(path.as_ref(), Some(Modality::Fc), options, progress, |variable, ArrayFile { notes, .. }| {
-        let matrix = RegionMatrix::connectivity(variable, options, notes)?;
+        let mut matrix = RegionMatrix::connectivity(variable, options, notes)?;
+        matrix.divide_by(options.z_factor)?;
         notes.extend(unmatched(&matrix));
-        let evidence = ScaleEvidence::of(matrix.values.view(), matrix.diagonal, options.scale, notes)?;
-        let scale = evidence.scale(options.scale, notes);
+        let evidence = ScaleEvidence::of(matrix.values.view(), matrix.diagonal, options.fc_scale(), notes)?;
+        let scale = evidence.scale(options.fc_scale(), notes);
         Fc::new(matrix.into_complete(true, notes), scale)
     })
 }

@@ -64,6 +64,12 @@ impl Variable {
         Self::deferred(name, values.shape().to_vec(), move |axis| split(values.into_dyn(), axis))
     }
 
+    /// Matrices of one shape that are in memory already.
+    pub fn list(name: &str, matrices: Vec<Array2<f64>>) -> Self {
+        let (rows, columns) = matrices.first().map_or((0, 0), Array2::dim);
+        Self { is_list: true, ..Self::deferred(name, vec![matrices.len(), rows, columns], |_| Ok(matrices)) }
+    }
+
     /// The values as one matrix. A vector is one row.
     pub fn into_matrix(self) -> Result<Array2<f64>> {
         let axis = match self.shape[..] {

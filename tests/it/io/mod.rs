@@ -15,6 +15,7 @@ mod qsirecon_xcp_d;
 mod saving;
 mod smaller_formats;
 mod text;
+mod tool_folders;
 
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};

@@ -10,6 +10,7 @@ use crate::io::formats::{self, Format};
 use crate::io::limits::shape_text;
 use crate::io::names::{counted, listed};
 use crate::io::study::find::guess_modality::{FileKind, could_connect};
+use crate::io::study::pipelines;
 use crate::io::{CohortOptions, TableOptions};
 use crate::{Progress, Result};
 
@@ -55,6 +56,7 @@ pub(super) fn check(path: &Path, options: &CohortOptions, progress: &Progress) -
         contents.variables.iter().any(|variable| could_connect(variable) || variable.column_names.is_none())
     };
     if !numbers.as_ref().is_ok_and(is_matrix)
+        && pipelines::outputs_of_lone_file(path, options).is_none()
         && let Ok(table) = formats::open_table(path, &as_table, &mut notes)
         // A damaged matrix reads as a table without a header, or as one with its regions' names on both sides.
         && !table.has("column_1")
@@ -77,9 +79,10 @@ fn check_arrays(
     progress: &Progress,
 ) -> Result<Check> {
     let inventory = (contents.variables.len() > 1).then(|| format!("Arrays: {}", contents.list()));
-    let mut check = match FileKind::of(path, &mut contents, options)? {
-        FileKind::Named | FileKind::One(_) => check_cohort(options, false, progress)?,
-        FileKind::Numbers(variable) => plain_numbers(*variable, contents.notes)?,
+    let is_of_tool = pipelines::outputs_of_lone_file(path, options).is_some();
+    let mut check = match (!is_of_tool).then(|| FileKind::of(path, &mut contents, options)).transpose()? {
+        None | Some(FileKind::Named | FileKind::One(_)) => check_cohort(options, false, progress)?,
+        Some(FileKind::Numbers(variable)) => plain_numbers(*variable, contents.notes)?,
     };
     check.summary.splice(0..0, inventory);
     Ok(check)

@@ -10,7 +10,6 @@ use super::pair::pair;
 use super::runs::average_runs;
 use crate::data::{Alignment, Atlas, Cohort, FcScale, Table, is_counting, label_number};
 use crate::io::formats::array_file::Notes;
-use crate::io::formats::bytes::read_bytes;
 use crate::io::formats::modality::Modality;
 use crate::io::formats::region_table::{from_names, from_own_table};
 use crate::io::limits::require_values;
@@ -28,7 +27,7 @@ use crate::io::study::load::measurements::{
 use crate::io::study::load::participants::Participants;
 use crate::io::study::load::stack::{LoadContext, compare_stacks};
 use crate::io::study::matrix::fc_scale::ScaleEvidence;
-use crate::io::{CohortOptions, InvalidSubjects, Runs, formats};
+use crate::io::{CohortOptions, InvalidSubjects, Runs};
 use crate::{Error, Note, NoteKind, Progress, Result};
 
 /// `given` stands in for the option `atlas`.
@@ -57,14 +56,9 @@ pub(crate) fn from_files(
     let sizes = loaders.iter().flatten().next().map_or(&[][..], |loader| &loader.region_counts);
     let named = options.atlas.as_ref().map(|name| atlas_of(name, options, sizes, progress)).transpose()?;
     let regions = layout.regions.map(|path| regions_of(&path, options, sizes, progress)).transpose()?;
-    let centres =
-        |path| read_bytes(path).and_then(formats::tvb::regions).map_err(|error| error.in_file(path));
-    let table = layout.centres.as_deref().map(centres).transpose()?;
-    let table = table.or_else(|| loaders.iter().flatten().find_map(|loader| loader.regions.clone()));
+    let table = loaders.iter().flatten().find_map(|loader| loader.regions.clone());
     let own = table.filter(|_| regions.is_none()).and_then(|table| own_atlas(&table, options, diagnostics));
     let named = given.cloned().or(named);
-    // A list of centres gives the order of the matrices beside it, as a table of regions does.
-    let regions = regions.or(own.clone().filter(|_| layout.centres.is_some()));
 
     let size = regions.as_ref().or(own.as_ref()).or(named.as_ref()).map(Atlas::len);
     let given_scale = options.scale.or(loaders[Modality::Fc as usize].as_ref().and_then(Loader::scale));

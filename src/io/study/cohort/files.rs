@@ -6,6 +6,7 @@ use crate::io::CohortOptions;
 use crate::io::store::saved_cohort;
 use crate::io::study::diagnostics::Diagnostics;
 use crate::io::study::find::locate::{Source, locate, names_files};
+use crate::io::study::pipelines;
 
 /// The files that the options lead to. There are none if they lead to no cohort.
 pub(crate) fn files(options: &CohortOptions) -> Vec<PathBuf> {
@@ -19,5 +20,7 @@ pub(crate) fn files(options: &CohortOptions) -> Vec<PathBuf> {
         Source::Stack(file) | Source::Shared(file) => vec![file],
         Source::Files(files) => files.into_iter().map(|output| output.file.path).collect(),
     });
-    measurements.chain(layout.participants).chain(layout.regions).chain(layout.centres).collect()
+    let with_companions =
+        measurements.flat_map(|file| pipelines::companions(&file).into_iter().chain([file]));
+    with_companions.chain(layout.participants).chain(layout.regions).collect()
 }

@@ -16,6 +16,9 @@ pub(crate) fn reading_step(options: &CohortOptions) -> Option<Step> {
         (*unpaired == Unpaired::Drop).then(|| "Subjects with incomplete data were left out.".to_owned()),
         (*asymmetry != Asymmetry::Error)
             .then(|| format!("Asymmetric matrices were made symmetric by the rule \"{asymmetry}\".")),
+        options.sc_rows.as_ref().map(|rows| format!("Of the stored SC, these rows were used: {rows}.")),
+        options.fc_rows.as_ref().map(|rows| format!("Of the stored FC, these rows were used: {rows}.")),
+        options.z_factor.map(|factor| format!("The z statistics were divided by {factor} to give Fisher z.")),
         match negative {
             NegativeWeights::Error => None,
             NegativeWeights::Zero => Some("Negative SC weights were set to zero.".to_owned()),

@@ -29,6 +29,12 @@ pub(crate) fn in_whole_cohort(options: &CohortOptions) -> Vec<Note> {
 /// The notes for a cohort that is read from the files of `layout`.
 pub(crate) fn in_layout(layout: &Layout, options: &CohortOptions) -> Vec<Note> {
     let mut notes = [in_tables(layout, options), in_matrices(layout, options)].concat();
+    let [sc, fc, lengths, timeseries] = &layout.sources;
+    for (name, sources) in [("sc_rows", [sc, lengths]), ("fc_rows", [fc, timeseries])] {
+        if sources.iter().all(|source| source.is_none()) {
+            notes.extend(ignored_if_set(options, &[name], "the cohort has no such matrices"));
+        }
+    }
     let sources = || layout.sources.iter().flatten();
     if sources().all(|source| matches!(source, Source::Files(_))) {
         notes.extend(ignored_if_set(

@@ -157,8 +157,7 @@ pub(crate) fn modality_of(path: &Path) -> Option<Modality> {
     const MATRICES: [&str; 6] = ["relmat", "connectome", "connectivity", "conmat", "connmatrix", "conndata"];
     let (name, (extension, _), entities) = (file_name(path).to_lowercase(), extension(path), entities(path));
     let is_readable = ["tsv", "csv", "txt", "npy", "npz", "mat", "graphml"].contains(&extension.as_str())
-        || [".pconn.nii", ".ptseries.nii"].iter().any(|ending| name.ends_with(ending))
-        || ["fdt_network_matrix", "fdt_network_matrix_lengths"].contains(&name.as_str());
+        || [".pconn.nii", ".ptseries.nii"].iter().any(|ending| name.ends_with(ending));
     let is_other = ["confounds", "motion", "outliers", "coverage", "mixing", "events", "design"]
         .iter()
         .any(|word| name.contains(word));

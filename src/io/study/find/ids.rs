@@ -56,11 +56,21 @@ pub(crate) fn entities(path: &Path) -> BTreeMap<String, String> {
         .map(file_name)
         .filter(|name| name.starts_with("sub-") || name.starts_with("ses-"));
     let parts: Vec<String> = Vec::from_iter(folders).into_iter().rev().chain([stem(path)]).collect();
-    let pairs = parts.iter().flat_map(|part| part.split('_')).filter_map(|pair| pair.split_once('-'));
-    pairs
-        .filter(|(key, value)| !key.is_empty() && !value.is_empty())
-        .map(|(key, value)| (key.to_lowercase(), value.to_owned()))
-        .collect()
+    parts.iter().flat_map(|part| entities_in(part)).collect()
+}
+
+/// The entities in one name without its extension.
+pub(crate) fn entities_in(name: &str) -> BTreeMap<String, String> {
+    let pairs = name.split('_').filter_map(|pair| pair.split_once('-'));
+    let entity = |(key, value): (&str, &str)| {
+        // Some tools add their own words after a full stop: `sub-01.tt.gz`.
+        let is_end = |&(at, _): &(usize, &str)| {
+            ["sub", "ses"].contains(&key) && value[at + 1..].starts_with(char::is_alphabetic)
+        };
+        let end = value.match_indices('.').find(is_end).map_or(value.len(), |(at, _)| at);
+        (key.to_lowercase(), value[..end].to_owned())
+    };
+    pairs.map(entity).filter(|(key, value)| !key.is_empty() && !value.is_empty()).collect()
 }
 
 /// Gives each file its ID: what stood for `{id}`; or one of the `known` people, where the name holds one; or

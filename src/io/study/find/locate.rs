@@ -38,8 +38,6 @@ pub(crate) struct Layout {
     pub sources: [Option<Source>; 4],
     pub participants: Option<PathBuf>,
     pub regions: Option<PathBuf>,
-    /// The Virtual Brain's list of regions, which lies beside its `weights.txt`.
-    pub centres: Option<PathBuf>,
     /// By modality, whether only the files' names tell what they hold.
     pub guessed: [bool; 4],
     /// By modality, whether a search found the files.
@@ -68,11 +66,7 @@ impl Layout {
         options: &CohortOptions,
         diagnostics: &mut Diagnostics,
     ) -> Result<()> {
-        let is_named = Modality::ALL.into_iter().any(|modality| options.variable_of(modality).is_some());
-        let outputs = pipelines::outputs(file, options).filter(|_| !is_named && options.variable.is_none());
-        if let Some(outputs) =
-            outputs.filter(|all| all.iter().any(|own| own.is_stack || own.variable.is_some()))
-        {
+        if let Some(outputs) = pipelines::outputs_of_lone_file(file, options) {
             self.sources = Default::default();
             self.take_found(outputs);
             return Ok(());
@@ -151,7 +145,8 @@ impl Layout {
             let mut own = Vec::from_iter(found.extract_if(.., |output| output.modality == modality));
             let Some(is_guessed) = own.first().map(|output| output.pipeline.is_none()) else { continue };
             if let [only] = &mut own[..] {
-                only.is_stack |= is_guessed && only.entity("sub").is_none();
+                let is_anyones = only.entity("sub").is_none() && only.file.captures[0].is_none();
+                only.is_stack |= is_anyones && only.variable.is_none();
             }
             let at = modality as usize;
             (self.guessed[at], self.searched[at]) = (is_guessed, true);
@@ -295,12 +290,6 @@ pub(crate) fn locate(options: &CohortOptions, diagnostics: &mut Diagnostics) -> 
     }
     layout.choose_files(options, diagnostics)?;
     layout.share_files(options);
-    if let Some(Source::Stack(weights)) = &layout.sources[Modality::Sc as usize]
-        && file_name(weights) == "weights.txt"
-    {
-        let beside = ["centres.txt", "centers.txt"].map(|name| weights.with_file_name(name));
-        layout.centres = beside.into_iter().find(|path| is_there(path));
-    }
     Ok(layout)
 }
 

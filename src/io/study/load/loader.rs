@@ -3,14 +3,15 @@
 use std::collections::{BTreeSet, HashSet};
 use std::path::{Path, PathBuf};
 
-use ndarray::Array2;
+use ndarray::{Array1, Array2};
 use rayon::prelude::*;
 
 use super::label_lists::{centres, region_labels, unused_labels};
 use super::measurements::Measurement;
+use super::netmats;
 use super::participants::{number_repeats, repeats, without};
 use super::stack::{LoadContext, Stack};
-use crate::data::{FcScale, Table};
+use crate::data::{FcScale, MAX_REGIONS, Table};
 use crate::io::formats::array_file::{ArrayFile, Notes, Variable};
 use crate::io::formats::modality::Modality;
 use crate::io::names::some_of;
@@ -21,7 +22,8 @@ use crate::io::study::find::ids::{ScanKey, entities, identify};
 use crate::io::study::find::locate::Source;
 use crate::io::study::find::omissions::{is_wanted, without_session};
 use crate::io::study::matrix::repair::RegionMatrix;
-use crate::io::study::matrix::triangle::regions_of;
+use crate::io::study::matrix::rows::chosen_rows;
+use crate::io::study::matrix::triangle::{Folding, regions_of};
 use crate::io::study::pipelines::{self, output::Output};
 use crate::io::{CohortOptions, DuplicateIds, ReadOptions};
 use crate::{Error, Note, NoteKind, Progress, Result};
@@ -54,8 +56,13 @@ impl<'a> Loader<'a> {
         known: &HashSet<&str>,
     ) -> Result<Option<Self>> {
         let own = options.variable_of(modality);
-        let reading =
-            ReadOptions { variable: own.or(options.variable.as_ref()).cloned(), ..options.reading() };
+        let rows = if matches!(modality, Modality::Sc | Modality::Lengths) {
+            &options.sc_rows
+        } else {
+            &options.fc_rows
+        };
+        let variable = own.or(options.variable.as_ref()).cloned();
+        let reading = ReadOptions { variable, rows: rows.clone(), ..options.reading() };
         let reading = match &source {
             Source::Stack(path) | Source::Shared(path) => pipelines::reading(path, modality, reading),
             Source::Files(_) => reading,
@@ -86,7 +93,11 @@ impl<'a> Loader<'a> {
                 return Ok(None);
             }
             Source::Stack(path) | Source::Shared(path) => {
-                let (variable, mut contents) = open_variable(modality, &path, &reading)?;
+                let (mut variable, mut contents) = open_variable(modality, &path, &reading)?;
+                if modality != Modality::Timeseries {
+                    variable =
+                        netmats::unfolded(variable, &mut contents).map_err(|error| error.in_file(&path))?;
+                }
                 // Vectorised triangles double as they unfold.
                 let size = variable
                     .shape
@@ -98,7 +109,13 @@ impl<'a> Loader<'a> {
                 (Storage::Stack(path, Box::new((variable, contents))), size, shape, regions)
             }
         };
+        let chosen = rows
+            .as_ref()
+            .filter(|list| *list != "all")
+            .map(|list| chosen_rows(list, MAX_REGIONS))
+            .transpose()?;
         let region_counts = match shape[..] {
+            _ if chosen.is_some() => chosen.iter().map(Vec::len).collect(),
             [.., rows, columns] | [rows, columns, _] if rows == columns => vec![rows],
             _ if modality == Modality::Timeseries => shape,
             _ => shape.into_iter().filter_map(regions_of).collect(),
@@ -109,8 +126,8 @@ impl<'a> Loader<'a> {
     /// The unit of FC, if the options or the tool that wrote the files say it.
     pub fn scale(&self) -> Option<FcScale> {
         match &self.storage {
-            Storage::Files(files) => reading_of(files.first()?, &self.reading).scale,
-            Storage::Stack(..) => self.reading.scale,
+            Storage::Files(files) => reading_of(files.first()?, &self.reading).fc_scale(),
+            Storage::Stack(..) => self.reading.fc_scale(),
         }
     }
 
@@ -131,6 +148,7 @@ impl<'a> Loader<'a> {
         let outcomes: Vec<Result<(Measurement, Notes)>> = match storage {
             Storage::Files(files) => {
                 let files = distinct_files(files, options, diagnostics);
+                let reading = with_one_folding(modality, &files, reading.clone())?;
                 let task = progress.task(&label, files.len());
                 let read = |output: Output| {
                     let reading = reading_of(&output, &reading);
@@ -155,7 +173,10 @@ impl<'a> Loader<'a> {
         };
         let mut items = Vec::new();
         for outcome in outcomes {
-            let (item, notes) = outcome?;
+            let (mut item, notes) = outcome?;
+            if let (Ok(matrix), Modality::Fc) = (&mut item.matrix, modality) {
+                matrix.divide_by(reading.z_factor)?;
+            }
             notes
                 .into_iter()
                 .for_each(|note| diagnostics.note_about(&item.key.label(), note.about(modality.label())));
@@ -163,6 +184,33 @@ impl<'a> Loader<'a> {
         }
         Ok(items)
     }
+}
+
+/// Where each file holds a vectorised triangle, the options with the order that their mean shows. One subject's
+/// matrix may be too noisy to show it, and no two subjects may be folded differently.
+fn with_one_folding(modality: Modality, files: &[Output], reading: ReadOptions) -> Result<ReadOptions> {
+    /// So many subjects show the order as well as more would.
+    const ENOUGH: usize = 200;
+    let open =
+        |output: &Output| Some(open_variable(modality, output.path(), &reading_of(output, &reading)).ok()?.0);
+    let first = || files.iter().take(3).find_map(|output| Some((output, open(output)?)));
+    let Some((first, variable)) = (modality != Modality::Timeseries).then(first).flatten() else {
+        return Ok(reading);
+    };
+    let length = variable.shape.iter().product();
+    if variable.is_substantial() || regions_of(length).is_none() {
+        return Ok(reading);
+    }
+    let vector = |output| Some(Array1::from_iter(open(output)?.into_matrix().ok()?));
+    let mut vectors: Vec<Array1<f64>> = files.par_iter().take(ENOUGH).filter_map(vector).collect();
+    vectors.retain(|vector| vector.len() == length);
+    if vectors.is_empty() {
+        return Ok(reading);
+    }
+    let mean =
+        vectors.iter().fold(Array1::<f64>::zeros(length), |sum, vector| sum + vector) / vectors.len() as f64;
+    let folding = Folding::detect(mean.view(), &reading_of(first, &reading), &mut Notes::new());
+    Ok(folding.map_err(|error| error.about(modality.label()).in_file(first.path()))?.imposed_on(reading))
 }
 
 /// The options for reading one output.

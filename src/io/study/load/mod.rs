@@ -3,5 +3,6 @@
 mod label_lists;
 pub(crate) mod loader;
 pub(crate) mod measurements;
+mod netmats;
 pub(crate) mod participants;
 pub(crate) mod stack;

@@ -84,7 +84,7 @@ impl ScaleEvidence {
             notes.push(Note::warning(
                 NoteKind::Suspect,
                 "over 2% of the values pass 3, which as Fisher z is r = 0.995; they may be scaled z statistics, \
-                 as from FSLNets and UK Biobank, which must be divided by their factor first",
+                 as from FSLNets and UK Biobank, whose factor the option `z_factor` divides out",
             ));
         }
         Ok(Self {

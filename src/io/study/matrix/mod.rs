@@ -2,5 +2,6 @@
 
 pub(crate) mod fc_scale;
 pub(crate) mod repair;
+pub(crate) mod rows;
 pub(crate) mod time_series;
 pub(crate) mod triangle;

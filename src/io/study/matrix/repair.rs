@@ -6,6 +6,7 @@ use std::sync::Arc;
 use ndarray::{Array2, Axis};
 
 use super::fc_scale::Diagonal;
+use super::rows::{chosen_rows, names_of};
 use super::triangle::{Folding, regions_of};
 use crate::data::{Alignment, Sc, align, is_counting};
 use crate::error::ensure;
@@ -53,7 +54,7 @@ impl RegionMatrix {
     /// Makes a matrix square, finite and symmetric, with a zero diagonal.
     pub fn undirected(
         mut values: Array2<f64>,
-        names: AxisNames,
+        mut names: AxisNames,
         options: &ReadOptions,
         notes: &mut Notes,
     ) -> Result<Self> {
@@ -75,6 +76,12 @@ impl RegionMatrix {
                 Error::data(format!("the matrix is {n} × {columns}, and must be square")).with_help(help)
             );
         }
+        if let Some(list) = &options.rows {
+            let rows = chosen_rows(list, n)?;
+            values = Array2::from_shape_fn((rows.len(), rows.len()), |(i, j)| values[[rows[i], rows[j]]]);
+            names = (names_of(&rows, names.0), names_of(&rows, names.1));
+        }
+        let n = values.nrows();
         ensure!(n >= 2, data, "the matrix needs at least 2 regions, and has {n}");
         let names = match names {
             (Some(rows), Some(columns)) => Some(match align(&columns, &rows, "the first column") {
@@ -204,6 +211,15 @@ impl RegionMatrix {
         for (i, j) in pairs(n) {
             let merged = merge(self.values[[i, j]], self.values[[j, i]]);
             (self.values[[i, j]], self.values[[j, i]]) = (merged, merged);
+        }
+        Ok(())
+    }
+
+    /// Turns z statistics into Fisher z, if their `factor` is given.
+    pub fn divide_by(&mut self, factor: Option<f64>) -> Result<()> {
+        if let Some(factor) = factor {
+            ensure!(factor > 0.0 && factor.is_finite(), argument, "`z_factor` must be a positive number");
+            self.values /= factor;
         }
         Ok(())
     }

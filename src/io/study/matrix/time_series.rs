@@ -5,6 +5,7 @@ use std::sync::Arc;
 use ndarray::Array2;
 
 use super::repair::{AxisNames, MISSING_HELP, RegionMatrix};
+use super::rows::{chosen_rows, names_of};
 use crate::data::{MAX_REGIONS, clock_warnings, is_counting};
 use crate::error::ensure;
 use crate::io::formats::array_file::Notes;
@@ -21,7 +22,7 @@ impl RegionMatrix {
         options: &ReadOptions,
         notes: &mut Notes,
     ) -> Result<Self> {
-        let (values, names) = match time_axis {
+        let (mut values, mut names) = match time_axis {
             AxisEnd::First => (values, names.1),
             AxisEnd::Last => (values.t().as_standard_layout().into_owned(), names.0),
         };
@@ -31,6 +32,11 @@ impl RegionMatrix {
             "the time series has {} regions; the limit is {MAX_REGIONS}",
             values.ncols()
         );
+        if let Some(list) = &options.rows {
+            let regions = chosen_rows(list, values.ncols())?;
+            values = Array2::from_shape_fn((values.nrows(), regions.len()), |(i, j)| values[[i, regions[j]]]);
+            names = names_of(&regions, names);
+        }
         ensure!(
             values.nrows() >= 3,
             data,

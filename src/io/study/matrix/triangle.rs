@@ -53,6 +53,11 @@ impl Folding {
         Ok(Self { order, diagonal })
     }
 
+    /// The options that give this folding for any vector.
+    pub fn imposed_on(self, options: ReadOptions) -> ReadOptions {
+        ReadOptions { triangle: Some(self.order), diagonal: Some(self.diagonal), ..options }
+    }
+
     /// Connectivity has hubs and modules, so in the right order the rows of its centred ranks A resemble each
     /// other, and ‖A²‖² is large. The wrong order scatters them.
     fn likelier_order(vector: ArrayView1<f64>, diagonal: bool) -> Result<TriangleOrder> {

@@ -1,10 +1,20 @@
 //! The folders that connectivity tools write. A tool is one file here, and one line in [`PIPELINES`].
 
+mod afni;
+mod brainlife;
+mod conn;
+mod connectome_mapper;
+mod dsi_studio;
+mod fsl;
+mod hcp;
+mod micapipe;
 pub(crate) mod output;
 mod qsirecon;
+mod uk_biobank;
+mod virtual_brain;
 mod xcp_d;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use self::output::Output;
 use super::find::pattern::Match;
@@ -15,7 +25,20 @@ use crate::io::names::folded;
 use crate::io::{CohortOptions, ReadOptions, formats};
 
 /// A file belongs to the first of these that recognises it.
-const PIPELINES: &[&dyn Pipeline] = &[&qsirecon::QsiRecon, &xcp_d::XcpD];
+const PIPELINES: &[&dyn Pipeline] = &[
+    &dsi_studio::DsiStudio,
+    &connectome_mapper::ConnectomeMapper,
+    &qsirecon::QsiRecon,
+    &xcp_d::XcpD,
+    &micapipe::Micapipe,
+    &conn::Conn,
+    &hcp::Hcp,
+    &uk_biobank::UkBiobank,
+    &fsl::Fsl,
+    &brainlife::Brainlife,
+    &afni::Afni,
+    &virtual_brain::VirtualBrain,
+];
 
 /// What one tool calls its files, and how it stores its matrices.
 trait Pipeline: Sync {
@@ -36,6 +59,11 @@ trait Pipeline: Sync {
     /// The file's arrays, with their regions' names and without rows that are not regions.
     fn open(&self, path: &Path, modality: Modality, reading: &ReadOptions) -> Result<ArrayFile> {
         formats::open(path, reading, modality.purpose())
+    }
+
+    /// The other files that are read with this one, such as a list of its regions.
+    fn companions(&self, _path: &Path) -> Vec<PathBuf> {
+        Vec::new()
     }
 }
 
@@ -64,6 +92,7 @@ pub(crate) fn outputs(path: &Path, options: &CohortOptions) -> Option<Vec<Output
             outputs.push(Output {
                 file: other.file,
                 is_stack: other.is_stack,
+                rank: other.rank,
                 ..Output::new(modality, path)
             });
         }
@@ -96,6 +125,20 @@ pub(crate) fn outputs_as(modality: Modality, file: Match, options: &CohortOption
         }
     }
     own
+}
+
+/// [`Pipeline::companions`] for any file.
+pub(crate) fn companions(path: &Path) -> Vec<PathBuf> {
+    writer_of(path).map(|pipeline| pipeline.companions(path)).unwrap_or_default()
+}
+
+/// The measurements in a file that is given alone, if only its tool can tell which arrays they are.
+pub(crate) fn outputs_of_lone_file(path: &Path, options: &CohortOptions) -> Option<Vec<Output>> {
+    let is_named = Modality::ALL.into_iter().any(|modality| options.variable_of(modality).is_some());
+    let outputs = outputs(path, options).filter(|_| !is_named && options.variable.is_none());
+    outputs.filter(|all| {
+        all.iter().any(|own| own.is_stack || own.variable.is_some() || own.file.captures[0].is_some())
+    })
 }
 
 /// [`Pipeline::reading`] for any file.
