@@ -9,8 +9,8 @@ use ndarray::Array2;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::{Hyperparameter, Subject, WeightRange};
 use super::unlike_scs::ScProfile;
+use super::{Hyperparameter, Subject, WeightRange};
 use crate::data::{Cohort, Fc, FcScale, Sc};
 use crate::error::ensure;
 use crate::io::Archive;
