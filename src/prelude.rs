@@ -20,8 +20,9 @@ pub use crate::models::{
 };
 pub use crate::nulls::Ensemble;
 pub use crate::plot::{
-    BarOptions, BoxOptions, BrainOptions, Figure, GridOptions, HeatmapOptions, HistogramOptions, LineOptions,
-    ScatterOptions, bar, boxplot, brain, grid, heatmap, histogram, line, scatter, triangles,
+    BarOptions, BoxOptions, BrainOptions, EdgeOptions, Figure, GridOptions, HeatmapOptions, HistogramOptions,
+    LineOptions, ScatterOptions, bar, boxplot, brain, brain_edges, connectogram, grid, heatmap, histogram,
+    line, scatter, triangles,
 };
 pub use crate::report::{ArrayDisplay, Markup, Page, Show};
 pub use crate::script::Session;

@@ -197,6 +197,13 @@ impl Canvas {
         Group("</g>")
     }
 
+    /// Turns what is drawn clockwise about a point, until [`Canvas::end_group`].
+    pub fn turn(&mut self, degrees: f64, about: Point) -> Group {
+        let (x, y) = position(about);
+        self.0.push(Layer::Markup(format!(r#"<g transform="rotate({degrees:.1} {x} {y})">"#)));
+        Group("</g>")
+    }
+
     pub fn end_group(&mut self, group: Group) {
         self.0.push(Layer::Markup(group.0.to_owned()));
     }

@@ -175,9 +175,14 @@ fn estimates(names: &[String], series: &[Estimates], options: &BarOptions, mark:
     let base = (is_bar && !options.y_log).then_some(0.0);
     let scale = options.y_scale(series.iter().flat_map(|one| one.extent(options.y_log)).chain(base))?;
     let axis = Axis::numbers(&options.y_label, scale.padded_except(base.unwrap_or(f64::NAN)));
-    let colour = |index| colour::series(index, series.len());
+    let series_names = Vec::from_iter(series.iter().map(|one| one.name.as_str()));
+    let of_series = options.colours.of_series(&series_names, options.colour);
+    // A lone series without a name has no key, which leaves the colours free to tell its categories apart.
+    let of_categories = (series_names == [""]).then(|| options.colours.of_categories(names, options.colour));
+    let colour =
+        |index: usize, category: usize| of_categories.as_ref().map_or(of_series[index], |own| own[category]);
     let legend =
-        options.legend(series.iter().enumerate().map(|(i, one)| Key::new(&one.name, mark, colour(i))));
+        options.legend(series.iter().zip(&of_series).map(|(one, &colour)| Key::new(&one.name, mark, colour)));
     let categories = (options.x_label.as_str(), names, 4.0 * series.len() as f64 + 4.0);
     let mut slots = Slots::new(options.sheet()?, categories, &axis, &legend, options.horizontal)?;
 
@@ -200,10 +205,15 @@ fn estimates(names: &[String], series: &[Estimates], options: &BarOptions, mark:
             let centre = place(category, index);
             let (foot, head) = (slots.at(centre - 0.46 * step, base), slots.at(centre + 0.46 * step, value));
             if is_present(head) && is_bar {
-                slots.chart.canvas().rectangle(Area::between(foot, head), colour(index), 1.0);
+                slots.chart.canvas().rectangle(Area::between(foot, head), colour(index, category), 1.0);
             } else if is_present(head) {
                 let at = slots.at(centre, value);
-                slots.chart.canvas().disc(at, (0.45 * step * pitch).clamp(1.0, 2.3), colour(index), 1.0);
+                slots.chart.canvas().disc(
+                    at,
+                    (0.45 * step * pitch).clamp(1.0, 2.3),
+                    colour(index, category),
+                    1.0,
+                );
             }
         }
         let floor = if options.y_log { lowest } else { f64::MIN };
@@ -213,7 +223,7 @@ fn estimates(names: &[String], series: &[Estimates], options: &BarOptions, mark:
                 low,
                 high,
                 (0.25 * step * pitch).min(2.0),
-                if is_bar { INK } else { colour(index) },
+                if is_bar { INK } else { colour(index, category) },
             );
         }
     }
@@ -239,7 +249,7 @@ fn boxes(names: &[String], samples: &[&Array1<f64>], options: &BoxOptions) -> Re
     let (axis, legend) = (Axis::numbers(&options.y_label, scale), options.legend([]));
     let categories = (options.x_label.as_str(), names, 14.0);
     let mut slots = Slots::new(options.sheet()?, categories, &axis, &legend, options.horizontal)?;
-    let (pitch, colour) = (slots.pitch(), colour::series(0, 1));
+    let (pitch, colours) = (slots.pitch(), options.colours.of_categories(names, options.colour));
     let half = (18.0 / pitch).min(0.3);
 
     let (mut dots, mut summaries) = (Vec::new(), Vec::new());
@@ -258,7 +268,10 @@ fn boxes(names: &[String], samples: &[&Array1<f64>], options: &BoxOptions) -> Re
         for (index, &x) in values.iter().enumerate().filter(|(_, x)| options.points || !fence.contains(*x)) {
             // Multiples of the golden ratio spread the dots evenly, with no random numbers.
             let jitter = if options.points { (0.5 + index as f64 * GOLDEN_RATIO).fract() - 0.5 } else { 0.0 };
-            dots.push((slots.at(category as f64 + 1.6 * half * jitter, x), colour::mix(colour, WHITE, 0.15)));
+            dots.push((
+                slots.at(category as f64 + 1.6 * half * jitter, x),
+                colour::mix(colours[category], WHITE, 0.15),
+            ));
         }
     }
     let area = slots.chart.area;
@@ -268,7 +281,7 @@ fn boxes(names: &[String], samples: &[&Array1<f64>], options: &BoxOptions) -> Re
         let place = category as f64;
         let (from, to) = (slots.at(place - half, lower), slots.at(place + half, upper));
         if is_present(from) && is_present(to) {
-            slots.chart.canvas().rectangle(Area::between(from, to), colour, 0.12);
+            slots.chart.canvas().rectangle(Area::between(from, to), colours[category], 0.18);
             slots.chart.canvas().outline(Area::between(from, to), INK, 0.7);
             for (edge, end) in [(lower, low), (upper, high)] {
                 slots.chart.curve(&[slots.at(place, edge), slots.at(place, end)], INK, 0.7);

@@ -38,6 +38,10 @@ macro_rules! chart_options {
                 pub reference_label: String = String::new(),
                 /// A line of text above the axes, such as "r = 0.42, p = 0.003".
                 pub annotation: String = String::new(),
+                /// Colours by the name of a series, a group or a category, such as `#{ patient: "red" }`.
+                pub colours: $crate::plot::Colours = Default::default(),
+                /// The colour of all that `colours` does not name, such as "#0072b2" or "grey".
+                pub colour: Option<$crate::plot::Rgb> = None,
             }
         }
 
@@ -118,7 +122,7 @@ pub(super) struct Legend {
 
 impl Legend {
     /// Draws in rows from `top`, starting at `left` if one row then holds it. Returns the lower edge.
-    fn draw(&self, sheet: &mut Sheet, left: f64, mut top: f64) -> f64 {
+    pub fn draw(&self, sheet: &mut Sheet, left: f64, mut top: f64) -> f64 {
         const SWATCH: f64 = 13.0;
         const SPACE: f64 = 8.0;
         let right = sheet.width - MARGIN;

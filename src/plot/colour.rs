@@ -17,8 +17,8 @@ pub(super) const MISSING: Colour = hex(0xb8b8b8);
 /// What stands out against the first colour of a series.
 pub(super) const ACCENT: Colour = hex(0xd55e00);
 
-/// Okabe and Ito's palette, with its faint yellow last.
-const DISTINCT: [u32; 8] = [0x0072b2, 0xe69f00, 0x009e73, 0xcc79a7, 0x56b4e9, 0xd55e00, 0x444444, 0xf0e442];
+/// Okabe and Ito's palette, with an olive in place of its yellow, which is too faint on white.
+const DISTINCT: [u32; 8] = [0x0072b2, 0xe69f00, 0x009e73, 0xcc79a7, 0x56b4e9, 0xd55e00, 0x444444, 0x999933];
 const VIRIDIS: [u32; 11] = [
     0x440154, 0x482475, 0x414487, 0x355f8d, 0x2a788e, 0x21918c, 0x22a884, 0x44bf70, 0x7ad151, 0xbddf26,
     0xfde725,
@@ -30,6 +30,12 @@ const MAGMA: [u32; 11] = [
 /// Brewer's blue to red.
 const BLUE_RED: [u32; 11] = [
     0x053061, 0x2166ac, 0x4393c3, 0x92c5de, 0xd1e5f0, 0xf7f7f7, 0xfddbc7, 0xf4a582, 0xd6604d, 0xb2182b,
+    0x67001f,
+];
+
+/// The same with grey in the middle, for lines on white.
+const BLUE_GREY_RED: [u32; 11] = [
+    0x053061, 0x2166ac, 0x4393c3, 0x7fb2d4, 0xa9c0d0, 0xc8c8c8, 0xdab5a5, 0xeb9878, 0xd6604d, 0xb2182b,
     0x67001f,
 ];
 
@@ -47,7 +53,7 @@ choices! {
     }
 }
 
-const fn hex(code: u32) -> Colour {
+pub(super) const fn hex(code: u32) -> Colour {
     RGBColor((code >> 16) as u8, (code >> 8) as u8, code as u8)
 }
 
@@ -119,6 +125,18 @@ impl ColourScale {
             stops,
             part,
         })
+    }
+
+    /// The scale without the pale colours in which a line would vanish, and with the darkest for the largest
+    /// absolute values.
+    pub fn for_lines(self) -> Self {
+        const DARK_PART: f64 = 0.8;
+        let [low, high] = self.scale.range();
+        match self.stops == &BLUE_RED {
+            true => Self { stops: &BLUE_GREY_RED, ..self },
+            false if low.abs() > high.abs() => Self { part: [0.0, DARK_PART], ..self },
+            false => Self { part: [DARK_PART, -DARK_PART], ..self },
+        }
     }
 
     /// The colour of a value.

@@ -43,7 +43,9 @@ pub(crate) fn fitted_curves(
         }
         _ => Axis::categories(&options.x_label, levels, false),
     };
-    let colour = |index| colour::series(index, groups.len());
+    let names = Vec::from_iter(groups.iter().map(|group| group.fit.y.name.as_str()));
+    let colours = options.colours.of_series(&names, options.colour);
+    let colour = |index: usize| colours[index];
     let keys = groups
         .iter()
         .enumerate()

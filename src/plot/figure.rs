@@ -11,6 +11,8 @@ use crate::text::{escape_markup, printable};
 pub(super) const MM: f64 = 72.0 / 25.4;
 /// CSS pixels that a point takes on a screen, where the printed size would be hard to read.
 const SCREEN_ZOOM: f64 = 1.9;
+/// The smallest text that a page shows, in CSS pixels.
+const LEGIBLE: f64 = 9.0;
 const NAMESPACES: &str = r#"xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink""#;
 
 /// A finished figure. Clones share the drawing.
@@ -20,6 +22,8 @@ pub struct Figure {
     pub(super) title: Arc<str>,
     /// In points.
     pub(super) size: (f64, f64),
+    /// The size of the smallest text, in points.
+    pub(super) smallest_text: f64,
     pub(super) elements: Arc<str>,
     /// A grid's letters and their panels' corners, kept apart so that an outer grid can letter them afresh.
     pub(super) letters: Arc<str>,
@@ -32,6 +36,7 @@ impl Figure {
             kind,
             title: printable(title).into(),
             size,
+            smallest_text: font::SMALL,
             elements: elements.into(),
             letters: "".into(),
             corners: Arc::default(),
@@ -69,7 +74,13 @@ impl Figure {
 
     /// The width and the height on a screen, in CSS pixels.
     pub(crate) fn screen_size(&self) -> (f64, f64) {
-        (self.size.0 * SCREEN_ZOOM, self.size.1 * SCREEN_ZOOM)
+        let zoom = SCREEN_ZOOM.max(LEGIBLE / self.smallest_text);
+        (self.size.0 * zoom, self.size.1 * zoom)
+    }
+
+    /// The least width at which all of its text can be read on a screen, in CSS pixels.
+    pub(crate) fn legible_width(&self) -> f64 {
+        (self.size.0 * LEGIBLE / self.smallest_text).ceil()
     }
 
     /// A PNG in Base64, of the size on a screen. A notebook that is not yet trusted shows it in place of the SVG.

@@ -9,7 +9,7 @@ use crate::text::printable;
 pub(super) const FAMILY: &str = "DejaVu Sans";
 /// Sizes of text, in points.
 pub(super) const BODY: f64 = 7.0;
-pub(super) const SMALL: f64 = 6.0;
+pub(super) const SMALL: f64 = 6.5;
 pub(super) const TITLE: f64 = 8.5;
 /// The distance between lines of body text.
 pub(super) const LINE: f64 = 9.0;

@@ -70,9 +70,11 @@ pub fn grid(panels: &[Figure], options: &GridOptions) -> Result<Figure> {
     ensure!(corners.len() <= 52, argument, "a grid letters at most 52 panels, not {}", corners.len());
     let whole = sheet.finish("grid", top - MARGIN)?;
     let scale = options.width.map(require_width).transpose()?.map_or(1.0, |width| width * MM / whole.size.0);
+    let smallest_text = panels.iter().map(|panel| panel.smallest_text).fold(whole.smallest_text, f64::min);
     let corners: Arc<[Point]> = corners.iter().map(|(x, y)| (scale * x, scale * y)).collect();
     Ok(Figure {
         size: (scale * whole.size.0, scale * whole.size.1),
+        smallest_text: (scale * smallest_text).min(whole.smallest_text),
         elements: match options.width {
             Some(_) => format!("<g transform=\"scale({scale:.5})\">\n{}</g>\n", whole.elements).into(),
             None => Arc::clone(&whole.elements),

@@ -10,7 +10,7 @@ use super::grouping::Grouping;
 use super::raster::Raster;
 use super::scale::round_step;
 use super::sheet::{COLUMN, MARGIN, figure_options};
-use super::{Figure, Palette};
+use super::{Colours, Figure, Palette};
 use crate::data::{Atlas, Fc, Sc};
 use crate::error::ensure;
 use crate::text::{fixed, number};
@@ -34,6 +34,8 @@ figure_options! {
         pub log: bool = false,
         /// Each region's network, by which a square matrix is ordered and labelled. An empty name is "other".
         pub networks: Vec<String> = Vec::new(),
+        /// The networks' colours by name, such as `#{ Default: "red", Vis: "#5e2b97" }`.
+        pub colours: Colours = Colours::default(),
         /// The rows' names.
         pub row_labels: Vec<String> = Vec::new(),
         /// The columns' names.
@@ -53,7 +55,7 @@ figure_options! {
 
 /// Draws a matrix with row 0 at the top. Missing cells are grey.
 pub fn heatmap(matrix: ArrayView2<f64>, options: &HeatmapOptions) -> Result<Figure> {
-    let order = Order::new(matrix.dim(), &options.networks)?;
+    let order = Order::new(matrix.dim(), options)?;
     let cells = Array2::from_shape_fn(matrix.dim(), |(i, j)| matrix[[order.source(i), order.source(j)]]);
     draw(&cells, &order, options)
 }
@@ -66,7 +68,7 @@ pub fn triangles(lower: ArrayView2<f64>, upper: ArrayView2<f64>, options: &Heatm
         argument,
         "the two triangles need square matrices of one size; these are {a} × {b} and {c} × {d}"
     );
-    let order = Order::new(lower.dim(), &options.networks)?;
+    let order = Order::new(lower.dim(), options)?;
     let cell = |(i, j): (usize, usize)| match i.cmp(&j) {
         std::cmp::Ordering::Greater => lower[[order.source(i), order.source(j)]],
         std::cmp::Ordering::Less => upper[[order.source(i), order.source(j)]],
@@ -135,10 +137,11 @@ struct Order {
 }
 
 impl Order {
-    fn new((rows, columns): (usize, usize), networks: &[String]) -> Result<Self> {
+    fn new((rows, columns): (usize, usize), options: &HeatmapOptions) -> Result<Self> {
+        let networks = &options.networks;
         ensure!(rows > 0 && columns > 0, data, "there is nothing to draw: the matrix is empty");
         let (mut regions, mut blocks) = (Vec::new(), Vec::new());
-        for (name, colour, members) in Grouping::new(networks)?.entries() {
+        for (name, colour, members) in Grouping::new(networks, &options.colours)?.entries() {
             blocks.push((name.to_owned(), regions.len(), members.len(), colour));
             regions.extend(members);
         }

@@ -6,6 +6,7 @@ use super::Figure;
 use super::canvas::Area;
 use super::chart::{Axis, Chart, Key, Mark, xy_options};
 use super::colour::{self, ACCENT, WHITE};
+use super::named_colours::plain_colour;
 use super::scale::{Scale, round_step};
 use crate::Result;
 use crate::error::ensure;
@@ -50,7 +51,7 @@ fn draw(values: ArrayView1<f64>, options: &HistogramOptions) -> Result<Figure> {
     let base = if options.y_log { 0.7 } else { 0.0 };
     let heights = counts.iter().copied().filter(|&count| count > 0.0);
     let y_scale = options.y_scale(heights.chain([base, 1.0]))?.padded_except(0.0);
-    let fill = colour::mix(colour::series(0, 1), WHITE, 0.3);
+    let fill = colour::mix(plain_colour(options.colours.get(&options.label).or(options.colour)), WHITE, 0.3);
     let mark = |x| {
         Key::new(&format!("{} ({})", options.observed_label, number(x).replace('-', "−")), Mark::Line, ACCENT)
     };

@@ -4,7 +4,7 @@ use ndarray::{Array1, AsArray};
 
 use super::canvas::Point;
 use super::chart::{Axis, Chart, Key, Mark, is_present, require_count, require_series, thinned, xy_options};
-use super::colour::{self, Colour};
+use super::colour::Colour;
 use super::scale::Scale;
 use super::{Estimates, Figure};
 use crate::Result;
@@ -55,8 +55,9 @@ pub fn line(series: &[Series], options: &LineOptions) -> Result<Figure> {
     let xs = series.iter().flat_map(|one| one.x.iter().copied());
     let x_scale = Scale::covering(xs, options.x_limits, options.x_log)?.padded();
     let y_scale = options.y_scale(series.iter().flat_map(|one| one.y.extent(options.y_log)))?.padded();
-    let coloured =
-        || series.iter().enumerate().map(|(index, one)| (one, colour::series(index, series.len())));
+    let names = Vec::from_iter(series.iter().map(|one| one.y.name.as_str()));
+    let colours = options.colours.of_series(&names, options.colour);
+    let coloured = || series.iter().zip(colours.iter().copied());
     let legend = options.legend(coloured().map(|(one, colour)| Key::new(&one.y.name, Mark::Line, colour)));
     let (x_axis, y_axis) =
         (Axis::numbers(&options.x_label, x_scale), Axis::numbers(&options.y_label, y_scale));

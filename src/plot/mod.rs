@@ -5,12 +5,15 @@
 //! and annotations sit above the axes, so they never hide data. Missing values are left out.
 
 mod brain;
+mod brain_edges;
 mod canvas;
 mod categories;
 mod chart;
 mod colour;
 mod colour_bar;
+mod connectogram;
 mod curves;
+mod edges;
 mod export;
 mod figure;
 mod font;
@@ -20,6 +23,7 @@ mod heatmap;
 mod histogram;
 mod line;
 mod mesh;
+mod named_colours;
 mod projections;
 mod raster;
 mod scale;
@@ -28,10 +32,13 @@ mod sheet;
 mod tables;
 
 pub use brain::{BrainLayout, BrainOptions, brain};
+pub use brain_edges::brain_edges;
 pub use categories::{BarOptions, BoxOptions, Estimates, bar, boxplot, intervals};
 pub use colour::Palette;
+pub use connectogram::connectogram;
 pub use curves::TermPlotOptions;
 pub(crate) use curves::{FittedPoints, fitted_curves};
+pub use edges::EdgeOptions;
 pub use export::SaveOptions;
 pub use figure::Figure;
 pub(crate) use figure::origin;
@@ -40,5 +47,6 @@ pub use grid::{GridOptions, grid};
 pub use heatmap::{HeatmapOptions, heatmap, triangles};
 pub use histogram::{HistogramOptions, histogram};
 pub use line::{LineOptions, Series, line};
+pub use named_colours::{Colours, Rgb};
 pub use scatter::{ScatterOptions, scatter};
 pub use tables::Columns;

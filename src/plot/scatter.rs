@@ -3,11 +3,12 @@
 use ndarray::{ArrayView1, AsArray};
 
 use super::Figure;
-use super::canvas::{Align, Area, Label, Point};
+use super::canvas::{Align, Area, Canvas, Label, Point};
 use super::chart::{Axis, Chart, Key, Mark, require_count, xy_options};
-use super::colour::{self, ACCENT, Colour, INK, MUTED};
+use super::colour::{ACCENT, Colour, INK, MUTED};
 use super::font::{self, SMALL};
 use super::grouping::Grouping;
+use super::named_colours::plain_colour;
 use super::scale::Scale;
 use crate::Result;
 use crate::error::ensure;
@@ -55,7 +56,8 @@ fn draw(x: ArrayView1<f64>, y: ArrayView1<f64>, options: &ScatterOptions) -> Res
     let x_scale = Scale::covering(xs.clone().chain(shared(options.x_log)), options.x_limits, options.x_log)?;
     let y_scale = options.y_scale(ys.clone().chain(shared(options.y_log)))?;
 
-    let groups = Grouping::new(&options.groups)?;
+    let names = Grouping::new(&options.groups, &options.colours)?.names();
+    let groups = Grouping::new(&options.groups, &options.colours.with_series(&names, options.colour))?;
     let line_colour = if options.groups.is_empty() { ACCENT } else { INK };
     let is_shown = |members: &[usize]| members.iter().any(|point| complete.binary_search(point).is_ok());
     let keys = groups
@@ -69,7 +71,7 @@ fn draw(x: ArrayView1<f64>, y: ArrayView1<f64>, options: &ScatterOptions) -> Res
 
     let area = chart.area;
     let points = Vec::from_iter(x.iter().zip(y).map(|(&x, &y)| chart.at(x, y)));
-    let mut colours = vec![colour::series(0, 1); points.len()];
+    let mut colours = vec![plain_colour(options.colour); points.len()];
     for (_, colour, members) in groups.entries() {
         members.iter().for_each(|&point| colours[point] = colour);
     }
@@ -88,7 +90,7 @@ fn draw(x: ArrayView1<f64>, y: ArrayView1<f64>, options: &ScatterOptions) -> Res
     let curve = Vec::from_iter(options.curve.iter().map(|&[x, y]| chart.at(x, y)));
     chart.curve(&curve, line_colour, 1.3);
     chart.canvas().end_group(inside);
-    draw_labels(&mut chart, &points, &options.labels);
+    draw_labels(chart.canvas(), area, &points, &options.labels);
     chart.finish("scatter plot")
 }
 
@@ -104,11 +106,10 @@ fn draw_fit(chart: &mut Chart, x: ArrayView1<f64>, y: ArrayView1<f64>, colour: C
 }
 
 /// Puts each label at the first place around its point where it covers no point and no other label.
-fn draw_labels(chart: &mut Chart, points: &[Point], labels: &[String]) {
+pub(super) fn draw_labels(canvas: &mut Canvas, area: Area, points: &[Point], labels: &[String]) {
     const MOST: usize = 300;
     const SIDES: [Point; 8] =
         [(1., 0.), (-1., 0.), (0., -1.), (0., 1.), (1., -1.), (1., 1.), (-1., -1.), (-1., 1.)];
-    let area = chart.area;
     let around = |(x, y): Point, dx: f64, dy: f64| Area::between((x - dx, y - dy), (x + dx, y + dy));
     let mut taken = Vec::from_iter(points.iter().take(labels.len()).map(|&point| around(point, 2.0, 2.0)));
     let named =
@@ -124,7 +125,7 @@ fn draw_labels(chart: &mut Chart, points: &[Point], labels: &[String]) {
                 && !taken.iter().any(|other| other.overlaps(place))
         };
         if let Some(place) = places.find(is_free) {
-            chart.canvas().text(Label::new(label, place.centre(), Align::Middle).size(SMALL));
+            canvas.text(Label::new(label, place.centre(), Align::Middle).size(SMALL));
             taken.push(place);
         }
     }

@@ -3,9 +3,11 @@
 use ndarray::{Array1, Axis};
 
 use super::chart::require_series;
+use super::grouping::Grouping;
 use super::{
     BarOptions, BoxOptions, Estimates, Figure, HistogramOptions, LineOptions, ScatterOptions, Series,
 };
+use super::{Colours, Rgb};
 use crate::Result;
 use crate::data::Table;
 use crate::error::ensure;
@@ -82,6 +84,7 @@ impl Table {
     /// A line for each series, in the order of x.
     pub fn line(&self, columns: &Columns, options: &LineOptions) -> Result<Figure> {
         let mut options = labelled!(options, columns.x.as_str(), columns.y_label());
+        options.colours = self.group_colours(columns, &options.colours, options.colour)?;
         let x = self.numbers(&columns.x)?;
         let line = |Gathered { rows, estimates }| {
             let x = x.select(Axis(0), &rows);
@@ -108,12 +111,19 @@ impl Table {
         Ok(self.text(name)?.into_iter().map(|text| text.unwrap_or_else(|| MISSING.to_owned())).collect())
     }
 
+    /// The colours that a scatter plot gives the groups of `by`, whatever the order of the rows.
+    fn group_colours(&self, columns: &Columns, given: &Colours, plain: Option<Rgb>) -> Result<Colours> {
+        let groups = columns.by.as_ref().map_or(Ok(Vec::new()), |by| self.categories(by))?;
+        Ok(given.with_series(&Grouping::new(&groups, given)?.names(), plain))
+    }
+
     fn by_category(
         &self,
         columns: &Columns,
         options: &BarOptions,
     ) -> Result<(Vec<String>, Vec<Estimates>, BarOptions)> {
         let mut options = labelled!(options, columns.x.as_str(), columns.y_label());
+        options.colours = self.group_colours(columns, &options.colours, options.colour)?;
         let (labels, groups) = (self.categories(&columns.x)?, self.group_by(&[&columns.x])?);
         let mut category_of = vec![0; self.len()];
         for (category, rows) in groups.members().iter().enumerate() {

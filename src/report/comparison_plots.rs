@@ -6,7 +6,7 @@ use crate::analysis::{COVARIATES_ONLY, Evaluation};
 use crate::data::Table;
 use crate::error::ensure;
 use crate::options::{choices, options};
-use crate::plot::{self, BarOptions, BoxOptions, Estimates, Figure, GridOptions};
+use crate::plot::{self, BarOptions, BoxOptions, Colours, Estimates, Figure, GridOptions};
 use crate::{Error, Result};
 
 /// In a figure narrower than this, in millimetres, two panels go one above the other.
@@ -34,6 +34,8 @@ macro_rules! comparison_options {
                 pub models: Vec<String> = Vec::new(),
                 /// What to call those models in the figure, one name for each.
                 pub names: Vec<String> = Vec::new(),
+                /// The models' colours, by their labels or their `names`, such as `#{ riemannian: "red" }`.
+                pub colours: Colours = Colours::default(),
                 $($fields)*
                 /// The title.
                 pub title: String = String::new(),
@@ -92,8 +94,11 @@ impl Evaluation {
     /// line is there whichever models are shown.
     pub fn plot_models(&self, options: &ModelPlotOptions) -> Result<Figure> {
         let (rows, names) = self.shown(&options.models, &options.names, self.models())?;
-        let options =
-            ModelPlotOptions { note: origin(&options.note, self.design().synthetic), ..options.clone() };
+        let options = ModelPlotOptions {
+            colours: self.colours(&rows, &names, &options.colours),
+            note: origin(&options.note, self.design().synthetic),
+            ..options.clone()
+        };
         // The group mean comes first, and has no gain over itself.
         let has_gain = rows.iter().any(|&row| row > 0);
         ensure!(
@@ -129,6 +134,7 @@ impl Evaluation {
             reference: Some(self.summary.numbers("r")?[0]),
             reference_label: "group mean".into(),
             points: options.points,
+            colours: options.colours,
             horizontal: Some(options.horizontal),
             title: options.title,
             note: options.note,
@@ -143,6 +149,7 @@ impl Evaluation {
         let options = BarOptions {
             y_label: or(&options.gain_label, "Gain in r, with 95% interval"),
             y_limits: options.gain_limits,
+            colours: options.colours,
             reference: Some(0.0),
             reference_label: "group mean".into(),
             horizontal: Some(options.horizontal),
@@ -175,7 +182,9 @@ impl Evaluation {
             x_label: or(&options.x_label, "Network"),
             y_label: or(&options.y_label, REGIONAL_ERROR),
             y_limits: options.y_limits,
-            horizontal: Some(options.horizontal),
+            colours: self.colours(&rows, &names, &options.colours),
+            // Where a given width would cut the networks' names short, the chart turns on its side.
+            horizontal: (options.horizontal || options.width.is_none()).then_some(options.horizontal),
             title: options.title.clone(),
             note: by_network(origin(&options.note, self.design().synthetic), atlas),
             width: options.width.or((rows.len() > 2 && !options.horizontal).then_some(183.0)),
@@ -183,6 +192,15 @@ impl Evaluation {
             ..Default::default()
         };
         plot::intervals(&networks, &series.collect::<Result<Vec<_>>>()?, &options)
+    }
+
+    /// The colour of each model that is shown, under the name that the figure calls it by.
+    fn colours(&self, rows: &[usize], names: &[String], given: &Colours) -> Colours {
+        let models = self.models();
+        let by_label = given.with_models(&models);
+        let colour = |row: usize, name: &str| given.given(name).or(by_label.get(models[row]));
+        let shown = rows.iter().zip(names).filter_map(|(&row, name)| Some((name, colour(row, name)?)));
+        shown.fold(Colours::default(), |all, (name, colour)| all.with(name, colour))
     }
 
     /// The summary's rows for the `chosen` models, or else the `usual` ones, and what the figure calls them.

@@ -110,11 +110,13 @@ impl Sweep {
         let baseline = self.evaluation.summary.numbers("r")?[0];
         let [r, low, high] = ["r", "gain_low", "gain_high"].map(|name| self.table.numbers(name));
         let (r, low, high) = (r?, low? + baseline, high? + baseline);
+        let swept = self.evaluation.design().models.get(1);
         let options = LineOptions {
             x_label: or(&options.x_label, &self.option),
             y_label: or(&options.y_label, "Held-out r"),
             reference: options.reference.or(Some(baseline)),
             reference_label: or(&options.reference_label, options.reference.map_or("group mean", |_| "")),
+            colour: options.colour.or(swept.and_then(|model| options.colours.get(&model.name))),
             note: origin(&options.note, self.evaluation.design().synthetic),
             ..options.clone()
         };
@@ -147,6 +149,8 @@ fn for_categories(options: LineOptions) -> BarOptions {
         note: options.note,
         width: options.width,
         height: options.height,
+        colours: options.colours,
+        colour: options.colour,
         horizontal: None,
     }
 }
