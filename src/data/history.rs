@@ -6,7 +6,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::{Column, Table};
+use super::{Column, Run, Table};
 use crate::{Note, Result};
 
 /// The name of the step that [`Step::source`] makes.
@@ -51,6 +51,12 @@ impl Step {
 pub struct History {
     preparation: Arc<Vec<Arc<Step>>>,
     notes: Arc<BTreeSet<Note>>,
+    /// The script functions that were used and follow a publication, each with its reference.
+    #[serde(skip)]
+    citations: Option<Arc<BTreeSet<(&'static str, &'static str)>>>,
+    /// The session that made it.
+    #[serde(skip)]
+    run: Option<Run>,
 }
 
 impl History {
@@ -107,6 +113,34 @@ impl History {
         self.steps().any(|step| matches!(step.name.as_str(), "perturb" | "scramble"))
     }
 
+    /// Each function that follows a publication, with the reference.
+    pub(crate) fn citations(&self) -> impl Iterator<Item = (&'static str, &'static str)> {
+        self.citations.iter().flat_map(|citations| citations.iter().copied())
+    }
+
+    pub(crate) fn cite(&mut self, function: &'static str, reference: &'static str) {
+        let citations = self.citations.get_or_insert_default();
+        if !citations.contains(&(function, reference)) {
+            Arc::make_mut(citations).insert((function, reference));
+        }
+    }
+
+    pub(crate) fn merge_citations(&mut self, other: &Self) {
+        match (&self.citations, &other.citations) {
+            (None, others) => self.citations = others.clone(),
+            (Some(own), Some(others)) if Arc::ptr_eq(own, others) => {}
+            _ => other.citations().for_each(|(function, reference)| self.cite(function, reference)),
+        }
+    }
+
+    pub(crate) fn run(&self) -> Option<&Run> {
+        self.run.as_ref()
+    }
+
+    pub(crate) fn set_run(&mut self, run: &Run) {
+        self.run = Some(run.clone());
+    }
+
     /// The steps alone.
     pub(crate) fn without_notes(&self) -> Self {
         Self { preparation: Arc::clone(&self.preparation), ..Self::default() }
@@ -114,6 +148,10 @@ impl History {
 
     /// Adds what `other` has and this lacks, for a result that comes from both.
     pub(crate) fn merge(&mut self, other: &Self) {
+        self.merge_citations(other);
+        if self.run.is_none() {
+            self.run.clone_from(&other.run);
+        }
         if self.preparation.is_empty() {
             self.preparation = Arc::clone(&other.preparation);
         } else if !Arc::ptr_eq(&self.preparation, &other.preparation) {

@@ -6,6 +6,7 @@ use serde_json::{Value, json};
 
 use super::Page;
 use crate::analysis::{Evaluation, GainTest, Scheme};
+use super::quoted_numbers::NUMBERS;
 use crate::models::Precomputed;
 use crate::plot::Figure;
 use crate::text::listed;
@@ -70,6 +71,9 @@ impl Evaluation {
         if !self.networks.is_empty() {
             page.attach("networks", &self.networks);
         }
+
+        page.attach(NUMBERS, &self.quoted_numbers()?);
+        page.add_input(json!({ "evaluation": design.cohort, "checksums": design.checksums() }));
 
         page.heading("Methods").paragraph(self.methods());
         page.notes(self.notes()).notes(&progress.notes());

@@ -72,7 +72,7 @@ fn unlisted_report(folder: &Path, coming: &[String]) -> Vec<String> {
         return Vec::new();
     }
     let mut files = coming.to_vec();
-    if text("summary.tsv").starts_with("model\t") || text(RECORD).contains("\"instruction_set\"") {
+    if text("summary.tsv").starts_with("model\t") || text(RECORD).contains("\"evaluation_seconds\"") {
         files.extend(evaluation_files());
         for model in fs::read_dir(folder.join(PREDICTIONS)).into_iter().flatten().flatten() {
             if !has_list(&model.path(), "cohort") {

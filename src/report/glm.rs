@@ -171,7 +171,7 @@ impl Glm {
     }
 
     /// The column that decides what figures call significant, and its words.
-    fn criterion(&self) -> (&'static str, &'static str) {
+    pub(super) fn criterion(&self) -> (&'static str, &'static str) {
         match self.options.permutations {
             0 => ("q", "q < 0.05"),
             _ if self.table.has("p_tfce") => ("p_tfce", "TFCE p < 0.05"),
@@ -180,7 +180,7 @@ impl Glm {
         }
     }
 
-    fn statistic_label(&self) -> String {
+    pub(super) fn statistic_label(&self) -> String {
         match *self.design.tested() {
             [column] => format!("t, {}", self.design.coding.meaning(column)),
             ref several => {
@@ -190,7 +190,7 @@ impl Glm {
     }
 
     /// For t, limits that put zero in the middle, and are wide enough that noise looks pale.
-    fn limits<'a>(&self, statistics: impl IntoIterator<Item = &'a f64>) -> Option<[f64; 2]> {
+    pub(super) fn limits<'a>(&self, statistics: impl IntoIterator<Item = &'a f64>) -> Option<[f64; 2]> {
         let reach = statistics.into_iter().fold(3.0, |reach: f64, x| reach.max(x.abs()));
         self.table.has("t").then_some([-reach, reach])
     }

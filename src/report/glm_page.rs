@@ -1,8 +1,12 @@
 //! The page of a linear model.
 
+use serde_json::json;
+
 use super::Page;
-use crate::analysis::{Glm, Layout, Observations};
-use crate::plot::{BrainOptions, HeatmapOptions, TermPlotOptions};
+use super::quoted_numbers::NUMBERS;
+use crate::analysis::{ALPHA, Glm, Layout, Observations};
+use crate::data::values_checksum;
+use crate::plot::{BrainOptions, EdgeOptions, HeatmapOptions, TermPlotOptions};
 use crate::stats::PermutationScheme;
 use crate::{Result, citations};
 
@@ -30,6 +34,9 @@ impl Glm {
         if outcomes.layout == Layout::Edges && outcomes.atlas.coordinates().is_ok() {
             let figure = self.plot_brain(&BrainOptions::default())?;
             page.figure("regions", &figure, "Each region's number of significant edges.");
+        }
+        if outcomes.layout == Layout::Edges {
+            self.add_edges(&mut page)?;
         }
         if let Some(variable) = variable.filter(|_| outcomes.len() > 1) {
             let caption =
@@ -59,8 +66,26 @@ impl Glm {
             );
             page.table("networks", &self.networks, caption);
         }
+        page.attach(NUMBERS, &self.quoted_numbers()?);
+        let [values, design] =
+            [&outcomes.values, &self.design.matrix].map(|matrix| values_checksum([matrix.view()]));
+        page.add_input(json!({ "glm": self.formula, "checksums": { "values": values, "design": design } }));
         self.add_methods(&mut page);
         Ok(page)
+    }
+
+    /// Draws the significant edges, if there are any.
+    fn add_edges(&self, page: &mut Page) -> Result<()> {
+        if self.significant(self.criterion().0, ALPHA)?.iter().all(|x| x.is_nan()) {
+            return Ok(());
+        }
+        let (atlas, which, options) = (self.atlas(), Default::default(), EdgeOptions::default());
+        page.figure("connectogram", &self.connectogram(atlas, &which, &options)?, "The significant edges.");
+        if atlas.coordinates().is_ok() {
+            let caption = "The same edges in the brain. A region grows with its number of them.";
+            page.figure("edges", &self.brain_edges(atlas, &which, &options)?, caption);
+        }
+        Ok(())
     }
 
     fn add_methods(&self, page: &mut Page) {

@@ -54,8 +54,9 @@ fn render(block: &Block, place: &mut Place) -> String {
             table.html_of(PAGE_ROWS)
         ),
         (Block::Figure { figure, caption, .. }, Place::Page { figures, .. }) => format!(
-            "<figure style=\"width:{:.0}px\">\n{}{}</figure>\n",
+            "<figure style=\"width:{:.0}px\">\n<div class=\"drawing\" style=\"--legible:{}px\">{}</div>\n{}</figure>\n",
             figure.screen_size().0,
+            figure.legible_width(),
             figure.html(),
             numbered_caption("Figure", figures, caption)
         ),

@@ -11,6 +11,7 @@ mod evaluation_plots;
 mod finding;
 mod folder;
 mod glm;
+mod glm_edges;
 mod glm_page;
 mod harmonisation;
 mod html;
@@ -23,6 +24,8 @@ mod notebook;
 mod nulls;
 mod page;
 mod phenotype;
+mod quoted_numbers;
+mod record;
 mod saving;
 mod summaries;
 
@@ -31,6 +34,7 @@ pub use comparison_plots::{ModelPanels, ModelPlotOptions, NetworkPlotOptions};
 pub use finding::Finding;
 #[cfg(feature = "frontend")]
 pub(crate) use folder::require_report_folder;
+pub use glm_edges::EdgeSelection;
 pub use individual::{IndividualPlotOptions, IndividualScore};
 pub use markup::{Markup, Show};
 pub use notebook::ArrayDisplay;

@@ -2,9 +2,11 @@
 
 use std::fmt;
 
+use serde_json::Value;
+
 use super::html::{Place, element, note_list};
 use super::markup::{Block, Markup, Show};
-use crate::data::{History, Table};
+use crate::data::{Cohort, History, Table};
 use crate::plot::Figure;
 use crate::text::{counted, escape_markup, printable};
 use crate::{Note, Severity};
@@ -18,6 +20,8 @@ pub struct Page {
     body: Markup,
     references: Vec<String>,
     history: History,
+    /// What `run.json` lists as inputs, besides all that a script has read.
+    inputs: Vec<Value>,
 }
 
 impl Page {
@@ -95,6 +99,26 @@ impl Page {
         self
     }
 
+    /// Adds a cohort's checksums to `run.json`, and its [history](Page::history) to the page.
+    pub fn input(&mut self, cohort: &Cohort) -> &mut Self {
+        self.add_input(cohort.as_input());
+        self.history(cohort.history())
+    }
+
+    pub(super) fn add_input(&mut self, input: Value) {
+        if !self.inputs.contains(&input) {
+            self.inputs.push(input);
+        }
+    }
+
+    pub(super) fn inputs(&self) -> &[Value] {
+        &self.inputs
+    }
+
+    pub(super) fn references(&self) -> &[String] {
+        &self.references
+    }
+
     /// Adds the notes that were made in computing a result, such as those of [`crate::Progress::notes`]. Each shows
     /// once: a warning below the verdict, and any other at the end.
     pub fn notes<'a>(&mut self, notes: impl IntoIterator<Item = &'a Note>) -> &mut Self {
@@ -116,6 +140,7 @@ impl Page {
             self.history.notes().partition(|note| note.severity == Severity::Warning);
         body += &note_list("warnings", warnings);
         body += &self.body.html_in(Place::Page { tables: 0, figures: 0 });
+        body += &self.methods_html();
         if let steps @ [_, ..] = &self.undescribed_steps()[..] {
             let items = String::from_iter(steps.iter().map(|step| element("li", "", step)));
             body += &format!(
@@ -127,8 +152,8 @@ impl Page {
         if !notes.is_empty() {
             body += &format!("<h2>Notes</h2>\n{}\n", note_list("notes", notes));
         }
-        if !self.references.is_empty() {
-            let items = String::from_iter(self.references.iter().map(|text| element("li", "", text)));
+        if let references @ [_, ..] = &self.all_references()[..] {
+            let items = String::from_iter(references.iter().map(|text| element("li", "", text)));
             body += &format!("<h2>References</h2>\n<ol>\n{items}</ol>\n");
         }
         format!(
@@ -164,6 +189,20 @@ impl Page {
             Block::Figure { name, figure, .. } => Some((name.as_str(), figure)),
             _ => None,
         })
+    }
+
+    /// The paragraph on the software, which continues the page's own methods if it ends with them.
+    fn methods_html(&self) -> String {
+        let headings = Vec::from_iter(self.body.0.iter().filter_map(|block| match block {
+            Block::Heading(text) => Some(text.as_str()),
+            _ => None,
+        }));
+        let heading = match headings.last() {
+            Some(&"Methods") => "",
+            _ if headings.contains(&"Methods") => "Software",
+            _ => "Methods",
+        };
+        [element("h2", "", heading), element("p", "software", &self.software())].concat()
     }
 
     /// The sentences on preparation that no paragraph has already.

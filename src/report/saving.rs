@@ -5,16 +5,21 @@ use std::io::Write;
 use std::path::Path;
 
 use rayon::prelude::*;
+use serde_json::Value;
 
 use super::Page;
 use super::folder::{
     FIGURE_FORMATS, PAGE, PREDICTIONS, RECORD, report_folder, require_report_folder, require_room,
 };
+use super::record::joined;
 use crate::analysis::Evaluation;
-use crate::data::Table;
+use crate::data::{History, Table};
 use crate::io::{safe_file_name, write_atomically};
 use crate::plot::Figure;
 use crate::{Error, Progress, Result};
+
+/// The table of a page's notes, and of the steps that prepared its data.
+const NOTES: &str = "report_notes";
 
 impl Page {
     /// Writes the page alone if the path ends in `.html`, and otherwise as [`Page::save_folder`] does.
@@ -31,18 +36,22 @@ impl Page {
         }
     }
 
-    /// Writes `report.html`, each table as TSV, and each figure as SVG, PNG and PDF under `figures/`.
+    /// Writes `report.html`, `run.json`, each table as TSV, and each figure as SVG, PNG and PDF under `figures/`.
     /// Tables or figures that share a name get `-2`, `-3`… after it. Together they replace the folder's earlier
     /// page or report, and no other file.
     pub fn save_folder(&self, folder: impl AsRef<Path>) -> Result<()> {
-        let tables = self.table_files().into_iter().map(|(file, _)| file);
+        let tables = self.table_files()?.into_iter().map(|(file, _)| file);
         let images = self.image_files().into_iter().map(|(file, _)| file);
-        require_room(folder.as_ref(), &Vec::from_iter(tables.chain(images).chain([PAGE.to_owned()])))?;
-        report_folder(folder.as_ref()).write(|draft| self.write_files(draft)).map(drop)
+        require_room(
+            folder.as_ref(),
+            &Vec::from_iter(tables.chain(images).chain([PAGE, RECORD].map(str::to_owned))),
+        )?;
+        report_folder(folder.as_ref()).write(|draft| self.write_files(draft, &self.record())).map(drop)
     }
 
-    fn write_files(&self, folder: &Path) -> Result<()> {
-        self.table_files().iter().try_for_each(|(file, table)| table.save(folder.join(file)))?;
+    fn write_files(&self, folder: &Path, record: &Value) -> Result<()> {
+        write_atomically(folder.join(RECORD), |file| Ok(serde_json::to_writer_pretty(file, record)?))?;
+        self.table_files()?.iter().try_for_each(|(file, table)| table.save(folder.join(file)))?;
         let images = self.image_files();
         let outcomes: Vec<Result<()>> =
             images.par_iter().map(|(file, figure)| figure.save(folder.join(file))).collect();
@@ -50,9 +59,12 @@ impl Page {
         self.save(folder.join(PAGE))
     }
 
-    fn table_files(&self) -> Vec<(String, &Table)> {
-        let mut used = HashSet::new();
-        self.tables().map(|(name, table)| (format!("{}.tsv", unused_name(name, &mut used)), table)).collect()
+    fn table_files(&self) -> Result<Vec<(String, Table)>> {
+        let (mut used, notes) = (HashSet::new(), self.notes_table()?);
+        let tables = self.tables().chain((!notes.is_empty()).then_some((NOTES, &notes)));
+        Ok(tables
+            .map(|(name, table)| (format!("{}.tsv", unused_name(name, &mut used)), table.clone()))
+            .collect())
     }
 
     fn image_files(&self) -> Vec<(String, &Figure)> {
@@ -87,16 +99,16 @@ impl Evaluation {
         progress: &Progress,
     ) -> Result<()> {
         require_report_folder(folder)?;
-        let page = self.page(progress)?;
+        let (mut page, mut history) = (self.page(progress)?, History::default());
+        self.run().into_iter().for_each(|run| history.set_run(run));
+        page.history(&history);
         let fill = |draft: &Path| {
-            page.write_files(draft)?;
+            page.write_files(draft, &joined(self.run_record(&page), page.record()))?;
             let mut used = HashSet::new();
             for &model in models {
                 self.predictions(model)?.save(draft.join(PREDICTIONS).join(unused_name(model, &mut used)))?;
             }
-            write_atomically(draft.join(RECORD), |file| {
-                Ok(serde_json::to_writer_pretty(file, &self.run_record(&page))?)
-            })
+            Ok(())
         };
         report_folder(folder).write(fill).map(drop)
     }

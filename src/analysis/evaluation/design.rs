@@ -250,6 +250,16 @@ impl Design {
         scans
     }
 
+    /// The numbers that [`Design::scheme_in_words`] quotes.
+    pub(crate) fn sizes(&self) -> Value {
+        let (training, test) = (self.training_size(), self.splits[0].test.len());
+        serde_json::json!({
+            "splits": self.splits.len(),
+            "held_out": self.held_out().len(),
+            "first_split": { "training": training, "test": test, "both": training + test },
+        })
+    }
+
     /// The division of the subjects, in words.
     pub fn scheme_in_words(&self) -> String {
         let (train, test) = (self.training_size(), self.splits[0].test.len());

@@ -103,6 +103,17 @@ impl Evaluation {
         self.history.notes()
     }
 
+    /// Takes on the notes of what it was made from and the run that made it, and returns the whole history.
+    pub(crate) fn inherit(&mut self, history: &History) -> &History {
+        history.run().into_iter().for_each(|run| self.history.set_run(run));
+        self.add_notes(history.notes())
+    }
+
+    /// The script that made it, and what that read.
+    pub(crate) fn run(&self) -> Option<&crate::data::Run> {
+        self.history.run()
+    }
+
     /// Adds notes, and returns the whole history.
     pub(crate) fn add_notes<'a>(&mut self, notes: impl IntoIterator<Item = &'a Note>) -> &History {
         self.history.add_notes(notes);

@@ -56,7 +56,7 @@ pub(crate) struct Design {
     pub variables: Variables,
     pub observations: Observations,
     /// Scans × all columns of the coding.
-    pub(super) matrix: Array2<f64>,
+    pub matrix: Array2<f64>,
     /// The columns of the coding that the model has, in its order: the tested ones are last.
     pub(super) columns: Vec<usize>,
     pub model: LinearModel,

@@ -140,7 +140,9 @@ impl Entry {
         blocks.extend((!options.is_empty()).then_some(Block::List(options)));
         blocks.extend(examples.into_iter().map(|(code, _)| Block::Example(code)));
         blocks.extend(self.0[0].attributes.iter().filter_map(|attribute| match attribute {
-            Attribute::Cite(reference) => Some(Block::Text(format!("Reference: {reference}"))),
+            Attribute::Cite(reference) | Attribute::CiteIf { reference, .. } => {
+                Some(Block::Text(format!("Reference: {reference}")))
+            }
             _ => None,
         }));
         blocks

@@ -12,7 +12,7 @@ script_type!(
     Evaluation,
     "Evaluation",
     save = |e, path| e.save(path),
-    inherit = |e, history| e.add_notes(history.notes()).clone()
+    inherit = |e, history| e.inherit(history).clone()
 );
 
 script_type!(Sweep, "Sweep", save = |sweep, path| sweep.table.save(path));
@@ -67,7 +67,7 @@ bindings!(
     /// ```
     #[extra("test", "Train on the whole cohort, and test on this other one.")]
     #[extra("splits", "A table of splits, or its file, in place of folds that are drawn here.")]
-    #[cite(citations::NADEAU_2003)]
+    #[cite(citations::NADEAU_2003, without = ["train", "test", "splits"])]
     fn evaluate(models: &[AnyModel], cohort: &Cohort, options: Options<EvaluateOptions>, progress: &Progress) -> Result<Evaluation> {
         analysis::evaluate(models, cohort, &with_test(options)?, progress)
     }

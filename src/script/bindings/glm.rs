@@ -49,7 +49,8 @@ bindings!(
     /// glm(c, "fc", "group + age + sex", #{ test: "group", threshold: 3.1, permutations: 200 })
     /// ```
     #[cite(citations::WINKLER_2014)]
-    #[cite(citations::ZALESKY_2010)]
+    #[cite(citations::ZALESKY_2010, with = ["threshold"])]
+    #[cite(citations::BAGGIO_2018, with = ["tfce"])]
     fn glm(cohort: &Cohort, values: &str, formula: &str, options: Options<GlmOptions>, progress: &Progress) -> Result<Glm> {
         analysis::glm(cohort, values, formula, &options, progress)
     }

@@ -57,7 +57,7 @@
 //! | `#[get]` | A property, from a function of one visible parameter |
 //! | `#[index]` | `x[i]`. With a string index, `x.name` works too |
 //! | `#[index_set]` | `x[i] = v`, from `fn set(x, i, v)`, which returns the changed `x` |
-//! | `#[cite(TEXT)]` | A reference in the help |
+//! | `#[cite(TEXT)]` | A reference in the help, and on the pages that use the result. `with = ["option"]` or `without = […]` after it limits the second |
 //! | `#[extra("test", "Its description.")]` | An option that is not plain data: `options.extra::<Cohort>("test")?` |
 //!
 //! `script_type!(Type, "Name")` needs the type's markup, a line in `report/summaries.rs`. Its keys are
@@ -70,6 +70,7 @@ mod arrays;
 mod cohort;
 mod communication;
 mod decoupling;
+mod edge_figures;
 mod embedding;
 mod embedding_coupling;
 mod evaluation;
@@ -114,6 +115,7 @@ pub(super) const TOPICS: &[Topic] = &[
     ("Summaries and tests", statistics::BINDINGS),
     ("Tables", tables::BINDINGS),
     ("Figures", figures::BINDINGS),
+    ("Figures of edges", edge_figures::BINDINGS),
     ("Report pages", pages::BINDINGS),
     ("Communication and coupling", communication::BINDINGS),
     ("Graph measures", graphs::BINDINGS),

@@ -49,7 +49,7 @@ script_type!(
 
 bindings!(
     /// An empty page for a report. Add to it from top to bottom, then `save` it: as one file if the name ends in
-    /// .html, and otherwise as a folder with report.html, each table as TSV, and each figure as SVG, PNG and PDF.
+    /// .html, and otherwise as a folder with report.html, run.json, each table as TSV, and each figure as SVG, PNG and PDF.
     ///
     /// Unlike other values, a page is not copied: every variable and function that holds it adds to the same page.
     /// Each method returns it, so calls chain. All text is plain text. The page also shows how the data behind its

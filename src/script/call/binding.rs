@@ -90,6 +90,12 @@ macro_rules! attribute {
     (cite($citation:expr)) => {
         Attribute::Cite($citation)
     };
+    (cite($citation:expr, with = $options:expr)) => {
+        Attribute::CiteIf { reference: $citation, options: &$options, given: true }
+    };
+    (cite($citation:expr, without = $options:expr)) => {
+        Attribute::CiteIf { reference: $citation, options: &$options, given: false }
+    };
     (extra($key:literal, $doc:literal)) => {
         Attribute::Extra($key, $doc)
     };

@@ -21,6 +21,12 @@ pub(crate) enum Attribute {
     Index,
     IndexSet,
     Cite(&'static str),
+    /// A reference that applies only to calls that give one of these options, or only to those that give none.
+    CiteIf {
+        reference: &'static str,
+        options: &'static [&'static str],
+        given: bool,
+    },
     Extra(&'static str, &'static str),
 }
 

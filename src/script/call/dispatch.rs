@@ -11,11 +11,11 @@ use super::arguments::Call;
 use super::binding::{Binding, Topic};
 use super::declaration::Form;
 use super::no_match::unmatched;
-use super::overwrite_guard;
 use super::raise::{Outcome, raise};
 use super::runtime::Runtime;
-use crate::script::value::{Object, history, type_name, with_article};
-use crate::{Error, NoteKind, Result};
+use super::{lineage, overwrite_guard};
+use crate::script::value::{Object, type_name, with_article};
+use crate::{Error, Result};
 
 /// Registers the dispatcher under every binding's name.
 pub(crate) fn register(engine: &mut Engine, runtime: &Arc<Runtime>, topics: &[Topic]) {
@@ -118,22 +118,16 @@ fn dispatch(
             .with_help("please report it"))
     });
     let mut result = result.map_err(|error| raise(runtime.registry.with_option_owners(binding, error)))?;
-    pass_history_on(runtime, call.arguments, began, &mut result);
+    lineage::record_input(runtime, binding, arguments, &result);
+    lineage::pass_history_on(
+        runtime,
+        lineage::documented(overloads, binding),
+        &call.arguments,
+        began,
+        &mut result,
+    );
     if form == Form::IndexSet {
         *arguments[0] = std::mem::take(&mut result);
     }
     Ok(result)
-}
-
-/// Gives `result` the history of the call's `arguments`, and the notes that were told since it `began`.
-fn pass_history_on(runtime: &Runtime, arguments: Vec<&Dynamic>, began: u64, result: &mut Dynamic) {
-    let mut history = history::of(arguments);
-    history.add_notes(&runtime.progress.notes_since(began));
-    // A warning about the code concerns every cohort, evaluation and page that the code makes.
-    if result.read_lock::<Object>().is_some_and(|object| object.0.keeps_history()) {
-        history.add_notes(runtime.progress.notes().iter().filter(|note| note.kind == NoteKind::Script));
-    }
-    if !history.is_empty() && !result.is_unit() && !history::give(&history, result) {
-        runtime.state().quoted.merge(&history);
-    }
 }

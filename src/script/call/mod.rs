@@ -4,6 +4,7 @@ mod arguments;
 mod binding;
 mod declaration;
 mod dispatch;
+mod lineage;
 mod no_match;
 mod option_help;
 mod option_map;

@@ -21,10 +21,7 @@ pub(crate) fn guard<T>(
     arguments: &[&mut Dynamic],
     call: impl FnOnce() -> Result<T>,
 ) -> Result<T> {
-    let name = binding.identifier;
-    let strings = binding.visible().zip(arguments).filter(|(_, value)| value.is_string());
-    let mut paths = strings.filter(|((_, kind), _)| (kind.name)() == PathBuf::type_name());
-    let path = paths.next().and_then(|(_, value)| as_path(value));
+    let (name, path) = (binding.identifier, path_argument(binding, arguments));
     if let Some(output) = path.as_deref().filter(|_| WRITERS.contains(&name)) {
         return write(runtime, output, call);
     }
@@ -39,6 +36,19 @@ pub(crate) fn guard<T>(
         _ => {}
     }
     Ok(value)
+}
+
+/// The file or folder that a call reads, if it reads one.
+pub(super) fn path_read(binding: &Declaration, arguments: &[&mut Dynamic]) -> Option<PathBuf> {
+    let reads =
+        |_: &PathBuf| !WRITERS.contains(&binding.identifier) && !ONLOOKERS.contains(&binding.identifier);
+    path_argument(binding, arguments).filter(reads)
+}
+
+fn path_argument(binding: &Declaration, arguments: &[&mut Dynamic]) -> Option<PathBuf> {
+    let strings = binding.visible().zip(arguments).filter(|(_, value)| value.is_string());
+    let mut paths = strings.filter(|((_, kind), _)| (kind.name)() == PathBuf::type_name());
+    paths.next().and_then(|(_, value)| as_path(value))
 }
 
 fn write<T>(runtime: &Runtime, output: &Path, call: impl FnOnce() -> Result<T>) -> Result<T> {

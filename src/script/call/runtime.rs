@@ -8,7 +8,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 use rhai::{Dynamic, Engine, NativeCallContext, Position};
 
 use super::registry::Registry;
-use crate::data::History;
+use crate::data::{History, Run};
 use crate::error::ensure;
 use crate::io::Inputs;
 use crate::script::source::Source;
@@ -41,6 +41,8 @@ pub(crate) struct Runtime {
     pub registry: Registry,
     pub progress: Progress,
     pub engine: Weak<Engine>,
+    /// What the session has run and read.
+    pub run: Run,
     state: Mutex<State>,
 }
 
@@ -73,7 +75,7 @@ pub(crate) struct State {
 
 impl Runtime {
     pub fn new(registry: Registry, progress: Progress, engine: Weak<Engine>) -> Self {
-        Self { registry, progress, engine, state: Mutex::default() }
+        Self { registry, progress, engine, run: Run::default(), state: Mutex::default() }
     }
 
     pub fn state(&self) -> MutexGuard<'_, State> {

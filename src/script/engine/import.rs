@@ -34,6 +34,7 @@ impl Importer {
             path.as_mut_os_string().push(".rhai");
         }
         let source = Source::read(&path).map_err(raise)?;
+        self.runtime.run.add_import(&source.name, &source.text);
         let in_progress = || self.in_progress.lock().unwrap_or_else(PoisonError::into_inner);
         let identity = path.canonicalize().unwrap_or_else(|_| path.clone());
         if in_progress().contains(&identity) {

@@ -48,6 +48,7 @@ impl Interpret for Interpreter {
 
     fn run(&mut self, source: &Source, sets_ans: bool) -> Result<(Value, Option<String>), Diagnostic> {
         self.runtime.begin_input();
+        self.runtime.run.add_script(&source.name, &source.text);
         let outcome = self.compile_and_run(source);
         // A variable that `let` has shadowed would keep its memory.
         self.scope = self.scope.clone_visible();

@@ -12,14 +12,16 @@ pub(crate) fn setting(runtime: &Runtime, key: &str, default: Option<Value>) -> R
         *read = true;
         text.clone()
     });
-    match (text, default) {
+    let value = match (text, default) {
         (Some(text), default) => parse_like(&text, &default.unwrap_or_default().0)
             .map(Value)
             .map_err(|e| e.about(format!("--set {key}"))),
         (None, Some(default)) => Ok(default),
         (None, None) => Err(Error::argument(format!("the script needs the setting `{key}`"))
             .with_help(format!("run it with `--set {key}=…`"))),
-    }
+    }?;
+    runtime.run.add_setting(key, value.get().unwrap_or_else(|_| value.to_string().into()));
+    Ok(value)
 }
 
 fn parse_like(text: &str, example: &Dynamic) -> Result<Dynamic> {

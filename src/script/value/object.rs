@@ -75,7 +75,10 @@ impl Object {
     /// Takes on the history of what a new value was made from.
     pub fn inherit(&mut self, history: &History) {
         match Arc::get_mut(&mut self.0).and_then(|value| value.inherit(history)) {
-            Some(whole) => self.1 = whole,
+            Some(whole) => {
+                self.1 = whole;
+                self.1.merge_citations(history);
+            }
             None => self.1.merge(history),
         }
     }
