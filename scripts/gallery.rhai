@@ -35,6 +35,14 @@ pictures.sgfc = [s.plot_distance(), s.plot_matrix()];
 let patients = compare_groups(regional, "group", #{ n: 500 });
 pictures.groups = [patients.plot(), patients.plot_regions()];
 
+// Edges.
+pictures.edges = [
+    connectogram(c.mean_fc(), atlas, #{ note: note }),
+    brain_edges(c.sc(0), atlas, #{ strongest: 100, note: note }),
+];
+let ageing = glm(c, "fc", "age + sex", #{ threshold: 3.1, permutations: 500 });
+pictures.components = [connectogram(ageing), brain_edges(ageing)];
+
 // Embeddings and people.
 pictures.embedding = [test_alignment(embed(c)).plot(), embedding_coupling(c).plot()];
 let age = predict_phenotype(c, "age", #{ permutations: 99 });

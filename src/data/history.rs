@@ -141,6 +141,13 @@ impl History {
         self.run = Some(run.clone());
     }
 
+    /// Takes on the notes of what a result was made from, and the session that made it. A result knows its own steps.
+    pub(crate) fn inherit(&mut self, other: &Self) -> &Self {
+        self.add_notes(other.notes());
+        self.run = other.run.clone().or(self.run.take());
+        self
+    }
+
     /// The steps alone.
     pub(crate) fn without_notes(&self) -> Self {
         Self { preparation: Arc::clone(&self.preparation), ..Self::default() }

@@ -41,7 +41,7 @@ impl ModelStudy<'_> {
         let mut page = Page::new(self.title);
         page.subtitle(format!("{cohort} · {} regions · {}", design.atlas.len(), design.scheme_in_words()));
         page.verdict(&self.verdict).add(&Markup(self.results())).history(self.history);
-        page.heading("Methods").paragraph(self.methods());
+        page.heading("Methods").paragraph(self.methods()).attach_design(design, &self.method);
         for reference in design.models.iter().flat_map(|model| &model.citations) {
             page.reference(reference);
         }

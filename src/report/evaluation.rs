@@ -6,7 +6,6 @@ use serde_json::{Value, json};
 
 use super::Page;
 use crate::analysis::{Evaluation, GainTest, Scheme};
-use super::quoted_numbers::NUMBERS;
 use crate::models::Precomputed;
 use crate::plot::Figure;
 use crate::text::listed;
@@ -72,8 +71,7 @@ impl Evaluation {
             page.attach("networks", &self.networks);
         }
 
-        page.attach(NUMBERS, &self.quoted_numbers()?);
-        page.add_input(json!({ "evaluation": design.cohort, "checksums": design.checksums() }));
+        page.attach_design(design, "");
 
         page.heading("Methods").paragraph(self.methods());
         page.notes(self.notes()).notes(&progress.notes());

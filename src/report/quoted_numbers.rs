@@ -2,21 +2,22 @@
 
 use serde_json::{Value, json};
 
+use super::Page;
 use crate::Result;
-use crate::analysis::{ALPHA, Evaluation, Glm, ModelRecord, Observations};
+use crate::analysis::{ALPHA, Design, Glm, ModelRecord, Observations};
 use crate::data::{Column, Table};
 use crate::stats::quantile;
 
 /// The name of that table in a folder.
 pub(super) const NUMBERS: &str = "report_numbers";
 
-impl Evaluation {
-    pub(super) fn quoted_numbers(&self) -> Result<Table> {
-        let design = self.design();
+impl Page {
+    /// Attaches the numbers of an evaluation's design and of any further `method`, and records its inputs.
+    pub(super) fn attach_design(&mut self, design: &Design, method: &str) -> &mut Self {
         let model = |model: &ModelRecord| {
             (model.label.clone(), json!({ "description": model.description, "options": model.options }))
         };
-        quantities(&json!({
+        let numbers = quantities(&json!({
             "regions": design.atlas.len(),
             "sizes": design.sizes(),
             "scheme": design.scheme,
@@ -26,7 +27,10 @@ impl Evaluation {
             "models": Value::from_iter(design.models.iter().map(model)),
             "preparation": design.preparation.methods(),
             "test_preparation": design.test_preparation.methods(),
-        }))
+            "method": method,
+        }));
+        self.add_input(json!({ "evaluation": design.cohort, "checksums": design.checksums() }));
+        self.attach(NUMBERS, &numbers)
     }
 }
 
@@ -40,7 +44,7 @@ impl Glm {
             Observations::Scans => self.n,
             Observations::Means(people) | Observations::Paired(people) => people.len(),
         };
-        quantities(&json!({
+        Ok(quantities(&json!({
             "formula": self.formula,
             "contrast": self.contrast(),
             "people": people,
@@ -57,12 +61,12 @@ impl Glm {
             "alpha_percent": 100.0 * ALPHA,
             "interval_percent": 95,
             "options": self.options,
-        }))
+        })))
     }
 }
 
 /// A row for each value of an object that is set, with the `quantity` that its keys spell, and the `value`.
-fn quantities(object: &Value) -> Result<Table> {
+fn quantities(object: &Value) -> Table {
     fn gather(name: &str, value: &Value, rows: &mut Vec<(String, String)>) {
         match value {
             Value::Object(entries) => entries.iter().for_each(|(key, inner)| {
@@ -76,5 +80,5 @@ fn quantities(object: &Value) -> Result<Table> {
     let mut rows = Vec::new();
     gather("", object, &mut rows);
     let (names, values): (Vec<String>, Vec<String>) = rows.into_iter().unzip();
-    Table::new([("quantity", Column::from(names)), ("value", values.into())])
+    Table::new([("quantity", Column::from(names)), ("value", values.into())]).unwrap_or_default()
 }

@@ -34,7 +34,7 @@ fn a_folder_holds_every_table_and_figure_whatever_their_names() {
     let folder = scratch.path().join("results");
     page().save(&folder).unwrap();
     let count = |folder: &std::path::Path| std::fs::read_dir(folder).unwrap().count();
-    assert_eq!([count(scratch.path()), count(&folder), count(&folder.join("figures"))], [1, 5, 6]);
+    assert_eq!([count(scratch.path()), count(&folder), count(&folder.join("figures"))], [1, 6, 6]);
     for file in
         ["report.html", "summary.tsv", "Summary-2.tsv", "figures/null.pdf", ".connectolab-report.json"]
     {

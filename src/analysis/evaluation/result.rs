@@ -9,7 +9,7 @@ use super::outcomes::Outcomes;
 use super::scoring::{Outcome, Score};
 use super::summary::{self, Row};
 use super::{Design, ladder, tuning, verdict};
-use crate::data::{Cohort, Column, Fc, History, Scan, Table};
+use crate::data::{Cohort, Column, Fc, History, Scan, Table, Run};
 use crate::error::ensure;
 use crate::io::ShardFile;
 use crate::linalg::from_upper_triangle;
@@ -105,12 +105,11 @@ impl Evaluation {
 
     /// Takes on the notes of what it was made from and the run that made it, and returns the whole history.
     pub(crate) fn inherit(&mut self, history: &History) -> &History {
-        history.run().into_iter().for_each(|run| self.history.set_run(run));
-        self.add_notes(history.notes())
+        self.history.inherit(history)
     }
 
     /// The script that made it, and what that read.
-    pub(crate) fn run(&self) -> Option<&crate::data::Run> {
+    pub(crate) fn run(&self) -> Option<&Run> {
         self.history.run()
     }
 

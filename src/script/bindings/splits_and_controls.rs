@@ -13,20 +13,14 @@ script_type!(
     LearningCurve,
     "LearningCurve",
     save = |curve, path| curve.save(path),
-    inherit = |curve, history| {
-        curve.history.add_notes(history.notes());
-        curve.history.clone()
-    }
+    inherit = |curve, history| curve.history.inherit(history).clone()
 );
 
 script_type!(
     Controls,
     "Controls",
     save = |controls, path| controls.save(path),
-    inherit = |controls, history| {
-        controls.history.add_notes(history.notes());
-        controls.history.clone()
-    }
+    inherit = |controls, history| controls.history.inherit(history).clone()
 );
 
 /// The option `splits`, which is a table or a path.
