@@ -9,7 +9,7 @@ use super::outcomes::Outcomes;
 use super::scoring::{Outcome, Score};
 use super::summary::{self, Row};
 use super::{Design, ladder, tuning, verdict};
-use crate::data::{Cohort, Column, Fc, History, Scan, Table, Run};
+use crate::data::{Cohort, Column, Fc, History, Run, Scan, Table};
 use crate::error::ensure;
 use crate::io::ShardFile;
 use crate::linalg::from_upper_triangle;
