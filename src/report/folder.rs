@@ -14,6 +14,9 @@ pub(super) const PREDICTIONS: &str = "predictions";
 /// The tables and figures that every evaluation's report may have.
 const TABLES: [&str; 8] =
     ["accuracy", "individuality", "ladder", "networks", "regions", "subjects", "summary", "tuning"];
+/// The table of the numbers that a page's sentences quote, and that of its notes and steps of preparation.
+pub(super) const NUMBERS: &str = "report_numbers";
+pub(super) const NOTES: &str = "report_notes";
 const FIGURES: [&str; 5] = ["fc", "gradient", "models", "networks", "regions"];
 
 /// The names under which a cohort's folder holds its data, besides `regions`.
@@ -60,7 +63,7 @@ fn is_cohort_member(path: &Path) -> bool {
 fn evaluation_files() -> Vec<String> {
     let figures =
         FIGURES.iter().flat_map(|name| FIGURE_FORMATS.map(|format| format!("figures/{name}.{format}")));
-    let tables = TABLES.iter().map(|name| format!("{name}.tsv"));
+    let tables = TABLES.iter().chain(&[NUMBERS, NOTES]).map(|name| format!("{name}.tsv"));
     tables.chain(figures).chain([PAGE, RECORD].map(str::to_owned)).collect()
 }
 

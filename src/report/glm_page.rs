@@ -3,7 +3,7 @@
 use serde_json::json;
 
 use super::Page;
-use super::quoted_numbers::NUMBERS;
+use super::folder::NUMBERS;
 use crate::analysis::{ALPHA, Glm, Layout, Observations};
 use crate::data::values_checksum;
 use crate::plot::{BrainOptions, EdgeOptions, HeatmapOptions, TermPlotOptions};

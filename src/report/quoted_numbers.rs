@@ -3,13 +3,11 @@
 use serde_json::{Value, json};
 
 use super::Page;
+use super::folder::NUMBERS;
 use crate::Result;
 use crate::analysis::{ALPHA, Design, Glm, ModelRecord, Observations};
 use crate::data::{Column, Table};
 use crate::stats::quantile;
-
-/// The name of that table in a folder.
-pub(super) const NUMBERS: &str = "report_numbers";
 
 impl Page {
     /// Attaches the numbers of an evaluation's design and of any further `method`, and records its inputs.

@@ -9,7 +9,7 @@ use serde_json::Value;
 
 use super::Page;
 use super::folder::{
-    FIGURE_FORMATS, PAGE, PREDICTIONS, RECORD, report_folder, require_report_folder, require_room,
+    FIGURE_FORMATS, NOTES, PAGE, PREDICTIONS, RECORD, report_folder, require_report_folder, require_room,
 };
 use super::record::joined;
 use crate::analysis::Evaluation;
@@ -17,9 +17,6 @@ use crate::data::{History, Table};
 use crate::io::{safe_file_name, write_atomically};
 use crate::plot::Figure;
 use crate::{Error, Progress, Result};
-
-/// The table of a page's notes, and of the steps that prepared its data.
-const NOTES: &str = "report_notes";
 
 impl Page {
     /// Writes the page alone if the path ends in `.html`, and otherwise as [`Page::save_folder`] does.

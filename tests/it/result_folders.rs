@@ -97,8 +97,12 @@ fn a_report_replaces_the_earlier_one_with_or_without_its_list_and_keeps_other_fi
     for out in [at("listed"), at("unlisted")] {
         own.iter().for_each(|file| put(&out, file, "mine"));
         page("second", &["scores"]).save(&out).unwrap();
-        let mut expected =
-            Vec::from_iter(own.into_iter().chain([".connectolab-report.json", "report.html", "scores.tsv"]));
+        let mut expected = Vec::from_iter(own.into_iter().chain([
+            ".connectolab-report.json",
+            "report.html",
+            "run.json",
+            "scores.tsv",
+        ]));
         expected.sort_unstable();
         assert_eq!(Vec::from_iter(files(&out).into_keys()), expected);
     }
@@ -246,7 +250,7 @@ fn saves_at_once_do_not_mix() {
             }
         });
         let mut found = files(folder.path());
-        assert_eq!(found.len(), 6, "{:?}", found.keys());
+        assert_eq!(found.len(), 7, "{:?}", found.keys());
         found.retain(|name, _| name.ends_with(".tsv"));
         assert!(found.values().all(|table| *table == found["a.tsv"]));
     }
