@@ -28,8 +28,19 @@ pub(crate) fn values_checksum<'a>(matrices: impl IntoIterator<Item = ArrayView2<
 }
 
 impl Cohort {
+    /// The cohort as `run.json` lists it among the inputs.
+    pub(crate) fn as_input(&self) -> Value {
+        json!({
+            "cohort": self.name(),
+            "synthetic": self.is_synthetic(),
+            "scans": self.len(),
+            "regions": self.n_regions(),
+            "checksums": self.checksums(),
+        })
+    }
+
     /// The SHA-256 of each kind of value that the cohort has.
-    pub(crate) fn checksums(&self) -> Value {
+    fn checksums(&self) -> Value {
         let scans = self.scans().iter();
         let sc = Vec::from_iter(scans.clone().filter_map(|scan| scan.sc.as_ref().map(Sc::matrix)));
         let fc = Vec::from_iter(scans.clone().filter_map(|scan| scan.fc.as_ref().map(Fc::matrix)));

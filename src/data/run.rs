@@ -10,8 +10,6 @@ use std::time::SystemTime;
 use serde_json::{Map, Value, json};
 use sha2::{Digest, Sha256};
 
-use super::Cohort;
-
 /// A record that its clones share, so that a page also knows what was read after its last change.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Run(Arc<Mutex<Record>>);
@@ -52,9 +50,8 @@ impl Run {
         self.record().settings.insert(key.to_owned(), value);
     }
 
-    /// Adds a cohort as it came from a call of `function`.
-    pub fn add_cohort(&self, function: &str, path: Option<&Path>, cohort: &Cohort) {
-        let mut input = cohort.as_input();
+    /// Adds the description of a cohort that came from a call of `function`.
+    pub fn add_cohort(&self, function: &str, path: Option<&Path>, mut input: Value) {
         input["function"] = function.into();
         input["path"] = path.map(|path| path.to_string_lossy()).into();
         let mut record = self.record();
@@ -88,19 +85,6 @@ impl Run {
 
     fn record(&self) -> MutexGuard<'_, Record> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-}
-
-impl Cohort {
-    /// The cohort as `run.json` lists it among the inputs.
-    pub(crate) fn as_input(&self) -> Value {
-        json!({
-            "cohort": self.name(),
-            "synthetic": self.is_synthetic(),
-            "scans": self.len(),
-            "regions": self.n_regions(),
-            "checksums": self.checksums(),
-        })
     }
 }
 

@@ -78,6 +78,11 @@ impl Figure {
         (self.size.0 * zoom, self.size.1 * zoom)
     }
 
+    /// The size of the smallest text in print, in points.
+    pub(crate) fn smallest_text(&self) -> f64 {
+        self.smallest_text
+    }
+
     /// The least width at which all of its text can be read on a screen, in CSS pixels.
     pub(crate) fn legible_width(&self) -> f64 {
         (self.size.0 * LEGIBLE / self.smallest_text).ceil()

@@ -47,7 +47,7 @@ fn unfounded(html: &str, folder: &Path) -> Vec<String> {
     let tables =
         tables.map(|path| (path.to_string_lossy().contains("report_"), fs::read_to_string(path).unwrap()));
     let text = String::from_iter(
-        tables.filter(|(own, text)| *own || text.lines().count() < 15).map(|table| table.1),
+        tables.filter(|(own, text)| *own || text.lines().count() < 25).map(|table| table.1),
     );
     let values = Vec::from_iter(numbers(&text).into_iter().map(|word| word.parse::<f64>().unwrap()));
     let is_found = |word: &str| {

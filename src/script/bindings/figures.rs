@@ -6,6 +6,7 @@ use crate::plot::{
     HistogramOptions, LineOptions, SaveOptions, ScatterOptions, Series,
 };
 use crate::script::value::{Names, Numbers, Samples};
+use crate::{Note, NoteKind};
 
 /// The options `low` and `high`, which go together.
 fn interval<V: FromScript, T>(options: &Options<T>) -> Result<Option<[V; 2]>> {
@@ -32,6 +33,17 @@ fn note_unused<T>(options: &Options<T>, progress: &Progress) {
     }
     if options.has("by") {
         options.tell_unused(&["groups"], "`by` gives the groups", progress);
+    }
+}
+
+/// Notes a grid that its `width` has shrunk to below the 5 points that journals ask of text.
+fn note_small_text(figure: &Figure, progress: &Progress) {
+    if figure.smallest_text() < 5.0 {
+        let text = format!(
+            "at this width the grid's smallest text has {:.1} points; use fewer `columns`, or give each panel a `width`",
+            figure.smallest_text()
+        );
+        progress.tell(Note::new(NoteKind::Remark, text));
     }
 }
 
@@ -254,8 +266,8 @@ bindings!(
     /// ```rhai
     /// grid([histogram(random(100)), heatmap(identity(4))])
     /// ```
-    fn grid(panels: &[Figure], options: Options<GridOptions>) -> Result<Figure> {
-        plot::grid(panels, &options)
+    fn grid(panels: &[Figure], options: Options<GridOptions>, progress: &Progress) -> Result<Figure> {
+        plot::grid(panels, &options).inspect(|figure| note_small_text(figure, progress))
     }
 
     /// Writes a figure as .svg, .png or .pdf, with options.

@@ -65,7 +65,9 @@ pub(super) fn record_input(
     let is_source = COHORT_SOURCES.contains(&binding.identifier);
     let cohort: Option<Arc<Cohort>> = is_source.then(|| Object::get(result)).flatten();
     match (cohort, path) {
-        (Some(cohort), path) => runtime.run.add_cohort(binding.identifier, path.as_deref(), &cohort),
+        (Some(cohort), path) => {
+            runtime.run.add_cohort(binding.identifier, path.as_deref(), cohort.as_input())
+        }
         (None, Some(path)) => runtime.run.add_file(&path),
         (None, None) => {}
     }
