@@ -34,6 +34,9 @@ impl Reading {
 
 /// An error from reading a cohort, whose help line then says how a command takes the option that it suggests.
 pub(super) fn with_flag(error: Error) -> Error {
+    if error.cause::<io::OpenChoice>().is_some() {
+        return error;
+    }
     match error
         .suggested_options()
         .first()

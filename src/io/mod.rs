@@ -41,6 +41,8 @@ pub(crate) use study::cohort::cohort_on;
 pub use study::cohort::{cohort, cohort_with, match_atlas};
 pub use study::confounds::{ConfoundOptions, Confounds, read_confounds};
 #[cfg(feature = "frontend")]
+pub(crate) use study::find::question::OpenChoice;
+#[cfg(feature = "frontend")]
 pub(crate) use study::named::downloadable;
 pub use study::named::{CATALOGUE, CatalogueEntry, DataCache, dataset, reference_map};
 pub(crate) use study::predictions::{read_predictions, split_folders};

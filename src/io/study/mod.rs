@@ -5,7 +5,7 @@ pub(crate) mod check;
 pub(crate) mod cohort;
 pub(crate) mod confounds;
 mod diagnostics;
-mod find;
+pub(crate) mod find;
 mod load;
 pub(crate) mod matrix;
 pub(crate) mod named;

@@ -112,6 +112,16 @@ fn noted<T>(work: impl FnOnce(&Progress) -> Result<T>) -> (Result<T>, String) {
     (outcome, notes)
 }
 
+/// Runs in `folder` the example under a heading of the manual's page on data, and returns what it printed.
+fn manual_example(heading: &str, folder: &Scratch) -> String {
+    let section = include_str!("../../../docs/data.md").split_once(&format!("### {heading}\n")).unwrap().1;
+    let code = section.split_once("```rhai,ignore\n").unwrap().1.split_once("```").unwrap().0;
+    let mut command = std::process::Command::new(env!("CARGO_BIN_EXE_connectolab"));
+    let output = command.current_dir(folder.root()).args(["run", "-e", code]).output().unwrap();
+    assert!(output.status.success(), "{heading}: {}", String::from_utf8_lossy(&output.stderr));
+    String::from_utf8(output.stdout).unwrap()
+}
+
 #[track_caller]
 fn assert_says(text: &str, parts: &[&str]) {
     for part in parts {

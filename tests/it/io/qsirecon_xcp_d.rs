@@ -239,7 +239,8 @@ fn choices_are_never_mixed_between_subjects_in_silence() {
     let short =
         |id| func(id, 1, &format!("task-rest_{MNI}_stat-pearsoncorrelation_desc-66volumes_relmat.tsv"));
     PEOPLE[..2].iter().for_each(|&id| drop(folder.write(&short(id), relmat(&fc(4)))));
-    let notes = read_noting(&folder, sift(json!({ "entities": { "desc": "66volumes" } }))).1;
+    let (cohort, notes) = read_noting(&folder, sift(json!({ "entities": { "desc": "66volumes" } })));
+    assert_eq!(cohort.unwrap().fc(0).unwrap().matrix(), fc(4));
     assert_says(&notes, &["no desc for sub-03"]);
 
     fs::remove_dir_all(folder.path("qsirecon/derivatives/qsirecon-MRtrix3_act-HSVS/sub-02")).unwrap();
@@ -285,22 +286,18 @@ fn a_parcel_without_coverage_is_dropped_for_everyone_on_request() {
     assert_fails(read(&folder, sift(json!({}))), &["sub-02", "R_a", "drop_regions"]);
     let cohort = read(&folder, sift(json!({ "missing": "drop_regions" }))).unwrap();
     assert_eq!(cohort.atlas().names(), ["L_a", "L_b", "L_c", "R_b", "R_c"]);
+    folder.write(
+        &func("sub-02", 1, &format!("task-rest_{MNI}_{RELMAT}")),
+        relmat(&uncovered).replace("NaN", ""),
+    );
+    assert_eq!(read(&folder, sift(json!({ "missing": "drop_regions" }))).unwrap().n_regions(), 5);
 }
 
 #[test]
 fn the_examples_of_the_manual_run() {
     let folder = Scratch::new();
     fs::rename(with_runs().root(), folder.path("derivatives")).unwrap();
-    let manual = include_str!("../../../docs/data.md");
-    let section =
-        manual.split_once("### QSIRecon").unwrap().1.split_once("### When there is a choice").unwrap().0;
-    let blocks = section.split("```rhai,ignore\n").skip(1).map(|rest| rest.split_once("```").unwrap().0);
-    let blocks = Vec::from_iter(blocks);
-    assert_eq!(blocks.len(), 3);
-    for block in blocks {
-        let mut command = std::process::Command::new(env!("CARGO_BIN_EXE_connectolab"));
-        let output = command.current_dir(folder.root()).args(["run", "-e", block]).output().unwrap();
-        let said = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
-        assert_says(&said, &["Cohort: 3 subjects"]);
+    for tool in ["QSIRecon", "XCP-D", "Two tools"] {
+        assert_says(&manual_example(tool, &folder), &["Cohort: 3 subjects"]);
     }
 }

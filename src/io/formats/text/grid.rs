@@ -227,7 +227,23 @@ fn body_start(records: &[Record], separator: char) -> Result<(usize, bool)> {
     let filled = |at: usize| filled_fields(records[at].text, separator).len();
     let name_alone =
         named && start >= 2 && filled(start - 1) == 1 && filled(start - 2) > 2 && filled(start) == 2;
-    Ok((start - usize::from(name_alone), named))
+    let start = start - usize::from(name_alone);
+    // A region without values has a row too: its name is in the header, or its cells say that they are missing.
+    let is_without_values = |&at: &usize| {
+        let cells = Vec::from_iter(fields(records[at].text, separator));
+        let Some((name, values)) = cells.split_first().filter(|_| width(at) == width(start)) else {
+            return false;
+        };
+        let is_in_header = || {
+            records[..at]
+                .iter()
+                .take(9)
+                .any(|above| fields(above.text, separator).skip(1).any(|cell| cell == *name))
+        };
+        values.iter().all(|value| is_missing(value)) && (filled(at) > 1 || is_in_header())
+    };
+    let without_values = if named { (0..start).rev().take_while(is_without_values).count() } else { 0 };
+    Ok((start - without_values, named))
 }
 
 /// Whether the first record, though all numbers, names the columns: pandas' `0, 1, 2`, or an atlas's labels.

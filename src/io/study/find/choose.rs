@@ -53,7 +53,10 @@ pub(super) fn choose(
 
     let mut sides = leaders.map(|modality| std::mem::take(&mut outputs[modality as usize]));
     let choices = settle_entities(&mut sides, options);
-    let open_runs = settle_runs(&mut sides[1], options, diagnostics)?;
+    let runs = settle_runs(&mut sides[1], options, diagnostics)?;
+    let rule = options.runs.filter(|_| !runs.is_empty());
+    let is_open = options.runs.is_none() && options.duplicates == DuplicateIds::Error;
+    let open_runs = if is_open { runs } else { BTreeSet::new() };
     Question { choices: &choices, runs: open_runs }.require_answered(options)?;
     for Choice { key, values, others, .. } in &choices {
         let (value, others) = (excerpt(&values[0]), some_of(others));
@@ -61,7 +64,7 @@ pub(super) fn choose(
             format!("took the {key} {value}, the only one that SC and FC share, and left out {others}");
         diagnostics.note(Note::new(NoteKind::Assumed, text));
     }
-    let step = provenance::step(&sides, &choices, options);
+    let step = provenance::step(&sides, &choices, rule, options);
     for (modality, leading) in leaders.into_iter().zip(sides) {
         let follower = if modality == Modality::Sc { Modality::Lengths } else { Modality::Timeseries };
         let fault = follow(&mut outputs[follower as usize], &leading, searched[follower as usize], options);
@@ -88,12 +91,12 @@ fn differences<'a>(first: &'a Output, second: &'a Output) -> impl Iterator<Item 
 
 /// Drops what only repeats other outputs: another format, a variant, or a stack of the subjects' own files.
 fn drop_substitutes(outputs: &mut Vec<Output>) {
-    let substitutes: [fn(&Output) -> bool; 2] = [|output| output.is_on_request, |output| output.is_stack];
-    for is_substitute in substitutes {
-        if !outputs.iter().all(is_substitute) {
-            outputs.retain(|output| !is_substitute(output));
-        }
+    if !outputs.iter().all(|output| output.is_stack) {
+        outputs.retain(|output| !output.is_stack);
     }
+    retain_by_scan(outputs, |output, all| {
+        !output.is_on_request || all.iter().all(|other| other.is_on_request)
+    });
     retain_by_scan(outputs, |output, all| {
         !all.iter().any(|other| other.rank < output.rank && differences(output, other).next().is_none())
     });
@@ -173,7 +176,7 @@ fn run_of(output: &Output) -> Option<String> {
     (!parts.is_empty()).then(|| parts.join("_"))
 }
 
-/// Applies the option `runs`. Without it, returns the runs of the scans that have several.
+/// Applies the option `runs`. Returns the runs of the scans that have several.
 fn settle_runs(
     outputs: &mut Vec<Output>,
     options: &CohortOptions,
@@ -183,7 +186,6 @@ fn settle_runs(
     let several = by_scan(outputs).into_values().map(|all| runs(&all)).filter(|runs| runs.len() > 1);
     let several = BTreeSet::from_iter(several.flatten());
     match options.runs {
-        None if options.duplicates == DuplicateIds::Error => return Ok(several),
         None => {}
         Some(_) if several.is_empty() => diagnostics.note(ignored("runs", "no scan has several runs")),
         Some(Runs::Concatenated) => {
@@ -199,7 +201,7 @@ fn settle_runs(
             outputs.iter_mut().for_each(|output| output.key.run = run_of(output));
         }
     }
-    Ok(BTreeSet::new())
+    Ok(several)
 }
 
 /// Keeps the lengths that go with the chosen SC, or the time series that go with the chosen FC. A tool's own, which

@@ -9,7 +9,7 @@ use super::choose::choose;
 use super::entities::side;
 use super::guess_modality::{FileKind, modality_of};
 use super::omissions::{left_out, subjects_beside, subjects_of};
-use super::pattern::{Match, expand, is_pattern};
+use super::pattern::{Match, expand, files_below, is_pattern};
 use crate::data::Step;
 use crate::io::formats::array_file::Purpose;
 use crate::io::formats::bytes::missing;
@@ -123,7 +123,7 @@ impl Layout {
                 Vec::from_iter(modality.map(|modality| Output::new(modality, &path)))
             })
         };
-        let files = expand(folder, Path::new("**/*"), diagnostics)?.into_par_iter();
+        let files = files_below(folder, diagnostics)?.into_par_iter();
         let files = files.filter(|file| !taken.contains(file.path.as_path()));
         let mut found: Vec<Output> = files.flat_map_iter(outputs_of).filter(is_wanted).collect();
         let from_tools = found.iter().filter(|output| output.pipeline.is_some());
@@ -324,7 +324,7 @@ fn source_at(path: &Path, outputs: Describe, diagnostics: &mut Diagnostics) -> R
     if !path.is_dir() {
         return Ok(Source::Stack(path.to_owned()));
     }
-    let mut files = expand(path, Path::new("**/*"), diagnostics)?;
+    let mut files = files_below(path, diagnostics)?;
     let is_table =
         |path: &Path| ["participants", "regions", "splits"].contains(&stem(path).to_lowercase().as_str());
     files.retain(|file| is_data(&file.path) && !is_table(&file.path));

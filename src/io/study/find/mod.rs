@@ -8,4 +8,4 @@ pub(crate) mod locate;
 pub(crate) mod omissions;
 pub(crate) mod pattern;
 mod provenance;
-mod question;
+pub(crate) mod question;

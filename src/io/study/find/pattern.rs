@@ -42,7 +42,7 @@ pub(crate) fn expand(base: &Path, pattern: &Path, diagnostics: &mut Diagnostics)
             }
             if text == "**" {
                 let folders = search.folders_from(path)?.into_iter();
-                next.extend(folders.map(|path| Match { path, captures: captures.clone() }));
+                next.extend(folders.map(|(path, _)| Match { path, captures: captures.clone() }));
             } else if !is_pattern(component.as_ref()) {
                 next.push(Match { path: path.join(component), captures });
             } else {
@@ -63,6 +63,16 @@ pub(crate) fn expand(base: &Path, pattern: &Path, diagnostics: &mut Diagnostics)
         !found.path.is_dir() && found.path.symlink_metadata().is_ok() && seen.insert(found.path.clone())
     });
     Ok(matches)
+}
+
+/// The files at any depth below `folder`, as `**/*` finds them but in one pass.
+pub(crate) fn files_below(folder: &Path, diagnostics: &mut Diagnostics) -> Result<Vec<Match>> {
+    let folders = Search { base: folder, visited: 0, diagnostics }.folders_from(folder.to_owned())?;
+    Ok(folders
+        .into_iter()
+        .flat_map(|(_, files)| files)
+        .map(|path| Match { path, ..Match::default() })
+        .collect())
 }
 
 /// A walk through folders.
@@ -106,9 +116,9 @@ impl Search<'_> {
         false
     }
 
-    /// `top` and the folders below it, linked ones included. A link is not followed to a folder that holds it, nor,
-    /// below the first level, to one that is searched anyway.
-    fn folders_from(&mut self, top: PathBuf) -> Result<Vec<PathBuf>> {
+    /// `top` and the folders below it, linked ones included, each with its files. A link is not followed to a folder
+    /// that holds it, nor, below the first level, to one that is searched anyway.
+    fn folders_from(&mut self, top: PathBuf) -> Result<Vec<(PathBuf, Vec<PathBuf>)>> {
         let real =
             |folder: &Path| or_here(folder).canonicalize().map_err(|cause| Error::io("read", folder, cause));
         let real_top = real(&top)?;
@@ -128,9 +138,10 @@ impl Search<'_> {
                 }
             }
             searched.insert(target);
+            let mut files = Vec::new();
             for path in self.entries(&folder)? {
                 match self.can_enter(&path) {
-                    false => {}
+                    false => files.push(path),
                     true if depth == MAX_NESTING => {
                         let text = format!("did not search folders that lie more than {MAX_NESTING} deep");
                         self.tell(&path, Note::warning(NoteKind::LeftOut, text));
@@ -139,9 +150,9 @@ impl Search<'_> {
                     true => queue.push_front((path, depth + 1)),
                 }
             }
-            folders.push(folder);
+            folders.push((folder, files));
         }
-        folders.sort_by_cached_key(|folder| {
+        folders.sort_by_cached_key(|(folder, _)| {
             Vec::from_iter(folder.iter().map(|part| natural_key(&part.to_string_lossy())))
         });
         Ok(folders)

@@ -17,7 +17,12 @@ use crate::text::listed;
 const ALWAYS: [&str; 4] = ["atlas", "recon", "weight", "task"];
 
 /// The step for the structural and the functional outputs that are read, unless there is nothing to tell.
-pub(super) fn step(sides: &[Vec<Output>; 2], choices: &[Choice], options: &CohortOptions) -> Option<Step> {
+pub(super) fn step(
+    sides: &[Vec<Output>; 2],
+    choices: &[Choice],
+    runs: Option<Runs>,
+    options: &CohortOptions,
+) -> Option<Step> {
     let (mut tools, mut labels, mut sentences, mut record) = (Vec::new(), Vec::new(), Vec::new(), json!({}));
     for outputs in sides {
         let Some(modality) = outputs.first().map(|output| output.modality) else { continue };
@@ -32,8 +37,7 @@ pub(super) fn step(sides: &[Vec<Output>; 2], choices: &[Choice], options: &Cohor
         extend_distinct(&mut tools, own);
         extend_distinct(&mut labels, phrases);
     }
-    let has_runs = sides[1].iter().any(|output| output.key.run.is_some());
-    if let Some(runs) = options.runs.filter(|&runs| has_runs || runs == Runs::Concatenated) {
+    if let Some(runs) = runs {
         let (label, sentence) = match runs {
             Runs::Average => ("runs averaged", "FC was averaged over each session's runs, in Fisher z."),
             Runs::Separate => ("runs apart", "Each run was kept as a scan of its own."),
@@ -44,7 +48,7 @@ pub(super) fn step(sides: &[Vec<Output>; 2], choices: &[Choice], options: &Cohor
         record["runs"] = json!(runs);
     }
     let summary = match (listed(&tools), labels.join(", ")) {
-        _ if tools.is_empty() && choices.is_empty() && !has_runs => return None,
+        _ if tools.is_empty() && choices.is_empty() && runs.is_none() => return None,
         (tools, labels) if tools.is_empty() || labels.is_empty() => [tools, labels].concat(),
         (tools, labels) => format!("{tools} ({labels})"),
     };

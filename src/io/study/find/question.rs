@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use crate::error::Cause;
 use crate::io::CohortOptions;
 use crate::io::names::listed as at_most;
 use crate::text::{listed, printable};
@@ -24,6 +25,12 @@ impl Choice {
         self.side.map_or(self.key.clone(), |side| format!("{side}_{}", self.key))
     }
 }
+
+/// The cause of an error that is such a question. Its help has the command line's form already.
+#[derive(Debug)]
+pub(crate) struct OpenChoice;
+
+impl Cause for OpenChoice {}
 
 pub(super) struct Question<'a> {
     pub choices: &'a [Choice],
@@ -61,14 +68,17 @@ impl Question<'_> {
                 if has_concatenation { ", `runs: \"concatenated\"` takes their concatenation" } else { "" };
             advice.push(format!(
                 "`runs: \"average\"` averages the runs in Fisher z, `runs: \"separate\"` keeps them apart{whole}, and \
-                 `entities: #{{ {one} }}` takes one"
+                 `entities: #{{ {one} }}` takes one (on the command line, --set runs=average)"
             ));
         }
         if found.is_empty() {
             return Ok(());
         }
         let error = Error::data(printable(&format!("the files offer a choice of {}", listed(&found))));
-        Err(options.path.iter().fold(error.with_help(printable(&advice.join("; "))), Error::in_file))
+        Err(options
+            .path
+            .iter()
+            .fold(error.with_help(printable(&advice.join("; "))).caused_by(OpenChoice), Error::in_file))
     }
 }
 
