@@ -262,6 +262,7 @@ fn conn_gives_fisher_z_among_its_sources_and_pairs_by_the_table_of_participants(
     );
     folder.write(&format!("{results}_Condition002.mat"), conn_results(&[1, 0]));
     assert_fails(open(&folder, json!({})).0, &["`condition` (001, 002)"]);
+    assert_says(&manual_example("CONN", &folder), &["2 subjects", "CONN"]);
     assert_eq!(cohort(&folder, json!({ "entities": { "condition": "002" } })).fc(1).unwrap().matrix(), fc(0));
 }
 
@@ -419,6 +420,7 @@ fn fsl_has_its_two_directions_averaged_but_not_a_length_with_none() {
     assert_eq!(cohort.as_ref().unwrap().ids(), ["P0", "P1"]);
     assert_structure(&cohort.unwrap(), 1);
     assert_says(&notes, &["averaged the two directions"]);
+    assert_says(&manual_example("FSL", &folder), &["2 subjects", "FSL"]);
 }
 
 #[test]
@@ -461,6 +463,7 @@ fn afni_gives_tracts_lengths_correlations_and_time_series() {
     assert_structure(&whole, 1);
     assert_eq!((whole.fc(1).unwrap().matrix(), signals(&whole, 1)), (fc(1).view(), series()));
     assert_eq!(whole.atlas().names(), NAMES);
+    assert_says(&manual_example("AFNI", &folder), &["2 subjects", "weight FA"]);
     assert_eq!(
         cohort(&folder, json!({ "entities": { "weight": "FA" } })).sc(1).unwrap().matrix(),
         sc(1) / 32.0
