@@ -90,9 +90,9 @@ pub fn sgfc(sc: &Sc, fc: &Fc, atlas: &Atlas, options: &SgfcOptions, progress: &P
         .with_help("use fewer `bins`, or a denser SC"));
     }
 
-    if let extreme @ 1.. = smoothed.iter().filter(|z| z.abs() > IMPLAUSIBLE).count() {
+    if smoothed.iter().any(|z| z.abs() > IMPLAUSIBLE) {
         let text = format!(
-            "{extreme} sgFC values pass ±{IMPLAUSIBLE}; if few pairs are connected at their distance, raise \
+            "some sgFC values pass ±{IMPLAUSIBLE}; if few pairs are connected at their distance, raise \
              `min_connected`"
         );
         progress.tell(Note::new(NoteKind::Suspect, text));
@@ -128,6 +128,7 @@ impl Cohort {
     pub fn sgfc(&self, options: &SgfcOptions, progress: &Progress) -> Result<Sgfc> {
         self.atlas().coordinates()?;
         self.require_sound(&Usage::SC_AND_FC, progress)?;
+        let progress = &if self.history().has_altered_wiring() { progress.muted() } else { progress.clone() };
         let sc = self.consensus_sc(&ConsensusOptions::default(), progress)?;
         let group = sgfc(&sc, &self.mean_fc()?, self.atlas(), options, progress)?;
         Ok(Sgfc { synthetic: self.is_synthetic(), ..group })

@@ -54,7 +54,7 @@ impl Finding {
             Some(true) => ("holds", "That holds here, and the control does worse."),
             Some(false) => (
                 "control not beaten",
-                "This cohort shows that too, but the control is not shown to do worse.",
+                "That is not confirmed here: the pattern appears, but the control is not shown to do worse.",
             ),
         }
     }

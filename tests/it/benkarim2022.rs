@@ -21,6 +21,10 @@ fn the_script_finds_that_rotations_help_and_that_perturbation_harms() {
     let comparison = r("comparison");
     assert!(comparison[7] > comparison[1] && comparison[7] > comparison[2], "{comparison}");
     assert_eq!((r("walks").len(), r("weightings").len(), r("gradient").len()), (4, 12, 4));
+    assert_eq!(r("walks_cross_validation").len(), 4);
+    // Longer walks help on any wiring, since each brings another rotation with which to learn the mean FC.
+    let scrambled = r("walks_scrambled");
+    assert!(scrambled[3] > scrambled[0], "{scrambled}");
     // Ten shares of shuffled weights, and then ten of moved connections.
     let curves = r("perturbation");
     assert_close(curves[0], comparison[7], 1e-9);

@@ -88,6 +88,9 @@ fn becker2018_finds_that_individual_mappings_approach_the_training_fc() {
     assert_close(r[7], r[0], 0.03);
     assert_close(run.numbers("individual_ranks", "r").last().copied().unwrap(), r[7], 1e-9);
     assert_close(run.numbers("one_sc", "r")[1], r[7], 0.03);
+    // Random halves share their noise, so they agree better than contiguous ones.
+    assert!(run.numbers("individual_contiguous", "r")[0] < r[0]);
+    assert_close(run.numbers("individual_scrambled", "r")[7], r[7], 0.03);
     let gain = run.numbers("group_orders", "gain");
     assert!(gain[0] < gain[6] && (-0.1..0.0).contains(&gain[6]), "{gain}");
     assert_close(run.numbers("matrices", "mean")[0], mean_r_of_sc_with_fc(&demo(15, 20)), 1e-9);

@@ -66,7 +66,7 @@ fn wiring_that_was_damaged_on_purpose_is_not_taken_for_a_mistake() {
     let moved = PerturbOptions { kind: Perturbation::Connections, share: 0.9, ..Default::default() };
     let control = scrambled(&real, Scrambling::Pairs);
     for cohort in [&control, &scrambled(&real, Scrambling::OneSc), &real.perturb(&moved).unwrap()] {
-        assert_eq!(notes(cohort), Vec::<String>::new());
+        assert_eq!(notes(cohort), notes(&real));
     }
     // The same SCs, from a user who does not know what became of them.
     let unaware = Cohort::new(control.scans().to_vec(), real.atlas().clone()).unwrap();

@@ -85,8 +85,13 @@ bindings!(
 
     /// Sets a paper's finding beside what this cohort and a control give, and returns those sentences.
     ///
-    /// They say that it holds only if the effect is `seen`, and the control gives less with a `control_p` below 0.05.
-    /// The `main` finding opens the page, and any other is a paragraph. In a folder, all are rows of `findings.tsv`.
+    /// The map has the paper's `claim`, the `measure` that tests it, and that measure's value in the `paper`, `here`
+    /// (with its `p`) and in the `control`, which `against` names. A missing number is left out, and `decimals` rounds
+    /// the rest. The finding holds only if the control gives less, with a `control_p` below 0.05, and never with
+    /// `seen: false`. With `negative: true`, the paper itself finds that the control is not beaten.
+    ///
+    /// A finding with `main: true` opens the page, and any other is a paragraph. In a folder, all are rows of
+    /// `findings.tsv`.
     ///
     /// ```rhai
     /// page("A study").finding(#{
@@ -94,9 +99,9 @@ bindings!(
     ///     against: "with scrambled wiring", control: 0.01, control_p: 0.002,
     /// })
     /// ```
-    fn finding(page: Draft, options: Options<Finding>, runtime: &Runtime) -> Result<String> {
-        page.edit(runtime, |page| page).page().finding(&options)?;
-        Ok(options.text())
+    fn finding(page: Draft, finding: Serde<Finding>, runtime: &Runtime) -> Result<String> {
+        page.edit(runtime, |page| page).page().finding(&finding.0)?;
+        Ok(finding.0.text())
     }
 
     /// Begins a section of a page.
