@@ -165,6 +165,13 @@ if apex == () {
 report.paragraph(`Each region's positive sgFC strength is fitted as an exponential of its positive FC strength. The `
     + `residuals are the excess. They are set against the gradient of the mean FC that stands for the hierarchy, and `
     + `tested against ${nulls.len} ${nulls.model}.`);
+if thin.len > 0 && any(bins["connected"] >= design.enough_connected) {
+    let steady = sgfc(s.sc, s.fc, c.atlas, #{ min_connected: max(design.enough_connected, binning.min_connected) });
+    let test = compare_maps(gradient, steady.residuals, nulls);
+    report.attach("hierarchy_steady", table([#{ r2: steady.r2, r: test.r, p: test.p }], ["r2", "r", "p"]));
+    report.paragraph(`Without the bins that have fewer than ${design.enough_connected} connected pairs, the `
+        + `correlation with the gradient is ${format_number(test.r, 2)} (p = ${format_number(test.p, 4)}).`);
+}
 let maps = [
     brain(gradient, c.atlas, origin + #{ label: "hierarchy" }),
     brain(s.residuals, c.atlas, origin + #{ label: "residual strength" }),
