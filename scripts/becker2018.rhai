@@ -46,7 +46,11 @@ let scrambled = evaluate_individual(mappings, scramble(signals, #{ seed: seed })
 let by_rank = evaluate_individual(ranks.map(|k| eigenmode(6, #{ rank: k }).named(`${k}`)), signals, retest);
 let score = if by_order.held_out { "r" } else { "r_train" };
 let real = scores_of(by_order, "5", score);
-let control = scores_of(scrambled, "5", score);
+let control = #{ against: "with scrambled wiring", scores: scores_of(scrambled, "5", score) };
+// A mapping that beats scrambled wiring must also beat the FC that it was fitted to.
+if by_order.held_out && mean(real) > mean(control.scores) && paired_t_test(real, control.scores).p < 0.05 {
+    control = #{ against: "for the training FC, which ignores SC", scores: scores_of(by_order, "training_fc", "r") };
+}
 let verdict = report.finding(#{
     main: true,
     claim: "a person's FC follows closely from their structural paths of up to five steps",
@@ -54,16 +58,16 @@ let verdict = report.finding(#{
     paper: if by_order.held_out { 0.79 } else { 0.99 },
     here: mean(real),
     seen: mean(real) > mean(scores_of(by_order, "1", score)),
-    against: "with scrambled wiring",
-    control: mean(control),
-    control_p: paired_t_test(real, control).p,
+    against: control.against,
+    control: mean(control.scores),
+    control_p: if by_order.held_out { paired_t_test(real, control.scores).p },
     decimals: 3,
 });
 if by_order.held_out {
     report.paragraph(by_order.verdict);
 } else {
     report.note("The cohort has neither time series nor a second session, so the held-out scores of individual \
-                 mappings are left out.");
+                 mappings are left out. In-sample scores test nothing, since R stores the FC that they are taken on.");
 }
 let is_mapping = |row| row.model != "training_fc";
 let wirings = concat([

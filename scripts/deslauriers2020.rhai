@@ -123,18 +123,22 @@ let singly = |cohort| {
 let single = singly.call(normalised);
 let scrambled = singly.call(scramble(normalised, #{ seed: seed }));
 let score = if single.held_out { "r" } else { "r_train" };
-let rotated = [single, scrambled].map(|each| {
-    each.subjects.filter(|row| row.model == "mapping 6").group_by("participant_id").mean()[score]
-});
+let scores_of = |each, model| each.subjects.filter(|row| row.model == model).group_by("participant_id").mean()[score];
+let real = scores_of.call(single, "mapping 6");
+let control = #{ against: "with scrambled wiring", scores: scores_of.call(scrambled, "mapping 6") };
+// A mapping that beats scrambled wiring must also beat the FC that it was fitted to.
+if single.held_out && mean(real) > mean(control.scores) && paired_t_test(real, control.scores).p < 0.05 {
+    control = #{ against: "for the training FC, which ignores SC", scores: scores_of.call(single, "training_fc") };
+}
 report.finding(#{
     claim: "a mapping that also turns the eigenvectors of a person's SC gives their FC almost perfectly",
     measure: `The ${if single.held_out { "held-out" } else { "in-sample" }} r of mapping 6`,
     paper: 0.98,
-    here: mean(rotated[0]),
-    seen: mean(rotated[0]) > single.summary.filter(|row| row.model == "mapping 4")[score][0],
-    against: "with scrambled wiring",
-    control: mean(rotated[1]),
-    control_p: paired_t_test(rotated[0], rotated[1]).p,
+    here: mean(real),
+    seen: mean(real) > mean(scores_of.call(single, "mapping 4")),
+    against: control.against,
+    control: mean(control.scores),
+    control_p: if single.held_out { paired_t_test(real, control.scores).p },
     decimals: 3,
 });
 report.paragraph(single.verdict);
@@ -142,7 +146,7 @@ if single.held_out {
     report.attach("ceiling", table([#{ ceiling: single.ceiling }]));
 } else {
     report.note("The cohort has neither a second session nor time series, so the held-out single-subject scores are \
-                 left out.");
+                 left out. In-sample scores test nothing, since a mapping can store the FC that they are taken on.");
 }
 let panels = ["nmse", "r"].map(|score| single.plot(#{ score: score }));
 report.figure("single_subject", grid(panels),

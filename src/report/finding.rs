@@ -48,7 +48,10 @@ impl Finding {
         let beaten = self.control.zip(self.control_p).map(|(control, p)| here > control && p < LEVEL);
         match beaten {
             _ if !self.seen => absent,
-            None => ("no control", "This cohort shows that too, but it was not tested against a control."),
+            None => (
+                "no control",
+                "That is not confirmed here: the pattern appears, but it was not tested against a control.",
+            ),
             Some(true) if self.negative => absent,
             Some(false) if self.negative => ("agrees", "This cohort agrees."),
             Some(true) => ("holds", "That holds here, and the control does worse."),
