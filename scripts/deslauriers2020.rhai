@@ -133,7 +133,7 @@ if single.held_out && mean(real) > mean(control.scores) && paired_t_test(real, c
 report.finding(#{
     claim: "a mapping that also turns the eigenvectors of a person's SC gives their FC almost perfectly",
     measure: `The ${if single.held_out { "held-out" } else { "in-sample" }} r of mapping 6`,
-    paper: 0.98,
+    paper: if !single.held_out { 0.98 },
     here: mean(real),
     seen: mean(real) > mean(scores_of.call(single, "mapping 4")),
     against: control.against,
