@@ -13,7 +13,7 @@ let c = if source == "" { demo_cohort(size) } else { cohort(source) };
 let out = arg("out", "liu2022");
 let seed = arg("seed", 0);
 let binning = #{ min_connected: arg("min_connected", 2) };
-let design = binning + #{ nulls: arg("nulls", 5000), wirings: arg("wirings", 99), keep: arg("keep", 0.2) };
+let design = binning + #{ nulls: arg("nulls", 5000), wirings: arg("wirings", 999), keep: arg("keep", 0.2) };
 // The paper's long distance in millimetres, and the connected pairs that a bin needs for a steady z-score.
 design += #{ far: 125, enough_connected: 10 };
 

@@ -20,7 +20,7 @@ fn run(folder: &Path, settings: &[&str]) -> String {
         .arg("run")
         .arg(Path::new(env!("CARGO_MANIFEST_DIR")).join("scripts/liu2022.rhai"));
     let output = command
-        .args(settings.iter().chain(&["out=out", "nulls=199"]).flat_map(|s| ["--set", s]))
+        .args(settings.iter().chain(&["out=out", "nulls=199", "wirings=99"]).flat_map(|s| ["--set", s]))
         .output()
         .unwrap();
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
