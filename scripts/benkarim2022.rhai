@@ -228,16 +228,24 @@ if has_coordinates {
     // How often a null map follows the first error more closely than the second by as much as the hierarchy does.
     let p_of_lead = |first, second| null_test(nulls, |map| spearman(map, first) - spearman(map, second)).p;
     if c.atlas.networks.keys().some(|name| name.starts_with("Default")) {
+        // The finding must beat both controls, so the one that comes closer stands beside it.
+        let control = if of_mean > scrambled_r[0] {
+            #{ against: "for the error of the group mean", error: error_of.call("group_mean") }
+        } else {
+            #{ against: "with scrambled wiring", error: scrambled_error_of.call(labels[0]) }
+        };
         report.finding(claim + #{
             measure: "Spearman's ρ between the error and the gradient",
             paper: 0.835,
             here: tests[0].r,
             p: tests[0].p,
             seen: tests[0].r > 0 && tests[0].p < 0.05,
-            against: "for the error of the group mean, which ignores SC",
-            control: of_mean,
-            control_p: p_of_lead.call(error_of.call(labels[0]), error_of.call("group_mean")),
+            against: control.against,
+            control: max(of_mean, scrambled_r[0]),
+            control_p: p_of_lead.call(error_of.call(labels[0]), control.error),
         });
+        report.paragraph(`The error of the group mean, which ignores SC, follows the gradient at `
+            + `ρ = ${format_number(of_mean, 2)}.`);
         if walks >= 4 {
             let p = p_of_lead.call(error_of.call(labels[0]), error_of.call(labels[3]));
             let fall = |map, error| spearman(map, error.call(labels[0])) - spearman(map, error.call(labels[3]));

@@ -114,7 +114,9 @@ fn numbers_in(sentence: &str) -> Vec<String> {
     );
     let is_label = |at: usize| {
         let before = at.checked_sub(1).map_or("", |at| words[at]).to_lowercase();
-        ["figure", "table", "mapping", "order", "<"].contains(&before.as_str()) || words[at] == "95%"
+        ["figure", "table", "mapping", "order", "sessions", "<"].contains(&before.as_str())
+            || words[at] == "95%"
+            || (at >= 3 && words[at - 3] == "sessions")
     };
     let is_number = |word: &str| word.trim_end_matches('%').parse::<f64>().is_ok_and(f64::is_finite);
     (0..words.len())
