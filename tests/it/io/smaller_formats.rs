@@ -150,6 +150,7 @@ pub(super) fn afni_matrices(matrices: &[(&str, Array2<f64>)]) -> String {
 fn afni_names_its_matrices_and_says_how_many_there_are() {
     let (folder, text) = (Scratch::new(), afni_matrices(&[("CC", fc(0)), ("FZ", fc(1))]));
     assert_eq!(matrix(&folder.write("a.netcc", &text), "FZ").unwrap(), fc(1));
+    assert_eq!(matrix(&folder.write("mac.netcc", text.replace('\n', "\r\t\r")), "FZ").unwrap(), fc(1));
     let cut = |at: usize| io::read_fc(folder.write("cut.netcc", &text[..at]));
     assert_fails(cut(text.find("# FZ").unwrap()), &["cut.netcc", "1 of 2 matrices"]);
     assert_fails(cut(text.trim_end().rfind('\n').unwrap()), &["cut.netcc", "`FZ` is 5 × 6"]);

@@ -166,7 +166,9 @@ fn micapipe_wrote_text_and_several_connectomes_before_version_0_2() {
     assert_eq!((cohort.ids(), cohort.fc(0).unwrap().matrix()), (vec!["sub-a"], telling(148).view()));
     assert_eq!(signals(&cohort, 0).column(98), stored.column(100));
     folder.write(&format!("{func}-FC.txt"), spaced(&telling(140)));
-    assert_fails(open(&folder, json!({})).0, &["desc-FC.txt", "140 rows", "`fc_rows`"]);
+    let (odd, notes) = open(&folder, json!({}));
+    assert_fails(odd, &["desc-FC.txt", "140 regions"]);
+    assert_says(&notes, &["another number of rows", "`fc_rows`"]);
 }
 
 #[test]

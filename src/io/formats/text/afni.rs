@@ -3,19 +3,20 @@
 use ndarray::Axis;
 
 use super::body::{Dialect, parse_body};
-use super::records::{Record, filled_fields};
+use super::records::{Record, fields, filled_fields, line_ending};
 use crate::error::ensure;
 use crate::io::formats::array_file::{ArrayFile, Purpose, Variable};
 use crate::io::formats::bytes::truncated;
+use crate::io::formats::table_warnings::row_of_totals;
 use crate::io::limits::{MAX_ATTRIBUTES, require_regions};
-use crate::io::names::excerpt;
+use crate::io::names::{excerpt, folded};
 use crate::{Error, Result};
 
 const BLANKS: Dialect = Dialect { separator: ' ', decimal: '.' };
 
 /// How many regions and matrices a file announces, in two first lines such as `# 6  # Number of network ROIs`.
 pub(super) fn announced_matrices(text: &str) -> Option<[usize; 2]> {
-    let mut lines = text.lines().filter(|line| !line.trim().is_empty());
+    let mut lines = text.split(line_ending(text)).filter(|line| !line.trim().is_empty());
     let mut count = || lines.next()?.trim_start().strip_prefix('#')?.split_once('#')?.0.trim().parse().ok();
     Some([count()?, count()?])
 }
@@ -30,8 +31,9 @@ pub(super) fn matrices(text: &str, records: &[Record], [regions, count]: [usize;
         limit,
         "the file announces {count} matrices; the limit is {MAX_ATTRIBUTES}"
     );
+    let records = Vec::from_iter(records.iter().copied().filter(|record| !record.text.trim().is_empty()));
     let comments = (1..)
-        .zip(text.lines())
+        .zip(text.split(line_ending(text)))
         .filter_map(|(line, text)| Some((line, text.trim().strip_prefix('#')?.trim())));
     let mut titles: Vec<(usize, &str)> =
         comments.skip(2).filter(|&(_, title)| title != "WITH_ROI_LABELS").collect();
@@ -66,16 +68,20 @@ pub(super) fn matrices(text: &str, records: &[Record], [regions, count]: [usize;
 
 /// Whether the records begin with the header of `3dROIstats`.
 pub(super) fn is_roi_table(records: &[Record], separator: char) -> bool {
-    records[0].text.starts_with("File")
-        && matches!(&filled_fields(records[0].text, separator)[..], [file, brick, _, ..] if file == "File" && brick == "Sub-brick")
+    let titles = fields(records[0].text, separator).take(2).map(|title| folded(&title));
+    titles.eq(["file", "subbrick"]) && filled_fields(records[0].text, separator).len() > 2
 }
 
 /// Volumes × regions for each statistic. A column such as `NZMean_12` names the statistic and the region.
 pub(super) fn roi_table(records: &[Record], dialect: Dialect) -> Result<ArrayFile> {
     let header = filled_fields(records[0].text, dialect.separator);
     let columns = Vec::from_iter(header[2..].iter().map(|name| name.split_once('_').unwrap_or(("", name))));
-    let body =
-        Vec::from_iter(records[1..].iter().map(|record| record.without_first_field(dialect.separator)));
+    let filled = records[1..]
+        .iter()
+        .filter(|record| fields(record.text, dialect.separator).any(|field| !field.is_empty()));
+    let last_label =
+        filled.clone().next_back().and_then(|record| fields(record.text, dialect.separator).next());
+    let body = Vec::from_iter(filled.map(|record| record.without_first_field(dialect.separator)));
     ensure!(!body.is_empty(), format, "the file has a header and no numbers");
     let values = parse_body(&body, dialect, true, Purpose::Signals)?;
     if values.ncols() != columns.len() {
@@ -95,6 +101,7 @@ pub(super) fn roi_table(records: &[Record], dialect: Dialect) -> Result<ArrayFil
     Ok(ArrayFile {
         variables: statistics.iter().map(variable).collect(),
         tr: Some(f64::NAN),
+        notes: Vec::from_iter(last_label.and_then(|label| row_of_totals(&label))),
         ..ArrayFile::default()
     })
 }

@@ -25,12 +25,16 @@ impl Record<'_> {
     }
 }
 
+/// Old Macs and some spreadsheets end a line with a carriage return alone.
+pub(super) fn line_ending(text: &str) -> char {
+    if text.trim_end().contains('\n') { '\n' } else { '\r' }
+}
+
 /// The records that are neither empty nor comments.
 pub(super) fn records(text: &str) -> Vec<Record<'_>> {
     // DOS ended a file with Ctrl-Z.
     let text = text.trim_end_matches('\u{1a}');
-    // Old Macs and some spreadsheets end a line with a carriage return alone.
-    let ending = if text.trim_end().contains('\n') { '\n' } else { '\r' };
+    let ending = line_ending(text);
     let mut may_quote = text.contains('"');
     let (mut records, mut rest, mut line) = (Vec::new(), text, 1);
     while !rest.is_empty() {

@@ -16,7 +16,7 @@ use crate::io::formats::modality::Modality;
 use crate::io::paths::file_name;
 use crate::io::study::find::ids::{entities, entities_in};
 use crate::io::{AxisEnd, MissingValues, ReadOptions, formats};
-use crate::{Error, Note, NoteKind, Result};
+use crate::{Note, NoteKind, Result};
 
 /// How its files' names end, before `.txt` or `.shape.gii`. Only the `full` connectome has all regions.
 const ENDINGS: [(&str, Option<Modality>); 10] = [
@@ -89,13 +89,16 @@ impl Pipeline for Micapipe {
         let Some(cortex) = Cortex::of(&atlas).filter(|_| reading.rows.is_none()) else { return Ok(arrays) };
         let stored = arrays.take(None, "variable", |_| true)?.into_matrix()?;
         let is_series = modality == Modality::Timeseries;
-        if !is_series && !stored.is_square() {
-            return Ok(ArrayFile::of(Variable::matrix("", stored)));
-        }
-        let mut regions = cortex.regions(stored.ncols()).ok_or_else(|| {
-            Error::data(format!("{} rows are not what micapipe writes for the atlas {atlas}", stored.ncols()))
-                .with_help("say which rows are regions with the options `sc_rows` and `fc_rows`")
-        })?;
+        let Some(mut regions) = cortex.regions(stored.ncols()).filter(|_| is_series || stored.is_square())
+        else {
+            let text = format!(
+                "micapipe writes another number of rows for the atlas {atlas}, so all were kept; the options `sc_rows` \
+                 and `fc_rows` say which are regions"
+            );
+            let mut unchanged = formats::open(path, reading, modality.purpose())?;
+            unchanged.notes.push(Note::new(NoteKind::Assumed, text));
+            return Ok(unchanged);
+        };
         if reading.variable.as_deref() == Some(CORTEX) {
             regions.drain(..BEFORE_CORTEX);
         }
