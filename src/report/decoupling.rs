@@ -10,13 +10,18 @@ use crate::stats::pearson;
 use crate::text::{counted, fixed, printable};
 
 impl Decoupling {
-    /// The energy of each harmonic, the index against that of the surrogates, and the index on the brain if the atlas
-    /// has coordinates.
+    /// The energy of each harmonic, the index against that of the surrogates, and, if the atlas has coordinates,
+    /// the index and its excess over the surrogates on the brain.
     pub fn plot(&self) -> Result<Figure> {
         let mut panels = vec![self.plot_spectrum()?, self.plot_surrogates()?];
         if self.atlas.coordinates().is_ok() {
-            let options = BrainOptions { label: "decoupling index (log2)".to_owned(), ..Default::default() };
-            panels.push(plot::brain(&self.index, &self.atlas, &options)?);
+            let brain = |values: &Array1<f64>, label: &str, marked| {
+                let options = BrainOptions { label: label.to_owned(), marked, ..Default::default() };
+                plot::brain(values, &self.atlas, &options)
+            };
+            panels.push(brain(&self.index, "decoupling index (log2)", Vec::new())?);
+            let excess = self.table.numbers("excess")?;
+            panels.push(brain(&excess, "excess over surrogates (marked: significant)", self.significant())?);
         }
         let note = origin("", self.synthetic);
         plot::grid(&panels, &GridOptions { columns: Some(2), note, ..Default::default() })
