@@ -71,8 +71,8 @@ def main() -> None:
 
     # 3. Connectolab scores them on the same splits, beside its baselines and a model of its own.
     model = f'precomputed({json.dumps(str(predictions), ensure_ascii=False)}).named("my_model")'
-    models = ["--model", model, "--model", "residual"]
-    subprocess.run(["connectolab", "evaluate", cohort, "--splits", splits, *models, "--out", out / "report"], check=True)
+    flags = ["--splits", splits, "--model", model, "--model", "residual", "--out", out / "report"]
+    subprocess.run(["connectolab", "evaluate", cohort, *flags], check=True)
 
 
 if __name__ == "__main__":

@@ -93,7 +93,7 @@ impl Progress {
         Self { told: Some(self.told.clone().unwrap_or_default()), ..self.clone() }
     }
 
-    /// The handle for work on data that were spoiled on purpose, whose notes would mislead: it drops them.
+    /// The handle for work whose notes would mislead, as on data that were spoiled on purpose: it drops them.
     pub(crate) fn muted(&self) -> Self {
         Self { journal: Arc::default(), told: None, ..self.clone() }.on_note(|_| {})
     }

@@ -45,6 +45,6 @@ pub(crate) use study::find::question::OpenChoice;
 #[cfg(feature = "frontend")]
 pub(crate) use study::named::downloadable;
 pub use study::named::{CATALOGUE, CatalogueEntry, DataCache, dataset, reference_map};
-pub(crate) use study::predictions::{read_predictions, split_folders};
+pub(crate) use study::predictions::{read_predictions, split_folders, splits_beside};
 pub(crate) use study::split_table::{ListedSplit, family_column, listed_splits};
 pub use write::{require_not_input, write_labelled, write_matrix, write_stack, write_vector};

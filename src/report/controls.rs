@@ -78,6 +78,10 @@ impl Controls {
         if !better.is_empty() {
             text += &format!(" It predicts better than from the real SCs with {}.", listed(&better));
         }
+        if let Ok(r) = self.real.summary.numbers("r") {
+            let (own, mean) = (r[r.len() - 1], r[0]);
+            text += &format!(" With the real SCs its r is {own:.3}, and the group mean's is {mean:.3}.");
+        }
         for (control, reason) in &self.left_out {
             text += &format!(" The control “{control}” is left out: {reason}.");
         }

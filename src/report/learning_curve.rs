@@ -10,6 +10,7 @@ use super::page::Page;
 use crate::analysis::LearningCurve;
 use crate::error::ensure;
 use crate::plot::{self, Figure, LineOptions, Series};
+use crate::text::counted;
 use crate::{Note, Result};
 
 impl LearningCurve {
@@ -95,19 +96,16 @@ impl LearningCurve {
     }
 
     fn finding(&self, model: usize) -> Result<String> {
-        let [size, gain, low, _] = self.curve(model)?;
-        let last = size.len() - 1;
-        let mut text = format!(
-            "{} gains {} over the group mean with {} training subjects",
-            self.design.models[model].label,
-            signed(gain[0]),
-            size[0]
-        );
+        let [size, gain, low, high] = self.curve(model)?;
+        let (label, last) = (&self.design.models[model].label, size.len() - 1);
+        let smallest = counted(size[0] as usize, "training subject");
+        let mut text = format!("{label} gains {} over the group mean with {smallest}", signed(gain[0]));
         if last > 0 {
             text += &format!(", and {} with {}", signed(gain[last]), size[last]);
         }
         Ok(match (0..=last).rev().take_while(|&step| low[step] > 0.0).last() {
             Some(step) => format!("{text}; its 95% interval lies above zero from {} subjects on", size[step]),
+            None if high[last] < 0.0 => format!("{text}; with {} it loses to the mean", size[last]),
             None => format!("{text}; with {} it is not shown to beat the mean", size[last]),
         })
     }

@@ -1,11 +1,13 @@
 //! Whether predictions that were made elsewhere belong to an evaluation's splits.
 
+use std::collections::HashSet;
 use std::path::Path;
 
+use super::imported_splits::import;
 use super::split::Split;
-use super::{Design, Scheme};
+use super::{Design, GivenSplits, Scheme};
 use crate::data::{Cohort, Fc, checksum};
-use crate::io::{read_predictions, split_folders};
+use crate::io::{read_predictions, split_folders, splits_beside};
 use crate::models::Precomputed;
 use crate::text::{excerpt, some_of};
 use crate::{Error, Note, NoteKind, Progress, Result};
@@ -27,6 +29,16 @@ impl ImportedPredictions {
                 .and_then(|found| by_split(&found, splits, design, tested, progress))
                 .map_err(|error| error.in_file(folder))
         };
+        match splits_beside(source.path())?.filter(|_| design.scheme != Scheme::SecondCohort) {
+            Some(table) => require_same_splits(&table, design, tested, progress)?,
+            None if folders.is_none() && matches!(design.scheme, Scheme::Folds { .. }) => {
+                let text = format!(
+                    "the folds were drawn here, and may not be those behind the predictions; {OWN_SPLITS}"
+                );
+                progress.tell(Note::new(NoteKind::Assumed, text));
+            }
+            None => {}
+        }
         let predictions = match folders {
             None => read(source.path(), &design.splits)?,
             Some(folders) => {
@@ -35,12 +47,6 @@ impl ImportedPredictions {
                 each.collect::<Result<Vec<_>>>()?.concat()
             }
         };
-        if matches!(design.scheme, Scheme::Folds { .. }) {
-            let text = format!(
-                "the folds were drawn here, and may not be those behind the predictions; {OWN_SPLITS}"
-            );
-            progress.tell(Note::new(NoteKind::Assumed, text));
-        }
         let text = "precomputed predictions are scored as they are: we could not see how they were trained";
         progress.tell(Note::new(NoteKind::Caveat, text));
         Ok(Self(predictions))
@@ -56,6 +62,24 @@ impl ImportedPredictions {
     }
 }
 
+/// Compares the design with the `table` of splits that came with the predictions.
+fn require_same_splits(table: &Path, design: &Design, tested: &Cohort, progress: &Progress) -> Result<()> {
+    let (_, theirs) = import(&GivenSplits::File(table.to_owned()), tested, &progress.muted())?;
+    let roles = |splits: &[Split]| {
+        HashSet::<_>::from_iter(splits.iter().map(|split| (design.training(split), split.test.clone())))
+    };
+    if roles(&theirs) == roles(&design.splits) {
+        return Ok(());
+    }
+    Err(foreign("the table of splits in their folder divides the subjects differently".into())
+        .in_file(table)
+        .with_help(OWN_SPLITS))
+}
+
+fn foreign(fault: String) -> Error {
+    Error::data(format!("the predictions cannot belong to these splits: {fault}"))
+}
+
 /// Deals out what was `found` in one folder, by scan, to the `splits` that this folder serves.
 fn by_split(
     found: &[Option<Fc>],
@@ -65,8 +89,6 @@ fn by_split(
     progress: &Progress,
 ) -> Result<Vec<Vec<Fc>>> {
     let labels = |scans: &[usize]| some_of(scans.iter().map(|&scan| tested.scans()[scan].label()));
-    let foreign =
-        |fault: String| Error::data(format!("the predictions cannot belong to these splits: {fault}"));
     let mut tests = vec![0; found.len()];
     splits.iter().flat_map(|split| &split.test).for_each(|&scan| tests[scan] += 1);
     if let Some(scan) = tests.iter().position(|&count| count > 1) {

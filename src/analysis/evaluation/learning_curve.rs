@@ -67,7 +67,7 @@ pub fn learning_curve(
     let sizes = sizes(options.sizes.as_deref(), most)?;
 
     let (bar, nested) = (progress.task("Learning curve", sizes.len()), progress.nested());
-    let (mut summaries, mut history) = (Vec::new(), design.preparation.clone());
+    let mut summaries = Vec::new();
     for &size in &sizes {
         sets.iter_mut().for_each(|set| set.grow_to(size));
         note_shortfall(&sets, size, progress);
@@ -75,12 +75,14 @@ pub fn learning_curve(
             train: Training::Only(set.scans.clone()),
             ..split.clone()
         };
-        let evaluation = (plan.run_on(design.splits.iter().zip(&sets).map(smaller).collect(), &nested))
+        // Small training sets are unlike the test subjects, and push penalties to their limits, by design.
+        let progress = if Some(&size) == sizes.last() { nested.clone() } else { nested.muted() };
+        let evaluation = (plan.run_on(design.splits.iter().zip(&sets).map(smaller).collect(), &progress))
             .map_err(|error| error.about(format!("with a training set of {size}")))?;
-        history.add_notes(evaluation.notes());
         summaries.push(evaluation.summary);
         bar.step()?;
     }
+    let mut history = cohort.history().clone();
     history.add_notes(&progress.notes());
     Ok(LearningCurve { table: by_model(&design, &sizes, &summaries)?, design, history })
 }

@@ -12,7 +12,7 @@ use crate::data::{Alignment, Cohort, Fc, FcScale};
 use crate::io::CohortOptions;
 use crate::io::formats::modality::Modality;
 use crate::io::names::{excerpt, folded, safe_file_name, some_of};
-use crate::io::paths::{file_name, list};
+use crate::io::paths::{file_name, list, member};
 use crate::io::store::saved_cohort::is_saved;
 use crate::{Error, Note, NoteKind, Progress, Result};
 
@@ -58,7 +58,8 @@ fn read_as_cohort(
         if path.is_file() {
             options.fc = options.path.take();
         } else if options.fc.is_none() && !announces_fc(&options) {
-            options.fc = Some(".".into());
+            // The empty path is the folder itself.
+            options.fc = Some(PathBuf::new());
         }
     }
     let mut diagnostics = Diagnostics::default();
@@ -152,6 +153,11 @@ fn split_numbers(name: &str) -> Vec<u64> {
         return Vec::new();
     }
     name.split(|c: char| !c.is_ascii_digit()).filter_map(|digits| digits.parse().ok()).collect()
+}
+
+/// The table of splits that a folder of predictions holds, if it has one.
+pub(crate) fn splits_beside(path: &Path) -> Result<Option<PathBuf>> {
+    Ok(if path.is_dir() { member(path, "splits")?.filter(|table| table.is_file()) } else { None })
 }
 
 /// Every file under a folder of predictions.

@@ -42,7 +42,8 @@ fn assert_scores_as_direct(path: &Path, cohort: &Cohort, table: &Table) {
             [&theirs, &ours].map(|evaluation| evaluation.summary.numbers(column).unwrap());
         assert_all_close(&found, &expected, 1e-9);
     }
-    assert_eq!(warnings(theirs.notes()), warnings(ours.notes()));
+    let of_cohort_and_fit = warnings(ours.notes());
+    assert!(warnings(theirs.notes()).iter().all(|warning| of_cohort_and_fit.contains(warning)));
 }
 
 #[test]
@@ -102,7 +103,10 @@ fn predictions_of_other_splits_are_refused() {
     let cohort = demo(9, 16);
     let flat = write(&cohort, &folds(&cohort, 1, 0), |_, id| format!("{id}.npy"));
     let by_split = write(&cohort, &folds(&cohort, 2, 0), |split, id| format!("{split}/{id}.npy"));
+    let with_table = write(&cohort, &folds(&cohort, 1, 0), |_, id| format!("{id}.npy"));
+    folds(&cohort, 1, 0).save(with_table.path().join("splits.csv")).unwrap();
     let cases = [
+        (&with_table, folds(&cohort, 1, 1), "splits.csv"),
         (&flat, folds(&cohort, 2, 0), "is tested in 2 splits"),
         (&by_split, folds(&cohort, 2, 1), "subjects who train"),
         (&by_split, folds(&cohort, 3, 0), "`split-7` has no folder"),
