@@ -24,6 +24,11 @@ pub(crate) fn fixed(x: f64, decimals: usize) -> String {
     if spelt.bytes().all(|byte| b"-0.".contains(&byte)) { spelt.replace('-', "") } else { spelt }
 }
 
+/// A difference in r, with its sign.
+pub(crate) fn signed(x: f64) -> String {
+    format!("{x:+.digits$}", digits = if x.abs() < 0.01 { 4 } else { 3 }).replace('-', "−")
+}
+
 /// "p = 0.012", with two significant digits.
 pub(crate) fn p_value(p: f64) -> String {
     if p < 1e-4 {

@@ -8,7 +8,7 @@ use super::page::Page;
 use crate::analysis::{ALPHA, Control, Controls};
 use crate::error::ensure;
 use crate::plot::{self, BarOptions, Estimates, Figure};
-use crate::text::listed;
+use crate::text::{listed, signed};
 use crate::{Note, Result};
 
 /// What a model must use for a control to cost it anything.

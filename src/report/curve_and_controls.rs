@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::markup::{Block, Markup};
 use super::page::Page;
-use crate::analysis::{Design, Scheme};
+use crate::analysis::Design;
 use crate::data::{History, Table};
 use crate::plot::Figure;
 use crate::{Result, citations};
@@ -45,7 +45,7 @@ impl ModelStudy<'_> {
         for reference in design.models.iter().flat_map(|model| &model.citations) {
             page.reference(reference);
         }
-        if !matches!(design.scheme, Scheme::FixedSplit | Scheme::Imported { folds: 1, repeats: 1 }) {
+        if design.overlaps() {
             page.reference(citations::NADEAU_2003);
         }
         page
@@ -96,9 +96,4 @@ impl ModelStudy<'_> {
 /// On whom a verdict holds.
 pub(super) fn opening(design: &Design) -> &'static str {
     if design.synthetic { "On this synthetic cohort" } else { "On held-out subjects" }
-}
-
-/// A difference in r, with its sign.
-pub(super) fn signed(x: f64) -> String {
-    format!("{x:+.digits$}", digits = if x.abs() < 0.01 { 4 } else { 3 }).replace('-', "−")
 }

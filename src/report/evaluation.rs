@@ -77,7 +77,7 @@ impl Evaluation {
         page.notes(self.notes()).notes(&progress.notes());
         let mut references =
             Vec::from_iter(design.models.iter().flat_map(|model| &model.citations).map(String::as_str));
-        if matches!(design.scheme, Scheme::Folds { .. } | Scheme::LeaveOneOut) {
+        if design.overlaps() {
             references.push(citations::NADEAU_2003);
         }
         references.sort_unstable();
@@ -172,9 +172,9 @@ impl Evaluation {
         );
         text += &format!("The models were: {}. ", models.join("; "));
 
-        let (gain_test, widening) = match design.scheme {
-            Scheme::FixedSplit | Scheme::SecondCohort => ("a paired t-test over the test subjects", ""),
-            _ => (
+        let (gain_test, widening) = match design.overlaps() {
+            false => ("a paired t-test over the test subjects", ""),
+            true => (
                 match design.gain_test() {
                     GainTest::People => {
                         "the corrected resampled t-test (Nadeau and Bengio, 2003), with the variance taken over people"

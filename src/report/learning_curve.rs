@@ -10,7 +10,7 @@ use super::page::Page;
 use crate::analysis::LearningCurve;
 use crate::error::ensure;
 use crate::plot::{self, Figure, LineOptions, Series};
-use crate::text::counted;
+use crate::text::{counted, signed};
 use crate::{Note, Result};
 
 impl LearningCurve {

@@ -175,7 +175,7 @@ impl Design {
     }
 
     /// Whether a subject that is tested in one split trains in another.
-    pub(super) fn overlaps(&self) -> bool {
+    pub(crate) fn overlaps(&self) -> bool {
         self.splits.len() > 1
     }
 

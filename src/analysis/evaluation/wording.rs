@@ -3,13 +3,10 @@
 use super::summary::Row;
 use crate::stats::TTest;
 use crate::text::listed;
+pub(super) use crate::text::signed;
 
 pub fn labels(rows: &[&Row]) -> String {
     listed(&Vec::from_iter(rows.iter().map(|row| &row.label)))
-}
-
-pub fn signed(x: f64) -> String {
-    format!("{x:+.digits$}", digits = if x.abs() < 0.01 { 4 } else { 3 }).replace('-', "−")
 }
 
 /// A test's interval and `p`, after a comma. The p is called Holm's if `several` models were tested.
