@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::curve_and_controls::{ModelStudy, opening, signed};
+use super::curve_and_controls::{ModelStudy, opening};
 use super::labels::{or, origin};
 use super::page::Page;
 use crate::analysis::{ALPHA, Control, Controls};

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use ndarray::Array1;
 
-use super::curve_and_controls::{ModelStudy, opening, signed};
+use super::curve_and_controls::{ModelStudy, opening};
 use super::labels::{or, origin};
 use super::page::Page;
 use crate::analysis::LearningCurve;
