@@ -36,6 +36,26 @@ fn assert_all_hold(claims: &[&str]) {
 }
 
 #[test]
+fn an_answer_that_is_no_bool_gets_a_warning_from_every_function_that_asks() {
+    for name in ["all", "some", "find", "index_of", "filter", "retain", "drain"] {
+        let (_, warnings) = run(&format!("let a = [1, 2]; a.{name}(|x| x % 2);"));
+        assert!(
+            matches!(&warnings[..], [one] if one.contains(name) && one.contains("an integer")),
+            "{warnings:?}"
+        );
+    }
+    assert_all_hold(&[
+        "[1, 2].all(|x| x > 0) && ![1, 2].all(|x| x > 1) && [].all(|x| false)",
+        "[1, \"never compared\"].some(|x| x > 0) && ![1, 2].some(|| this > 2)",
+        "[4, 5, 6].find(|x, i| i == 1) == 5 && [4].find(|x| x > 4) == ()",
+        "[4, 5].index_of(|x| x == 5) == 1 && [4].index_of(|x| x == 5) == -1",
+        "let a = [1, 2, 3]; let gone = a.retain(|x| x > 1); [a, gone] == [[2, 3], [1]]",
+        "let a = [1, 2, 3]; let gone = a.drain(|x, i| i > 0); [a, gone] == [[1], [2, 3]]",
+        "const A = [1, 2]; A.filter(|x| x > 1) == [2]",
+    ]);
+}
+
+#[test]
 fn floats_compare_as_they_do_in_rust() {
     let values = [f64::NEG_INFINITY, -1e-20, -0.0, 0.0, 5e-324, 0.3, 0.1 + 0.2, 1.0, f64::INFINITY, f64::NAN];
     let mut session = Session::new();

@@ -9,6 +9,7 @@ mod interpreter;
 mod lints;
 mod other_languages;
 mod overrides;
+mod predicates;
 mod row_filter;
 mod settings;
 mod setup;

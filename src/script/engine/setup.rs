@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rhai::{Dynamic, Engine, LexError, OptimizationLevel, Token};
 
 use super::import::Importer;
-use super::{floats, overrides, sorting};
+use super::{floats, overrides, predicates, sorting};
 use crate::Progress;
 use crate::script::call::{Outcome, Output, Registry, Runtime, Topic, register};
 use crate::script::limits::{MAX_CALL_DEPTH, MAX_ITEMS, MAX_NESTING, MAX_STRING_BYTES};
@@ -50,6 +50,7 @@ fn configured(runtime: &Arc<Runtime>, topics: &[Topic]) -> Engine {
     overrides::install(&mut engine, runtime);
     floats::install(&mut engine);
     sorting::install(&mut engine, runtime);
+    predicates::install(&mut engine, runtime);
     overrides::compare_text_by_item(&mut engine);
     engine
 }

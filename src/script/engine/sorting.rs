@@ -1,4 +1,4 @@
-//! Sorting and filtering of plain arrays. Rhai's own versions hide what goes wrong in the function that they are
+//! Sorting of plain arrays. Rhai's own versions hide what goes wrong in the function that they are
 //! given: a comparison that fails, or that gives a float, leaves the array as it was.
 
 use std::sync::Arc;
@@ -40,27 +40,6 @@ pub(crate) fn install(engine: &mut Engine, runtime: &Arc<Runtime>) {
         shared.warn_if(&call, Use::Dropped);
         call.call_native_fn::<Dynamic>("sort", (vector, Map::new()))
     });
-
-    let shared = Arc::clone(runtime);
-    engine.register_fn(
-        "filter",
-        move |call: NativeCallContext, items: Array, keep: FnPtr| -> Outcome<Array> {
-            let answers: Array = call.call_native_fn("map", (items.clone(), keep))?;
-            if let Some(odd) = answers.iter().find(|answer| !answer.is_bool() && !answer.is_unit()) {
-                let found = with_article(type_name(odd));
-                shared.warn_in(
-                    &call,
-                    format!("`filter` keeps an item only for `true`, but its function gave {found}"),
-                );
-            }
-            Ok(items
-                .into_iter()
-                .zip(answers)
-                .filter(|pair| pair.1.as_bool() == Ok(true))
-                .map(|pair| pair.0)
-                .collect())
-        },
-    );
 }
 
 /// As in a vector, missing values come last in either direction.
