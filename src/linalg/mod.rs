@@ -20,8 +20,8 @@ pub use self::product::matmul_into;
 pub use self::product::{Real, matmul};
 pub(crate) use self::triangle::{copy_upper_triangle, is_symmetric};
 pub use self::triangle::{from_upper_triangle, pair_count, pairs, symmetrise, upper_triangle};
-use crate::Result;
 use crate::error::ensure;
+use crate::{Result, memory};
 
 /// The name of the back end in use.
 pub const BACKEND: &str = backend::NAME;
@@ -76,6 +76,7 @@ pub struct Svd {
 /// Decomposes a symmetric matrix.
 pub fn eigh(matrix: ArrayView2<f64>) -> Result<Eigen> {
     require_square(matrix)?;
+    require_workspace(matrix)?;
     backend::eigh_ascending(matrix).map(descending)
 }
 
@@ -84,6 +85,7 @@ pub fn eigh(matrix: ArrayView2<f64>) -> Result<Eigen> {
 #[doc(hidden)]
 pub fn eigh_dominant(matrix: ArrayView2<f64>, count: usize) -> Result<Eigen> {
     require_square(matrix)?;
+    require_workspace(matrix)?;
     let partial =
         (1..=matrix.nrows() / 2).contains(&count).then(|| dominant::eigh_dominant(matrix, count)).flatten();
     let eigen = descending(partial.map_or_else(|| backend::eigh_ascending(matrix), Ok)?);
@@ -105,7 +107,13 @@ fn descending((mut values, mut vectors): (Array1<f64>, Array2<f64>)) -> Eigen {
 /// Decomposes any matrix.
 pub fn svd(matrix: ArrayView2<f64>) -> Result<Svd> {
     require_finite(matrix)?;
+    require_workspace(matrix)?;
     backend::svd(matrix)
+}
+
+/// A decomposition holds its factors and its scratch space, about six matrices of the same size.
+fn require_workspace(matrix: ArrayView2<f64>) -> Result<()> {
+    memory::require(6 * 8 * matrix.len() as u64, "decomposing the matrix")
 }
 
 /// The orthonormal factor Q of the thin QR decomposition whose R has no negative diagonal entry.
