@@ -106,8 +106,20 @@ pub(in crate::io::formats) fn open(path: &Path) -> Result<ArrayFile> {
     let mut contents = ArrayFile::default();
     for (name, object) in members(&root)?.into_iter().filter(|(name, _)| !name.starts_with('#')) {
         flatten(&name, parser.value(&object, 0)?, &mut contents);
+        if let Object::Dataset(dataset) = &object {
+            contents.texts.extend(lists_among(dataset.attributes()));
+        }
     }
+    contents.texts.extend(lists_among(root.attributes().unwrap_or_default()));
     Ok(contents)
+}
+
+/// The lists of text among attributes, where h5py's users often keep the IDs and the regions' names.
+fn lists_among(attributes: Vec<Attribute>) -> impl Iterator<Item = (String, Vec<String>)> {
+    attributes.into_iter().filter_map(|attribute| {
+        let texts = attribute.decoded_strings.clone().or_else(|| attribute.read_strings().ok())?;
+        (texts.len() > 1 && !attribute.name.starts_with("MATLAB_")).then_some((attribute.name, texts))
+    })
 }
 
 #[derive(Clone)]
