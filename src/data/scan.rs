@@ -11,10 +11,18 @@ use crate::stats::median;
 use crate::{Error, Note, NoteKind, Progress, Result};
 
 /// Regional signals, volumes × regions, all finite.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone)]
 pub struct TimeSeries {
     values: Arc<Array2<f64>>,
     tr: Option<f64>,
+    /// Whether one of our filters has mixed each volume with its neighbours.
+    filtered: bool,
+}
+
+impl PartialEq for TimeSeries {
+    fn eq(&self, other: &Self) -> bool {
+        self.values == other.values && self.tr == other.tr
+    }
 }
 
 impl TimeSeries {
@@ -36,7 +44,26 @@ impl TimeSeries {
                 "the time series of region {region} has {value} at volume {volume}"
             )));
         }
-        Ok(Self { values: Arc::new(values), tr })
+        Ok(Self { values: Arc::new(values), tr, filtered: false })
+    }
+
+    /// Signals that were computed from these.
+    pub(crate) fn with_signals(&self, values: Array2<f64>, tr: Option<f64>) -> Result<Self> {
+        Ok(Self { filtered: self.filtered, ..Self::new(values, tr)? })
+    }
+
+    /// These signals, known to have passed a filter.
+    pub(crate) fn into_filtered(self) -> Self {
+        Self { filtered: true, ..self }
+    }
+
+    /// Warns if keeping only so many volumes comes too late, because a filter has spread the others.
+    pub(crate) fn warn_of_late_scrubbing(&self, kept: usize, progress: &Progress) {
+        if self.filtered && kept < self.values.nrows() {
+            let text = "the signals were filtered before they were scrubbed, so the spoilt volumes have spread to \
+                        those that stay; give the filter and `displacement` to one call of `clean`";
+            progress.tell(Note::warning(NoteKind::Caveat, text));
+        }
     }
 
     /// Like [`TimeSeries::new`], with a warning for each column that is plainly an index or a clock.
@@ -66,7 +93,7 @@ impl TimeSeries {
     /// The signals of the regions at `indices`.
     pub fn select_regions(&self, indices: &[usize]) -> Result<Self> {
         require_selection(indices, self.n_regions(), self.values.nrows())?;
-        Self::new(self.values.select(Axis(1), indices), self.tr)
+        self.with_signals(self.values.select(Axis(1), indices), self.tr)
     }
 }
 

@@ -29,6 +29,7 @@ impl TimeSeries {
     pub fn bandpass(&self, low: f64, high: f64, options: &BandpassOptions) -> Result<Self> {
         let tr = options.tr.or(self.tr());
         Self::new(Butterworth::new(options.order, [low, high], tr)?.apply(self.matrix())?, tr)
+            .map(Self::into_filtered)
     }
 
     /// [`TimeSeries::bandpass`], with warnings about the TR and the band.

@@ -81,7 +81,7 @@ impl Cleaning {
             series.require_volumes(more.nrows(), "confounds")?;
             columns = concatenate![Axis(1), columns, standardised(more)?];
         }
-        let all = TimeSeries::new(columns, tr)?.drop_volumes(self.drop)?;
+        let all = series.with_signals(columns, tr)?.drop_volumes(self.drop)?;
         let kept = match displacement {
             Some(displacement) => {
                 series.require_volumes(displacement.len(), "displacements")?;
@@ -90,6 +90,7 @@ impl Cleaning {
             }
             None => (0..all.n_volumes()).collect(),
         };
+        all.warn_of_late_scrubbing(kept.len(), progress);
         // A confound that marks only scrubbed volumes has nothing left to explain.
         let scrubbed = all.keep(&kept)?;
         let needed = |&column: &usize| column < regions || varies(scrubbed.matrix().column(column));
@@ -97,7 +98,7 @@ impl Cleaning {
 
         let filtered = self.filter_and_scrub(&all, &kept)?;
         let (signals, confounds) = filtered.matrix().split_at(Axis(1), regions);
-        let signals = TimeSeries::new(signals.to_owned(), filtered.tr())?;
+        let signals = filtered.with_signals(signals.to_owned(), filtered.tr())?;
         let cleaned = if confounds.is_empty() { signals } else { signals.regress(confounds)? };
 
         let band = self.band.zip(tr).map_or(1.0, |(band, tr)| share_passed(band, tr, progress));

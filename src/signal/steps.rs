@@ -52,7 +52,7 @@ impl TimeSeries {
     pub fn drop_volumes(&self, count: usize) -> Result<Self> {
         let volumes = self.n_volumes();
         ensure!(count < volumes, argument, "cannot drop {count} volumes of {volumes}");
-        Self::new(self.matrix().slice(s![count.., ..]).to_owned(), self.tr())
+        self.with_signals(self.matrix().slice(s![count.., ..]).to_owned(), self.tr())
     }
 
     /// Without each region's mean and linear trend.
@@ -63,7 +63,7 @@ impl TimeSeries {
     /// [`TimeSeries::detrend`] for volumes taken at these `times`.
     pub(super) fn detrend_at(&self, times: &[usize]) -> Result<Self> {
         let times = Array2::from_shape_fn((times.len(), 1), |(volume, _)| times[volume] as f64);
-        Self::new(residuals(times.view(), self.matrix())?, self.tr())
+        self.with_signals(residuals(times.view(), self.matrix())?, self.tr())
     }
 
     /// The residuals from `confounds` (volumes × confounds) and an intercept. A missing confound, such as a
@@ -72,7 +72,7 @@ impl TimeSeries {
         self.require_volumes(confounds.nrows(), "confounds")?;
         let (volumes, count) = confounds.dim();
         ensure!(count + 2 < volumes, data, "{count} confounds would leave nothing of {volumes} volumes");
-        Self::new(residuals(standardised(confounds)?.view(), self.matrix())?, self.tr())
+        self.with_signals(residuals(standardised(confounds)?.view(), self.matrix())?, self.tr())
     }
 
     /// [`TimeSeries::regress`], with a warning if few degrees of freedom are left.
@@ -93,6 +93,18 @@ impl TimeSeries {
         self.keep(&options.clean_volumes(displacement)?)
     }
 
+    /// [`TimeSeries::scrub`], with a warning if the signals were filtered first.
+    pub(crate) fn scrub_with_notes(
+        &self,
+        displacement: ArrayView1<f64>,
+        options: &ScrubOptions,
+        progress: &Progress,
+    ) -> Result<Self> {
+        let scrubbed = self.scrub(displacement, options)?;
+        self.warn_of_late_scrubbing(scrubbed.n_volumes(), progress);
+        Ok(scrubbed)
+    }
+
     /// Two halves with no volume in common.
     pub fn halves(&self, options: &HalvesOptions) -> Result<[Self; 2]> {
         self.halves_for(options, "")
@@ -111,7 +123,8 @@ impl TimeSeries {
         let (first, second) = order.split_at_mut(volumes / 2);
         let half = |indices: &mut [usize]| {
             indices.sort_unstable();
-            Self::new(self.matrix().select(Axis(0), indices), tr).map_err(|error| error.about("a half"))
+            self.with_signals(self.matrix().select(Axis(0), indices), tr)
+                .map_err(|error| error.about("a half"))
         };
         Ok([half(first)?, half(second)?])
     }
@@ -134,7 +147,8 @@ impl TimeSeries {
 
     pub(super) fn keep(&self, volumes: &[usize]) -> Result<Self> {
         let tr = self.tr().filter(|_| volumes.len() == self.n_volumes());
-        Self::new(self.matrix().select(Axis(0), volumes), tr).map_err(|error| error.about("after scrubbing"))
+        self.with_signals(self.matrix().select(Axis(0), volumes), tr)
+            .map_err(|error| error.about("after scrubbing"))
     }
 
     pub(super) fn require_volumes(&self, found: usize, what: &str) -> Result<()> {

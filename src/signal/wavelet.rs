@@ -66,7 +66,7 @@ impl TimeSeries {
             Vec::from_iter(scaling.iter().rev().zip([1.0, -1.0].iter().cycle()).map(|(g, sign)| g * sign));
         let smooth = (1..scale)
             .fold(self.matrix().to_owned(), |smooth, level| convolve(smooth.view(), &scaling, level));
-        Self::new(convolve(smooth.view(), &wavelet, scale), self.tr())
+        Self::new(convolve(smooth.view(), &wavelet, scale), self.tr()).map(Self::into_filtered)
     }
 }
 
