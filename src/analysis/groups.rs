@@ -66,6 +66,7 @@ pub fn compare_groups(
         data,
         "the values are {rows} × {columns}; the cohort has {scans} scans and {regions} regions"
     );
+    cohort.warn_of_codes(values, progress)?;
     let regional = if columns == 1 { values.slice_move(s![.., ..0]) } else { values };
     compare(cohort, values.map_axis(Axis(1), mean).view(), regional, column, options, progress)
 }
@@ -113,7 +114,8 @@ fn compare(
     );
 
     let groups = cohort.groups_by(options.groups.as_deref())?;
-    cohort.require_sound(&Usage::matrices(false, false).columns([column]).independent(&groups), progress)?;
+    let usage = Usage::default().columns([column]).columns(&options.covariates);
+    cohort.require_sound(&usage.independent(&groups), progress)?;
     let one_scan_each = cohort.select(&Vec::from_iter(people.iter().map(|scans| scans[0])))?;
     let relatives = Relatives::new(&one_scan_each, options.groups.as_deref())?;
     if relatives.share_groups() {

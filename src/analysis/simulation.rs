@@ -21,7 +21,8 @@ options! {
 }
 
 /// A synthetic cohort whose FC is exactly what `fitted` predicts from its SC, as in the simulation of
-/// Deslauriers-Gauthier et al. It has the IDs and the atlas of `cohort`, and nothing else of it but the weights.
+/// Deslauriers-Gauthier et al. It has the IDs, the atlas and the history of `cohort`, and nothing else of it but the
+/// weights.
 pub fn simulate(
     fitted: &Fitted,
     cohort: &Cohort,
@@ -30,6 +31,9 @@ pub fn simulate(
 ) -> Result<Cohort> {
     options.tell_ignored(progress);
     let cohort = &fitted.in_own_order(cohort, progress)?;
+    if !options.permute {
+        fitted.check_cohort_scs(cohort, None, progress);
+    }
     let task = progress.task("Simulating FC", cohort.len());
     let scans = cohort.scans().iter().enumerate().map(|(index, scan)| {
         let mut sc = scan.sc()?.clone();
@@ -42,10 +46,13 @@ pub fn simulate(
         let fc = Some(fitted.predict_subject(&Subject::of(cohort, index)?.with_sc(&sc))?);
         Ok(Scan { id: scan.id.clone(), session: scan.session.clone(), sc: Some(sc), fc, ..Scan::default() })
     });
-    let simulated = Cohort::new(scans.collect::<Result<_>>()?, cohort.atlas().clone())?.synthetic();
+    let simulated = Cohort::new(scans.collect::<Result<_>>()?, cohort.atlas().clone())?
+        .synthetic()
+        .with_history(cohort.history().clone());
     let shuffled = Step::new(
         "scramble",
         "For a simulation, each SC's weights were shuffled among all pairs of regions.",
     );
-    Ok(if options.permute { simulated.after(shuffled.with_options(options)) } else { simulated })
+    let simulated = if options.permute { simulated.after(shuffled.with_options(options)) } else { simulated };
+    Ok(simulated.after(Step::prediction("simulate", &fitted.provenance().label)))
 }

@@ -40,6 +40,14 @@ impl Step {
         Self::new(name, format!("Each {what} was transformed by a custom function (`{name}`)."))
     }
 
+    /// The step by which a model's predictions take the place of the measured FC.
+    pub(crate) fn prediction(name: &str, model: &str) -> Self {
+        Self::new(
+            name,
+            format!("In a copy of the cohort, each FC was replaced by the prediction of the model {model}."),
+        )
+    }
+
     pub(crate) fn with_options(self, options: &impl Serialize) -> Self {
         Self { options: serde_json::to_value(options).unwrap_or_default(), ..self }
     }

@@ -2,10 +2,18 @@
 //! the order of regions with [`align`].
 
 use std::collections::{HashMap, HashSet};
+use std::sync::Arc;
 
 use super::{Atlas, Cohort};
 use crate::text::{excerpt, some_of};
 use crate::{Error, Note, NoteKind, Progress, Result};
+
+/// A vector or a matrix, and the labels that its file gave its regions.
+#[derive(Debug)]
+pub(crate) struct Labelled<T> {
+    pub value: T,
+    pub labels: Option<Arc<[String]>>,
+}
 
 /// How a list of labels lies against the list that is wanted.
 #[derive(Debug, Clone, PartialEq, Eq)]

@@ -43,7 +43,7 @@ pub use fold_cache::Prepared;
 pub use hemisphere::Hemisphere;
 pub use history::{History, Step};
 pub(crate) use labels::{
-    Alignment, align, is_counting, label_number, positions_among, same_labels, side_and_core,
+    Alignment, Labelled, align, is_counting, label_number, positions_among, same_labels, side_and_core,
 };
 pub use prepare::{ScPreparation, ScWeights};
 pub(crate) use relatives::Relatives;

@@ -100,6 +100,9 @@ impl Predict {
         // Every input is checked before anything is written.
         let jobs = self.jobs(&fitted, progress)?;
         self.require_no_input(&Vec::from_iter(jobs.iter().map(|(file, ..)| self.out.join(file))))?;
+        folder
+            .check(&Vec::from_iter(jobs.iter().map(|(file, ..)| file.display().to_string())))
+            .map_err(with_keep)?;
         let mut names = Some(fitted.atlas()?).filter(Atlas::has_names);
         if self.format == "npy" && names.take().is_some() {
             let text = "an .npy has no place for region names: its regions are in the model's order";
@@ -167,6 +170,14 @@ impl Predict {
             }
         }
         Ok(jobs)
+    }
+}
+
+/// Names the flag that settles a clash with somebody else's file.
+fn with_keep(error: Error) -> Error {
+    match error.cause::<io::ForeignFile>() {
+        Some(_) => error.with_help("move it away, write to another folder, or give `--keep` to replace it"),
+        None => error,
     }
 }
 

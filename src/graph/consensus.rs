@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use ndarray::{Array1, ArrayView2};
 
-use crate::data::{Cohort, Hemisphere, Sc};
+use crate::data::{Cohort, Hemisphere, Sc, Usage};
 use crate::error::ensure;
 use crate::linalg::{from_upper_triangle, pair_count, pairs};
 use crate::options::{choices, options};
@@ -66,6 +66,7 @@ impl Cohort {
             }
         };
 
+        self.require_sound(&Usage::SC, progress)?;
         let (n, subjects) = (self.n_regions(), self.len());
         let mut tallies = vec![Tally::default(); pair_count(n)];
         for sc in self.scs()? {

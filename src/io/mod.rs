@@ -20,6 +20,7 @@ pub use options::{
     Asymmetry, AxisEnd, CohortOptions, DuplicateIds, InvalidSubjects, MatchOptions, MissingValues,
     NegativeWeights, ReadOptions, Runs, TableOptions, TriangleOrder, UnlabelledOrder, Unpaired,
 };
+pub(crate) use read::{labelled_fc, labelled_sc};
 pub use read::{
     read_fc, read_fc_with, read_matrix, read_matrix_with, read_sc, read_sc_with, read_table, read_table_with,
     read_timeseries, read_vector,
@@ -31,7 +32,8 @@ pub(crate) use store::saved_cohort::files as saved_cohort_files;
 pub(crate) use store::shard::ShardJob;
 pub use store::shard::{Shard, ShardFile};
 pub use store::write_atomically;
-pub(crate) use store::{ResultFolder, has_list, require_writable};
+pub(crate) use store::{ForeignFile, ResultFolder, has_list, require_writable};
+pub(crate) use study::atlas::labelled_vector;
 pub use study::atlas::{
     SurfaceFiles, atlas, atlas_from_surfaces, atlas_from_surfaces_with, atlas_from_table, atlas_with,
     read_labels, read_map, read_surface, read_vector_with, write_map,

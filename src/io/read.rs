@@ -12,7 +12,7 @@ use super::study::matrix::fc_scale::ScaleEvidence;
 use super::study::matrix::repair::RegionMatrix;
 use super::study::matrix::time_series::time_axis;
 use super::{AxisEnd, ReadOptions, TableOptions, formats, ignored_options};
-use crate::data::{Fc, Sc, Table, TimeSeries};
+use crate::data::{Fc, Labelled, Sc, Table, TimeSeries};
 use crate::options::ignored_if_set;
 use crate::{Error, Note, NoteKind, Progress, Result};
 
@@ -105,10 +105,14 @@ pub fn read_sc(path: impl AsRef<Path>) -> Result<Sc> {
 
 /// [`read_sc`] with options and notes.
 pub fn read_sc_with(path: impl AsRef<Path>, options: &ReadOptions, progress: &Progress) -> Result<Sc> {
-    read_one(path.as_ref(), Some(Modality::Sc), options, progress, |variable, contents| {
+    Ok(labelled_sc(path.as_ref(), options, progress)?.value)
+}
+
+pub(crate) fn labelled_sc(path: &Path, options: &ReadOptions, progress: &Progress) -> Result<Labelled<Sc>> {
+    read_one(path, Some(Modality::Sc), options, progress, |variable, contents| {
         let matrix = RegionMatrix::connectivity(variable, options, &mut contents.notes)?;
         contents.notes.extend(unmatched(&matrix));
-        matrix.into_sc(options, &mut contents.notes)
+        Ok(Labelled { labels: matrix.names.clone(), value: matrix.into_sc(options, &mut contents.notes)? })
     })
 }
 
@@ -119,13 +123,20 @@ pub fn read_fc(path: impl AsRef<Path>) -> Result<Fc> {
 
 /// [`read_fc`] with options and notes.
 pub fn read_fc_with(path: impl AsRef<Path>, options: &ReadOptions, progress: &Progress) -> Result<Fc> {
-    read_one(path.as_ref(), Some(Modality::Fc), options, progress, |variable, ArrayFile { notes, .. }| {
+    Ok(labelled_fc(path.as_ref(), options, progress)?.value)
+}
+
+pub(crate) fn labelled_fc(path: &Path, options: &ReadOptions, progress: &Progress) -> Result<Labelled<Fc>> {
+    read_one(path, Some(Modality::Fc), options, progress, |variable, ArrayFile { notes, .. }| {
         let mut matrix = RegionMatrix::connectivity(variable, options, notes)?;
         matrix.divide_by(options.z_factor)?;
         notes.extend(unmatched(&matrix));
         let evidence = ScaleEvidence::of(matrix.values.view(), matrix.diagonal, options.fc_scale(), notes)?;
         let scale = evidence.scale(options.fc_scale(), notes);
-        Fc::new(matrix.into_complete(true, notes), scale)
+        Ok(Labelled {
+            labels: matrix.names.clone(),
+            value: Fc::new(matrix.into_complete(true, notes), scale)?,
+        })
     })
 }
 

@@ -1,7 +1,7 @@
 //! Applying a fit to people whom it has not seen.
 
 use super::{Fitted, Mapping, Subject};
-use crate::data::{Cohort, Fc, FcScale, Sc, Scan};
+use crate::data::{Cohort, Fc, FcScale, Sc, Scan, Step};
 use crate::{Note, NoteKind, Progress, Result, linalg};
 
 impl<M: Mapping + ?Sized> Fitted<M> {
@@ -16,7 +16,11 @@ impl<M: Mapping + ?Sized> Fitted<M> {
             Ok(Scan { fc: Some(fc), timeseries: None, ..scan.clone() })
         });
         let predicted = Cohort::new(scans.collect::<Result<_>>()?, cohort.atlas().clone())?;
-        let predicted = predicted.with_participants(cohort.participants())?;
+        let predicted = predicted
+            .with_participants(cohort.participants())?
+            .grouped_as(cohort)
+            .with_history(cohort.history().clone())
+            .after(Step::prediction("predict", &self.provenance().label));
         Ok(if cohort.is_synthetic() || self.provenance().synthetic {
             predicted.synthetic()
         } else {

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::{Ensemble, NullPlan};
-use crate::data::{Cohort, Relatives, Scan, checksum};
+use crate::data::{Cohort, Relatives, Scan, Usage, checksum};
 use crate::error::ensure;
 use crate::io::Shard;
 use crate::options::{choices, options};
@@ -69,6 +69,16 @@ pub fn shuffles(cohort: &Cohort, options: &ShuffleOptions) -> Result<Shuffles> {
     ]);
     let plan = NullPlan::new(&format!("shuffles of {}", options.what), options.n, options.shard, 0, job)?;
     Ok(Shuffles { cohort: cohort.clone(), options: options.clone(), plan, relatives })
+}
+
+impl Shuffles {
+    /// These shuffles, unless they would take copies of one FC for independent people.
+    pub(crate) fn checked(self, progress: &Progress) -> Result<Self> {
+        let groups = self.cohort.groups_by(self.options.groups.as_deref())?;
+        self.cohort.require_sound(&Usage::default().independent(&groups), progress)?;
+        self.cohort.warn_of_constant_fcs(progress);
+        Ok(self)
+    }
 }
 
 impl Ensemble for Shuffles {

@@ -91,6 +91,18 @@ fn predictions_carry_the_models_region_names_even_for_an_sc_without_any() {
 }
 
 #[test]
+fn a_clash_with_a_users_file_names_the_flag_that_replaces_it() {
+    let (folder, _) = fitted();
+    let own = folder.path().join("fc/sub-001.tsv");
+    fs::create_dir(folder.path().join("fc")).unwrap();
+    fs::write(&own, "mine").unwrap();
+    expect(&folder, "predict model.npz study --out fc", 2, "`--keep`");
+    assert_eq!(fs::read_to_string(&own).unwrap(), "mine");
+    expect(&folder, "predict model.npz study --out fc --keep", 0, "");
+    assert_ne!(fs::read_to_string(&own).unwrap(), "mine");
+}
+
+#[test]
 fn other_regions_are_refused_before_anything_is_written() {
     let (folder, cohort) = fitted();
     write_named(&folder.path().join("reversed.csv"), &cohort, &Vec::from_iter((0..16).rev()));

@@ -67,6 +67,7 @@ mod rust_tour;
 mod scrubbing;
 mod session;
 mod sgfc;
+mod silent_errors;
 mod spin_selection;
 mod statistics;
 mod support;

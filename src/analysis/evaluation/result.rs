@@ -9,7 +9,7 @@ use super::outcomes::Outcomes;
 use super::scoring::{Outcome, Score};
 use super::summary::{self, Row};
 use super::{Design, ladder, tuning, verdict};
-use crate::data::{Cohort, Column, Fc, History, Run, Scan, Table};
+use crate::data::{Cohort, Column, Fc, History, Run, Scan, Step, Table};
 use crate::error::ensure;
 use crate::io::ShardFile;
 use crate::linalg::from_upper_triangle;
@@ -239,7 +239,9 @@ impl Evaluation {
             let (id, session) = (ids[scan].clone().unwrap_or_default(), sessions[scan].clone());
             Ok(Scan { id, session, fc: Some(self.fc(edges)?), ..Scan::default() })
         });
-        let cohort = Cohort::new(scans.collect::<Result<_>>()?, self.design.atlas.clone())?;
+        let cohort = Cohort::new(scans.collect::<Result<_>>()?, self.design.atlas.clone())?
+            .with_history(self.design.preparation.clone())
+            .after(Step::prediction("predictions", model));
         Ok(if self.design.synthetic { cohort.synthetic() } else { cohort }
             .named(&format!("{model} predictions")))
     }

@@ -17,6 +17,9 @@ pub(super) fn check_cohort(
     options: &GlmOptions,
     progress: &Progress,
 ) -> Result<()> {
+    if let GlmValues::Matrix(values) = values {
+        cohort.warn_of_codes(values, progress)?;
+    }
     let groups = cohort.groups_by(options.groups.as_deref())?;
     cohort.require_sound(&values.usage().columns(formula.columns()).independent(&groups), progress)
 }

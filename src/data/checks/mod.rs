@@ -8,13 +8,15 @@ mod scans;
 
 use std::sync::{Arc, OnceLock};
 
+use ndarray::ArrayView2;
+
 pub(crate) use codes::missing_value_codes;
 pub(crate) use harmonised::Harmonised;
 
 use super::findings::Checks;
-use super::{Cohort, Table};
+use super::{Cohort, Column, Scan, Table};
 use crate::text::some_of;
-use crate::{Error, Note, Progress, Result};
+use crate::{Error, Note, NoteKind, Progress, Result};
 
 /// What an analysis takes from a cohort, and so which checks concern it.
 #[derive(Debug, Clone, Default)]
@@ -94,6 +96,26 @@ impl Cohort {
         }
         let usage = &Usage { sc: usage.sc && !self.history().has_altered_wiring(), ..usage.clone() };
         self.findings(checks, usage, progress)?.into_iter().for_each(|note| progress.tell(note));
+        Ok(())
+    }
+
+    /// Names the scans whose FC is constant, for work that is too light to wait for all the checks.
+    pub(crate) fn warn_of_constant_fcs(&self, progress: &Progress) {
+        let is_constant = |scan: &&Scan| scan.fc.as_ref().is_some_and(scans::is_constant);
+        if self.checks().is_some() && self.scans().iter().any(|scan| is_constant(&scan)) {
+            let whose = some_of(self.scans().iter().filter(is_constant).map(Scan::label));
+            let text = format!("the FC of {whose} is all zero, or all one value, and counts like any other");
+            progress.tell(Note::warning(NoteKind::Suspect, text));
+        }
+    }
+
+    /// Warns of codes for a missing value among `values`, if they are one column with a row for each scan.
+    pub(crate) fn warn_of_codes(&self, values: ArrayView2<f64>, progress: &Progress) -> Result<()> {
+        if values.dim() == (self.len(), 1) {
+            let table = Table::new([("value", Column::from(values.column(0).to_owned()))])?;
+            let notes = missing_value_codes(&table, "value", &self.participants().text("participant_id")?);
+            notes.into_iter().for_each(|note| progress.tell(note));
+        }
         Ok(())
     }
 

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::duplicates::copies;
 use crate::data::findings::Findings;
-use crate::data::{Cohort, Sc, Scan};
+use crate::data::{Cohort, Fc, Sc, Scan};
 use crate::stats::{median, ranks, unit_deviations};
 use crate::text::{at_most, counted, some_of};
 use crate::{Note, NoteKind, Progress, Result};
@@ -74,20 +74,24 @@ pub(super) fn examine_sc(cohort: &Cohort, progress: &Progress) -> Result<Finding
     Ok(findings)
 }
 
+/// Whether it has several connections, all of one value.
+pub(super) fn is_constant(fc: &Fc) -> bool {
+    let edges = fc.edges();
+    edges.len() > 1 && edges.iter().all(|&x| x == edges[0])
+}
+
 pub(super) fn examine_fc(cohort: &Cohort, progress: &Progress) -> Result<Findings> {
     let (scans, mut findings) = (cohort.scans(), Findings::default());
     let Ok(fcs) = cohort.fcs() else { return Ok(findings) };
-    let (means, is_constant): (Vec<f64>, Vec<bool>) = (fcs.par_iter().map(|fc| fc.edges()))
-        .map(|edges| (crate::stats::mean(&edges), edges.len() > 1 && edges.iter().all(|&x| x == edges[0])))
-        .unzip();
+    let means: Vec<f64> = fcs.par_iter().map(|fc| crate::stats::mean(&fc.edges())).collect();
     findings.summary = Some(format!("Mean FC: median {:.3}", median(&means)));
-    findings.constant = Vec::from_iter((0..fcs.len()).filter(|&at| is_constant[at]));
+    findings.constant = Vec::from_iter((0..fcs.len()).filter(|&at| is_constant(fcs[at])));
     let constant = findings.constant.clone().into_iter().map(|at| scans[at].label());
     findings.warn("an FC that is all zero, or all one value, which analyses refuse", constant);
     let odd = outliers(&means, 0.1).map(|at| format!("{} ({:.2})", scans[at].label(), means[at]));
     findings.warn("outlying mean FC", odd);
     let has_silent_region = |&at: &usize| {
-        !is_constant[at] && fcs[at].matrix().rows().into_iter().any(|row| row.iter().all(|&x| x == 0.0))
+        !is_constant(fcs[at]) && fcs[at].matrix().rows().into_iter().any(|row| row.iter().all(|&x| x == 0.0))
     };
     let silent = (0..fcs.len()).filter(has_silent_region).map(|at| scans[at].label());
     findings.warn("a region whose FC is all zero", silent);

@@ -13,9 +13,16 @@ use std::path::{Path, PathBuf};
 use super::destination::{folder_error, inherit_access, require_replaceable, require_writable_folder};
 use super::lock::Lock;
 use super::{partial, written_files};
+use crate::error::Cause;
 use crate::{Error, Result};
 
 const COMMITTED: &str = ".committed";
+
+/// A result would replace a file that no earlier run is known to have written.
+#[derive(Debug)]
+pub(crate) struct ForeignFile;
+
+impl Cause for ForeignFile {}
 
 /// The place of one kind of result. Results of other kinds, and users' own files, may share it.
 #[derive(Clone, Copy)]
@@ -120,7 +127,8 @@ impl<'a> ResultFolder<'a> {
             let path = self.path.join(file);
             let is_unchanged = || draft.is_some_and(|draft| have_same_bytes(&draft.join(file), &path));
             if !(self.adds || earlier.contains(file) || is_unchanged()) {
-                return Err(in_the_way("a file that is not known to be from an earlier run", &path));
+                return Err(in_the_way("a file that is not known to be from an earlier run", &path)
+                    .caused_by(ForeignFile));
             }
             replaced.insert(file.clone());
         }

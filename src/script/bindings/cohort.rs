@@ -151,7 +151,8 @@ bindings!(
     /// ```rhai
     /// demo_cohort(#{ subjects: 12, regions: 30 }).mean_fc()
     /// ```
-    fn mean_fc(cohort: &Cohort) -> Result<Fc> {
+    fn mean_fc(cohort: &Cohort, progress: &Progress) -> Result<Fc> {
+        cohort.warn_of_constant_fcs(progress);
         cohort.mean_fc()
     }
 

@@ -1,7 +1,7 @@
 //! Reading files, named data sets and atlases.
 
 use super::prelude::*;
-use crate::data::Surface;
+use crate::data::{Labelled, Surface};
 use crate::io::{
     self, Check, CohortOptions, ConfoundOptions, Confounds, DataCache, MatchOptions, ReadOptions,
     SurfaceFiles, TableOptions,
@@ -171,8 +171,8 @@ bindings!(
     /// [0.5, 1.5, 2.5].save("map.txt");
     /// read_vector("map.txt")
     /// ```
-    fn read_vector(path: &Path, options: Options<ReadOptions>, progress: &Progress) -> Result<Vector> {
-        io::read_vector_with(path, &options, progress)
+    fn read_vector(path: &Path, options: Options<ReadOptions>, progress: &Progress) -> Result<Labelled<Vector>> {
+        io::labelled_vector(path, &options, progress)
     }
 
     /// One structural connectome. A single triangle is mirrored, and the diagonal is ignored.
@@ -181,8 +181,8 @@ bindings!(
     /// [[0, 4, 1], [2, 0, 0], [1, 0, 0]].save("sc.csv");
     /// read_sc("sc.csv", #{ asymmetry: "mean" })
     /// ```
-    fn read_sc(path: &Path, options: Options<ReadOptions>, progress: &Progress) -> Result<Sc> {
-        io::read_sc_with(path, &options, progress)
+    fn read_sc(path: &Path, options: Options<ReadOptions>, progress: &Progress) -> Result<Labelled<Sc>> {
+        io::labelled_sc(path, &options, progress)
     }
 
     /// One functional connectome, as r or as Fisher z.
@@ -191,8 +191,8 @@ bindings!(
     /// demo_cohort(#{ subjects: 12, regions: 30 }).fc(0).save("fc.mat");
     /// read_fc("fc.mat")
     /// ```
-    fn read_fc(path: &Path, options: Options<ReadOptions>, progress: &Progress) -> Result<Fc> {
-        io::read_fc_with(path, &options, progress)
+    fn read_fc(path: &Path, options: Options<ReadOptions>, progress: &Progress) -> Result<Labelled<Fc>> {
+        io::labelled_fc(path, &options, progress)
     }
 
     /// One subject's regional signals.

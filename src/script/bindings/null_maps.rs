@@ -11,6 +11,7 @@ use crate::plot::{HistogramOptions, ScatterOptions};
 script_type!(
     NullMaps,
     "NullMaps",
+    regions = |nulls| nulls.atlas().names(),
     save = |_, _| Err(Error::argument("a null model is a recipe, with no maps of its own to save")
         .with_help("save one map's null maps: nulls.surrogates(map).save(path)"))
 );

@@ -214,8 +214,8 @@ bindings!(
     /// let c = demo_cohort(#{ subjects: 12, regions: 30 });
     /// null_test(shuffles(c, #{ n: 19 }), |shuffled| coupling(shuffled).overall[0])
     /// ```
-    fn shuffles(cohort: &Cohort, options: Options<ShuffleOptions>) -> Result<Shuffles> {
-        nulls::shuffles(cohort, &options)
+    fn shuffles(cohort: &Cohort, options: Options<ShuffleOptions>, progress: &Progress) -> Result<Shuffles> {
+        nulls::shuffles(cohort, &options)?.checked(progress)
     }
 
     /// Tests any statistic against null networks, shuffled cohorts or a map's surrogates.

@@ -78,7 +78,8 @@ bindings!(
     /// ```rhai
     /// demo_cohort(#{ subjects: 12, regions: 30 }).mean_fc_in("z")
     /// ```
-    fn mean_fc_in(cohort: &Cohort, scale: Serde<FcScale>) -> Result<Fc> {
+    fn mean_fc_in(cohort: &Cohort, scale: Serde<FcScale>, progress: &Progress) -> Result<Fc> {
+        cohort.warn_of_constant_fcs(progress);
         cohort.mean_fc_in(scale.0)
     }
 
@@ -210,8 +211,8 @@ bindings!(
     /// ```rhai
     /// timeseries([[1], [2], [3], [4], [5]]).scrub([0, 0.1, 0.2, 0.1, 0.9]).matrix
     /// ```
-    fn scrub(series: &TimeSeries, displacement: &Vector, options: Options<ScrubOptions>) -> Result<TimeSeries> {
-        series.scrub(displacement.view(), &options)
+    fn scrub(series: &TimeSeries, displacement: &Vector, options: Options<ScrubOptions>, progress: &Progress) -> Result<TimeSeries> {
+        series.scrub_with_notes(displacement.view(), &options, progress)
     }
 
     /// The coefficients at one scale, from 1, of the maximal-overlap discrete wavelet transform.

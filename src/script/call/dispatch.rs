@@ -14,7 +14,7 @@ use super::no_match::unmatched;
 use super::raise::{Outcome, raise};
 use super::runtime::Runtime;
 use super::{lineage, overwrite_guard};
-use crate::script::value::{Object, type_name, with_article};
+use crate::script::value::{Object, region_order, type_name, with_article};
 use crate::{Error, Result};
 
 /// Registers the dispatcher under every binding's name.
@@ -118,6 +118,10 @@ fn dispatch(
             .with_help("please report it"))
     });
     let mut result = result.map_err(|error| raise(runtime.registry.with_option_owners(binding, error)))?;
+    // An index may put the regions in any order.
+    if !matches!(form, Form::Index | Form::IndexSet) {
+        region_order::pass_on(name, &call.arguments, &mut result, &runtime.progress);
+    }
     lineage::record_input(runtime, binding, arguments, &result);
     lineage::pass_history_on(
         runtime,

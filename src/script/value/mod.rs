@@ -10,6 +10,7 @@ mod index_or_name;
 pub(super) mod json;
 mod numbers;
 mod object;
+pub(super) mod region_order;
 mod script_type;
 mod shared_types;
 
@@ -22,6 +23,6 @@ pub(super) use index_or_name::{Regions, Subject, Subjects};
 pub(super) use json::Serde;
 pub(super) use numbers::Numbers;
 pub(super) use object::{
-    Coercion, Inherit, Items, Object, Save, ScriptType, plain_type_name, type_name, with_article,
+    Coercion, Inherit, Items, Object, RegionNames, Save, ScriptType, plain_type_name, type_name, with_article,
 };
 pub(super) use script_type::{ability, script_type};

@@ -12,6 +12,7 @@ use crate::report::Show;
 
 pub type Save<T> = fn(&T, &Path) -> Result<()>;
 pub type Inherit<T> = fn(&mut T, &History) -> History;
+pub type RegionNames<T> = fn(&T) -> &[String];
 pub type Items<T> = fn(&T) -> Result<Dynamic>;
 
 /// How values of other types stand in for a `T`.
@@ -32,6 +33,8 @@ pub trait ScriptType: Show + Any + Send + Sync + Sized {
     const FROM: Option<Coercion<Self>> = None;
     /// For a type that keeps a history of its own: adds that of what it was made from, and returns the whole.
     const INHERIT: Option<Inherit<Self>> = None;
+    /// For a type that names its regions: their names, in its order.
+    const REGIONS: Option<RegionNames<Self>> = None;
 }
 
 /// A [`ScriptType`] without its type.
@@ -41,6 +44,7 @@ pub(crate) trait Erased: Show + Any + Send + Sync {
     fn items(&self) -> Option<Result<Dynamic>>;
     fn keeps_history(&self) -> bool;
     fn inherit(&mut self, history: &History) -> Option<History>;
+    fn regions(&self) -> Option<&[String]>;
 }
 
 impl<T: ScriptType> Erased for T {
@@ -59,15 +63,20 @@ impl<T: ScriptType> Erased for T {
     fn inherit(&mut self, history: &History) -> Option<History> {
         T::INHERIT.map(|inherit| inherit(self, history))
     }
+    fn regions(&self) -> Option<&[String]> {
+        T::REGIONS.map(|names| names(self))
+    }
 }
 
-/// Any library value, with the notes and steps behind it. It is the one custom type that Rhai knows, so Rhai's generic code is compiled once.
+/// Any library value, with the notes and steps behind it, and the order of its regions where that is known. It is the
+/// one custom type that Rhai knows, so Rhai's generic code is compiled once.
 #[derive(Clone)]
-pub(crate) struct Object(pub Arc<dyn Erased>, pub History);
+pub(crate) struct Object(pub Arc<dyn Erased>, pub History, pub Option<Arc<[String]>>);
 
 impl Object {
     pub fn wrap(value: Arc<dyn Erased>) -> Dynamic {
-        let mut object = Self(value, History::default());
+        let order = value.regions().map(Arc::from);
+        let mut object = Self(value, History::default(), order);
         object.inherit(&History::default());
         Dynamic::from(object)
     }

@@ -33,6 +33,9 @@ macro_rules! ability {
     (inherit = $f:expr) => {
         const INHERIT: Option<$crate::script::value::Inherit<Self>> = Some($f);
     };
+    (regions = $f:expr) => {
+        const REGIONS: Option<$crate::script::value::RegionNames<Self>> = Some($f);
+    };
     (from = $coercion:expr) => {
         const FROM: Option<$crate::script::value::Coercion<Self>> = Some($coercion);
     };

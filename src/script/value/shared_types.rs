@@ -55,12 +55,13 @@ script_type!(
     from = TO_TIME_SERIES
 );
 
-script_type!(Atlas, "Atlas", save = |atlas, path| atlas.save(path));
+script_type!(Atlas, "Atlas", save = |atlas, path| atlas.save(path), regions = Atlas::names);
 
 script_type!(
     Cohort,
     "Cohort",
     save = |cohort, path| cohort.save(path),
+    regions = |cohort| cohort.atlas().names(),
     inherit = |cohort, history| {
         *cohort = cohort.clone().with_notes(history.notes());
         cohort.history().clone()
@@ -69,6 +70,11 @@ script_type!(
 
 script_type!(AnyModel, "Model", save = |model, path| model.save(path));
 
-script_type!(Fitted, "Fitted", save = |fitted, path| fitted.save(path));
+script_type!(
+    Fitted,
+    "Fitted",
+    save = |fitted, path| fitted.save(path),
+    regions = |fitted| &fitted.provenance().regions
+);
 
 script_type!(Error, "Error");

@@ -6,7 +6,9 @@ use std::path::Path;
 use ndarray::Array1;
 
 use super::vertex_maps::averaged;
-use crate::data::{Alignment, Atlas, MAX_REGIONS, align, is_counting, positions_among, same_labels};
+use crate::data::{
+    Alignment, Atlas, Labelled, MAX_REGIONS, align, is_counting, positions_among, same_labels,
+};
 use crate::io::formats::array_file::{Notes, Purpose};
 use crate::io::formats::column_names::{REGION, columns_called};
 use crate::io::names::some_of;
@@ -22,9 +24,17 @@ pub fn read_vector_with(
     options: &ReadOptions,
     progress: &Progress,
 ) -> Result<Array1<f64>> {
-    let path = path.as_ref();
-    let values = vector_in(path, options, progress)?;
-    if let Some(labels) = labels_in(path, options, values.len()).filter(|labels| !is_counting(labels)) {
+    Ok(labelled_vector(path.as_ref(), options, progress)?.value)
+}
+
+pub(crate) fn labelled_vector(
+    path: &Path,
+    options: &ReadOptions,
+    progress: &Progress,
+) -> Result<Labelled<Array1<f64>>> {
+    let value = vector_in(path, options, progress)?;
+    let labels = labels_in(path, options, value.len()).filter(|labels| !is_counting(labels));
+    if let Some(labels) = &labels {
         let text = format!(
             "dropped the names beside the values ({}) and kept the file's order; `read_map(path, atlas)` matches \
              regions by name",
@@ -32,7 +42,7 @@ pub fn read_vector_with(
         );
         tell(path, &[Note::new(NoteKind::Caveat, text)], progress);
     }
-    Ok(values)
+    Ok(Labelled { value, labels: labels.map(Into::into) })
 }
 
 /// A value for each region of `atlas`, in its order. The file's names or numbers of regions are matched to the

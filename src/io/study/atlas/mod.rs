@@ -9,6 +9,7 @@ mod vertex_maps;
 use std::path::Path;
 
 pub use labels::read_labels;
+pub(crate) use maps::labelled_vector;
 pub use maps::{read_map, read_vector_with};
 pub(crate) use surfaces::centroid;
 pub use surfaces::{SurfaceFiles, atlas_from_surfaces, atlas_from_surfaces_with, read_surface, write_map};
