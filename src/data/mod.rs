@@ -31,7 +31,7 @@ mod table_verbs;
 mod variables;
 
 pub use atlas::Atlas;
-pub(crate) use checks::{Harmonised, Usage, missing_value_codes};
+pub(crate) use checks::{Harmonised, Usage, codes_among, missing_value_codes};
 pub use checksum::checksum;
 pub(crate) use checksum::values_checksum;
 pub use cohort::Cohort;

@@ -51,6 +51,8 @@ fn an_answer_that_is_no_bool_gets_a_warning_from_every_function_that_asks() {
         "[4, 5].index_of(|x| x == 5) == 1 && [4].index_of(|x| x == 5) == -1",
         "let a = [1, 2, 3]; let gone = a.retain(|x| x > 1); [a, gone] == [[2, 3], [1]]",
         "let a = [1, 2, 3]; let gone = a.drain(|x, i| i > 0); [a, gone] == [[1], [2, 3]]",
+        "let a = [1, 2, 3, 7]; a.dedup(|x, y| y - x < 2); a == [1, 3, 7]",
+        "let failed = false; try { [1, 2].dedup(|x, y| x.age == y); } catch { failed = true } failed",
         "const A = [1, 2]; A.filter(|x| x > 1) == [2]",
     ]);
 }

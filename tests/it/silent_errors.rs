@@ -93,6 +93,7 @@ fn codes_for_a_missing_value_are_quoted_in_covariates_and_in_plain_values() {
         r#"compare_groups(c, random(12), "sex", #{ covariates: ["age"], n: 9 })"#,
         r#"compare_groups(c, age, "sex", #{ n: 9 })"#,
         r#"glm(c, age, "sex", #{ permutations: 9 })"#,
+        r#"glm(c, c.participants.select(["participant_id", "age"]), "sex", #{ permutations: 9 })"#,
     ] {
         let code = format!(
             r#"let age = c.participants.age; age[2] = $;
@@ -100,6 +101,8 @@ fn codes_for_a_missing_value_are_quoted_in_covariates_and_in_plain_values() {
         );
         assert_caught(&code, "-999", "40", "is -999 for sub-003");
     }
+    let map = "let map = random(30); map[0] = $; map.save(file); read_map(file, c.atlas)";
+    assert_caught(map, "-999", "0", "is -999 for LH_Vis_1");
 }
 
 #[test]
@@ -134,7 +137,7 @@ fn cohorts_of_predictions_keep_their_preparation_and_say_that_they_are_predicted
 }
 
 #[test]
-fn the_ids_of_an_hdf5_stack_are_used_or_refused() {
+fn the_ids_of_an_hdf5_stack_are_used_or_said_to_be_unreadable() {
     let read = |name: &str, code: &str| {
         let path = fixture(&format!("io/ids_{name}.h5"));
         run(&format!(r#"let stack = cohort(#{{ sc: {path:?}, unpaired: "keep" }}); {code}"#))
@@ -142,7 +145,10 @@ fn the_ids_of_an_hdf5_stack_are_used_or_refused() {
     let weights = read("attribute", r#"["anna", "ben", "carl"].map(|id| max(stack.sc(id).edges()))"#);
     assert_eq!(weights.unwrap().get::<Vec<f64>>().unwrap(), [1.0, 2.0, 3.0]);
     for name in ["opaque", "string_object"] {
-        let error = read(name, "stack").unwrap_err();
-        assert!(error.message().contains("the IDs in `subjects` cannot be read"), "{error}");
+        let history = read(name, "stack").unwrap().history();
+        assert!(
+            history.notes().any(|note| note.text.contains("the IDs in `subjects` cannot be read")),
+            "{history:?}"
+        );
     }
 }

@@ -3,7 +3,7 @@
 use super::design::{Design, Observations};
 use super::options::GlmOptions;
 use super::outcomes::{GlmValues, Layout, Outcomes};
-use crate::data::Cohort;
+use crate::data::{Cohort, missing_value_codes};
 use crate::options::{ignored_if_set, tell_all};
 use crate::stats::{Formula, items_by_code, mean};
 use crate::text::{counted, listed};
@@ -17,8 +17,14 @@ pub(super) fn check_cohort(
     options: &GlmOptions,
     progress: &Progress,
 ) -> Result<()> {
-    if let GlmValues::Matrix(values) = values {
-        cohort.warn_of_codes(values, progress)?;
+    match values {
+        GlmValues::Matrix(values) => cohort.warn_of_codes(values, progress)?,
+        GlmValues::Table(table) => {
+            let ids = table.text("participant_id").unwrap_or_default();
+            let codes = table.columns().into_iter().flat_map(|name| missing_value_codes(table, name, &ids));
+            codes.for_each(|note| progress.tell(note));
+        }
+        GlmValues::Named(_) => {}
     }
     let groups = cohort.groups_by(options.groups.as_deref())?;
     cohort.require_sound(&values.usage().columns(formula.columns()).independent(&groups), progress)

@@ -2,7 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use crate::data::Table;
+use ndarray::ArrayView1;
+
+use crate::data::{Column, Table};
 use crate::text::{excerpt, some_of};
 use crate::{Note, NoteKind};
 
@@ -37,6 +39,12 @@ pub(crate) fn missing_value_codes(table: &Table, column: &str, ids: &[Option<Str
         Note::warning(NoteKind::Suspect, text)
     };
     rows.into_iter().map(warning).collect()
+}
+
+/// [`missing_value_codes`] for values that belong to no column.
+pub(crate) fn codes_among(values: ArrayView1<f64>, ids: &[Option<String>]) -> Vec<Note> {
+    let table = Table::new([("value", Column::from(values.to_owned()))]);
+    table.map(|table| missing_value_codes(&table, "value", ids)).unwrap_or_default()
 }
 
 /// The test of whether a value of this column is likelier a code than a measurement.

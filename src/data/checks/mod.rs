@@ -10,11 +10,11 @@ use std::sync::{Arc, OnceLock};
 
 use ndarray::ArrayView2;
 
-pub(crate) use codes::missing_value_codes;
+pub(crate) use codes::{codes_among, missing_value_codes};
 pub(crate) use harmonised::Harmonised;
 
 use super::findings::Checks;
-use super::{Cohort, Column, Scan, Table};
+use super::{Cohort, Scan, Table};
 use crate::text::some_of;
 use crate::{Error, Note, NoteKind, Progress, Result};
 
@@ -112,8 +112,7 @@ impl Cohort {
     /// Warns of codes for a missing value among `values`, if they are one column with a row for each scan.
     pub(crate) fn warn_of_codes(&self, values: ArrayView2<f64>, progress: &Progress) -> Result<()> {
         if values.dim() == (self.len(), 1) {
-            let table = Table::new([("value", Column::from(values.column(0).to_owned()))])?;
-            let notes = missing_value_codes(&table, "value", &self.participants().text("participant_id")?);
+            let notes = codes_among(values.column(0), &self.participants().text("participant_id")?);
             notes.into_iter().for_each(|note| progress.tell(note));
         }
         Ok(())

@@ -35,6 +35,19 @@ pub(crate) fn install(engine: &mut Engine, runtime: &Arc<Runtime>) {
         *items = failed;
         Ok(passed.into())
     });
+    // Rhai's own hides an error in the function too.
+    register("dedup", true, |test, items| {
+        let mut kept = Array::new();
+        for item in items.iter() {
+            let compare =
+                |last: &Dynamic| test.function.call_raw(test.call, None, [last.clone(), item.clone()]);
+            if !kept.last().map(compare).transpose()?.is_some_and(|answer| test.is_true(&answer)) {
+                kept.push(item.clone());
+            }
+        }
+        *items = kept;
+        Ok(Dynamic::UNIT)
+    });
 }
 
 /// A script's function that should answer `true` or `false`, in the call that it was given to.
@@ -65,13 +78,16 @@ impl Predicate<'_> {
     }
 
     fn holds(&self, item: &mut Dynamic, index: usize) -> Outcome<bool> {
-        let answer = self.ask(item, index)?;
+        Ok(self.is_true(&self.ask(item, index)?))
+    }
+
+    fn is_true(&self, answer: &Dynamic) -> bool {
         if !answer.is_bool() && !answer.is_unit() {
-            let (name, found) = (self.call.fn_name(), with_article(type_name(&answer)));
+            let (name, found) = (self.call.fn_name(), with_article(type_name(answer)));
             let warning = format!("`{name}` counts an item only for `true`, but its function gave {found}");
             self.runtime.warn_in(self.call, warning);
         }
-        Ok(answer.as_bool() == Ok(true))
+        answer.as_bool() == Ok(true)
     }
 
     /// As in Rhai, the function takes the item as `this`, or the item, or the item and its index.

@@ -7,7 +7,7 @@ use ndarray::Array1;
 
 use super::vertex_maps::averaged;
 use crate::data::{
-    Alignment, Atlas, Labelled, MAX_REGIONS, align, is_counting, positions_among, same_labels,
+    Alignment, Atlas, Labelled, MAX_REGIONS, align, codes_among, is_counting, positions_among, same_labels,
 };
 use crate::io::formats::array_file::{Notes, Purpose};
 use crate::io::formats::column_names::{REGION, columns_called};
@@ -59,7 +59,7 @@ pub fn read_map(
     let (labels, mut notes) = (labels_in(path, options, values.len()), Notes::new());
     let is_on_vertices = values.len() != atlas.len() && labels.as_deref().is_none_or(is_counting);
     let averaged = if is_on_vertices { averaged(path, &values, atlas, options, progress)? } else { None };
-    let map = match averaged {
+    let map: Array1<f64> = match averaged {
         Some(map) => map,
         None => {
             let rows = rows_of_regions(labels.as_deref(), values.len(), atlas, &mut notes);
@@ -67,6 +67,7 @@ pub fn read_map(
             rows.into_iter().map(|row| row.map_or(f64::NAN, |row| values[row])).collect()
         }
     };
+    notes.extend(codes_among(map.view(), &Vec::from_iter(atlas.names().iter().cloned().map(Some))));
     let lacking =
         Vec::from_iter(atlas.names().iter().zip(&map).filter(|(_, x)| x.is_nan()).map(|(name, _)| name));
     if !lacking.is_empty() {
