@@ -153,3 +153,21 @@ fn a_wrong_call_fails_with_its_reason() {
     );
     assert!(!folder.path().join("other.npz").exists());
 }
+
+#[test]
+fn a_model_with_covariates_predicts_for_a_cohort_and_refuses_a_bare_sc() {
+    let (folder, cohort) = fitted();
+    expect(
+        &folder,
+        r#"fit study --model residual(#{covariates:["age"],penalty:1}) --out aged.npz"#,
+        0,
+        "6 subjects",
+    );
+    expect(&folder, "predict aged.npz study --out predicted --format npy", 0, "");
+    let fit = models::load_model(folder.path().join("aged.npz")).unwrap();
+    let expected = fit.predict_cohort(&cohort, &Progress::default()).unwrap();
+    let found = io::read_matrix(folder.path().join("predicted/sub-002.npy"));
+    assert_all_close(&found.unwrap(), expected.fc(1).unwrap().matrix(), 1e-12);
+    cohort.sc(0).unwrap().save(folder.path().join("one.npy")).unwrap();
+    expect(&folder, "predict aged.npz one.npy --out bare", 1, "no column `age`");
+}

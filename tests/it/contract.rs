@@ -50,6 +50,7 @@ fn stranger() -> Sc {
 /// `Fc` is symmetric and finite by construction, so a prediction that exists is both. The SC comes with the
 /// covariates of the cohort's first subject.
 fn predict(fitted: &Fitted, sc: &Sc) -> Fc {
+    // It is made outside the caller's thread pool, whose threads may be waiting for it.
     static COHORT: LazyLock<Cohort> = LazyLock::new(|| std::thread::spawn(cohort).join().unwrap());
     fitted
         .predict_subject(&Subject::of(&COHORT, 0).unwrap().with_sc(sc))

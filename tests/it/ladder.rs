@@ -8,7 +8,7 @@ use connectolab::models::{AnyModel, Direct, Model, Residual, Subject};
 use connectolab::stats::{mean, median, pearson};
 use ndarray::{Array1, Array2, Axis};
 
-use crate::support::{assert_all_close, assert_close, random_matrix};
+use crate::support::{assert_all_close, assert_close, fixture, random_matrix};
 
 const REGIONS: usize = 10;
 
@@ -286,4 +286,21 @@ fn a_fit_with_covariates_says_so_when_it_lacks_them() {
         .unwrap();
     assert!(with(&["aeg"]).fit(&cohort, &progress).unwrap_err().to_string().contains("`age`"));
     assert!(with(&["age", "age"]).check().is_err());
+}
+
+/// The fixture is synthetic, and was written by `evaluate --folds 2 --shard 1/1` and then compressed. It is never written again.
+#[test]
+fn a_shard_of_the_second_layout_merges_to_its_ladder_and_tuning() {
+    let shards = connectolab::io::ShardFile::load_all(&[fixture("shards/v2")]).unwrap();
+    let e = Evaluation::merge(shards, &Progress::default()).unwrap();
+    let columns =
+        [("summary", &e.summary, ["added_p", "demeaned_r"]), ("tuning", &e.tuning, ["penalty", "share_age"])];
+    for (name, found, columns) in columns {
+        let expected = connectolab::io::read_table(fixture(&format!("shards/v2/{name}.tsv"))).unwrap();
+        for column in columns {
+            let [found, expected] =
+                [found, &expected].map(|table| table.numbers(column).unwrap().mapv(f64::atan));
+            assert_all_close(&found, &expected, 1e-9);
+        }
+    }
 }

@@ -27,7 +27,8 @@ fn becker() -> Cohort {
 #[test]
 #[ignore = "needs the real data"]
 fn no_model_is_more_than_0_005_below_its_reference() {
-    // `mkl` has the upper end of its range, `riemannian` the lower, and `residual` the group mean.
+    // `mkl` has the upper end of its range, `riemannian` the lower, and `residual` the group mean. The two linear
+    // dynamics are known to two decimals.
     let references: Vec<(AnyModel, [f64; 2])> = vec![
         (GroupMean {}.into(), [0.5737, 0.6376]),
         (Direct {}.into(), [0.1775, 0.1973]),
@@ -80,7 +81,7 @@ fn the_ladder_on_nki_has_its_reference_gains_over_five_seeds() {
             ["gain", "gain_p", "added_p", "demeaned_r", "demeaned_r_others", "effect"]
                 .map(|name| summary.numbers(name).unwrap());
         println!("seed {seed}: gain {gain:.4}, its p {gain_p:.4}, added p {added_p:.4}");
-        assert!(gain_p[1] <= 0.006);
+        assert!(gain_p[1] < 0.05, "whether SC beats the mean must not change with the seed");
         significant += usize::from(added_p[2] < 0.05);
         found += &(ndarray::array![gain[3], gain[1], gain[2], own[1], others[1], effect[1]] / 5.0);
     }

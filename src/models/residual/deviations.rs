@@ -1,10 +1,10 @@
 //! The training subjects' deviations from their mean FC. All work on edges is here, a block of subjects at a time.
 
-use ndarray::{Array1, Array2, ArrayView2, Axis};
+use ndarray::{Array1, Array2, ArrayView2, Axis, Zip, s};
 use rayon::prelude::*;
 
 use super::gram::FcGram;
-use super::landmarks::{BLOCK, fill};
+use super::landmarks::BLOCK;
 use crate::data::{Cohort, Fc, Prepared};
 use crate::linalg::{Real, matmul, matmul_into};
 use crate::models::training_set::map_in_order;
@@ -66,7 +66,7 @@ impl<'a> Deviations<'a> {
         let mut maps = Array2::<f64>::zeros((predictors.ncols(), self.mean.len()));
         for (subjects, own) in everyone.chunks(BLOCK).zip(predictors.axis_chunks_iter(Axis(0), BLOCK)) {
             progress.check()?;
-            add_product(&mut maps, own.t(), &self.levelled(subjects));
+            add_product(&mut maps, own.t(), self.levelled(subjects).view());
         }
         let blocks = Vec::from_iter(people.chunks(BLOCK));
         let parts = map_in_order(&blocks, progress, |block| {
@@ -93,17 +93,25 @@ impl<'a> Deviations<'a> {
     pub fn weighted_sums(&self, weights: ArrayView2<f64>, progress: &Progress) -> Result<Array2<f32>> {
         const SUBJECTS: usize = 2 * BLOCK;
         let mut sums = Array2::<f32>::zeros((weights.nrows(), self.mean.len()));
-        for (block, weights) in weights.mapv(|x| x as f32).axis_chunks_iter(Axis(1), SUBJECTS).enumerate() {
-            let rows =
-                fill([weights.ncols(), self.mean.len()], progress, |row| self.of(block * SUBJECTS + row))?;
-            add_product(&mut sums, weights, &rows);
+        let mut buffer = Array2::<f32>::zeros((SUBJECTS.min(self.fcs.len()), self.mean.len()));
+        let weights = weights.mapv(|x| x as f32);
+        for (fcs, weights) in self.fcs.chunks(SUBJECTS).zip(weights.axis_chunks_iter(Axis(1), SUBJECTS)) {
+            progress.check()?;
+            let mut rows = buffer.slice_mut(s![..fcs.len(), ..]);
+            Vec::from_iter(rows.rows_mut()).into_par_iter().zip(fcs).for_each(|(row, fc)| {
+                Zip::from(row)
+                    .and(&fc.edges())
+                    .and(&self.mean)
+                    .for_each(|own, &x, &mean| *own = (x - mean) as f32);
+            });
+            add_product(&mut sums, weights, rows.view());
         }
         Ok(sums)
     }
 }
 
 /// Adds A B to `sum`, where B is wide.
-fn add_product<T: Real + Send + Sync>(sum: &mut Array2<T>, a: ArrayView2<T>, b: &Array2<T>) {
+fn add_product<T: Real + Send + Sync>(sum: &mut Array2<T>, a: ArrayView2<T>, b: ArrayView2<T>) {
     let strips = sum.axis_chunks_iter_mut(Axis(1), STRIP).zip(b.axis_chunks_iter(Axis(1), STRIP));
     Vec::from_iter(strips).into_par_iter().for_each(|(sum, b)| matmul_into(sum, true, a, b));
 }

@@ -1,6 +1,6 @@
 //! What the residual model reads from an SC.
 
-use ndarray::{Array1, Array2};
+use ndarray::{Array1, Array2, Axis};
 
 use crate::Result;
 use crate::data::Sc;
@@ -45,7 +45,7 @@ pub(super) fn features(families: &[ResidualFeature], sc: &Sc) -> Array1<f64> {
 }
 
 pub(super) fn concatenated(parts: impl Iterator<Item = Array1<f64>>) -> Array1<f64> {
-    Vec::from_iter(parts.map(|part| part.into_raw_vec_and_offset().0)).concat().into()
+    parts.reduce(|all, part| ndarray::concatenate![Axis(0), all, part]).unwrap_or_default()
 }
 
 pub(super) fn check_families(families: &[ResidualFeature]) -> Result<()> {

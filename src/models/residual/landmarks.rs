@@ -104,7 +104,7 @@ impl Landmarks {
 }
 
 /// A matrix in single precision, from each row's values.
-pub(super) fn fill(
+fn fill(
     shape: [usize; 2],
     progress: &Progress,
     values: impl Fn(usize) -> Array1<f64> + Sync,

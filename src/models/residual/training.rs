@@ -1,6 +1,6 @@
 //! Fits one rung of the ladder: kernel ridge regression on SC, on covariates, or on both.
 
-use ndarray::{Array2, Axis, s};
+use ndarray::{Axis, concatenate, s};
 
 use super::covariate_kernel::CovariateKernel;
 use super::deviations::Deviations;
@@ -54,31 +54,35 @@ impl Rung<'_> {
 
         fit.penalty = Some(choice.penalty);
         let weights = predictors.weights(&choice)?;
-        let mut from = 0;
-        if let Some(sc) = self.sc {
-            from = sc.coordinates.ncols();
-            let coefficients =
-                deviations.weighted_sums(sc.by_landmark(weights.slice(s![..from, ..])).view(), progress)?;
-            for (row, &centre) in
-                coefficients.rows().into_iter().zip(&sc.centre).filter(|&(_, &centre)| centre != 0.0)
-            {
-                fit.base.zip_mut_with(&row, |edge, &x| *edge -= centre * f64::from(x));
-            }
-            fit.regression = Some(Regression { landmarks: sc.landmarks, coefficients });
-        }
-        let (shares, mut rows) = (&choice.shares[choice.shares.len() - varying.len()..], Vec::new());
+        let first_covariate = self.sc.as_ref().map_or(0, |sc| sc.coordinates.ncols());
+        let shares = &choice.shares[choice.shares.len() - varying.len()..];
+        let (mut used, mut from) = (Vec::new(), first_covariate);
         for ((index, _, kernel), &share) in varying.into_iter().zip(shares) {
             let own = from..from + kernel.width();
             from = own.end;
             if share > 0.0 {
-                rows.extend(own);
+                used.extend(own);
                 fit.covariates[index] = Covariate { name: names[index].clone(), share, kernel: Some(kernel) };
             }
         }
-        if !rows.is_empty() {
-            let weights: Array2<f64> = weights.select(Axis(0), &rows);
-            fit.covariate_coefficients = deviations.weighted_sums(weights.view(), progress)?;
+        let by_covariate = weights.select(Axis(0), &used);
+        let Some(sc) = self.sc else {
+            fit.covariate_coefficients = deviations.weighted_sums(by_covariate.view(), progress)?;
+            return Ok(fit);
+        };
+        // One pass over the FCs serves the landmarks and the covariates.
+        let by_landmark = sc.by_landmark(weights.slice(s![..first_covariate, ..]));
+        let stacked = concatenate![Axis(0), by_landmark, by_covariate];
+        let (mut coefficients, landmarks) =
+            (deviations.weighted_sums(stacked.view(), progress)?, by_landmark.nrows());
+        fit.covariate_coefficients = coefficients.slice(s![landmarks.., ..]).to_owned();
+        coefficients.slice_collapse(s![..landmarks, ..]);
+        for (row, &centre) in
+            coefficients.rows().into_iter().zip(&sc.centre).filter(|&(_, &centre)| centre != 0.0)
+        {
+            fit.base.zip_mut_with(&row, |edge, &x| *edge -= centre * f64::from(x));
         }
+        fit.regression = Some(Regression { landmarks: sc.landmarks, coefficients });
         Ok(fit)
     }
 
