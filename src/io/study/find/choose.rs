@@ -91,6 +91,8 @@ fn differences<'a>(first: &'a Output, second: &'a Output) -> impl Iterator<Item 
 
 /// Drops what only repeats other outputs: another format, a variant, or a stack of the subjects' own files.
 fn drop_substitutes(outputs: &mut Vec<Output>) {
+    let has_stack = outputs.iter().any(|output| output.is_stack && !output.is_on_request);
+    outputs.retain(|output| !(has_stack && output.is_on_request));
     if !outputs.iter().all(|output| output.is_stack) {
         outputs.retain(|output| !output.is_stack);
     }
