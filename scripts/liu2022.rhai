@@ -46,10 +46,12 @@ let gradient = axes.hierarchy(c.atlas);
 let tested = if has_sphere { choose(is_missing(c.atlas.regions["sphere_x"]), missing(), gradient) } else { gradient };
 let wiring = test_sgfc(s.sc, s.fc, c.atlas, tested, #{ n: design.wirings, far: design.far, sgfc: binning, seed: seed });
 let row_of = |name| wiring.summary["statistic"].index_of(|statistic| statistic == name);
+// Thin bins give a few random SCs huge z-scores, which would swamp a mean.
+let statistics = wiring.summary.with_column("null_median", wiring.nulls.median("columns"));
 let against = #{ against: "with random wiring" };
 let beside_wiring = |name| {
-    let row = wiring.summary[row_of.call(name)];
-    against + #{ here: row.observed, control: row.null_mean, control_p: row.p }
+    let row = statistics[row_of.call(name)];
+    against + #{ here: row.observed, control: row.null_median, control_p: row.p }
 };
 
 report.heading("FC against distance");
@@ -58,7 +60,7 @@ report.paragraph(`The group has a distance-dependent consensus SC, ${format_numb
     + `its mean FC. The FC of each unconnected pair becomes a z-score, its sgFC, among the connected pairs in its bin `
     + `of distance, averaged over bin counts within 25% of ${s.bins}.`);
 report.paragraph(`The control is random wiring: ${design.wirings} SCs that have the real number of connections at each `
-    + `distance, between pairs of regions drawn at random. Its numbers are means over those SCs, and the p of a `
+    + `distance, between pairs of regions drawn at random. Its numbers are medians over those SCs, and the p of a `
     + `difference is small where the real SC gives more.`);
 let far = beside_wiring.call("far");
 report.finding(far + #{
@@ -134,7 +136,7 @@ if has_networks {
             paper: 1.01,
             here: lead,
             seen: lead > 0,
-            control: mean(leads),
+            control: median(leads),
             control_p: permutation_p(lead, leads, "greater"),
         });
     }
@@ -169,8 +171,15 @@ if thin.len > 0 && any(bins["connected"] >= design.enough_connected) {
     let steady = sgfc(s.sc, s.fc, c.atlas, #{ min_connected: max(design.enough_connected, binning.min_connected) });
     let test = compare_maps(gradient, steady.residuals, nulls);
     report.attach("hierarchy_steady", table([#{ r2: steady.r2, r: test.r, p: test.p }], ["r2", "r", "p"]));
-    report.paragraph(`Without the bins that have fewer than ${design.enough_connected} connected pairs, the `
-        + `correlation with the gradient is ${format_number(test.r, 2)} (p = ${format_number(test.p, 4)}).`);
+    let is_fragile = hierarchy.r > 0 && hierarchy.p < 0.05 && !(test.r > 0 && test.p < 0.05);
+    let text = `Without the bins of distance that have fewer than ${design.enough_connected} connected pairs, the `
+        + `correlation is ${format_number(test.r, 2)} (p = ${format_number(test.p, 3)}).`;
+    if is_fragile && apex != () {
+        verdict += ` Do not rely on it, though: it rests on distances with too few connections. ${text}`;
+        report.verdict(verdict);
+    } else {
+        report.paragraph(text);
+    }
 }
 let maps = [
     brain(gradient, c.atlas, origin + #{ label: "hierarchy" }),
@@ -205,7 +214,7 @@ if has_networks {
         "Each network's mean residual, beside those of the null maps.");
     report.table("residual_networks", means.summary, "The same, with corrected p-values.");
 }
-report.table("random_wiring", wiring.summary.select(["statistic", "observed", "null_mean", "null_sd", "p"]),
+report.table("random_wiring", statistics.select(["statistic", "observed", "null_median", "p"]),
     "Each statistic beside random wiring: the residuals' r with the hierarchy (map), the mean sgFC of far pairs, the \
      fit's R², and the networks' ratios and mean residuals. The p is small where the real SC gives more.");
 

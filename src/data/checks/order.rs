@@ -3,7 +3,7 @@
 use ndarray::{Array1, Array2};
 use rand::seq::SliceRandom;
 
-use crate::data::Cohort;
+use crate::data::{Cohort, Step};
 use crate::linalg::{from_upper_triangle, pairs, upper_triangle};
 use crate::stats::{ranks, sd, unit_deviations};
 use crate::{Note, NoteKind, Progress, Result, rng};
@@ -19,6 +19,12 @@ pub(super) fn warning(cohort: &Cohort, progress: &Progress) -> Result<Option<Not
     let (Ok(scs), Ok(fc), true) = (cohort.scs(), cohort.mean_fc(), n >= FEWEST_REGIONS) else {
         return Ok(None);
     };
+    // Weights that were made from fibre lengths barely follow FC in a dense SC, whatever the order.
+    let is_by_length =
+        |step: &Step| matches!(step.options["weights"].as_str(), Some("inverse_length" | "length_rbf"));
+    if cohort.history().steps().any(is_by_length) {
+        return Ok(None);
+    }
     let sum = scs.iter().fold(Array2::zeros((n, n)), |sum, sc| sum + sc.matrix());
     let structure = unit_deviations(&ranks(&upper_triangle(sum.view())));
     let function = from_upper_triangle(n, unit_deviations(&ranks(&fc.edges())).view());
