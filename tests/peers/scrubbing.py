@@ -7,7 +7,7 @@ import numpy as np
 from nilearn.signal import clean
 from scipy.interpolate import CubicSpline
 
-# The same formula and jolts are in tests/it/scrubbing.rs.
+# The same formula and jolts are in tests/it/signal/scrubbing.rs.
 t = np.arange(64.0)[:, None]
 k = np.arange(1.0, 5.0)
 JOLTS = {"inside": [10, 13, 40], "first": [0, 5, 20], "last": [25, 58, 63], "mirrored": [20, 23, 40]}

@@ -9,7 +9,7 @@ from nilearn.signal import clean
 from scipy import signal
 
 TR = 0.8
-# The same formula is in tests/it/time_series.rs.
+# The same formula is in tests/it/signal/time_series.rs.
 t = np.arange(64.0)[:, None]
 k = np.arange(1.0, 5.0)
 x = np.sin(0.37 * k * t) + np.cos(0.011 * t * t / k) + 0.02 * k * t + k

@@ -6,7 +6,7 @@ use connectolab::stats::{mean, pearson};
 use ndarray::{Array1, Axis, arr2};
 
 use super::*;
-use crate::network_support::quiet;
+use crate::support::networks::quiet;
 use crate::support::{assert_all_close, real_data};
 
 const NAN: f64 = f64::NAN;

@@ -12,6 +12,7 @@ mod misreads;
 mod named;
 mod omissions;
 mod qsirecon_xcp_d;
+pub mod result_folders;
 mod saving;
 mod smaller_formats;
 mod text;

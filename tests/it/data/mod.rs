@@ -1,0 +1,6 @@
+//! Cohorts, tables and their preparation.
+
+mod joins;
+mod matching;
+mod preparing;
+mod tables;

@@ -1,0 +1,4 @@
+//! Gradients and node embeddings.
+
+mod gradients;
+pub mod nodes;

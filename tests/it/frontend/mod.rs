@@ -1,0 +1,7 @@
+//! The command line and the REPL.
+
+mod cli;
+mod cli_fit;
+mod lost_output;
+#[cfg(unix)]
+mod repl;

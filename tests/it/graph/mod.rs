@@ -1,0 +1,4 @@
+//! Network measures.
+
+mod communication;
+mod measures;

@@ -1,0 +1,6 @@
+//! Null networks, null maps and tests against them.
+
+mod maps;
+mod networks;
+mod null_test;
+mod spin_selection;

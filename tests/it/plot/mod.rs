@@ -1,0 +1,5 @@
+//! Figures.
+
+mod brain;
+mod edges;
+pub mod figures;

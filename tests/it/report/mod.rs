@@ -1,0 +1,5 @@
+//! What results show and write.
+
+mod markup;
+mod page;
+mod records;

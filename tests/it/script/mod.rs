@@ -1,0 +1,4 @@
+//! The language.
+
+mod language_traps;
+mod session;

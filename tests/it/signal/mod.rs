@@ -1,0 +1,4 @@
+//! Time series.
+
+mod scrubbing;
+mod time_series;
