@@ -58,7 +58,7 @@ pub(super) fn averaged(
         return Ok(None);
     }
     tell(path, &[Note::new(NoteKind::Changed, text)], progress);
-    Ok(Some(regions.iter().map(|values| mean(values)).collect()))
+    Ok(Some(regions.iter().map(mean).collect()))
 }
 
 fn require_mesh(half: &ParcellatedSurface, found: usize) -> Result<()> {

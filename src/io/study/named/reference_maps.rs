@@ -34,7 +34,7 @@ impl DataCache {
             map.ok_or_else(|| Error::unknown("reference map", name, MAPS.iter().map(|map| map.name)))?;
         let regions = self.by_region(map.file, atlas, progress)?;
         progress.tell(Note::new(NoteKind::Remark, map.credit).about(map.name));
-        let means = Array1::from_iter(regions.iter().map(|values| mean(values)));
+        let means = Array1::from_iter(regions.iter().map(mean));
         tell_uncovered(map.name, atlas, |region| means[region].is_nan(), progress);
         Ok(means)
     }
