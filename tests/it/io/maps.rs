@@ -148,7 +148,7 @@ fn maps_and_classes_agree_with_anatomy() {
 #[ignore = "needs the real data"]
 fn the_17_network_atlas_has_the_order_of_a_cohort_made_on_it() {
     let cohort = io::cohort(real_data("cohorts/enki_schaefer200"), &quiet()).unwrap();
-    let by_position = MatchOptions { match_names: false, ..MatchOptions::default() };
+    let by_position = MatchOptions { match_names: false };
     let [seven, seventeen] = ["schaefer200", "schaefer200_17"].map(|name| {
         let cohort = io::match_atlas(&cohort, &named(name), &by_position, &quiet()).unwrap();
         let distances = Array1::from_iter(cohort.atlas().distances().unwrap());

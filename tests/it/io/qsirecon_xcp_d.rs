@@ -157,7 +157,7 @@ fn runs_are_averaged_in_fisher_z_or_kept_apart_or_chosen() {
 
     let averaged = read(&folder, sift(json!({ "runs": "average" }))).unwrap();
     let expected = ((fc(2).mapv(f64::atanh) + fc(6).mapv(f64::atanh)) / 2.0).mapv(f64::tanh);
-    assert_all_close(&averaged.fc(1).unwrap().matrix(), &expected, 1e-14);
+    assert_all_close(averaged.fc(1).unwrap().matrix(), &expected, 1e-14);
     assert_says(&format!("{averaged} {}", averaged.history().methods()), &["runs averaged", "in Fisher z"]);
 
     folder.write(
@@ -185,7 +185,7 @@ fn runs_without_matrices_are_averaged_from_their_time_series() {
         read(&folder, json!({ "runs": "concatenated" })),
         &["sub-01", "no file of concatenated runs"],
     );
-    let z = runs.map(|(_, run)| connectolab::stats::pearson(&run.column(0), &run.column(4)).atanh());
+    let z = runs.map(|(_, run)| connectolab::stats::pearson(run.column(0), run.column(4)).atanh());
     let cohort = read(&folder, json!({ "runs": "average" })).unwrap();
     assert_all_close(&[cohort.fc(0).unwrap().matrix()[[0, 4]]], &[f64::midpoint(z[0], z[1]).tanh()], 1e-12);
 }
