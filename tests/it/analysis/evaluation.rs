@@ -441,7 +441,8 @@ fn the_riemannian_model_reaches_its_authors_accuracy_on_nki() {
         EvaluateOptions { train: Some(50), ..Default::default() },
     );
     assert_close(cell(&e, "group_mean", "r"), 0.5737, 1e-4);
-    assert_close(cell(&e, "direct", "r"), 0.1775, 1e-4);
+    // NumPy gives this for the training subjects' line held within ±1, and 0.1775 for SC itself.
+    assert_close(cell(&e, "direct", "r"), 0.17781, 1e-5);
     assert!(cell(&e, "riemannian", "r") >= 0.534, "{e}");
 }
 

@@ -5,7 +5,9 @@ use connectolab::Progress;
 use connectolab::analysis::{self, EvaluateOptions, Retest, RetestOptions, SimulationOptions};
 use connectolab::data::Cohort;
 use connectolab::io::{self, CohortOptions};
+use connectolab::linalg::upper_triangle;
 use connectolab::models::{self, AnyModel, Direct, Eigenmode, GroupMean, Mkl, Model, Residual};
+use connectolab::stats::{mean, pearson};
 
 use crate::support::models::held_out_r;
 use crate::support::{assert_all_close, real_data};
@@ -62,7 +64,18 @@ fn beckers_individual_mapping_has_its_reference_fit_at_each_order() {
     let options = RetestOptions { split: Retest::None, ..RetestOptions::default() };
     let result =
         analysis::evaluate_individual(&[1, 2, 3, 5].map(mapping), &cohort, &options, &progress).unwrap();
-    assert_all_close(&result.summary.numbers("r_train").unwrap(), &[0.681, 0.852, 0.901, 0.994], 0.001);
+    // The reference is the fit of the mapping itself. Users get its predictions held within ±1.
+    let fit_at = |order: usize, bound: f64| {
+        let own = |subject: usize| {
+            let fitted = mapping(order).fit(&cohort.select(&[subject]).unwrap(), &progress).unwrap();
+            let values = upper_triangle(fitted.apply(cohort.sc(subject).unwrap()).unwrap().view());
+            pearson(&values.mapv(|r| r.clamp(-bound, bound)), &cohort.fc(subject).unwrap().edges())
+        };
+        mean(&Vec::from_iter((0..cohort.len()).map(own)))
+    };
+    let [free, bounded] = [f64::INFINITY, 1.0].map(|bound| [1, 2, 3, 5].map(|order| fit_at(order, bound)));
+    assert_all_close(&free, &[0.681, 0.852, 0.901, 0.994], 0.001);
+    assert_all_close(&result.summary.numbers("r_train").unwrap(), &bounded, 1e-5);
     let similarity = analysis::similarity(&cohort, &progress).unwrap().summary.numbers("mean").unwrap();
     assert_all_close(similarity.iter().take(2), &[0.184, 0.183], 0.001);
 }
