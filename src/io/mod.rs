@@ -25,6 +25,8 @@ pub use read::{
     read_fc, read_fc_with, read_matrix, read_matrix_with, read_sc, read_sc_with, read_table, read_table_with,
     read_timeseries, read_vector,
 };
+#[cfg(feature = "frontend")]
+pub(crate) use store::ForeignFile;
 pub use store::archive::Archive;
 #[cfg(feature = "frontend")]
 pub(crate) use store::require_writable_folder;
@@ -32,7 +34,7 @@ pub(crate) use store::saved_cohort::files as saved_cohort_files;
 pub(crate) use store::shard::ShardJob;
 pub use store::shard::{Shard, ShardFile};
 pub use store::write_atomically;
-pub(crate) use store::{ForeignFile, ResultFolder, has_list, require_writable};
+pub(crate) use store::{ResultFolder, has_list, require_writable};
 pub(crate) use study::atlas::labelled_vector;
 pub use study::atlas::{
     SurfaceFiles, atlas, atlas_from_surfaces, atlas_from_surfaces_with, atlas_from_table, atlas_with,

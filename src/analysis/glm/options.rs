@@ -22,7 +22,7 @@ choices! {
 options! {
     /// Options of [`glm`](super::glm).
     pub struct GlmOptions {
-        /// The term to test, or a list of terms. It may also be one level, as in "site[NYU]", or "intercept" for a
+        /// The term to test, or a list of terms. It may also be one level, as in `"site[NYU]"`, or "intercept" for a
         /// one-sample test. Unset, it is the formula's first term.
         pub test: Names = Names::default(),
         /// The number of permutations, or of sign flips. With 0 there are no permutation p-values.

@@ -16,5 +16,7 @@ pub(super) use deferred_error::write_deferring_errors;
 pub(crate) use destination::require_writable_folder;
 pub(crate) use destination::{overwrites, require_writable};
 pub use file::write_atomically;
-pub(crate) use folder::{ForeignFile, ResultFolder, current_path};
+#[cfg(feature = "frontend")]
+pub(crate) use folder::ForeignFile;
+pub(crate) use folder::{ResultFolder, current_path};
 pub(crate) use written_files::{has_list, listed_files};
