@@ -78,9 +78,9 @@ impl Controls {
         if !better.is_empty() {
             text += &format!(" It predicts better than from the real SCs with {}.", listed(&better));
         }
-        if let Ok(r) = self.real.summary.numbers("r") {
-            let (own, mean) = (r[r.len() - 1], r[0]);
-            text += &format!(" With the real SCs its r is {own:.3}, and the group mean's is {mean:.3}.");
+        if let (Ok(r), Ok(gain)) = (self.table.numbers("r"), self.table.numbers("gain")) {
+            let (r, gain) = (r[0], signed(gain[0]));
+            text += &format!(" With the real SCs its r is {r:.3}, and its gain over the group mean {gain}.");
         }
         for (control, reason) in &self.left_out {
             text += &format!(" The control “{control}” is left out: {reason}.");
