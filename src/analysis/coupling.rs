@@ -164,7 +164,7 @@ impl CouplingOptions {
         let (paths, flow) = (PathOptions { transform: self.transform }, FlowOptions { time: self.time });
         let mut structure = self.measure.predictor(sc, distances, &paths, &flow, progress)?;
         let pairs = self.chosen_pairs();
-        structure.zip_mut_with(&sc.matrix(), |value, &weight| {
+        structure.zip_mut_with(&sc.dense(), |value, &weight| {
             if pairs != CouplingPairs::All && (weight > 0.0) != (pairs == CouplingPairs::Connected) {
                 *value = f64::NAN;
             }
@@ -175,7 +175,7 @@ impl CouplingOptions {
             if count(x) >= FEWEST_PAIRS { self.method.between(x, y) } else { f64::NAN }
         };
         let regional: Array1<f64> = (0..sc.n_regions())
-            .map(|region| correlate(structure.row(region), fc.matrix().row(region)))
+            .map(|region| correlate(structure.row(region), fc.triangle().row(region).view()))
             .collect();
         let rows = structure.outer_iter().zip(&regional);
         let thin = rows.filter(|(row, r)| !r.is_nan() && count(row.view()) < RELIABLE_PAIRS).count();

@@ -99,7 +99,7 @@ pub fn sgfc(sc: &Sc, fc: &Fc, atlas: &Atlas, options: &SgfcOptions, progress: &P
     }
 
     let matrix = square(n, smoothed.view());
-    let (strength, fc_strength) = (positive_strength(matrix.view()), positive_strength(fc.matrix()));
+    let (strength, fc_strength) = (positive_strength(matrix.view()), positive_strength(fc.dense().view()));
     let fit = Exponential::fit(&fc_strength, &strength);
     if fit.r2.is_nan() {
         progress.tell(Note::new(

@@ -11,7 +11,7 @@ impl Fc {
         if self.scale() == FcScale::Z || self.peak() <= BOUND {
             return self;
         }
-        Self::new(self.matrix().mapv(|r| r.clamp(-BOUND, BOUND)), FcScale::R).unwrap_or(self)
+        Self::from_triangle(self.triangle().map(|r| r.clamp(-BOUND, BOUND)), FcScale::R).unwrap_or(self)
     }
 }
 

@@ -3,14 +3,12 @@
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
-use ndarray::{Array1, Array2, ArrayView2, Axis, CowArray, Ix2};
+use ndarray::{Array1, Array2, ArrayView2, CowArray, Ix2};
 
 use super::memo::Memo;
+use super::triangle::Triangle;
 use crate::error::ensure;
-use crate::linalg::{
-    Eigen, eigh, eigh_dominant, find, is_symmetric, pair_count, pairs, peak, scale_columns, symmetrise,
-    upper_triangle,
-};
+use crate::linalg::{Eigen, eigh, eigh_dominant, find, is_symmetric, pair_count, pairs, peak, symmetrise};
 use crate::options::choices;
 use crate::{Error, Note, NoteKind, Progress, Result};
 
@@ -23,6 +21,34 @@ pub(crate) const LARGEST_R: f64 = 1.0 + 1e-5;
 /// Asymmetry up to this share of the largest entry is rounding, and is averaged away.
 const ROUNDING: f64 = 1e-5;
 
+/// A connectome's values. They are held as a triangle, and as a square too once someone has borrowed that.
+#[derive(Debug)]
+struct Values {
+    triangle: Triangle,
+    square: OnceLock<Array2<f64>>,
+    peak: OnceLock<f64>,
+}
+
+impl Values {
+    fn new(triangle: Triangle) -> Self {
+        Self { triangle, square: OnceLock::new(), peak: OnceLock::new() }
+    }
+
+    fn matrix(&self) -> ArrayView2<'_, f64> {
+        self.square.get_or_init(|| self.triangle.square()).view()
+    }
+
+    fn dense(&self) -> CowArray<'_, f64, Ix2> {
+        self.square.get().map_or_else(|| self.triangle.square().into(), |square| square.view().into())
+    }
+}
+
+impl PartialEq for Values {
+    fn eq(&self, other: &Self) -> bool {
+        std::ptr::eq(self, other) || self.triangle == other.triangle
+    }
+}
+
 /// A structural connectome: square, symmetric, finite and non-negative, with a zero diagonal.
 ///
 /// Clones share the matrix and its decompositions, so a subject is decomposed once for all models and folds.
@@ -31,7 +57,7 @@ pub struct Sc(Arc<Structure>);
 
 #[derive(Debug)]
 struct Structure {
-    weights: Array2<f64>,
+    weights: Values,
     spectrum: OnceLock<Result<Eigen>>,
     normalised_spectrum: OnceLock<Result<Eigen>>,
     totals: OnceLock<Totals>,
@@ -54,8 +80,16 @@ pub(crate) struct Totals {
 impl Sc {
     /// Checks a matrix of weights. Its diagonal is ignored.
     pub fn new(weights: Array2<f64>) -> Result<Self> {
-        let weights = undirected(weights, "SC")?;
-        if let Some(((i, j), weight)) = find(weights.view(), |weight| weight < 0.0) {
+        Self::non_negative(Triangle::of(undirected(weights, "SC")?.view()))
+    }
+
+    /// Checks the weights above the diagonal.
+    pub(crate) fn from_triangle(weights: Triangle) -> Result<Self> {
+        Self::non_negative(finite(weights, "SC")?)
+    }
+
+    fn non_negative(weights: Triangle) -> Result<Self> {
+        if let Some(((i, j), weight)) = weights.find(|weight| weight < 0.0) {
             return Err(Error::data(format!(
                 "SC has a negative weight, {weight}, between regions {i} and {j}"
             )));
@@ -68,16 +102,12 @@ impl Sc {
         regions: usize,
         connections: impl Iterator<Item = ((usize, usize), f64)>,
     ) -> Self {
-        let mut weights = Array2::zeros((regions, regions));
-        for ((i, j), weight) in connections {
-            (weights[[i, j]], weights[[j, i]]) = (weight, weight);
-        }
-        Self::unchecked(weights)
+        Self::unchecked(Triangle::from_entries(regions, connections))
     }
 
-    fn unchecked(weights: Array2<f64>) -> Self {
+    fn unchecked(weights: Triangle) -> Self {
         Self(Arc::new(Structure {
-            weights,
+            weights: Values::new(weights),
             spectrum: OnceLock::new(),
             normalised_spectrum: OnceLock::new(),
             totals: OnceLock::new(),
@@ -85,53 +115,68 @@ impl Sc {
         }))
     }
 
-    /// The weights.
+    /// The weights. From then on the SC keeps this square beside its upper triangle, which triples its memory, so
+    /// a pass over a large cohort should read [`Sc::edges`].
     pub fn matrix(&self) -> ArrayView2<'_, f64> {
-        self.0.weights.view()
+        self.0.weights.matrix()
     }
 
-    /// The weights, for a pass over a whole cohort. Unlike [`Sc::matrix`], it does not oblige the SC to keep a
-    /// square matrix.
+    /// The weights as a square that, unlike [`Sc::matrix`], the SC does not keep.
     pub(crate) fn dense(&self) -> CowArray<'_, f64, Ix2> {
-        self.matrix().into()
+        self.0.weights.dense()
+    }
+
+    /// The weights as they are held.
+    pub(crate) fn triangle(&self) -> &Triangle {
+        &self.0.weights.triangle
+    }
+
+    /// Whether [`Sc::matrix`] has been called.
+    #[doc(hidden)]
+    pub fn keeps_square(&self) -> bool {
+        self.0.weights.square.get().is_some()
     }
 
     /// The number of regions.
     pub fn n_regions(&self) -> usize {
-        self.0.weights.nrows()
+        self.triangle().n_regions()
     }
 
     /// The weights above the diagonal, row by row.
     pub fn edges(&self) -> Array1<f64> {
-        upper_triangle(self.matrix())
+        self.triangle().edges().to_owned()
     }
 
     /// Each region's summed weight.
     pub fn strength(&self) -> Array1<f64> {
-        self.0.weights.sum_axis(Axis(1))
+        self.totals().strengths.clone()
     }
 
     /// Each region's number of connections.
     pub fn degree(&self) -> Array1<f64> {
-        self.0.weights.map_axis(Axis(1), |row| row.iter().filter(|&&weight| weight > 0.0).count() as f64)
+        self.triangle().degrees().into_iter().map(f64::from).collect()
     }
 
     /// The share of pairs that are connected.
     pub fn density(&self) -> f64 {
-        self.degree().sum() / (2 * pair_count(self.n_regions())) as f64
+        self.totals().entries as f64 / (2 * pair_count(self.n_regions())) as f64
     }
 
     /// Sᵢⱼ / √(qᵢ qⱼ), with q the strength. An isolated region's row is zero.
     pub fn normalised(&self) -> Array2<f64> {
-        let scale = self.strength().mapv(|q| if q > 0.0 { q.sqrt().recip() } else { 0.0 });
-        let mut normalised = scale_columns(self.matrix(), scale.view());
-        normalised.outer_iter_mut().zip(scale).for_each(|(mut row, scale)| row *= scale);
+        let scale = |&q: &f64| if q > 0.0 { q.sqrt().recip() } else { 0.0 };
+        let scales = Vec::from_iter(self.totals().strengths.iter().map(scale));
+        let mut normalised = self.triangle().square();
+        let rows = normalised.as_slice_mut().unwrap_or_default().chunks_exact_mut(scales.len());
+        for (row, own) in rows.zip(&scales) {
+            row.iter_mut().zip(&scales).for_each(|(weight, other)| *weight = *weight * other * own);
+        }
         normalised
     }
 
     /// The eigendecomposition of the weights, computed once.
     pub fn spectrum(&self) -> Result<&Eigen> {
-        self.0.spectrum.get_or_init(|| eigh(self.matrix())).as_ref().map_err(Error::clone)
+        self.0.spectrum.get_or_init(|| eigh(self.dense().view())).as_ref().map_err(Error::clone)
     }
 
     /// The eigendecomposition of [`Sc::normalised`], computed once. The symmetric normalised Laplacian has
@@ -147,12 +192,13 @@ impl Sc {
     /// The sums over the matrix, computed once.
     pub(crate) fn totals(&self) -> &Totals {
         self.0.totals.get_or_init(|| {
-            let weights = self.dense();
+            let strengths: Array1<f64> = self.dense().rows().into_iter().map(|row| row.sum()).collect();
+            let edges = self.triangle().edges();
             Totals {
-                strengths: weights.rows().into_iter().map(|row| row.sum()).collect(),
-                weight: weights.sum(),
-                squares: weights.rows().into_iter().map(|row| row.dot(&row)).sum(),
-                entries: weights.fold(0, |count, &weight| count + usize::from(weight > 0.0)),
+                weight: strengths.sum(),
+                squares: 2.0 * edges.dot(&edges),
+                entries: 2 * edges.fold(0, |count, &weight| count + usize::from(weight > 0.0)),
+                strengths,
             }
         })
     }
@@ -174,7 +220,7 @@ impl Sc {
 
     /// The connectome among the regions at `indices`.
     pub fn select_regions(&self, indices: &[usize]) -> Result<Self> {
-        Self::new(submatrix(self.matrix(), indices)?)
+        Self::from_triangle(among(self.triangle(), indices)?)
     }
 }
 
@@ -218,34 +264,25 @@ pub struct Fc {
     scale: FcScale,
 }
 
-#[derive(Debug)]
-struct Values {
-    matrix: Array2<f64>,
-    peak: OnceLock<f64>,
-}
-
-impl Values {
-    fn shared(matrix: Array2<f64>) -> Arc<Self> {
-        Arc::new(Self { matrix, peak: OnceLock::new() })
-    }
-}
-
-impl PartialEq for Values {
-    fn eq(&self, other: &Self) -> bool {
-        self.matrix == other.matrix
-    }
-}
-
 impl Fc {
     /// Checks a matrix of values on the given scale. Its diagonal is ignored.
     pub fn new(values: Array2<f64>, scale: FcScale) -> Result<Self> {
-        Ok(Self { values: Values::shared(undirected(values, "FC")?), scale })
+        Ok(Self::unchecked(Triangle::of(undirected(values, "FC")?.view()), scale))
+    }
+
+    /// Checks the values above the diagonal.
+    pub(crate) fn from_triangle(values: Triangle, scale: FcScale) -> Result<Self> {
+        Ok(Self::unchecked(finite(values, "FC")?, scale))
+    }
+
+    fn unchecked(values: Triangle, scale: FcScale) -> Self {
+        Self { values: Arc::new(Values::new(values)), scale }
     }
 
     /// Like [`Fc::new`], with a warning if values that are said to be r pass ±1.
     pub(crate) fn new_noting(values: Array2<f64>, scale: FcScale, progress: &Progress) -> Result<Self> {
         let fc = Self::new(values, scale)?;
-        beyond_one(peak(fc.matrix()), scale).into_iter().for_each(|note| progress.tell(note));
+        beyond_one(fc.peak(), scale).into_iter().for_each(|note| progress.tell(note));
         Ok(fc)
     }
 
@@ -253,22 +290,34 @@ impl Fc {
     pub(crate) fn symmetrised(values: Array2<f64>, scale: FcScale) -> Result<Self> {
         let mut values = square(values, "FC")?;
         symmetrise(&mut values);
-        Ok(Self { values: Values::shared(values), scale })
+        Ok(Self::unchecked(Triangle::of(values.view()), scale))
     }
 
-    /// The values.
+    /// The values. From then on the FC keeps this square beside its upper triangle, which triples its memory, so a
+    /// pass over a large cohort should read [`Fc::edges`].
     pub fn matrix(&self) -> ArrayView2<'_, f64> {
-        self.values.matrix.view()
+        self.values.matrix()
     }
 
-    /// The values, for a pass over a whole cohort. See [`Sc::dense`].
+    /// The values as a square that, unlike [`Fc::matrix`], the FC does not keep.
     pub(crate) fn dense(&self) -> CowArray<'_, f64, Ix2> {
-        self.matrix().into()
+        self.values.dense()
+    }
+
+    /// The values as they are held.
+    pub(crate) fn triangle(&self) -> &Triangle {
+        &self.values.triangle
+    }
+
+    /// Whether [`Fc::matrix`] has been called.
+    #[doc(hidden)]
+    pub fn keeps_square(&self) -> bool {
+        self.values.square.get().is_some()
     }
 
     /// The largest absolute value, computed once.
     pub(crate) fn peak(&self) -> f64 {
-        *self.values.peak.get_or_init(|| peak(self.dense().view()))
+        *self.values.peak.get_or_init(|| self.triangle().peak())
     }
 
     /// See [`Sc::identity`].
@@ -278,7 +327,7 @@ impl Fc {
 
     /// The values with ones on the diagonal, as the spectral methods take them.
     pub fn with_unit_diagonal(&self) -> Array2<f64> {
-        let mut values = self.matrix().to_owned();
+        let mut values = self.triangle().square();
         values.diag_mut().fill(1.0);
         values
     }
@@ -290,23 +339,23 @@ impl Fc {
 
     /// The number of regions.
     pub fn n_regions(&self) -> usize {
-        self.values.matrix.nrows()
+        self.triangle().n_regions()
     }
 
     /// The values above the diagonal, row by row.
     pub fn edges(&self) -> Array1<f64> {
-        upper_triangle(self.matrix())
+        self.triangle().edges().to_owned()
     }
 
     /// The connectome among the regions at `indices`.
     pub fn select_regions(&self, indices: &[usize]) -> Result<Self> {
-        Self::new(submatrix(self.matrix(), indices)?, self.scale)
+        Self::from_triangle(among(self.triangle(), indices)?, self.scale)
     }
 }
 
 impl fmt::Display for Fc {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mean = crate::stats::mean(&self.edges());
+        let mean = crate::stats::mean(self.triangle().edges());
         write!(f, "FC: {} regions · as {} · mean {mean:.3}", self.n_regions(), self.scale.label())
     }
 }
@@ -321,15 +370,31 @@ pub(crate) fn beyond_one(peak: f64, scale: FcScale) -> Option<Note> {
 fn square(matrix: Array2<f64>, what: &str) -> Result<Array2<f64>> {
     let (n, columns) = matrix.dim();
     ensure!(n == columns, data, "{what} is {n} × {columns}, and must be square");
-    ensure!(n >= 2, data, "{what} needs at least 2 regions, and has {n}");
-    ensure!(n <= MAX_REGIONS, limit, "{what} has {n} regions; the limit is {MAX_REGIONS}");
+    require_regions(n, what)?;
     let mut matrix =
         if matrix.is_standard_layout() { matrix } else { matrix.as_standard_layout().into_owned() };
     matrix.diag_mut().fill(0.0);
-    if let Some(((i, j), value)) = find(matrix.view(), |x| !x.is_finite()) {
-        return Err(Error::data(format!("{what} has {value} between regions {i} and {j}")));
+    require_none(find(matrix.view(), |x| !x.is_finite()), what).map(|()| matrix)
+}
+
+/// Checks a triangle's size, and that it is finite.
+fn finite(triangle: Triangle, what: &str) -> Result<Triangle> {
+    require_regions(triangle.n_regions(), what)?;
+    require_none(triangle.find(|x| !x.is_finite()), what).map(|()| triangle)
+}
+
+fn require_regions(n: usize, what: &str) -> Result<()> {
+    ensure!(n >= 2, data, "{what} needs at least 2 regions, and has {n}");
+    ensure!(n <= MAX_REGIONS, limit, "{what} has {n} regions; the limit is {MAX_REGIONS}");
+    Ok(())
+}
+
+/// Refuses the entry that a check has found, if it has found one.
+fn require_none(entry: Option<((usize, usize), f64)>, what: &str) -> Result<()> {
+    match entry {
+        Some(((i, j), value)) => Err(Error::data(format!("{what} has {value} between regions {i} and {j}"))),
+        None => Ok(()),
     }
-    Ok(matrix)
 }
 
 /// Checks that a matrix is square, finite and symmetric, and clears its diagonal.
@@ -351,9 +416,9 @@ pub(crate) fn undirected(matrix: Array2<f64>, what: &str) -> Result<Array2<f64>>
     Ok(matrix)
 }
 
-fn submatrix(matrix: ArrayView2<f64>, indices: &[usize]) -> Result<Array2<f64>> {
-    require_selection(indices, matrix.nrows(), indices.len())?;
-    Ok(Array2::from_shape_fn((indices.len(), indices.len()), |(i, j)| matrix[[indices[i], indices[j]]]))
+fn among(triangle: &Triangle, indices: &[usize]) -> Result<Triangle> {
+    require_selection(indices, triangle.n_regions(), indices.len() / 2)?;
+    Ok(triangle.select(indices))
 }
 
 /// Checks a selection among `regions`, which may repeat them, and that `rows` values of each fit in memory.

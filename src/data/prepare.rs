@@ -1,11 +1,11 @@
 //! Weighting and thresholding SC, and changing the scale of FC.
 
-use ndarray::{Array1, Array2, ArrayView1, Axis};
+use ndarray::{Array1, ArrayView1};
 
-use super::{Cohort, Fc, FcScale, Sc, Scan, Step};
+use super::{Cohort, Fc, FcScale, Sc, Scan, Step, Triangle};
 use crate::Options as _;
 use crate::error::ensure;
-use crate::linalg::{from_upper_triangle, pairs, peak};
+use crate::linalg::{pair_count, pairs};
 use crate::options::ignored;
 use crate::options::{choices, options};
 use crate::stats::mean;
@@ -129,7 +129,7 @@ impl ScPreparation {
         if self.normalise && total > 0.0 {
             edges /= total;
         }
-        Ok((Sc::new(from_upper_triangle(n, edges.view()))?, unmeasured))
+        Ok((Sc::from_triangle(Triangle::new(n, edges))?, unmeasured))
     }
 
     fn lacks(&self, what: &str, option: &str) -> Error {
@@ -177,13 +177,13 @@ impl Fc {
         if self.scale() == FcScale::Z {
             return Ok(self.clone());
         }
-        if let Some(((i, j), r)) = self.matrix().indexed_iter().find(|(_, r)| r.abs() > 1.0 + 1e-6) {
+        if let Some(((i, j), r)) = self.triangle().find(|r| r.abs() > 1.0 + 1e-6) {
             return Err(Error::data(format!(
                 "FC is {r} between regions {i} and {j}, which is no correlation"
             ))
             .with_help("if it is Fisher z already, say so when reading it"));
         }
-        Self::new(self.matrix().mapv(|r| r.clamp(-LARGEST_R, LARGEST_R).atanh()), FcScale::Z)
+        Self::from_triangle(self.triangle().map(|r| r.clamp(-LARGEST_R, LARGEST_R).atanh()), FcScale::Z)
     }
 
     /// The edges of [`Fc::to_z`]. Where no correlation is near ±1, one triangle and a plain logarithm are enough.
@@ -191,9 +191,7 @@ impl Fc {
         let edges = self.edges();
         match self.scale() {
             FcScale::Z => Ok(edges),
-            FcScale::R if peak(edges.view().insert_axis(Axis(0))) < 0.999 => {
-                Ok(edges.mapv_into(|r| 0.5 * ((1.0 + r) / (1.0 - r)).ln()))
-            }
+            FcScale::R if self.peak() < 0.999 => Ok(edges.mapv_into(|r| 0.5 * ((1.0 + r) / (1.0 - r)).ln())),
             FcScale::R => Ok(self.to_z()?.edges()),
         }
     }
@@ -202,13 +200,13 @@ impl Fc {
     pub fn to_r(&self) -> Result<Self> {
         match self.scale() {
             FcScale::R => Ok(self.clone()),
-            FcScale::Z => Self::new(self.matrix().mapv(f64::tanh), FcScale::R),
+            FcScale::Z => Self::from_triangle(self.triangle().map(f64::tanh), FcScale::R),
         }
     }
 
     /// This FC with its negative values set to zero.
     pub fn zero_negatives(&self) -> Result<Self> {
-        Self::new(self.matrix().mapv(|value| value.max(0.0)), self.scale())
+        Self::from_triangle(self.triangle().map(|value| value.max(0.0)), self.scale())
     }
 
     pub(crate) fn on_scale(&self, scale: FcScale) -> Result<Self> {
@@ -264,10 +262,11 @@ impl Cohort {
 
     /// The mean FC, averaged on `scale` and given on the cohort's own.
     pub fn mean_fc_in(&self, scale: FcScale) -> Result<Fc> {
-        let mut sum = Array2::<f64>::zeros((self.n_regions(), self.n_regions()));
+        let mut sum = Array1::<f64>::zeros(pair_count(self.n_regions()));
         for scan in self.scans() {
-            sum += &scan.fc()?.on_scale(scale).map_err(|error| error.about(scan.label()))?.matrix();
+            sum += &scan.fc()?.on_scale(scale).map_err(|error| error.about(scan.label()))?.triangle().edges();
         }
-        Fc::new(sum / self.len() as f64, scale)?.on_scale(self.fc_scale()?)
+        let mean = Triangle::new(self.n_regions(), sum / self.len() as f64);
+        Fc::from_triangle(mean, scale)?.on_scale(self.fc_scale()?)
     }
 }

@@ -79,7 +79,7 @@ pub fn gradients(fc: &Fc, options: &GradientOptions, progress: &Progress) -> Res
     ensure!(gamma.is_none_or(|gamma| gamma > 0.0 && gamma.is_finite()), argument, "`gamma` must be positive");
 
     let all = fc.n_regions();
-    let present: Vec<usize> = (0..all).filter(|&i| fc.matrix().row(i).iter().any(|&x| x != 0.0)).collect();
+    let present: Vec<usize> = (0..all).filter(|&i| (0..all).any(|j| fc.triangle()[(i, j)] != 0.0)).collect();
     let n = present.len();
     ensure!(n >= 3, data, "gradients need at least 3 regions with any FC, and there are {n}");
     let edges = fc.edges();
@@ -91,7 +91,7 @@ pub fn gradients(fc: &Fc, options: &GradientOptions, progress: &Progress) -> Res
         ));
     }
     let kept = ((keep * n as f64).round() as usize).clamp(2, n - 1);
-    let profiles = strongest_per_row(fc.select_regions(&present)?.matrix(), kept);
+    let profiles = strongest_per_row(fc.select_regions(&present)?.dense().view(), kept);
     if let Some(empty) = profiles.rows().into_iter().position(|row| row.iter().all(|&x| x == 0.0)) {
         return Err(Error::data(format!("the {kept} largest values of region {} are all 0", present[empty])));
     }

@@ -115,7 +115,7 @@ impl Predict {
                 let fc =
                     fitted.predict_subject_noting(Subject::of(cohort, *index)?, &stem(file), progress)?;
                 match &names {
-                    Some(atlas) => io::write_labelled(draft.join(file), fc.matrix(), atlas),
+                    Some(atlas) => io::write_labelled(draft.join(file), fc.dense().view(), atlas),
                     None => fc.save(draft.join(file)),
                 }
             })

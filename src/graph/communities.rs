@@ -121,7 +121,7 @@ pub fn participation<L: Eq + Hash>(
         let strength = sums.sum();
         if strength > 0.0 { 1.0 - sums.mapv(|sum| (sum / strength).powi(2)).sum() } else { 0.0 }
     };
-    Ok(sc.matrix().rows().into_iter().map(spread).collect())
+    Ok(sc.dense().rows().into_iter().map(spread).collect())
 }
 
 /// A column of numbers or names as labels of communities, of which none may be missing.
@@ -148,14 +148,14 @@ fn modularity_matrix(graph: &Graph, resolution: f64) -> Result<Option<Array2<f64
         argument,
         "`resolution` must be finite and not negative"
     );
-    let positive = graph.positive.matrix().sum();
-    let total = positive + graph.negative.as_ref().map_or(0.0, |part| part.matrix().sum());
+    let positive = graph.positive.dense().sum();
+    let total = positive + graph.negative.as_ref().map_or(0.0, |part| part.dense().sum());
     ensure!(total.is_finite(), numerical, "the weights are too large to add up");
-    let mut b = Array2::<f64>::zeros(graph.positive.matrix().raw_dim());
+    let mut b = Array2::<f64>::zeros([graph.positive.n_regions(); 2]);
     let mut add = |part: &Sc, divisor: f64| {
         let strength = part.strength();
         let shares = &strength / strength.sum();
-        Zip::from(b.rows_mut()).and(part.matrix().rows()).and(&strength).for_each(|row, weights, &own| {
+        Zip::from(b.rows_mut()).and(part.dense().rows()).and(&strength).for_each(|row, weights, &own| {
             Zip::from(row).and(weights).and(&shares).for_each(|b, &weight, &share| {
                 *b += (weight - resolution * own * share) / divisor;
             });

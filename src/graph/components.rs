@@ -1,7 +1,6 @@
 //! The connected pieces of a graph.
 
 use crate::data::Sc;
-use crate::linalg::pairs;
 use crate::stats::label_codes;
 
 /// Disjoint sets of nodes, each named by its root.
@@ -59,7 +58,6 @@ impl Sc {
 
     /// The connected pairs i < j, row by row.
     pub(crate) fn connections(&self) -> impl Iterator<Item = (usize, usize)> {
-        let weights = self.matrix();
-        pairs(self.n_regions()).filter(move |&(i, j)| weights[[i, j]] > 0.0)
+        self.triangle().connections()
     }
 }

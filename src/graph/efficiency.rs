@@ -27,7 +27,7 @@ pub fn global_efficiency(graph: impl Into<Graph>, options: &PathOptions, progres
 /// 0, and a region with fewer than two neighbours has 0.
 pub fn local_efficiency(graph: impl Into<Graph>, progress: &Progress) -> Result<Array1<f64>> {
     let sc = graph.into().without_negatives("local_efficiency", progress);
-    let (n, roots) = (sc.n_regions(), sc.matrix().mapv(f64::cbrt));
+    let (n, roots) = (sc.n_regions(), sc.triangle().map(f64::cbrt).square());
     let steps = roots.mapv(|root| if root > 0.0 { root.recip() } else { f64::INFINITY });
     let task = progress.task("Local efficiency", n);
     let around = |region: usize| -> Result<f64> {

@@ -30,7 +30,7 @@ pub fn rich_club(
     let is_in_range = options.levels.is_none_or(|levels| (1..=MAX_REGIONS).contains(&levels));
     ensure!(is_in_range, argument, "`levels` must be from 1 to {MAX_REGIONS}");
     let sc = graph.into().without_negatives("rich_club", progress);
-    let (weights, degrees) = (sc.matrix(), sc.degree().mapv(|degree| degree as usize));
+    let (weights, degrees) = (sc.triangle(), sc.degree().mapv(|degree| degree as usize));
     let (least, most) = degrees.fold((usize::MAX, 0), |(least, most), &k| (k.min(least), k.max(most)));
 
     // A connection belongs to every club below the smaller of its two degrees.
@@ -38,7 +38,7 @@ pub fn rich_club(
     for (i, j) in sc.connections() {
         let (count, weight) = &mut joining[degrees[i].min(degrees[j]) - 1];
         *count += 1;
-        *weight += weights[[i, j]];
+        *weight += weights[(i, j)];
     }
     let mut strongest = Vec::from_iter(sc.connections().map(|pair| weights[pair]));
     strongest.sort_unstable_by(|a, b| b.total_cmp(a));

@@ -83,7 +83,7 @@ impl Measure {
             require_distances(given, sc.n_regions()).map(|()| given)
         };
         let mut values = match self {
-            Self::Weight => sc.matrix().to_owned(),
+            Self::Weight => sc.dense().into_owned(),
             Self::ShortestPaths => shortest_paths(sc, paths, progress)?,
             Self::Communicability => communicability(sc)?,
             Self::SearchInformation => search_information(sc, paths, progress)?,

@@ -70,7 +70,7 @@ fn next_steps(sc: &Sc, distances: ArrayView2<f64>, progress: &Progress) -> Resul
     let n = sc.n_regions();
     let distances: Vec<f64> = distances.iter().copied().collect();
     let mut next = Array2::zeros((n, n));
-    for (region, weights) in sc.matrix().rows().into_iter().enumerate() {
+    for (region, weights) in sc.dense().rows().into_iter().enumerate() {
         progress.check()?;
         let neighbours = distances.chunks_exact(n).enumerate().filter(|&(other, _)| weights[other] > 0.0);
         let candidates = neighbours.map(|(neighbour, row)| (neighbour, row.iter().copied()));

@@ -32,7 +32,7 @@ options! {
 
 /// Each connection's length. It is infinite where there is no connection, and 0 on the diagonal.
 pub fn connection_lengths(sc: &Sc, options: &PathOptions) -> Array2<f64> {
-    let weights = sc.matrix();
+    let weights = sc.dense();
     let present = weights.iter().filter(|&&w| w > 0.0);
     let (smallest, largest) =
         present.fold((f64::INFINITY, 0.0_f64), |(low, high), &w| (low.min(w), high.max(w)));
@@ -62,7 +62,7 @@ pub fn shortest_paths(sc: &Sc, options: &PathOptions, progress: &Progress) -> Re
 /// The bits needed to follow the shortest path from a row's region to a column's: −log₂ of the chance that a
 /// random walker takes it (Goñi et al., 2014). Infinite where there is no path.
 pub fn search_information(sc: &Sc, options: &PathOptions, progress: &Progress) -> Result<Array2<f64>> {
-    let (weights, strength) = (sc.matrix(), sc.strength());
+    let (weights, strength) = (sc.dense(), sc.strength());
     let strength_bits = strength.mapv(f64::log2);
     let step_bits = weights.mapv(|w| if w > 0.0 { -w.log2() } else { f64::INFINITY });
     let mut information = unreachable(sc.n_regions(), f64::INFINITY);

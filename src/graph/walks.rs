@@ -76,8 +76,8 @@ pub fn mean_first_passage_time(sc: &Sc) -> Result<Array2<f64>> {
 /// The share of two regions' weight that goes to neighbours of both, their own connection aside. It is 0 for
 /// two regions without other neighbours.
 pub fn matching_index(sc: &Sc) -> Array2<f64> {
-    let (weights, strength) = (sc.matrix(), sc.strength());
-    let shared = matmul(weights, weights.mapv(|w| f64::from(w > 0.0)).view());
+    let (weights, strength) = (sc.dense(), sc.strength());
+    let shared = matmul(weights.view(), weights.mapv(|w| f64::from(w > 0.0)).view());
     Array2::from_shape_fn(weights.dim(), |(i, j)| {
         let both = shared[[i, j]] + shared[[j, i]];
         let all = (strength[i] + strength[j] - 2.0 * weights[[i, j]]).max(both);

@@ -56,7 +56,7 @@ impl From<&Sc> for Graph {
 
 impl From<&Fc> for Graph {
     fn from(fc: &Fc) -> Self {
-        Self::split(fc.matrix())
+        Self::split(fc.dense().view())
     }
 }
 

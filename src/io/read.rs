@@ -131,11 +131,11 @@ pub(crate) fn labelled_fc(path: &Path, options: &ReadOptions, progress: &Progres
         let mut matrix = RegionMatrix::connectivity(variable, options, notes)?;
         matrix.divide_by(options.z_factor)?;
         notes.extend(unmatched(&matrix));
-        let evidence = ScaleEvidence::of(matrix.values.view(), matrix.diagonal, options.fc_scale(), notes)?;
+        let evidence = ScaleEvidence::of(&matrix.values, matrix.diagonal, options.fc_scale(), notes)?;
         let scale = evidence.scale(options.fc_scale(), notes);
         Ok(Labelled {
             labels: matrix.names.clone(),
-            value: Fc::new(matrix.into_complete(true, notes), scale)?,
+            value: Fc::from_triangle(matrix.into_complete(notes).into_connectivity(), scale)?,
         })
     })
 }
@@ -155,7 +155,7 @@ pub fn read_timeseries(
     read_one(path.as_ref(), Some(Modality::Timeseries), options, progress, |variable, contents| {
         let series = series_of(variable, contents, None, options)?;
         let tr = series.tr;
-        TimeSeries::new(series.into_complete(false, &mut contents.notes), tr)
+        TimeSeries::new(series.into_complete(&mut contents.notes).into_array(), tr)
     })
 }
 

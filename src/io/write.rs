@@ -152,13 +152,13 @@ impl Atlas {
 impl Sc {
     /// Writes the weights in a format of [`write_matrix`].
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        write_array(path.as_ref(), "sc", self.matrix().shape(), &[self.matrix()])
+        write_array(path.as_ref(), "sc", &[self.n_regions(); 2], &[self.dense().view()])
     }
 }
 
 impl Fc {
     /// Writes the values, with a zero diagonal, in a format of [`write_matrix`].
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        write_array(path.as_ref(), "fc", self.matrix().shape(), &[self.matrix()])
+        write_array(path.as_ref(), "fc", &[self.n_regions(); 2], &[self.dense().view()])
     }
 }

@@ -2,7 +2,7 @@
 
 use super::{Fitted, Mapping, Subject};
 use crate::data::{Cohort, Fc, FcScale, Sc, Scan, Step};
-use crate::{Note, NoteKind, Progress, Result, linalg};
+use crate::{Note, NoteKind, Progress, Result};
 
 impl<M: Mapping + ?Sized> Fitted<M> {
     /// The cohort with a predicted FC for every scan, in place of any measured one and its time series.
@@ -53,7 +53,7 @@ impl<M: Mapping + ?Sized> Fitted<M> {
 /// The prediction for `subject`, with a warning if it passes the range of its scale.
 fn noting_peak(prediction: Result<Fc>, subject: &str, progress: &Progress) -> Result<Fc> {
     let fc = prediction.map_err(|error| error.about(subject))?;
-    let peak = linalg::peak(fc.matrix());
+    let peak = fc.peak();
     let text = match fc.scale() {
         FcScale::R if peak > 1.0 => {
             "the predicted FC passes ±1, so it is no correlation, and a file of it would be read as Fisher z"

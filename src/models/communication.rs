@@ -111,7 +111,7 @@ impl Model for Communication {
             let of_scan = |scan: &Scan| {
                 let predictors = options.predictors(scan.sc()?, distances.as_ref(), progress)?;
                 task.step()?;
-                Ok(regional_moments(&predictors, scan.fc()?.matrix()))
+                Ok(regional_moments(&predictors, scan.fc()?.dense().view()))
             };
             block.par_iter().map(of_scan).collect::<Result<Vec<_>>>()?.iter().for_each(|own| moments += own);
         }
@@ -254,7 +254,7 @@ impl Mapping for CommunicationFit {
         let predictors = self.options.predictors(sc, self.distances.as_ref(), &Progress::default())?;
         // A column of coefficients has one row or one for each region, and either broadcasts.
         let column = |term: usize| self.coefficients.slice(s![.., term..=term]);
-        let intercepts = Array2::zeros(sc.matrix().dim()) + column(predictors.len());
+        let intercepts = Array2::zeros([sc.n_regions(); 2]) + column(predictors.len());
         Ok(predictors
             .into_iter()
             .enumerate()

@@ -36,7 +36,7 @@ impl<M: Mapping + ?Sized> Fitted<M> {
         let provenance = self.provenance();
         if let Some(range) = provenance.sc_weight
             && let Some((sc, factor)) = scs.iter().find_map(|(_, sc)| Some((sc, range.factor_to_enter(sc)?)))
-            && tells_apart(apply, sc, factor * &sc.matrix())
+            && tells_apart(apply, sc, factor * &sc.dense())
         {
             range.check(scs.iter().cloned(), progress);
         }
@@ -45,7 +45,7 @@ impl<M: Mapping + ?Sized> Fitted<M> {
             .iter()
             .filter_map(|(subject, sc)| Some((subject, sc, profile.difference(sc, &provenance.regions)?)));
         if let Some((subject, sc, difference)) = unlike.next()
-            && tells_apart(apply, sc, sc.matrix().mapv(|weight| (1.0 + weight).recip()))
+            && tells_apart(apply, sc, sc.dense().mapv(|weight| (1.0 + weight).recip()))
         {
             let others = match unlike.count() {
                 0 => String::new(),

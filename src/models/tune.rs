@@ -215,11 +215,11 @@ fn held_out_r(model: &AnyModel, cohort: &Cohort, folds: &[Split], progress: &Pro
 
 impl Mapping for TuneFit {
     fn apply(&self, sc: &Sc) -> Result<Array2<f64>> {
-        Ok(self.winner.predict(sc)?.matrix().to_owned())
+        Ok(self.winner.predict(sc)?.dense().into_owned())
     }
 
     fn apply_to(&self, subject: &Subject<'_>) -> Result<Array2<f64>> {
-        Ok(self.winner.predict_subject(subject)?.matrix().to_owned())
+        Ok(self.winner.predict_subject(subject)?.dense().into_owned())
     }
 
     fn store(&self, archive: &mut Archive) -> Result<&'static str> {

@@ -1,9 +1,8 @@
 //! What the training SCs were like, whatever their unit, to notice an SC that is plainly unlike them.
 
-use ndarray::Array2;
 use serde::{Deserialize, Serialize};
 
-use crate::data::{Cohort, Sc};
+use crate::data::{Cohort, Sc, Triangle};
 use crate::stats::mean;
 use crate::text::{counted, number};
 
@@ -49,14 +48,13 @@ fn ratio(part: f64, whole: f64) -> f64 {
 
 impl Measures {
     fn of(sc: &Sc, partners: &[usize]) -> Self {
-        let (weights, n) = (sc.dense(), sc.n_regions() as f64);
+        let (weights, n) = (sc.triangle(), sc.n_regions() as f64);
         let totals = sc.totals();
         let (strengths, squares, connections) = (&totals.strengths, totals.squares, totals.entries as f64);
         let total = strengths.sum();
-        let to_partners =
-            (weights.rows().into_iter().zip(partners).zip(strengths)).map(|((row, &partner), &strength)| {
-                row.get(partner).map_or(0.0, |&weight| ratio(weight, strength))
-            });
+        let share = |region: usize, partner: usize| ratio(weights[(region, partner)], strengths[region]);
+        let to_partners = (partners.iter().zip(0..strengths.len()))
+            .map(|(&partner, region)| if partner < strengths.len() { share(region, partner) } else { 0.0 });
         Self {
             density: connections / (n * (n - 1.0)),
             variation: (ratio(squares * connections, total * total) - 1.0)
@@ -82,8 +80,7 @@ impl ScProfile {
     pub fn of(cohort: &Cohort) -> Option<Self> {
         let (scs, n) =
             (Vec::from_iter(cohort.scans().iter().filter_map(|scan| scan.sc.as_ref())), cohort.n_regions());
-        let sum =
-            scs.iter().take(BACKBONE_SCANS).fold(Array2::<f64>::zeros((n, n)), |sum, sc| sum + sc.dense());
+        let sum = Triangle::sum(n, scs.iter().take(BACKBONE_SCANS).map(|sc| sc.triangle())).square();
         let strongest = |i| (0..n).max_by(|&a, &b| sum[[i, a]].total_cmp(&sum[[i, b]])).unwrap_or(i);
         let partners = Vec::from_iter((0..n).map(strongest));
         let (least, most) = scs

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::{Ensemble, NullPlan};
-use crate::data::{Cohort, Relatives, Scan, Usage, checksum};
+use crate::data::{Cohort, Relatives, Scan, Usage, edges_checksum};
 use crate::error::ensure;
 use crate::io::Shard;
 use crate::options::{choices, options};
@@ -59,13 +59,13 @@ pub fn shuffles(cohort: &Cohort, options: &ShuffleOptions) -> Result<Shuffles> {
 
     let matrices = |scan| {
         let scan: &Scan = scan;
-        scan.sc.iter().map(|sc| sc.matrix()).chain(scan.fc.iter().map(|fc| fc.matrix()))
+        scan.sc.iter().map(|sc| sc.triangle()).chain(scan.fc.iter().map(|fc| fc.triangle()))
     };
     let mut job = serde_json::json!(options);
     job["cohort"] = serde_json::json!([
         cohort.ids(),
         relatives.codes,
-        checksum(cohort.scans().iter().flat_map(matrices))
+        edges_checksum(cohort.scans().iter().flat_map(matrices))
     ]);
     let plan = NullPlan::new(&format!("shuffles of {}", options.what), options.n, options.shard, 0, job)?;
     Ok(Shuffles { cohort: cohort.clone(), options: options.clone(), plan, relatives })

@@ -64,5 +64,5 @@ impl Dynamics {
 }
 
 fn transitions(sc: &Sc) -> Array2<f64> {
-    &sc.matrix() / &sc.strength().mapv(|strength| strength.max(1.0)).insert_axis(Axis(1))
+    &sc.dense() / &sc.strength().mapv(|strength| strength.max(1.0)).insert_axis(Axis(1))
 }

@@ -53,7 +53,7 @@ pub fn demo_cohort(options: &DemoOptions, progress: &Progress) -> Result<Cohort>
     ensure!((0.0..=1.0).contains(&coupling), argument, "`coupling` must be from 0 to 1");
     ensure!((10..=100_000).contains(&volumes), argument, "`volumes` must be from 10 to 100,000");
     ensure!(sites <= subjects / 3, argument, "each of the `sites` needs at least 3 `subjects`");
-    let numbers = if extras { regions * (4 * regions + 2 * volumes) } else { 2 * regions * regions };
+    let numbers = if extras { 2 * regions * (regions + volumes) } else { regions * regions };
     // The template, and each thread's person at work, take some matrices and signals of their own.
     let at_work = (1 + rayon::current_num_threads().min(subjects)) * regions * (4 * regions + 2 * volumes);
     memory::require(8 * (subjects as u64 * numbers as u64 + at_work as u64), "the synthetic cohort")?;

@@ -6,8 +6,8 @@ use super::anatomy::{Anatomy, Region};
 use super::mesh::distance;
 use super::people::Person;
 use crate::Result;
-use crate::data::Sc;
-use crate::linalg::{from_upper_triangle, pairs};
+use crate::data::{Sc, Triangle};
+use crate::linalg::pairs;
 use crate::rng::{self, normal};
 use crate::stats::quantile;
 
@@ -92,11 +92,11 @@ impl<'a> Template<'a> {
             if weight > 0.0 { length } else { 0.0 }
         };
         let lengths: Array1<f64> = pairs(self.regions.len()).zip(sc.edges()).map(length).collect();
-        Sc::new(from_upper_triangle(self.regions.len(), lengths.view()))
+        Sc::from_triangle(Triangle::new(self.regions.len(), lengths))
     }
 }
 
 fn counts(regions: usize, log_weights: &Array1<f64>) -> Result<Sc> {
     let counts = log_weights.mapv(|x| (40.0 * x.max(0.0).exp_m1()).ceil());
-    Sc::new(from_upper_triangle(regions, counts.view()))
+    Sc::from_triangle(Triangle::new(regions, counts))
 }

@@ -107,7 +107,10 @@ pub fn age_coupling(
             progress.check()?;
             let (sc, fc, cosine) = (scan.sc()?, scan.fc()?, embedding.cosine());
             row.assign(&spearman_contributions(&upper_triangle(cosine.view()), &fc.edges()));
-            Ok((pair_coupling(sc.matrix(), sc, fc)?.direct, pair_coupling(cosine.view(), sc, fc)?.direct))
+            Ok((
+                pair_coupling(sc.dense().view(), sc, fc)?.direct,
+                pair_coupling(cosine.view(), sc, fc)?.direct,
+            ))
         });
     let (by_sc, by_cosine): (Vec<f64>, Vec<f64>) = couplings.collect::<Result<_>>()?;
     for mut pair in contributions.columns_mut() {

@@ -93,8 +93,8 @@ pub fn embedding_coupling(
     }
     let (consensus, mean_fc) = (reference_sc(cohort, progress)?, cohort.mean_fc()?);
     let measures = |sc: &Sc, cosine| -> Result<Vec<_>> {
-        let predictions = models.iter().map(|model| Ok(model.predict(sc)?.matrix().to_owned()));
-        [Ok(sc.matrix().to_owned()), Ok(cosine)].into_iter().chain(predictions).collect()
+        let predictions = models.iter().map(|model| Ok(model.predict(sc)?.dense().into_owned()));
+        [Ok(sc.dense().into_owned()), Ok(cosine)].into_iter().chain(predictions).collect()
     };
     let couplings = |matrices: &[ndarray::Array2<f64>], sc, fc| -> Result<Vec<PairCoupling>> {
         matrices.iter().map(|matrix| pair_coupling(matrix.view(), sc, fc)).collect()

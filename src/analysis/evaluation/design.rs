@@ -5,7 +5,7 @@ use serde_json::Value;
 
 use super::options::{CovariateModel, GainTest};
 use super::split::{Split, Training};
-use crate::data::{Atlas, Cohort, Fc, FcScale, History, Sc, Table, checksum};
+use crate::data::{Atlas, Cohort, FcScale, History, Table};
 use crate::models::AnyModel;
 
 /// How the subjects are divided.
@@ -294,10 +294,6 @@ impl Design {
 
 /// The SHA-256 of each kind of value in a cohort.
 pub(super) fn checksums(cohort: &Cohort) -> Value {
-    let scans = cohort.scans().iter();
-    let (sc, fc) = rayon::join(
-        || checksum(scans.clone().filter_map(|scan| scan.sc.as_ref().map(Sc::matrix))),
-        || checksum(scans.clone().filter_map(|scan| scan.fc.as_ref().map(Fc::matrix))),
-    );
+    let (sc, fc) = rayon::join(|| cohort.sc_checksum(), || cohort.fc_checksum());
     serde_json::json!({ "sc": sc, "fc": fc, "participants": cohort.participants().checksum() })
 }

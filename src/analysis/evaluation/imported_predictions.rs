@@ -6,7 +6,7 @@ use std::path::Path;
 use super::imported_splits::import;
 use super::split::Split;
 use super::{Design, GivenSplits, Scheme};
-use crate::data::{Cohort, Fc, checksum};
+use crate::data::{Cohort, Fc, edges_checksum};
 use crate::io::{read_predictions, split_folders, splits_beside};
 use crate::models::Precomputed;
 use crate::text::{excerpt, some_of};
@@ -58,7 +58,7 @@ impl ImportedPredictions {
     }
 
     pub fn checksum(&self) -> String {
-        checksum(self.0.iter().flatten().map(Fc::matrix))
+        edges_checksum(self.0.iter().flatten().map(Fc::triangle))
     }
 }
 

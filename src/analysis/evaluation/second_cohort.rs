@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use crate::data::{Cohort, Fc, Scan, checksum};
+use crate::data::{Cohort, Fc, Scan, edges_checksum};
 use crate::error::ensure;
 use crate::{Error, Progress, Result};
 
@@ -17,7 +17,7 @@ pub fn comparable(training: &Cohort, test: &Cohort, progress: &Progress) -> Resu
 
 /// Refuses a test scan that is known to have trained: by its FC, or by its ID together with its SC.
 pub fn require_held_out(training: &Cohort, test: &Cohort) -> Result<()> {
-    let fingerprint = |fc: &Fc| checksum([fc.matrix()]);
+    let fingerprint = |fc: &Fc| edges_checksum([fc.triangle()]);
     let seen: HashSet<String> = training.fcs()?.into_iter().map(fingerprint).collect();
     if let Some(index) = test.fcs()?.into_iter().position(|fc| seen.contains(&fingerprint(fc))) {
         return Err(Error::data(format!(

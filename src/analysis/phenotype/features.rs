@@ -1,10 +1,11 @@
 //! The features of one region at a time, so that no matrix of all subjects by all pairs is ever held.
 
-use ndarray::{Array1, Array2, ArrayView2};
+use ndarray::{Array1, Array2};
 use rayon::prelude::*;
 
 use super::Features;
 use super::sample::Sample;
+use crate::data::Triangle;
 use crate::embedding::{EmbedOptions, Embedding, embed_reference, embed_scans};
 use crate::{Progress, Result};
 
@@ -15,9 +16,9 @@ pub struct FeatureSet<'a> {
 
 enum Source<'a> {
     /// Each scan's matrix.
-    Rows(Vec<ArrayView2<'a, f64>>),
+    Rows(Vec<&'a Triangle>),
     /// Each scan's SC, with its regions' strengths to the power −½.
-    Normalised(Vec<(ArrayView2<'a, f64>, Array1<f64>)>),
+    Normalised(Vec<(&'a Triangle, Array1<f64>)>),
     /// Each scan's unit vectors.
     Cosines(Vec<Array2<f64>>),
     /// Each scan's embedding, and for each fold each scan's map to that fold's reference.
@@ -33,12 +34,12 @@ impl<'a> FeatureSet<'a> {
     ) -> Result<Self> {
         let cohort = &sample.cohort;
         let source = match kind {
-            Features::Fc => Source::Rows(cohort.fcs()?.into_iter().map(|fc| fc.matrix()).collect()),
-            Features::RawSc => Source::Rows(cohort.scs()?.into_iter().map(|sc| sc.matrix()).collect()),
+            Features::Fc => Source::Rows(cohort.fcs()?.into_iter().map(|fc| fc.triangle()).collect()),
+            Features::RawSc => Source::Rows(cohort.scs()?.into_iter().map(|sc| sc.triangle()).collect()),
             Features::Sc => {
                 let scale = |strength: f64| if strength > 0.0 { strength.sqrt().recip() } else { 0.0 };
                 Source::Normalised(
-                    cohort.scs()?.into_iter().map(|sc| (sc.matrix(), sc.strength().mapv(scale))).collect(),
+                    cohort.scs()?.into_iter().map(|sc| (sc.triangle(), sc.strength().mapv(scale))).collect(),
                 )
             }
             Features::Cosine => Source::Cosines(
@@ -63,9 +64,9 @@ impl<'a> FeatureSet<'a> {
     /// Scans × features, as `fold` sees them. An isolated region's embedding is missing.
     pub fn region(&self, region: usize, fold: usize) -> Array2<f64> {
         let mut rows: Vec<Array1<f64>> = match &self.source {
-            Source::Rows(matrices) => matrices.iter().map(|matrix| matrix.row(region).to_owned()).collect(),
+            Source::Rows(matrices) => matrices.iter().map(|matrix| matrix.row(region)).collect(),
             Source::Normalised(scs) => {
-                scs.iter().map(|(sc, scale)| (&sc.row(region) * scale * scale[region]).sqrt()).collect()
+                scs.iter().map(|(sc, scale)| (sc.row(region) * scale * scale[region]).sqrt()).collect()
             }
             Source::Cosines(units) => units.iter().map(|unit| unit.dot(&unit.row(region))).collect(),
             Source::Vectors(embeddings, maps) => {

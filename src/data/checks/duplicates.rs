@@ -1,7 +1,9 @@
 //! Finding one matrix under several IDs, without comparing every two scans.
 
-use ndarray::{Array1, ArrayView2};
+use ndarray::Array1;
+use rayon::prelude::*;
 
+use crate::data::Triangle;
 use crate::rng;
 
 /// Copies correlate at least so well, whatever rounding or rescaling lies between them.
@@ -14,7 +16,7 @@ const FEWEST_CONNECTIONS: usize = 45;
 const NEIGHBOURS: usize = 20;
 
 /// The sets of matrices that are copies of each other, each ascending. `profiles` have mean 0 and length 1.
-pub(super) fn copies(matrices: &[ArrayView2<f64>], profiles: &[Array1<f64>]) -> Vec<Vec<usize>> {
+pub(super) fn copies(matrices: &[&Triangle], profiles: &[Array1<f64>]) -> Vec<Vec<usize>> {
     let connections = profiles[0].len();
     let are_copies = |a: usize, b: usize| match connections {
         ..FEWEST_CONNECTIONS => matrices[a] == matrices[b],
@@ -23,7 +25,8 @@ pub(super) fn copies(matrices: &[ArrayView2<f64>], profiles: &[Array1<f64>]) -> 
     // Copies lie side by side along any direction.
     let mut random = rng::stream(0, "duplicates", 0);
     let direction = Array1::from_shape_simple_fn(connections, || rng::normal(&mut random));
-    let mut order = Vec::from_iter(profiles.iter().map(|profile| profile.dot(&direction)).zip(0..));
+    let mut order =
+        Vec::from_par_iter(profiles.par_iter().map(|profile| profile.dot(&direction)).zip(0..profiles.len()));
     order.sort_by(|a, b| a.0.total_cmp(&b.0));
 
     let mut sets: Vec<Vec<usize>> = Vec::new();

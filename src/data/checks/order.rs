@@ -1,10 +1,9 @@
 //! Do SC and FC list their regions in the same order? If so, connected regions are more alike in function.
 
-use ndarray::{Array1, Array2};
+use ndarray::Array1;
 use rand::seq::SliceRandom;
 
-use crate::data::{Cohort, Step};
-use crate::linalg::{from_upper_triangle, pairs, upper_triangle};
+use crate::data::{Cohort, Sc, Step, Triangle};
 use crate::stats::{ranks, sd, unit_deviations};
 use crate::{Note, NoteKind, Progress, Result, rng};
 
@@ -25,11 +24,15 @@ pub(super) fn warning(cohort: &Cohort, progress: &Progress) -> Result<Option<Not
     if cohort.history().steps().any(is_by_length) {
         return Ok(None);
     }
-    let sum = scs.iter().fold(Array2::zeros((n, n)), |sum, sc| sum + sc.matrix());
-    let structure = unit_deviations(&ranks(&upper_triangle(sum.view())));
-    let function = from_upper_triangle(n, unit_deviations(&ranks(&fc.edges())).view());
-    let fit = |order: &[usize]| {
-        pairs(n).zip(&structure).map(|((i, j), s)| s * function[[order[i], order[j]]]).sum::<f64>()
+    let ranked = |matrix: &Triangle| Triangle::new(n, unit_deviations(&ranks(matrix.edges())));
+    let structure = ranked(&Triangle::sum(n, scs.into_iter().map(Sc::triangle)));
+    let function = ranked(fc.triangle()).square();
+    let fit = |order: &[usize]| -> f64 {
+        let row_fit = |(i, tail): (usize, &[f64])| -> f64 {
+            let row = function.row(order[i]);
+            tail.iter().zip(&order[i + 1..]).map(|(s, &j)| s * row[j]).sum()
+        };
+        structure.tails().enumerate().map(row_fit).sum()
     };
 
     let mut order: Vec<usize> = (0..n).collect();

@@ -1,13 +1,13 @@
 //! Each scan against the others: density, isolated regions, outliers and duplicates.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::BTreeMap;
 
-use ndarray::{Array1, ArrayView2};
+use ndarray::{Array1, s};
 use rayon::prelude::*;
 
 use super::duplicates::copies;
 use crate::data::findings::Findings;
-use crate::data::{Cohort, Fc, Sc, Scan};
+use crate::data::{Cohort, Fc, Sc, Scan, Triangle};
 use crate::stats::{median, ranks, unit_deviations};
 use crate::text::{at_most, counted, some_of};
 use crate::{Note, NoteKind, Progress, Result};
@@ -19,11 +19,10 @@ const SAMPLE: usize = 5000;
 const FAR: f64 = 5.0;
 
 /// A subject's connections as ranks with mean 0 and length 1, so that a dot product is Spearman's correlation.
-fn profile(matrix: ArrayView2<f64>) -> Array1<f64> {
-    let n = matrix.nrows();
-    let step = crate::linalg::pair_count(n).div_ceil(SAMPLE);
-    let values = Array1::from_iter(crate::linalg::pairs(n).step_by(step).map(|pair| matrix[pair]));
-    unit_deviations(&ranks(&values)).mapv_into(|x| if x.is_finite() { x } else { 0.0 })
+fn profile(matrix: &Triangle) -> Array1<f64> {
+    let edges = matrix.edges();
+    let values = edges.slice(s![..;edges.len().div_ceil(SAMPLE)]);
+    unit_deviations(&ranks(values)).mapv_into(|x| if x.is_finite() { x } else { 0.0 })
 }
 
 impl Findings {
@@ -59,7 +58,7 @@ pub(super) fn examine_sc(cohort: &Cohort, progress: &Progress) -> Result<Finding
         .map(|at| format!("{} ({:.1}%)", scans[at].label(), 100.0 * density[at]));
     findings.warn("outlying SC density", odd);
     let isolated = isolated_regions(cohort, &scs, &mut findings);
-    let matrices = Vec::from_iter(scs.iter().map(|sc| sc.matrix()));
+    let matrices = Vec::from_iter(scs.iter().map(|sc| sc.triangle()));
     let likeness = compare("SC", scans, &matrices, &mut findings, progress)?;
     // One person's sessions may share an SC, and so may everyone.
     findings.copies.retain(|copies| copies.iter().any(|&at| scans[at].id != scans[copies[0]].id));
@@ -76,26 +75,29 @@ pub(super) fn examine_sc(cohort: &Cohort, progress: &Progress) -> Result<Finding
 
 /// Whether it has several connections, all of one value.
 pub(super) fn is_constant(fc: &Fc) -> bool {
-    let edges = fc.edges();
+    let edges = fc.triangle().edges();
     edges.len() > 1 && edges.iter().all(|&x| x == edges[0])
+}
+
+fn has_empty_row(matrix: &Triangle) -> bool {
+    let regions = 0..matrix.n_regions();
+    regions.clone().any(|i| regions.clone().all(|j| matrix[(i, j)] == 0.0))
 }
 
 pub(super) fn examine_fc(cohort: &Cohort, progress: &Progress) -> Result<Findings> {
     let (scans, mut findings) = (cohort.scans(), Findings::default());
     let Ok(fcs) = cohort.fcs() else { return Ok(findings) };
-    let means: Vec<f64> = fcs.par_iter().map(|fc| crate::stats::mean(&fc.edges())).collect();
+    let means: Vec<f64> = fcs.par_iter().map(|fc| fc.triangle().edges().mean().unwrap_or(f64::NAN)).collect();
     findings.summary = Some(format!("Mean FC: median {:.3}", median(&means)));
     findings.constant = Vec::from_iter((0..fcs.len()).filter(|&at| is_constant(fcs[at])));
     let constant = findings.constant.clone().into_iter().map(|at| scans[at].label());
     findings.warn("an FC that is all zero, or all one value, which analyses refuse", constant);
     let odd = outliers(&means, 0.1).map(|at| format!("{} ({:.2})", scans[at].label(), means[at]));
     findings.warn("outlying mean FC", odd);
-    let has_silent_region = |&at: &usize| {
-        !is_constant(fcs[at]) && fcs[at].matrix().rows().into_iter().any(|row| row.iter().all(|&x| x == 0.0))
-    };
+    let has_silent_region = |&at: &usize| !is_constant(fcs[at]) && has_empty_row(fcs[at].triangle());
     let silent = (0..fcs.len()).filter(has_silent_region).map(|at| scans[at].label());
     findings.warn("a region whose FC is all zero", silent);
-    let matrices = Vec::from_iter(fcs.iter().map(|fc| fc.matrix()));
+    let matrices = Vec::from_iter(fcs.iter().map(|fc| fc.triangle()));
     let likeness = compare("FC", scans, &matrices, &mut findings, progress)?;
     findings.warn_of_copies("FC", scans);
     findings.columns = vec![("mean_fc", means.into()), ("fc_likeness", likeness.into())];
@@ -113,12 +115,15 @@ fn outliers(values: &[f64], least: f64) -> impl Iterator<Item = usize> {
 
 /// How many regions of each subject have no connection. Warns of those, and of graphs in several pieces.
 fn isolated_regions(cohort: &Cohort, scs: &[&Sc], findings: &mut Findings) -> Vec<usize> {
-    let alone = |sc: &&Sc| {
-        Vec::from_iter(
-            sc.degree().iter().enumerate().filter(|(_, degree)| **degree == 0.0).map(|(region, _)| region),
-        )
+    let examine = |sc: &&Sc| {
+        let degrees = sc.triangle().degrees();
+        let alone = Vec::from_iter((0..degrees.len()).filter(|&region| degrees[region] == 0));
+        let reached =
+            degrees.iter().position(|&degree| degree > 0).map_or(0, |first| reach(sc.triangle(), first));
+        let is_split = reached + alone.len() < degrees.len();
+        (alone, is_split)
     };
-    let isolated: Vec<Vec<usize>> = scs.par_iter().map(alone).collect();
+    let (isolated, is_split): (Vec<Vec<usize>>, Vec<bool>) = scs.par_iter().map(examine).unzip();
     let mut regions = BTreeMap::<usize, Vec<String>>::new();
     for (scan, own) in cohort.scans().iter().zip(&isolated) {
         own.iter().for_each(|&region| regions.entry(region).or_default().push(scan.label()));
@@ -128,32 +133,26 @@ fn isolated_regions(cohort: &Cohort, scs: &[&Sc], findings: &mut Findings) -> Ve
         _ => format!("{} (in {})", cohort.atlas().names()[region], counted(whom.len(), "subject")),
     };
     findings.warn("isolated regions, without any connection in SC", regions.iter().map(line));
-    let split: Vec<usize> = (0..scs.len())
-        .into_par_iter()
-        .filter(|&at| reach(scs[at]) + isolated[at].len() < cohort.n_regions())
-        .collect();
-    findings.warn("SC falls into unconnected parts", split.into_iter().map(|at| cohort.scans()[at].label()));
+    let split = cohort.scans().iter().zip(is_split).filter(|&(_, is_split)| is_split);
+    findings.warn("SC falls into unconnected parts", split.map(|(scan, _)| scan.label()));
     isolated.iter().map(Vec::len).collect()
 }
 
-/// How many regions are joined to the first that has a connection.
-fn reach(sc: &Sc) -> usize {
-    let mut frontier = Vec::from_iter(sc.degree().iter().position(|&degree| degree > 0.0));
-    let mut seen: HashSet<usize> = frontier.iter().copied().collect();
-    while let Some(region) = frontier.pop().filter(|_| seen.len() < sc.n_regions()) {
-        let weights = sc.matrix();
-        frontier.extend(
-            (0..sc.n_regions()).filter(|&other| weights[[region, other]] > 0.0 && seen.insert(other)),
-        );
+/// How many regions are joined to `first`, itself included.
+fn reach(weights: &Triangle, first: usize) -> usize {
+    let mut frontier = vec![first];
+    let mut unseen = Vec::from_iter((0..weights.n_regions()).filter(|&region| region != first));
+    while let Some(region) = frontier.pop() {
+        frontier.extend(unseen.extract_if(.., |&mut other| weights[(region, other)] > 0.0));
     }
-    seen.len()
+    weights.n_regions() - unseen.len()
 }
 
 /// Each scan's correlation with the mean of the others. Warns of outliers, and finds the copies.
 fn compare(
     what: &str,
     scans: &[Scan],
-    matrices: &[ArrayView2<f64>],
+    matrices: &[&Triangle],
     findings: &mut Findings,
     progress: &Progress,
 ) -> Result<Vec<f64>> {
@@ -164,7 +163,7 @@ fn compare(
         .collect::<Result<Vec<_>>>()?;
     let sum = profiles.iter().fold(Array1::zeros(profiles[0].len()), |sum, profile| sum + profile);
     let likeness: Vec<f64> =
-        profiles.iter().map(|profile| crate::stats::pearson(profile, &(&sum - profile))).collect();
+        profiles.par_iter().map(|profile| crate::stats::pearson(profile, &(&sum - profile))).collect();
     let usual = median(&likeness);
     let unlike = outliers(&likeness, 0.1)
         .filter(|&at| likeness[at] < usual)

@@ -6,12 +6,10 @@ use std::collections::HashSet;
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
-use ndarray::Array2;
-
 use super::connectivity::require_indices;
 use super::findings::Checks;
 use super::participants::rows_of;
-use super::{Atlas, Column, Fc, FcScale, History, Prepared, Sc, Scan, Step, Table};
+use super::{Atlas, Column, Fc, FcScale, History, Prepared, Sc, Scan, Step, Table, Triangle};
 use crate::error::{Cause, ensure};
 use crate::stats::{label_codes, mean};
 use crate::{Error, Note, Result};
@@ -30,9 +28,17 @@ pub struct Cohort {
     group_column: Option<Arc<str>>,
     history: History,
     prepared: Prepared,
-    mean_fc: Arc<OnceLock<Result<Fc>>>,
+    derived: Arc<Derived>,
     /// None in a [working copy](Cohort::working_copy).
     checks: Option<Arc<Checks>>,
+}
+
+/// What takes a pass over all scans, and is computed once.
+#[derive(Debug, Default)]
+pub(super) struct Derived {
+    mean_fc: OnceLock<Result<Fc>>,
+    pub sc_checksum: OnceLock<String>,
+    pub fc_checksum: OnceLock<String>,
 }
 
 impl Cohort {
@@ -49,7 +55,7 @@ impl Cohort {
             group_column: None,
             history: History::default(),
             prepared: Prepared::default(),
-            mean_fc: Arc::default(),
+            derived: Arc::default(),
             checks: Some(Arc::default()),
         }
         .checked()
@@ -140,6 +146,10 @@ impl Cohort {
     /// This cohort with other prepared values.
     pub(crate) fn with_prepared(self, prepared: Prepared) -> Self {
         Self { prepared, ..self }
+    }
+
+    pub(super) fn derived(&self) -> &Derived {
+        &self.derived
     }
 
     pub(super) fn checks(&self) -> Option<&Arc<Checks>> {
@@ -259,11 +269,10 @@ impl Cohort {
     /// The mean FC, on the cohort's own scale.
     pub fn mean_fc(&self) -> Result<Fc> {
         let mean = || {
-            let n = self.n_regions();
-            let sum = self.fcs()?.iter().fold(Array2::zeros((n, n)), |sum, fc| sum + fc.dense());
-            Fc::new(sum / self.len() as f64, self.fc_scale()?)
+            let sum = Triangle::sum(self.n_regions(), self.fcs()?.into_iter().map(Fc::triangle));
+            Fc::from_triangle(sum.map(|sum| sum / self.len() as f64), self.fc_scale()?)
         };
-        self.mean_fc.get_or_init(mean).clone()
+        self.derived.mean_fc.get_or_init(mean).clone()
     }
 
     /// Replaces the measurements of every scan, in every session, on the calling thread. IDs and sessions stay.
@@ -328,7 +337,7 @@ impl Cohort {
                 scan.label()
             );
         }
-        Ok(Self { checks: self.checks.as_ref().map(|_| Arc::default()), mean_fc: Arc::default(), ..self })
+        Ok(Self { checks: self.checks.as_ref().map(|_| Arc::default()), derived: Arc::default(), ..self })
     }
 }
 

@@ -9,7 +9,7 @@ use super::walk::{Sampler, Walk};
 use super::word2vec::word2vec;
 use super::{EmbedMethod, EmbedOptions, Embedding};
 use crate::Options as _;
-use crate::data::{Cohort, Sc, Scan, checksum};
+use crate::data::{Cohort, Sc, Scan, edges_checksum};
 use crate::graph::ConsensusOptions;
 use crate::{Note, NoteKind, Progress, Result, memory, rng};
 
@@ -114,7 +114,7 @@ pub(crate) fn learn(
     }
 
     let sampler = Sampler::new(&walk, options);
-    let purpose = format!("embedding {}", checksum([sc.matrix()]));
+    let purpose = format!("embedding {}", edges_checksum([sc.triangle()]));
     let task = progress.task("Fitting embeddings", options.fits);
     let fit = |index: usize| {
         let mut rng = rng::stream(options.seed, &purpose, index);

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::cohort::Roster;
 use super::{EmbedOptions, Embedding, Embeddings, embed_reference, embed_scans};
 use crate::Options as _;
-use crate::data::{Cohort, Sc, checksum};
+use crate::data::Cohort;
 use crate::io::{Shard, ShardFile, ShardJob};
 use crate::{Error, Progress, Result};
 
@@ -35,7 +35,7 @@ pub fn embed_shard(
 ) -> Result<ShardFile> {
     options.tell_ignored(progress);
     options.check()?;
-    let sc = checksum(cohort.scs()?.into_iter().map(Sc::matrix));
+    let sc = cohort.scs().map(|_| cohort.sc_checksum().to_owned())?;
     let job = serde_json::json!(Job { options: options.clone(), scans: Roster::of(cohort), sc });
     ShardJob::new(Embeddings::SHARD_KIND, job, shard, cohort.len() + 1).run(out, progress, || {
         let tasks = shard.tasks(cohort.len() + 1);

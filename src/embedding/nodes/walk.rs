@@ -34,7 +34,7 @@ pub(super) struct Walk {
 impl Walk {
     pub fn new(sc: &Sc, options: &EmbedOptions) -> Result<Self> {
         options.check()?;
-        let mut transitions = sc.matrix().to_owned();
+        let mut transitions = sc.dense().into_owned();
         let mut connected = Vec::new();
         for (region, mut row) in transitions.rows_mut().into_iter().enumerate() {
             let largest = row.fold(0.0, |largest: f64, &weight| largest.max(weight));
@@ -45,7 +45,7 @@ impl Walk {
             }
         }
         ensure!(!connected.is_empty(), data, "the SC has no connections to walk on");
-        let mut bias = sc.matrix().mapv(|weight| if weight > 0.0 { 1.0 } else { options.q.recip() });
+        let mut bias = sc.dense().mapv(|weight| if weight > 0.0 { 1.0 } else { options.q.recip() });
         bias.diag_mut().fill(options.p.recip());
         Ok(Self { transitions, bias, connected })
     }

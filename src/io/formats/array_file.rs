@@ -2,6 +2,7 @@
 
 use ndarray::{Array2, ArrayD, Axis, Ix2};
 
+use super::slice::{PlainArray, Slice};
 use crate::data::Table;
 use crate::io::limits::shape_text;
 use crate::io::names::{excerpt, folded, listed};
@@ -37,6 +38,8 @@ pub(crate) struct Variable {
     pub column_names: Option<Vec<String>>,
     /// The notes that hold only if this array is the one that is taken.
     pub notes: Notes,
+    /// Where the array is, if parts of it can be read alone.
+    pub plain: Option<Box<PlainArray>>,
     load: Load,
 }
 
@@ -55,6 +58,7 @@ impl Variable {
             row_names: None,
             column_names: None,
             notes: Notes::new(),
+            plain: None,
             load: Box::new(load),
         }
     }
@@ -87,6 +91,14 @@ impl Variable {
     /// One matrix for each step along `axis`.
     pub fn into_slices(self, axis: usize) -> Result<Vec<Array2<f64>>> {
         (self.load)(Some(axis))
+    }
+
+    /// [`Variable::into_slices`], where each matrix is read only when it is wanted if the file allows that.
+    pub fn into_stack(self, axis: usize) -> Result<Vec<Slice>> {
+        match self.plain.as_ref().map(|array| array.slices(axis)).transpose()?.flatten() {
+            Some(slices) => Ok(slices),
+            None => Ok(self.into_slices(axis)?.into_iter().map(Slice::Loaded).collect()),
+        }
     }
 
     /// The name and the shape, for messages.

@@ -139,20 +139,24 @@ impl Packing {
             }
         };
         ensure!(parts <= MAX_ITEMS, limit, "the stack has {parts} matrices; the limit is {MAX_ITEMS}");
-        let not_a_matrix =
-            || Error::data(format!("the array is {}, which has too many axes", shape_text(&self.shape)));
         let shape = match shape[..] {
             [] => (1, 1),
             [length] => (1, length),
             [rows, columns] => (rows, columns),
-            _ => return Err(not_a_matrix()),
+            _ => return Err(self.not_a_matrix()),
         };
-        let matrix = |values| {
-            let matrix =
-                Array2::from_shape_vec(shape.set_f(self.column_major), values).map_err(|_| not_a_matrix())?;
-            Ok(if matrix.is_standard_layout() { matrix } else { matrix.as_standard_layout().into_owned() })
-        };
-        self.deal(reader, count, parts, run)?.into_iter().map(matrix).collect()
+        self.deal(reader, count, parts, run)?.into_iter().map(|values| self.arrange(shape, values)).collect()
+    }
+
+    /// Values in the order of the file, as a row-major matrix of this shape.
+    pub fn arrange(&self, shape: (usize, usize), values: Vec<f64>) -> Result<Array2<f64>> {
+        let matrix = Array2::from_shape_vec(shape.set_f(self.column_major), values)
+            .map_err(|_| self.not_a_matrix())?;
+        Ok(if matrix.is_standard_layout() { matrix } else { matrix.as_standard_layout().into_owned() })
+    }
+
+    fn not_a_matrix(&self) -> Error {
+        Error::data(format!("the array is {}, which has too many axes", shape_text(&self.shape)))
     }
 
     /// Deals `count` values to `parts` lists in turn, `run` at a time.

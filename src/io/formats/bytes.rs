@@ -56,6 +56,11 @@ pub(crate) fn open_stream(path: &Path) -> Result<(Box<dyn Read>, u64)> {
     })
 }
 
+/// Whether the contents are gzipped.
+pub(crate) fn is_gzipped(path: &Path) -> Result<bool> {
+    Ok(open_file(path)?.0.fill_buf().map_err(damaged)?.starts_with(GZIP))
+}
+
 /// The contents from `offset` on.
 pub(crate) fn open_stream_at(path: &Path, offset: u64) -> Result<Box<dyn Read>> {
     let (mut file, _) = open_file(path)?;

@@ -16,6 +16,7 @@ pub(super) mod npy;
 pub(super) mod npz;
 pub(super) mod region_table;
 mod scipy_sparse;
+pub(super) mod slice;
 mod sparse;
 mod table_warnings;
 pub(super) mod text;

@@ -5,7 +5,8 @@ use std::path::Path;
 
 use super::array_file::{ArrayFile, Variable};
 use super::binary::{Number, Packing, write_doubles};
-use super::bytes::{damaged, next_block, next_bytes, open_stream, open_stream_at};
+use super::bytes::{damaged, is_gzipped, next_block, next_bytes, open_stream, open_stream_at};
+use super::slice::PlainArray;
 use crate::error::ensure;
 use crate::io::limits::{MAX_ITEMS, count_values, require_values};
 use crate::io::names::excerpt;
@@ -28,8 +29,12 @@ pub(super) fn open(path: &Path) -> Result<ArrayFile> {
             let notes = Vec::from_iter(left_over(path, &packing, offset)?);
             let (path, packing) = (path.to_owned(), packing.squeezed());
             let shape = packing.shape.clone();
+            let plain = (!is_gzipped(&path)?)
+                .then(|| Box::new(PlainArray { path: path.clone(), offset, packing: packing.clone() }));
             let load = move |axis| packing.read(&mut open_stream_at(&path, offset)?, axis);
-            Ok(ArrayFile { notes, ..ArrayFile::of(Variable::deferred("", shape, load)) })
+            let mut variable = Variable::deferred("", shape, load);
+            variable.plain = plain;
+            Ok(ArrayFile { notes, ..ArrayFile::of(variable) })
         }
         Header::Strings { .. } => Err(Error::data("the array holds text, not numbers")),
     }

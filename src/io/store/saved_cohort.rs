@@ -3,24 +3,31 @@
 use std::collections::{BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 
-use ndarray::{Array2, ArrayView2, Ix1, Ix2};
+use ndarray::{Ix1, Ix2};
+use rayon::prelude::*;
 use serde::de::IgnoredAny;
 use serde::{Deserialize, Serialize};
 
 use super::archive::require_version;
 use super::{ResultFolder, current_path as current, has_list};
 use crate::data::{
-    Atlas, Cohort, Fc, FcScale, Hemisphere, History, ParcellatedSurface, Sc, Scan, Surface, Table, TimeSeries,
+    Atlas, Cohort, Fc, FcScale, Hemisphere, History, ParcellatedSurface, Sc, Scan, Surface, Table,
+    TimeSeries, Triangle,
 };
 use crate::error::ensure;
 use crate::io::formats::array_file::Purpose;
+use crate::io::formats::binary::write_doubles;
 use crate::io::formats::bytes::read_bytes;
 use crate::io::formats::modality::Modality;
+use crate::io::formats::npy;
+use crate::io::formats::slice::Slice;
+use crate::io::limits::require_values;
 use crate::io::paths::{extension, member};
 use crate::io::{
     Archive, ReadOptions, TableOptions, formats, read_matrix, read_table_with, safe_file_name,
-    write_atomically, write_matrix, write_stack,
+    write_atomically, write_matrix,
 };
+use crate::linalg::pair_count;
 use crate::{Error, Progress, Result, Severity};
 
 /// A name with one of these was meant for a file.
@@ -79,11 +86,11 @@ impl Entry {
     }
 }
 
-fn matrix_of(scan: &Scan, modality: Modality) -> Option<ArrayView2<'_, f64>> {
+fn matrix_of(scan: &Scan, modality: Modality) -> Option<&Triangle> {
     match modality {
-        Modality::Sc => scan.sc.as_ref().map(Sc::matrix),
-        Modality::Fc => scan.fc.as_ref().map(Fc::matrix),
-        Modality::Lengths => scan.lengths.as_ref().map(Sc::matrix),
+        Modality::Sc => scan.sc.as_ref().map(Sc::triangle),
+        Modality::Fc => scan.fc.as_ref().map(Fc::triangle),
+        Modality::Lengths => scan.lengths.as_ref().map(Sc::triangle),
         Modality::Timeseries => None,
     }
 }
@@ -185,7 +192,7 @@ fn write_scans(folder: &Path, scans: &[Scan]) -> Result<Vec<Entry>> {
     for modality in Modality::ALL {
         let matrices: Vec<_> = scans.iter().filter_map(|scan| matrix_of(scan, modality)).collect();
         if !matrices.is_empty() {
-            write_stack(folder.join(format!("{}.npy", modality.key())), matrices)?;
+            write_stack(folder.join(format!("{}.npy", modality.key())), &matrices)?;
         }
     }
     let entries: Vec<Entry> = scans.iter().map(Entry::of).collect();
@@ -195,6 +202,15 @@ fn write_scans(folder: &Path, scans: &[Scan]) -> Result<Vec<Entry>> {
         }
     }
     Ok(entries)
+}
+
+/// Writes scans × regions × regions, with one square in memory at a time.
+fn write_stack(path: PathBuf, matrices: &[&Triangle]) -> Result<()> {
+    let regions = matrices[0].n_regions();
+    write_atomically(path, |out| {
+        npy::write_header(out, "<f8", &[matrices.len(), regions, regions])?;
+        matrices.iter().try_for_each(|matrix| write_doubles(out, &matrix.square()))
+    })
 }
 
 fn write_surfaces(path: &Path, surfaces: &[ParcellatedSurface]) -> Result<()> {
@@ -275,6 +291,9 @@ fn read_members(folder: &Path, progress: &Progress) -> Result<Cohort> {
     }
     let atlas = manifest.atlas.as_deref().into_iter().fold(atlas, Atlas::named);
     let scale = manifest.fc_scale.unwrap_or(FcScale::R);
+    let matrices: usize =
+        manifest.scans.iter().chain(&manifest.reserve).map(|entry| entry.stacks.len()).sum();
+    require_values(matrices.saturating_mul(pair_count(atlas.len())), "the cohort")?;
     let scans = read_scans(&manifest.scans, scale, |name| current(folder, name), progress)?;
     let reserve =
         read_scans(&manifest.reserve, scale, |name| current(folder, &format!("reserve/{name}")), progress)?;
@@ -329,38 +348,47 @@ fn read_scans(
         |entry: &Entry| Scan { id: entry.id.clone(), session: entry.session.clone(), ..Scan::default() };
     let mut scans: Vec<Scan> = entries.iter().map(scan).collect();
     for modality in [Modality::Sc, Modality::Fc, Modality::Lengths] {
-        let owners: Vec<usize> = (0..entries.len())
-            .filter(|&at| entries[at].stacks.iter().any(|name| name == modality.key()))
-            .collect();
+        let has_matrix = |entry: &Entry| entry.stacks.iter().any(|name| name == modality.key());
+        let owners =
+            scans.iter_mut().zip(entries).filter_map(|(scan, entry)| has_matrix(entry).then_some(scan));
+        let owners = Vec::from_iter(owners);
         if owners.is_empty() {
             continue;
         }
         let path = place(&format!("{}.npy", modality.key()));
-        for (&at, matrix) in
-            owners.iter().zip(read_stack(&path, owners.len()).map_err(|error| error.in_file(&path))?)
-        {
+        let stack = read_stack(&path, owners.len()).map_err(|error| error.in_file(&path))?;
+        let fill = |(scan, slice): (&mut Scan, Slice)| {
             progress.check()?;
-            let scan = &mut scans[at];
-            let outcome = match modality {
+            let outcome = slice.load().and_then(|matrix| match modality {
                 Modality::Fc => Fc::new(matrix, scale).map(|fc| scan.fc = Some(fc)),
                 Modality::Sc => Sc::new(matrix).map(|sc| scan.sc = Some(sc)),
                 _ => Sc::new(matrix).map(|lengths| scan.lengths = Some(lengths)),
-            };
-            outcome.map_err(|error| error.about(scan.label()).in_file(&path))?;
-        }
+            });
+            outcome.map_err(|error| error.about(scan.label()).in_file(&path))
+        };
+        first_error(owners.into_par_iter().zip(stack).map(fill))?;
     }
-    for ((scan, entry), name) in
-        scans.iter_mut().zip(entries).zip(series_names(entries)).filter(|((_, entry), _)| entry.timeseries)
-    {
+    let paths = series_names(entries)
+        .into_iter()
+        .zip(entries)
+        .map(|(name, entry)| entry.timeseries.then(|| (place(&format!("timeseries/{name}")), entry.tr)));
+    let fill = |(scan, series): (&mut Scan, Option<(PathBuf, Option<f64>)>)| {
+        let Some((path, tr)) = series else { return Ok(()) };
         progress.check()?;
-        let path = place(&format!("timeseries/{name}"));
         scan.timeseries =
-            Some(TimeSeries::new(read_matrix(&path)?, entry.tr).map_err(|error| error.in_file(path))?);
-    }
+            Some(TimeSeries::new(read_matrix(&path)?, tr).map_err(|error| error.in_file(path))?);
+        Ok(())
+    };
+    first_error(scans.par_iter_mut().zip(Vec::from_iter(paths)).map(fill))?;
     Ok(scans)
 }
 
-fn read_stack(path: &Path, count: usize) -> Result<Vec<Array2<f64>>> {
+/// The error of the earliest task that fails, however the threads share them.
+fn first_error(tasks: impl ParallelIterator<Item = Result<()>>) -> Result<()> {
+    tasks.find_map_first(Result::err).map_or(Ok(()), Err)
+}
+
+fn read_stack(path: &Path, count: usize) -> Result<Vec<Slice>> {
     let stack =
         formats::open(path, &ReadOptions::default(), Purpose::Numbers)?.take(None, "variable", |_| true)?;
     if !matches!(stack.shape[..], [found, _, _] if found == count) {
@@ -370,5 +398,5 @@ fn read_stack(path: &Path, count: usize) -> Result<Vec<Array2<f64>>> {
         ))
         .with_help(format!("if you changed the folder, delete {MANIFEST}, and it is read like any other")));
     }
-    stack.into_slices(0)
+    stack.into_stack(0)
 }

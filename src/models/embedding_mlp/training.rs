@@ -39,7 +39,7 @@ impl Examples<'_> {
     }
 
     fn target(&self, pairs: &[Pair], code: usize) -> f64 {
-        self.fcs[code % self.fcs.len()].matrix()[pairs[code / self.fcs.len()]]
+        self.fcs[code % self.fcs.len()].triangle()[pairs[code / self.fcs.len()]]
     }
 
     /// The inputs and the standardised targets.

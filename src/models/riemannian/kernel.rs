@@ -70,7 +70,7 @@ pub struct Example {
 
 impl Example {
     pub fn new(sc: &Sc, fc: &Fc, components: usize) -> Result<Self> {
-        let target = pair_loops::pairs_of(fc.matrix(), |r| (r + 1.0) / 2.0);
+        let target = pair_loops::pairs_of(fc.dense().view(), |r| (r + 1.0) / 2.0);
         Ok(Self { modes: Modes::new(sc, components)?, target })
     }
 }

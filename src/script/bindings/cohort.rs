@@ -54,7 +54,7 @@ bindings!(
 
     impl Sc {
         /// The weights.
-        const matrix: Matrix = |sc| sc.matrix().to_owned();
+        const matrix: Matrix = |sc| sc.dense().into_owned();
         /// The number of regions.
         const n_regions: usize = |sc| sc.n_regions();
         /// The share of pairs that are connected.
@@ -63,7 +63,7 @@ bindings!(
 
     impl Fc {
         /// The values, with a zero diagonal.
-        const matrix: Matrix = |fc| fc.matrix().to_owned();
+        const matrix: Matrix = |fc| fc.dense().into_owned();
         /// The number of regions.
         const n_regions: usize = |fc| fc.n_regions();
         /// The unit, "r" or "z".

@@ -11,8 +11,10 @@ type Draw = fn(ndarray::ArrayView2<f64>, &Atlas, &EdgeOptions) -> Result<Figure>
 fn of_matrix(draw: Draw, values: &Numbers, atlas: &Atlas, options: Options<EdgeOptions>) -> Result<Figure> {
     let mut options = options.into_inner();
     match values {
-        Numbers::Sc(_) if options.label.is_empty() => options.label = "SC weight".to_owned(),
-        Numbers::Fc(fc) if options.label.is_empty() => options.label = format!("FC ({})", fc.scale().label()),
+        Numbers::Sc(..) if options.label.is_empty() => options.label = "SC weight".to_owned(),
+        Numbers::Fc(fc, _) if options.label.is_empty() => {
+            options.label = format!("FC ({})", fc.scale().label())
+        }
         _ => {}
     }
     let matrix = values.view().into_dimensionality().map_err(|_| {

@@ -49,8 +49,8 @@ fn note_small_text(figure: &Figure, progress: &Progress) {
 
 fn heatmap_of(values: &Numbers, options: &HeatmapOptions) -> Result<Figure> {
     match values {
-        Numbers::Sc(sc) => sc.plot(options),
-        Numbers::Fc(fc) => fc.plot(options),
+        Numbers::Sc(sc, _) => sc.plot(options),
+        Numbers::Fc(fc, _) => fc.plot(options),
         Numbers::Matrix(matrix) => plot::heatmap(matrix.view(), options),
         _ => match values.view().into_dimensionality() {
             Ok(matrix) => plot::heatmap(matrix, options),

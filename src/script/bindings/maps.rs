@@ -67,7 +67,7 @@ bindings!(
     }
 
     fn gradients(sc: &Sc, options: Options<GradientOptions>, progress: &Progress) -> Result<Gradients> {
-        embedding::gradients(&Fc::new(sc.matrix().to_owned(), FcScale::R)?, &options, progress)
+        embedding::gradients(&Fc::new(sc.dense().into_owned(), FcScale::R)?, &options, progress)
     }
 
     /// Gradients, each with the sign that correlates positively with a reference map.

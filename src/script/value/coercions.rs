@@ -26,8 +26,8 @@ pub(crate) const TO_MATRIX: Coercion<Array2<f64>> = Coercion {
             || Object::get::<TimeSeries>(value).is_some()
     },
     convert: |value| {
-        (Object::get::<Sc>(value).map(|sc| sc.matrix().to_owned()))
-            .or_else(|| Object::get::<Fc>(value).map(|fc| fc.matrix().to_owned()))
+        (Object::get::<Sc>(value).map(|sc| sc.dense().into_owned()))
+            .or_else(|| Object::get::<Fc>(value).map(|fc| fc.dense().into_owned()))
             .or_else(|| Object::get::<TimeSeries>(value).map(|series| series.matrix().to_owned()))
             .map_or_else(|| from_rows(value), Ok)
     },

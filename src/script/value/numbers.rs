@@ -1,7 +1,7 @@
 //! The arguments of array operations, which take numbers, vectors and matrices alike.
 
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use ndarray::{Array1, Array2, ArrayD, ArrayView1, ArrayViewD, Ix1, Ix2, arr0};
 use rhai::Dynamic;
@@ -17,8 +17,9 @@ use crate::{Error, Result};
 pub(crate) enum Numbers {
     Vector(Arc<Array1<f64>>),
     Matrix(Arc<Array2<f64>>),
-    Sc(Sc),
-    Fc(Fc),
+    /// A connectome's square lasts only as long as the argument.
+    Sc(Sc, OnceLock<Array2<f64>>),
+    Fc(Fc, OnceLock<Array2<f64>>),
     Other(ArrayD<f64>),
 }
 
@@ -27,8 +28,8 @@ impl Numbers {
         match self {
             Self::Vector(vector) => vector.view().into_dyn(),
             Self::Matrix(matrix) => matrix.view().into_dyn(),
-            Self::Sc(sc) => sc.matrix().into_dyn(),
-            Self::Fc(fc) => fc.matrix().into_dyn(),
+            Self::Sc(sc, square) => square.get_or_init(|| sc.triangle().square()).view().into_dyn(),
+            Self::Fc(fc, square) => square.get_or_init(|| fc.triangle().square()).view().into_dyn(),
             Self::Other(values) => values.view(),
         }
     }
@@ -40,8 +41,8 @@ impl Numbers {
     /// The values as a sample. Of a connectome, that is each edge once.
     pub fn sample(&self) -> Array1<f64> {
         match self {
-            Self::Sc(sc) => sc.edges(),
-            Self::Fc(fc) => fc.edges(),
+            Self::Sc(sc, _) => sc.edges(),
+            Self::Fc(fc, _) => fc.edges(),
             _ => self.view().flatten().into_owned(),
         }
     }
@@ -81,7 +82,7 @@ impl Numbers {
     }
 
     fn is_connectome(&self) -> bool {
-        matches!(self, Self::Sc(_) | Self::Fc(_))
+        matches!(self, Self::Sc(..) | Self::Fc(..))
     }
 }
 
@@ -97,9 +98,9 @@ impl FromScript for Numbers {
 
     fn from_script(value: &Dynamic) -> Result<Self> {
         Ok(if let Some(sc) = Object::get::<Sc>(value) {
-            Self::Sc(Sc::clone(&sc))
+            Self::Sc(Sc::clone(&sc), OnceLock::new())
         } else if let Some(fc) = Object::get::<Fc>(value) {
-            Self::Fc(Fc::clone(&fc))
+            Self::Fc(Fc::clone(&fc), OnceLock::new())
         } else if f64::fit(value).is_some() {
             Self::Other(arr0(convert(value)?).into_dyn())
         } else if Array1::<f64>::fit(value).is_some() {

@@ -104,9 +104,9 @@ fn plain_numbers(variable: Variable, notes: Notes) -> Result<Check> {
             .take(8)
             .map(|row| row.insert_axis(ndarray::Axis(0)).to_owned())
             .collect();
-        check
-            .problems
-            .extend(crate::io::study::load::stack::require_not_cut_off(&rows, matrix.nrows()).err());
+        check.problems.extend(
+            crate::io::study::load::stack::require_not_cut_off(&Vec::from_iter(&rows), matrix.nrows()).err(),
+        );
     }
     Ok(check)
 }

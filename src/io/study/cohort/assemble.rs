@@ -272,12 +272,10 @@ fn settle_item(
     let Ok(matrix) = &mut item.matrix else { return (ScaleEvidence::default(), notes) };
     let outcome = match modality {
         Modality::Sc | Modality::Lengths => matrix.require_weights(options.negative, &mut notes),
-        Modality::Fc => {
-            match ScaleEvidence::of(matrix.values.view(), matrix.diagonal, options.scale, &mut notes) {
-                Ok(evidence) => return (evidence, notes),
-                Err(error) => Err(error),
-            }
-        }
+        Modality::Fc => match ScaleEvidence::of(&matrix.values, matrix.diagonal, options.scale, &mut notes) {
+            Ok(evidence) => return (evidence, notes),
+            Err(error) => Err(error),
+        },
         Modality::Timeseries => Ok(()),
     };
     if let Err(error) = outcome {

@@ -2,16 +2,16 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use ndarray::Array2;
-
 use super::reference_regions::{Reference, are_numbers};
-use crate::data::{Alignment, Atlas, align};
+use crate::data::{Alignment, Atlas, Triangle, align};
 use crate::io::formats::modality::Modality;
 use crate::io::names::{counted, some_of};
 use crate::io::study::diagnostics::Diagnostics;
 use crate::io::study::load::measurements::{Measurements, matrices};
 use crate::io::study::matrix::repair::RegionMatrix;
+use crate::io::study::matrix::values::Values;
 use crate::io::{CohortOptions, UnlabelledOrder};
+use crate::linalg::pairs;
 use crate::text::listed;
 use crate::{Error, Note, NoteKind, Result};
 
@@ -61,7 +61,7 @@ pub(crate) fn put_in_order(
             };
             matrix.names.clone_from(&reference.names);
             if let Alignment::Reordered(order) = &alignment {
-                reorder(matrix, order, modality);
+                reorder(matrix, order);
                 let text = match are_numbers(labels) {
                     true => "put the numbered regions in one order, by name".to_owned(),
                     false => format!("put the regions in the order of {}, by name", reference.source),
@@ -101,7 +101,7 @@ impl Tally {
             let orders = self.orders.get(item.key.person()).unwrap_or(&everyones);
             match (&mut item.matrix, Vec::from_iter(orders).as_slice()) {
                 (Ok(matrix), [order]) => {
-                    reorder(matrix, order, modality);
+                    reorder(matrix, order);
                     let note =
                         Note::new(NoteKind::Changed, "reordered the regions as in the labelled matrices");
                     diagnostics.note_about(&item.key.label(), note.about(modality.label()));
@@ -157,17 +157,16 @@ fn spread(matrix: &mut RegionMatrix, labels: &[String], nodes: &[String]) -> Res
         index.get(name).copied().ok_or_else(|| Error::unknown("region", name, nodes).about("an edge"))
     };
     let places = labels.iter().map(place).collect::<Result<Vec<_>>>()?;
-    let mut values = Array2::zeros((nodes.len(), nodes.len()));
-    for ((i, j), &value) in matrix.values.indexed_iter() {
-        values[[places[i], places[j]]] = value;
-    }
-    matrix.values = values;
+    let own = std::mem::take(&mut matrix.values).into_connectivity();
+    let entries = pairs(own.n_regions()).map(|(i, j)| ((places[i], places[j]), own[(i, j)]));
+    let between_regions = entries.filter(|&((i, j), _)| i != j);
+    matrix.values = Values::Connectivity(Triangle::from_entries(nodes.len(), between_regions));
     matrix.incomplete.iter_mut().for_each(|region| *region = places[*region]);
     Ok(Alignment::Same)
 }
 
-fn reorder(matrix: &mut RegionMatrix, order: &[usize], modality: Modality) {
-    matrix.values = matrix.select(order, modality != Modality::Timeseries);
+fn reorder(matrix: &mut RegionMatrix, order: &[usize]) {
+    matrix.values = matrix.values.select(order);
     matrix.incomplete = (0..order.len()).filter(|&new| matrix.incomplete.contains(&order[new])).collect();
 }
 

@@ -12,8 +12,8 @@ use crate::io::study::find::ids::{ScanKey, person};
 use crate::io::study::find::omissions::is_wanted;
 use crate::io::study::load::measurements::{Measurement, Measurements};
 use crate::io::study::load::participants::Participants;
+use crate::io::study::matrix::values::correlations;
 use crate::io::{CohortOptions, Unpaired};
-use crate::stats::correlation_matrix;
 use crate::{Error, Note, NoteKind, Result};
 
 /// One measurement as a scan that has nothing else, or `None` if it cannot be used.
@@ -27,15 +27,14 @@ fn measured(
     let mut scan = Scan::default();
     let fill = || {
         match modality {
-            Modality::Sc => scan.sc = Some(Sc::new(matrix.values)?),
-            Modality::Fc => scan.fc = Some(Fc::new(matrix.values, scale)?),
-            Modality::Lengths => scan.lengths = Some(Sc::new(matrix.values)?),
+            Modality::Sc => scan.sc = Some(Sc::from_triangle(matrix.values.into_connectivity())?),
+            Modality::Fc => scan.fc = Some(Fc::from_triangle(matrix.values.into_connectivity(), scale)?),
+            Modality::Lengths => scan.lengths = Some(Sc::from_triangle(matrix.values.into_connectivity())?),
             Modality::Timeseries => {
-                let correlations = || {
-                    correlation_matrix(matrix.values.view()).mapv_into(|r| if r.is_nan() { 0.0 } else { r })
-                };
-                scan.fc = derives_fc.then(|| Fc::new(correlations(), FcScale::R)).transpose()?;
-                scan.timeseries = Some(TimeSeries::new(matrix.values, matrix.tr)?);
+                let signals = matrix.values.into_array();
+                scan.fc =
+                    derives_fc.then(|| Fc::from_triangle(correlations(&signals), FcScale::R)).transpose()?;
+                scan.timeseries = Some(TimeSeries::new(signals, matrix.tr)?);
             }
         }
         Ok(())

@@ -1,15 +1,15 @@
 //! Averages the FC of each scan's runs in Fisher z.
 
 use std::collections::HashMap;
+use std::mem::take;
 
-use ndarray::Array2;
 use rayon::prelude::*;
 
-use crate::data::FcScale;
+use crate::data::{FcScale, Triangle};
 use crate::io::formats::modality::Modality;
 use crate::io::study::diagnostics::Diagnostics;
 use crate::io::study::load::measurements::{Measurement, Measurements};
-use crate::stats::correlation_matrix;
+use crate::io::study::matrix::values::Values;
 use crate::{Note, NoteKind};
 
 /// Leaves one FC for each scan, and returns its unit. Without FC, each run's time series gives one.
@@ -25,9 +25,7 @@ pub(super) fn average_runs(
         let text = "there is no FC, so it was computed as the Pearson correlation of each run's time series";
         diagnostics.note(Note::new(NoteKind::Assumed, text));
         series.par_iter_mut().filter_map(|run| run.matrix.as_mut().ok()).for_each(|run| {
-            run.values =
-                correlation_matrix(run.values.view()).mapv_into(|r| if r.is_nan() { 0.0 } else { r });
-            run.values.diag_mut().fill(0.0);
+            run.values = Values::Connectivity(take(&mut run.values).into_connectivity());
         });
         (series, FcScale::R)
     } else {
@@ -51,13 +49,14 @@ fn mean(mut runs: Vec<Measurement>, scale: FcScale) -> Measurement {
     let count = runs.len() as f64;
     let mut scan = runs.swap_remove(runs.iter().position(|run| run.matrix.is_err()).unwrap_or(0));
     if let Some(matrix) = scan.matrix.as_mut().ok().filter(|_| !runs.is_empty()) {
-        let in_z = |values: &Array2<f64>| match scale {
-            FcScale::R => values.mapv(|r| r.clamp(-BELOW_ONE, BELOW_ONE).atanh()),
-            FcScale::Z => values.clone(),
+        let in_z = |values: Values| match scale {
+            FcScale::R => values.into_connectivity().map(|r| r.clamp(-BELOW_ONE, BELOW_ONE).atanh()),
+            FcScale::Z => values.into_connectivity(),
         };
-        let others = runs.iter().flat_map(|run| &run.matrix);
-        let z = others.fold(in_z(&matrix.values), |sum, run| sum + in_z(&run.values)) / count;
-        matrix.values = if scale == FcScale::R { z.mapv_into(f64::tanh) } else { z };
+        let others = runs.into_iter().flat_map(|run| run.matrix).map(|run| run.values);
+        let all = Vec::from_iter([take(&mut matrix.values)].into_iter().chain(others).map(in_z));
+        let z = Triangle::sum(all[0].n_regions(), &all).map(|sum| sum / count);
+        matrix.values = Values::Connectivity(if scale == FcScale::R { z.map(f64::tanh) } else { z });
     }
     scan
 }

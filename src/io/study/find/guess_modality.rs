@@ -11,6 +11,7 @@ use crate::io::study::load::measurements::{Measurements, matrices};
 use crate::io::study::matrix::fc_scale::{Diagonal, LARGEST_Z};
 use crate::io::study::matrix::repair::RegionMatrix;
 use crate::io::study::matrix::triangle::regions_of;
+use crate::io::study::matrix::values::Values;
 use crate::io::{CohortOptions, MissingValues, ReadOptions};
 use crate::{Error, Note, NoteKind, Result};
 
@@ -61,9 +62,8 @@ pub(crate) fn warn_of_wrong_names(
     diagnostics: &mut Diagnostics,
 ) {
     let looks_like_sc = |matrix: &RegionMatrix| {
-        let share = |test: &dyn Fn(f64) -> bool| {
-            matrix.values.iter().filter(|&&x| test(x)).count() as f64 / matrix.values.len() as f64
-        };
+        let share =
+            |test: &dyn Fn(f64) -> bool| matrix.values.count(test) as f64 / matrix.values.size() as f64;
         let (zeros, weak) = (share(&|x| x == 0.0) - 1.0 / matrix.len() as f64, matrix.peak() / 10.0);
         matrix.diagonal != Diagonal::Ones
             && share(&|x| x < 0.0) == 0.0
@@ -95,9 +95,9 @@ pub(crate) fn settle_swap(measurements: &mut Measurements, swapped: Option<bool>
     let (None, Some(sc_file)) = (swapped, sc.iter().flatten().next().map(|item| &item.file)) else {
         return Ok(());
     };
-    let zeros = |matrix: &RegionMatrix| matrix.values.iter().filter(|&&x| x == 0.0).count();
+    let zeros = |matrix: &RegionMatrix| matrix.values.count(|x| x == 0.0);
     let looks_swapped = |(sc, fc): &(&RegionMatrix, &RegionMatrix)| {
-        let fc_could_be_sc = !fc.looks_like_fc() && fc.values.iter().all(|&x| x >= 0.0);
+        let fc_could_be_sc = !fc.looks_like_fc() && fc.values.count(|x| x < 0.0) == 0;
         fc_could_be_sc
             && (sc.looks_like_fc() || (fc.peak() > 5.0 && sc.peak() < 5.0 && zeros(sc) <= zeros(fc)))
     };
@@ -133,16 +133,15 @@ fn modality_by_values(variable: Variable, reading: &ReadOptions) -> Modality {
         ..reading.clone()
     };
     let first = match variable.shape[..] {
-        [_, middle, last] => {
-            variable.into_slices(if middle == last { 0 } else { 2 }).map(|mut slices| slices.swap_remove(0))
-        }
+        [_, middle, last] => variable
+            .into_stack(if middle == last { 0 } else { 2 })
+            .and_then(|mut stack| stack.swap_remove(0).load()),
         _ => variable.into_matrix(),
     };
     let Ok(values) = first else { return Modality::Sc };
-    let is_signed =
-        |values: &ndarray::Array2<f64>| 100 * values.iter().filter(|&&x| x < 0.0).count() > values.len();
+    let is_signed = |values: &Values| 100 * values.count(|x| x < 0.0) > values.size();
     if !values.is_square() {
-        return if is_signed(&values) { Modality::Fc } else { Modality::Sc };
+        return if is_signed(&Values::Signals(values)) { Modality::Fc } else { Modality::Sc };
     }
     match RegionMatrix::undirected(values, (None, None), &lenient, &mut Notes::new()) {
         Ok(matrix) if matrix.looks_like_fc() || (is_signed(&matrix.values) && matrix.peak() < LARGEST_Z) => {

@@ -3,7 +3,7 @@
 use std::collections::{BTreeSet, HashSet};
 use std::path::{Path, PathBuf};
 
-use ndarray::{Array1, Array2};
+use ndarray::Array1;
 use rayon::prelude::*;
 
 use super::label_lists::{centres, region_labels, unused_labels};
@@ -14,6 +14,7 @@ use super::stack::{LoadContext, Stack};
 use crate::data::{FcScale, MAX_REGIONS, Table};
 use crate::io::formats::array_file::{ArrayFile, Notes, Variable};
 use crate::io::formats::modality::Modality;
+use crate::io::formats::slice::Slice;
 use crate::io::names::some_of;
 use crate::io::paths::file_name;
 use crate::io::read::series_of;
@@ -36,7 +37,7 @@ pub(crate) struct Loader<'a> {
     storage: Storage,
     /// What the file says about the regions.
     pub regions: Option<Table>,
-    /// About how many numbers there are.
+    /// About how many numbers will be held.
     pub size: usize,
     /// The numbers of regions that the shape of the first array allows.
     pub region_counts: Vec<usize>,
@@ -78,7 +79,7 @@ impl<'a> Loader<'a> {
                     open_variable(modality, output.path(), &reading_of(output, &reading)).ok()
                 };
                 let first = wanted().chain(&files).take(3).find_map(open);
-                let size = first.as_ref().map_or(0, |(variable, _)| variable.shape.iter().product::<usize>());
+                let size = first.as_ref().map_or(0, |(variable, _)| held(modality, &variable.shape));
                 let size = size.saturating_mul(wanted().count());
                 let shape = first.as_ref().map(|(variable, _)| variable.shape.clone()).unwrap_or_default();
                 (Storage::Files(files), size, shape, first.and_then(|(_, contents)| contents.regions))
@@ -98,12 +99,7 @@ impl<'a> Loader<'a> {
                     variable =
                         netmats::unfolded(variable, &mut contents).map_err(|error| error.in_file(&path))?;
                 }
-                // Vectorised triangles double as they unfold.
-                let size = variable
-                    .shape
-                    .iter()
-                    .product::<usize>()
-                    .saturating_mul(if variable.shape.len() == 2 { 2 } else { 1 });
+                let size = held(modality, &variable.shape);
                 let regions = contents.regions.take().or_else(|| centres(&mut contents, &variable));
                 let shape = variable.shape.clone();
                 (Storage::Stack(path, Box::new((variable, contents))), size, shape, regions)
@@ -163,7 +159,9 @@ impl<'a> Loader<'a> {
                 let stack = Stack::read(modality, *opened, options, &reading, context, diagnostics)
                     .map_err(|error| error.about(modality.label()).in_file(&path))?;
                 let task = progress.task(&label, stack.matrices.len());
-                let clean = |(key, values): (ScanKey, Array2<f64>)| {
+                let clean = |(key, slice): (ScanKey, Slice)| {
+                    let values =
+                        slice.load().map_err(|error| error.about(modality.label()).in_file(&path))?;
                     let mut notes = Notes::new();
                     let matrix = stack.format.apply(modality, values, &reading, context.regions, &mut notes);
                     task.step().map(|()| (Measurement { key, file: path.clone(), matrix }, notes))
@@ -184,6 +182,12 @@ impl<'a> Loader<'a> {
         }
         Ok(items)
     }
+}
+
+/// How many of an array's numbers are kept: of square matrices, one triangle.
+fn held(modality: Modality, shape: &[usize]) -> usize {
+    let has_squares = modality != Modality::Timeseries && shape.windows(2).any(|pair| pair[0] == pair[1]);
+    shape.iter().product::<usize>() / if has_squares { 2 } else { 1 }
 }
 
 /// Where each file holds a vectorised triangle, the options with the order that their mean shows. One subject's

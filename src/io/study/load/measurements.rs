@@ -5,7 +5,6 @@ use std::path::PathBuf;
 
 use crate::data::Atlas;
 use crate::error::ensure;
-use crate::io::formats::modality::Modality;
 use crate::io::names::{counted, some_of};
 use crate::io::study::diagnostics::Diagnostics;
 use crate::io::study::find::ids::ScanKey;
@@ -57,10 +56,8 @@ pub(crate) fn drop_incomplete(
         NoteKind::LeftOut,
         format!("left out {} with missing values, for everyone: {names}", counted(dropped.len(), "region")),
     ));
-    for (modality, items) in Modality::ALL.into_iter().zip(measurements) {
-        for matrix in items.iter_mut().flatten().filter_map(|item| item.matrix.as_mut().ok()) {
-            matrix.values = matrix.select(&kept, modality != Modality::Timeseries);
-        }
+    for matrix in measurements.iter_mut().flatten().flatten().filter_map(|item| item.matrix.as_mut().ok()) {
+        matrix.values = matrix.values.select(&kept);
     }
     atlas.select_regions(&kept)
 }

@@ -1,11 +1,12 @@
 //! One file with all subjects: which axis holds them, whose each matrix is, and whether it is a triangle.
 
-use ndarray::{Array2, Axis};
+use ndarray::Array2;
 
 use super::label_lists::{possible_ids, region_labels, subject_ids, unused_labels};
 use super::participants::{Participants, number_repeats, repeats, without};
 use crate::io::formats::array_file::{ArrayFile, Notes, Variable};
 use crate::io::formats::modality::Modality;
+use crate::io::formats::slice::Slice;
 use crate::io::limits::{require_regions, shape_text};
 use crate::io::paths::file_name;
 use crate::io::study::diagnostics::Diagnostics;
@@ -27,7 +28,7 @@ pub(crate) struct LoadContext<'a> {
 
 /// The subjects of one file, before format.
 pub(crate) struct Stack {
-    pub matrices: Vec<(ScanKey, Array2<f64>)>,
+    pub matrices: Vec<(ScanKey, Slice)>,
     pub format: SharedFormat,
 }
 
@@ -93,31 +94,26 @@ impl Stack {
         )?;
         let (name, is_list, rank) = (variable.name.clone(), variable.is_list, variable.shape.len());
         let matrices = match axis {
-            Some(axis) => variable.into_slices(axis)?,
-            None => vec![variable.into_matrix()?],
+            Some(axis) => variable.into_stack(axis)?,
+            None => vec![Slice::Loaded(variable.into_matrix()?)],
         };
         let mut row_ids = None;
-        let is_vector =
-            |matrix: &Array2<f64>| matrix.shape().contains(&1) && matrix.len() == matrices[0].len();
-        if modality != Modality::Timeseries
-            && matrices.iter().all(is_vector)
-            && matrices.first().is_some_and(|first| regions_of(first.len()).is_some())
-        {
-            require_not_cut_off(&matrices, matrices.len())?;
-            let mut sum = ndarray::Array1::<f64>::zeros(matrices[0].len());
-            matrices.iter().for_each(|vector| sum += &vector.flatten());
-            sum /= matrices.len() as f64;
-            format.folding = Some(Folding::detect(sum.view(), reading, &mut contents.notes)?);
+        let mut folded = None;
+        if let Some(vectors) = triangles(&matrices).filter(|_| modality != Modality::Timeseries) {
+            require_not_cut_off(&vectors, vectors.len())?;
+            let mut sum = ndarray::Array1::<f64>::zeros(vectors[0].len());
+            vectors.iter().for_each(|vector| sum += &vector.flatten());
+            sum /= vectors.len() as f64;
+            let folding = Folding::detect(sum.view(), reading, &mut contents.notes)?;
+            (format.folding, folded) = (Some(folding), Some(folding.fold(sum.view()).nrows()));
             let along = if axis == Some(0) { names.0 } else { names.1 };
             row_ids = along
                 .filter(|ids| rank == 2 && !is_list && ids.len() == matrices.len() && !is_row_numbers(ids));
         } else if axis.is_none() && names != (None, None) {
             format.names = names;
         }
-        let (rows, columns) = matrices.first().map_or((0, 0), Array2::dim);
-        let n = format
-            .folding
-            .map_or(columns, |folding| folding.fold(matrices[0].flatten().view()).len_of(Axis(0)));
+        let (rows, columns) = matrices.first().map_or((0, 0), Slice::dim);
+        let n = folded.unwrap_or(columns);
         let ids = match options.match_ids {
             true => own_ids(&mut contents, &name, [matrices.len(), n], row_ids, context)?,
             false => None,
@@ -159,6 +155,14 @@ impl Stack {
         matrices.retain(|(key, _)| is_wanted(key, options));
         Ok(Self { matrices, format })
     }
+}
+
+/// The matrices, if all are vectors of one length that a triangle has.
+fn triangles(matrices: &[Slice]) -> Option<Vec<&Array2<f64>>> {
+    let vectors = matrices.iter().map(Slice::loaded).collect::<Option<Vec<_>>>()?;
+    let length = vectors.first()?.len();
+    let is_vector = |matrix: &&Array2<f64>| matrix.shape().contains(&1) && matrix.len() == length;
+    (regions_of(length).is_some() && vectors.iter().all(is_vector)).then_some(vectors)
 }
 
 /// The IDs in a stack's file, for `count` matrices of so many `regions`. Position never stands in for them in silence.
@@ -215,7 +219,7 @@ fn is_row_numbers(names: &[String]) -> bool {
 }
 
 /// The first rows of a symmetric matrix can pass for vectorised triangles, if their length happens to fit.
-pub(crate) fn require_not_cut_off(rows: &[Array2<f64>], count: usize) -> Result<()> {
+pub(crate) fn require_not_cut_off(rows: &[&Array2<f64>], count: usize) -> Result<()> {
     let at = |i: usize, j: usize| rows[i].iter().nth(j).copied().unwrap_or(f64::NAN);
     let n = rows.len().min(8);
     let pairs = || crate::linalg::pairs(n);

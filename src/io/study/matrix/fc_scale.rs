@@ -2,9 +2,10 @@
 
 use ndarray::ArrayView2;
 
+use super::values::Values;
 use crate::data::{FcScale, LARGEST_R, beyond_one};
 use crate::io::formats::array_file::Notes;
-use crate::linalg::{pairs, peak};
+use crate::linalg::pairs;
 use crate::{Error, Note, NoteKind, Result};
 
 /// No Fisher z is larger: artanh of the largest double below 1 is 18.7.
@@ -61,26 +62,26 @@ impl ScaleEvidence {
     /// Examines one matrix, whose diagonal has been cleared. It warns of values that are plainly neither r nor
     /// Fisher z, and refuses those that cannot be either, unless a scale is given.
     pub fn of(
-        values: ArrayView2<f64>,
+        values: &Values,
         diagonal: Diagonal,
         given: Option<FcScale>,
         notes: &mut Notes,
     ) -> Result<Self> {
         // Two regions hardly ever correlate at tanh 3 = 0.995.
         const SATURATED: f64 = 3.0;
-        let peak = peak(values);
+        let peak = values.peak();
         if given.is_none() && peak > LARGEST_Z {
             return Err(Error::data(format!("the values reach {peak}, which is neither r nor Fisher z"))
                 .with_help("this may be SC or a covariance; to take it as it is, set the option `scale`"));
         }
-        let saturated = || values.iter().filter(|x| x.abs() > SATURATED).count();
+        let saturated = || values.count(|x| x.abs() > SATURATED);
         if given.is_none() && diagonal == Diagonal::Variances {
             notes.push(Note::warning(
                 NoteKind::Suspect,
                 "the diagonal is positive and varies, as in a covariance, which is neither r nor Fisher z; \
                  convert it to correlations, or set the option `scale` to take it as it is",
             ));
-        } else if given != Some(FcScale::R) && peak > SATURATED && 50 * saturated() > values.len() {
+        } else if given != Some(FcScale::R) && peak > SATURATED && 50 * saturated() > values.size() {
             notes.push(Note::warning(
                 NoteKind::Suspect,
                 "over 2% of the values pass 3, which as Fisher z is r = 0.995; they may be scaled z statistics, \

@@ -5,3 +5,4 @@ pub(crate) mod repair;
 pub(crate) mod rows;
 pub(crate) mod time_series;
 pub(crate) mod triangle;
+pub(crate) mod values;

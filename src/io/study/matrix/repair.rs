@@ -8,7 +8,8 @@ use ndarray::{Array2, Axis};
 use super::fc_scale::Diagonal;
 use super::rows::{chosen_rows, names_of};
 use super::triangle::{Folding, regions_of};
-use crate::data::{Alignment, Sc, align, is_counting};
+use super::values::Values;
+use crate::data::{Alignment, Sc, Triangle, align, is_counting};
 use crate::error::ensure;
 use crate::io::formats::array_file::{Notes, Variable};
 use crate::io::limits::require_regions;
@@ -20,7 +21,7 @@ use crate::{Error, Note, NoteKind, Result};
 /// A connectivity matrix, or a time series with a column a region.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct RegionMatrix {
-    pub values: Array2<f64>,
+    pub values: Values,
     /// The regions' names, or their numbers in the file.
     pub names: Option<Arc<[String]>>,
     pub is_edge_list: bool,
@@ -103,16 +104,16 @@ impl RegionMatrix {
             notes.push(Note::new(NoteKind::LeftOut, "ignored the diagonal"));
         }
         values.diag_mut().fill(0.0);
-        let mut matrix = Self { values, names: names.map(Arc::from), diagonal, ..Self::default() };
-        matrix.fill_triangle(options.asymmetry, notes);
-        matrix.settle_missing(options.missing, notes)?;
-        matrix.symmetrise(options.asymmetry, notes)?;
-        Ok(matrix)
+        let mut matrix = Self { names: names.map(Arc::from), diagonal, ..Self::default() };
+        Self::fill_triangle(&mut values, options.asymmetry, notes);
+        matrix.settle_missing(&mut values, options.missing, notes)?;
+        matrix.symmetrise(&mut values, options.asymmetry, notes)?;
+        Ok(Self { values: Values::Connectivity(Triangle::of(values.view())), ..matrix })
     }
 
     /// The number of regions.
     pub fn len(&self) -> usize {
-        self.values.ncols()
+        self.values.n_regions()
     }
 
     /// The names, unless they only count the regions.
@@ -132,8 +133,8 @@ impl RegionMatrix {
         format!("between regions {} and {}", self.region(i), self.region(j))
     }
 
-    fn fill_triangle(&mut self, asymmetry: Asymmetry, notes: &mut Notes) {
-        let (n, values) = (self.len(), &mut self.values);
+    fn fill_triangle(values: &mut Array2<f64>, asymmetry: Asymmetry, notes: &mut Notes) {
+        let n = values.nrows();
         let is_empty = |x: f64| x == 0.0 || x.is_nan();
         let no_upper = pairs(n).all(|(i, j)| is_empty(values[[i, j]]));
         let no_lower = pairs(n).all(|(i, j)| is_empty(values[[j, i]]));
@@ -151,13 +152,18 @@ impl RegionMatrix {
         notes.push(Note::new(NoteKind::Changed, note));
     }
 
-    fn settle_missing(&mut self, missing: MissingValues, notes: &mut Notes) -> Result<()> {
-        let Some((at, value)) = find(self.values.view(), |x| !x.is_finite()) else {
+    fn settle_missing(
+        &mut self,
+        values: &mut Array2<f64>,
+        missing: MissingValues,
+        notes: &mut Notes,
+    ) -> Result<()> {
+        let Some((at, value)) = find(values.view(), |x| !x.is_finite()) else {
             return Ok(());
         };
         match missing {
             MissingValues::Error => {
-                let count = self.values.iter().filter(|x| !x.is_finite()).count();
+                let count = values.iter().filter(|x| !x.is_finite()).count();
                 return Err(Error::data(format!(
                     "{value} {} ({count} values are missing or infinite)",
                     self.between(at)
@@ -167,20 +173,20 @@ impl RegionMatrix {
             MissingValues::Zero => {
                 notes.push(Note::new(NoteKind::Changed, "set missing and infinite values to zero"))
             }
-            MissingValues::DropRegions => self.incomplete = incomplete_regions(&self.values),
+            MissingValues::DropRegions => self.incomplete = incomplete_regions(values),
         }
-        self.values.mapv_inplace(|x| if x.is_finite() { x } else { 0.0 });
+        values.mapv_inplace(|x| if x.is_finite() { x } else { 0.0 });
         Ok(())
     }
 
-    fn symmetrise(&mut self, asymmetry: Asymmetry, notes: &mut Notes) -> Result<()> {
-        if is_symmetric(self.values.view()) {
+    fn symmetrise(&self, matrix: &mut Array2<f64>, asymmetry: Asymmetry, notes: &mut Notes) -> Result<()> {
+        if is_symmetric(matrix.view()) {
             return Ok(());
         }
-        let (n, values) = (self.len(), &self.values);
+        let (n, values) = (matrix.nrows(), &*matrix);
         let differing = || pairs(n).filter(|&(i, j)| values[[i, j]] != values[[j, i]]);
         // Rounding spoils the fifth digit anywhere, and the third decimal where two equal values straddle a step.
-        let unit = self.peak().min(1.0);
+        let unit = peak(values.view()).min(1.0);
         let beyond = |floor: f64| {
             move |&(i, j): &(usize, usize)| {
                 let (forth, back): (f64, f64) = (values[[i, j]], values[[j, i]]);
@@ -209,8 +215,8 @@ impl RegionMatrix {
             notes.push(Note::new(NoteKind::Changed, note));
         }
         for (i, j) in pairs(n) {
-            let merged = merge(self.values[[i, j]], self.values[[j, i]]);
-            (self.values[[i, j]], self.values[[j, i]]) = (merged, merged);
+            let merged = merge(matrix[[i, j]], matrix[[j, i]]);
+            (matrix[[i, j]], matrix[[j, i]]) = (merged, merged);
         }
         Ok(())
     }
@@ -219,27 +225,28 @@ impl RegionMatrix {
     pub fn divide_by(&mut self, factor: Option<f64>) -> Result<()> {
         if let Some(factor) = factor {
             ensure!(factor > 0.0 && factor.is_finite(), argument, "`z_factor` must be a positive number");
-            self.values /= factor;
+            self.values.apply(|z| z / factor);
         }
         Ok(())
     }
 
     /// The largest absolute value.
     pub fn peak(&self) -> f64 {
-        peak(self.values.view())
+        self.values.peak()
     }
 
     /// Whether the values can only be correlations.
     pub fn looks_like_fc(&self) -> bool {
-        let negatives = self.values.iter().filter(|&&x| x < 0.0).count();
-        let is_full = self.values.iter().filter(|&&x| x == 0.0).count() <= 2 * self.len();
+        let negatives = self.values.count(|x| x < 0.0);
+        let is_full = self.values.count(|x| x == 0.0) <= 2 * self.len();
         (self.diagonal == Diagonal::Ones && is_full && self.peak() <= 1.0)
-            || (100 * negatives > self.values.len() && is_full && self.peak() < 5.0)
+            || (100 * negatives > self.values.size() && is_full && self.peak() < 5.0)
     }
 
     /// Settles negative weights.
     pub fn require_weights(&mut self, negative: NegativeWeights, notes: &mut Notes) -> Result<()> {
-        let Some((at, weight)) = find(self.values.view(), |x| x < 0.0) else { return Ok(()) };
+        let Values::Connectivity(weights) = &self.values else { return Ok(()) };
+        let Some((at, weight)) = weights.find(|x| x < 0.0) else { return Ok(()) };
         let (settle, note): (fn(f64) -> f64, _) = match negative {
             NegativeWeights::Zero => (|x| x.max(0.0), "set negative weights to zero"),
             NegativeWeights::Abs => (f64::abs, "dropped the sign of negative weights"),
@@ -249,7 +256,7 @@ impl RegionMatrix {
                     .with_help(format!("{doubt}set the option `negative` to \"zero\" or \"abs\"")));
             }
         };
-        self.values.mapv_inplace(settle);
+        self.values.apply(settle);
         notes.push(Note::new(NoteKind::Changed, note));
         Ok(())
     }
@@ -257,11 +264,11 @@ impl RegionMatrix {
     /// The matrix as SC, without its incomplete regions.
     pub fn into_sc(mut self, options: &ReadOptions, notes: &mut Notes) -> Result<Sc> {
         self.require_weights(options.negative, notes)?;
-        Sc::new(self.into_complete(true, notes))
+        Sc::from_triangle(self.into_complete(notes).into_connectivity())
     }
 
     /// The values without the incomplete regions.
-    pub fn into_complete(self, is_square: bool, notes: &mut Notes) -> Array2<f64> {
+    pub fn into_complete(self, notes: &mut Notes) -> Values {
         if self.incomplete.is_empty() {
             return self.values;
         }
@@ -271,15 +278,7 @@ impl RegionMatrix {
             format!("left out the regions with missing values: {dropped}"),
         ));
         let kept: Vec<usize> = (0..self.len()).filter(|region| !self.incomplete.contains(region)).collect();
-        self.select(&kept, is_square)
-    }
-
-    /// The values of the regions at `indices`.
-    pub fn select(&self, indices: &[usize], is_square: bool) -> Array2<f64> {
-        let rows = if is_square { indices.len() } else { self.values.nrows() };
-        Array2::from_shape_fn((rows, indices.len()), |(i, j)| {
-            self.values[[if is_square { indices[i] } else { i }, indices[j]]]
-        })
+        self.values.select(&kept)
     }
 }
 

@@ -6,6 +6,7 @@ use ndarray::Array2;
 
 use super::repair::{AxisNames, MISSING_HELP, RegionMatrix};
 use super::rows::{chosen_rows, names_of};
+use super::values::Values;
 use crate::data::{MAX_REGIONS, clock_warnings, is_counting};
 use crate::error::ensure;
 use crate::io::formats::array_file::Notes;
@@ -43,9 +44,9 @@ impl RegionMatrix {
             "a time series needs at least 3 volumes, and has {}",
             values.nrows()
         );
-        let mut series = Self { values, names: names.map(Arc::from), ..Self::default() };
-        for region in 0..series.len() {
-            let signal = series.values.column(region);
+        let mut series = Self { names: names.map(Arc::from), ..Self::default() };
+        for region in 0..values.ncols() {
+            let signal = values.column(region);
             let fault = match signal.iter().position(|x| !x.is_finite()) {
                 Some(volume) => format!("has {} at volume {volume}", signal[volume]),
                 None if signal.iter().all(|&x| x == signal[0]) => "is flat".to_owned(),
@@ -64,11 +65,11 @@ impl RegionMatrix {
                 }
                 MissingValues::DropRegions => series.incomplete.push(region),
             }
-            series.values.column_mut(region).fill(0.0);
+            values.column_mut(region).fill(0.0);
         }
         notes.dedup();
-        notes.extend(clock_warnings(series.values.view(), |region| series.region(region)));
-        Ok(series)
+        notes.extend(clock_warnings(values.view(), |region| series.region(region)));
+        Ok(Self { values: Values::Signals(values), ..series })
     }
 }
 
