@@ -43,7 +43,7 @@ options! {
         pub method: Correlation = Correlation::Spearman,
         /// What is set against FC: "weight" (the SC), or any measure of the `communication` model.
         pub measure: Measure = Measure::Weight,
-        /// "connected", "unconnected" or "all". Unset, it is "connected" for the weight, and otherwise "all".
+        /// "connected", "unconnected" or "all". By default it is "connected" for the weight, and otherwise "all".
         pub pairs: Option<CouplingPairs> = None,
         /// How a weight becomes a length: "log", "inverse", "binary" or "identity".
         pub transform: LengthTransform = LengthTransform::Log

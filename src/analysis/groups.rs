@@ -16,12 +16,13 @@ use crate::{Error, Note, NoteKind, Progress, Result, memory, rng};
 options! {
     /// Options of [`compare_groups`].
     pub struct GroupOptions {
-        /// The two groups, the reference first. Unset, the column must have two values, taken in alphabetical order.
+        /// The two groups, the reference first. By default, the column must have two values, taken in alphabetical
+        /// order.
         pub levels: Vec<String> = Vec::new(),
         /// Columns of the participants to adjust for.
         pub covariates: Vec<String> = Vec::new(),
-        /// A column, such as a family ID, whose members are permuted together, for all the p-values.
-        /// Unset, it is the column that the cohort is `grouped_by`.
+        /// A column, such as a family ID, whose members are permuted together, for all the p-values. By default it is
+        /// the column that the cohort is `grouped_by`.
         pub groups: Option<String> = None,
         /// The number of permutations.
         pub n: usize = 5000,
@@ -39,11 +40,11 @@ pub struct GroupComparison {
     pub sizes: [usize; 2],
     /// The difference in the overall value. Among relatives, its `p` is from permutations.
     pub overall: TTest,
-    /// A row a person: `participant_id`, `group` and the overall `value`.
+    /// A row for each person: `participant_id`, `group` and the overall `value`.
     pub subjects: Table,
-    /// A row a region: `name`, the number `n` of people with a value, `difference`, `low`, `high`, `t`, `p`, and the
-    /// corrected `p_bonferroni`, `p_fdr` and `p_max`. Among relatives, `p` is from permutations. It has no rows
-    /// if there was one value a person.
+    /// A row for each region: `name`, the number `n` of people with a value, `difference`, `low`, `high`, `t`, `p`, and
+    /// the corrected `p_bonferroni`, `p_fdr` and `p_max`. Among relatives, `p` is from permutations. It has no rows if
+    /// there was one value per person.
     pub regions: Table,
     /// The atlas.
     pub atlas: Atlas,

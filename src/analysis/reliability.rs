@@ -25,8 +25,8 @@ options! {
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Icc {
-    /// A row an outcome: its `name`, or an edge's `region_a` and `region_b`; then `icc`, and its 95% interval from
-    /// `low` to `high`.
+    /// A row for each outcome: its `name`, or an edge's `region_a` and `region_b`; then `icc`, and its 95% interval
+    /// from `low` to `high`.
     pub table: Table,
     /// The ICCs: regions × regions for edges, and otherwise a vector.
     pub values: ArrayD<f64>,

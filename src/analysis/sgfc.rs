@@ -20,7 +20,7 @@ const IMPLAUSIBLE: f64 = 20.0;
 options! {
     /// Options of [`sgfc`].
     pub struct SgfcOptions {
-        /// The central number of distance bins. Unset, it follows the Freedman–Diaconis rule.
+        /// The central number of distance bins. By default, it follows the Freedman–Diaconis rule.
         pub bins: Option<usize> = None,
         /// The z-scores are averaged over all bin counts within this share of the central one.
         pub smoothing: f64 = 0.25,
@@ -38,7 +38,7 @@ pub struct Sgfc {
     pub standardised: Array2<f64>,
     /// The central number of bins.
     pub bins: usize,
-    /// A row a bin count: `bins`, the `r` of its z-scores with `matrix`, their `mean` and `sd`, and the share of
+    /// A row for each bin count: `bins`, the `r` of its z-scores with `matrix`, their `mean` and `sd`, and the share of
     /// unconnected pairs that is `missing`.
     pub sensitivity: Table,
     /// Each region's sum of positive sgFC. Missing for a region without any sgFC.
@@ -216,7 +216,7 @@ impl Sgfc {
         upper_triangle(self.matrix.view())
     }
 
-    /// A row a pair of regions: `i`, `j`, `distance`, `connected`, `fc`, `standardised` and `sgfc`.
+    /// A row for each pair of regions: `i`, `j`, `distance`, `connected`, `fc`, `standardised` and `sgfc`.
     pub fn pairs(&self) -> Result<Table> {
         let (i, j): (Vec<usize>, Vec<usize>) = pairs(self.atlas.len()).unzip();
         Table::new([

@@ -51,7 +51,7 @@ choices! {
 options! {
     /// Options of [`random`].
     pub struct RandomOptions {
-        /// The law: "normal" or "uniform".
+        /// The distribution: "normal" or "uniform".
         pub distribution: Distribution = Distribution::Normal,
         /// The same seed gives the same numbers.
         pub seed: u64 = 0,

@@ -92,7 +92,7 @@ impl Atlas {
             .ok_or_else(|| Error::unknown("region", name, self.names()))
     }
 
-    /// The table, a row a region.
+    /// The table, a row for each region.
     pub fn regions(&self) -> &Table {
         &self.regions
     }

@@ -202,7 +202,7 @@ impl Atlas {
 
 impl Cohort {
     /// The cohort with its regions in the order of `wanted`, which belongs to `source`, such as "the model". A note
-    /// tells if they moved, or if only one side names them.
+    /// says if they moved, or if only one side names them.
     pub(crate) fn aligned_to(&self, wanted: &Atlas, source: &str, progress: &Progress) -> Result<Self> {
         let alignment = self.atlas().align_to(wanted, source).map_err(|error| {
             error.with_help(format!(

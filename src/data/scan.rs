@@ -60,8 +60,8 @@ impl TimeSeries {
     /// Warns if keeping only so many volumes comes too late, because a filter has spread the others.
     pub(crate) fn warn_of_late_scrubbing(&self, kept: usize, progress: &Progress) {
         if self.filtered && kept < self.values.nrows() {
-            let text = "the signals were filtered before they were scrubbed, so the spoilt volumes have spread to \
-                        those that stay; give the filter and `displacement` to one call of `clean`";
+            let text = "the signals were filtered before they were scrubbed, so the motion artefacts have spread to \
+                        the remaining volumes; give the filter and `displacement` to one call of `clean`";
             progress.tell(Note::warning(NoteKind::Caveat, text));
         }
     }

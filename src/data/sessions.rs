@@ -12,7 +12,7 @@ use crate::{Error, Note, NoteKind, Progress, Result};
 options! {
     /// Options of [`join_sessions`].
     pub struct SessionOptions {
-        /// A name for each cohort's session. Unset, the cohorts keep their own if those differ, and are otherwise
+        /// A name for each cohort's session. By default, the cohorts keep their own if those differ, and are otherwise
         /// numbered from 1.
         pub names: Vec<String> = Vec::new(),
     }
@@ -78,7 +78,7 @@ fn session_names(cohorts: &[Cohort], options: &SessionOptions) -> Result<Vec<Str
     Ok(if is_one_each(&own) { own } else { (1..=count).map(|number| number.to_string()).collect() })
 }
 
-/// `cohort`, which must have one scan a person, with the regions and the scale of `first`.
+/// `cohort`, which must have one scan per person, with the regions and the scale of `first`.
 fn comparable(cohort: &Cohort, first: &Cohort, progress: &Progress) -> Result<Cohort> {
     let mut seen = HashSet::new();
     if let Some(id) = cohort.ids().into_iter().find(|id| !seen.insert(*id)) {

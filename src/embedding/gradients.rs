@@ -17,7 +17,7 @@ use crate::{Error, Note, NoteKind, Progress, Result};
 /// An affinity below this share of the largest is lost in rounding.
 const NEGLIGIBLE: f64 = 1e-12;
 
-const ALL_BUT_DISCONNECTED: &str = "the affinity is all but disconnected; raise `keep` or lower `gamma`";
+const ALL_BUT_DISCONNECTED: &str = "the affinity is nearly disconnected; raise `keep` or lower `gamma`";
 
 choices! {
     /// How an affinity matrix becomes gradients.
@@ -38,7 +38,7 @@ options! {
         pub method: GradientMethod = GradientMethod::Diffusion,
         /// The affinity: "normalised_angle", "cosine", "pearson", "spearman", "gaussian" or "none".
         pub kernel: Affinity = Affinity::NormalisedAngle,
-        /// The most gradients to return.
+        /// The largest number of gradients to return.
         pub components: usize = 10,
         /// The share of each row that is kept, from its largest value down.
         pub keep: f64 = 0.1,
@@ -48,7 +48,7 @@ options! {
         /// The steps of a diffusion map. 0 sums over all of them.
         pub time: u16 = 0
             => only "with the `method` \"diffusion\"" if |o| o.method == GradientMethod::Diffusion,
-        /// γ of the Gaussian kernel. Unset, it is 1 / regions.
+        /// γ of the Gaussian kernel. By default it is 1 / regions.
         pub gamma: Option<f64> = None
             => only "with the `kernel` \"gaussian\"" if |o| o.kernel == Affinity::Gaussian,
     }
@@ -208,7 +208,7 @@ impl Gradients {
         self.maps.column(0).to_owned()
     }
 
-    /// A row a component: `component` (from 0), `value` and `explained`.
+    /// A row for each component: `component` (from 0), `value` and `explained`.
     pub fn summary(&self) -> Result<Table> {
         Table::new([
             ("component", (0..self.values.len()).collect::<Column>()),

@@ -22,9 +22,10 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Run a script
+    /// Run a script, or one of the five papers
     Run {
-        /// The script's file; group_study; or a paper: becker2018, benkarim2022, deslauriers2020, levakov2021 or liu2022
+        /// A script's file, or the name of a built-in script: group_study, becker2018, benkarim2022, deslauriers2020,
+        /// levakov2021 or liu2022
         #[arg(required_unless_present = "eval", conflicts_with = "eval")]
         file: Option<PathBuf>,
         /// Run this code, and print its value

@@ -83,16 +83,17 @@ pub struct Evaluate {
     /// A column of the participants to balance across folds
     #[arg(long, value_name = "COLUMN", conflicts_with_all = ["train", "test", "leave_one_out"])]
     stratify: Option<String>,
-    /// Columns for the covariates-only row and the adjusted effect; '' for none [default: age,sex where present]
+    /// Columns of the participants, such as age, that the models must improve on; '' for none [default: age,sex where
+    /// present]
     #[arg(long, value_name = "COLUMNS", value_delimiter = ',')]
     covariates: Option<Vec<String>>,
     /// Take the covariates out of every FC before fitting and scoring
     #[arg(long)]
     remove_covariates: bool,
-    /// The model of the covariates-only row
+    /// The regression that predicts FC from the covariates alone
     #[arg(long, value_name = "MODEL", default_value = "kernel_ridge", value_parser = choice::<CovariateModel>(["kernel_ridge", "least_squares"]))]
     covariate_model: CovariateModel,
-    /// What the test of a gain takes its variance over
+    /// Whether the test of a gain takes its variance over people, or over the folds' means
     #[arg(long, value_name = "OVER", default_value = "people", value_parser = choice::<GainTest>(["people", "folds"]))]
     gain_test: GainTest,
     /// The seed of the folds and the permutations
@@ -104,7 +105,7 @@ pub struct Evaluate {
     /// Also write the held-out predictions, as a cohort folder for each model
     #[arg(long, requires = "out")]
     predictions: bool,
-    /// Do only part I of N of the work, for `merge` to join
+    /// Do only part I of N of the work. The command `merge` joins the parts
     #[arg(long, value_name = "I/N", requires = "out")]
     shard: Option<Shard>,
 }

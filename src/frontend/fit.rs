@@ -14,7 +14,7 @@ use crate::script::Diagnostic;
 use crate::text::counted;
 use crate::{Error, Note, NoteKind, Progress, Result, memory};
 
-/// The subfolders in which a cohort keeps a file a subject.
+/// The subfolders in which a cohort keeps a file for each subject.
 const MEASUREMENTS: [&str; 4] = ["sc", "fc", "lengths", "timeseries"];
 
 #[derive(Args)]

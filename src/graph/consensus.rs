@@ -24,9 +24,10 @@ choices! {
 options! {
     /// Options of [`Cohort::consensus_sc`].
     pub struct ConsensusOptions {
-        /// "distance" or "threshold". Unset, it is "distance" if the atlas has coordinates and no `threshold` is given.
+        /// "distance" or "threshold". By default it is "distance" if the atlas has coordinates and no `threshold` is
+        /// given.
         pub method: Option<Consensus> = None,
-        /// The share of subjects that must have a connection, for the method "threshold". Unset, it is 0.5.
+        /// The share of subjects that must have a connection, for the method "threshold". By default it is 0.5.
         pub threshold: Option<f64> = None,
         /// Whether a connection weighs 1, in place of its mean weight over all subjects.
         pub binary: bool = false,

@@ -132,9 +132,9 @@ options! {
     pub struct TableOptions {
         /// The sheet of a workbook that has several.
         pub sheet: Option<String> = None,
-        /// The character between fields. Detected if absent.
+        /// The character between fields. By default it is detected.
         pub separator: Option<char> = None,
-        /// The decimal mark, "." or ",". Detected if absent.
+        /// The decimal mark, "." or ",". By default it is detected.
         pub decimal: Option<char> = None,
         /// Columns to keep as text, even if they look like numbers.
         pub text: Vec<String> = Vec::new(),
@@ -159,27 +159,28 @@ macro_rules! with_reading_options {
                 /// The array to take from a file that holds several: a variable, a struct's `a.b`, a sheet, an
                 /// edge attribute.
                 pub variable: Option<String> = None,
-                /// Whether the first row of a text file holds names. Detected if absent.
+                /// Whether the first row of a text file holds names. By default it is detected.
                 pub header: Option<bool> = None,
-                /// Whether the first column of a text file holds names. Detected if absent.
+                /// Whether the first column of a text file holds names. By default it is detected.
                 pub index: Option<bool> = None,
-                /// The character between fields. Detected if absent.
+                /// The character between fields. By default it is detected.
                 pub separator: Option<char> = None,
-                /// The decimal mark, "." or ",". Detected if absent.
+                /// The decimal mark, "." or ",". By default it is detected.
                 pub decimal: Option<char> = None,
-                /// Whether a text file lists edges (from, to, weight). Detected if absent.
+                /// Whether a text file lists edges (from, to, weight). By default it is detected.
                 pub edges: Option<bool> = None,
-                /// The order of a vectorised triangle, row by row: "upper" or "lower". Detected where it shows.
+                /// The order of a vectorised triangle, row by row: "upper" or "lower". It is detected where the data
+                /// show it.
                 pub triangle: Option<TriangleOrder> = None,
-                /// Whether a vectorised triangle includes the diagonal. Detected if absent.
+                /// Whether a vectorised triangle includes the diagonal. By default it is detected.
                 pub diagonal: Option<bool> = None,
-                /// For real asymmetry: "error", "mean", "max", "sum", "upper" or "lower".
+                /// What to do with a matrix that is not symmetric: "error", "mean", "max", "sum", "upper" or "lower".
                 pub asymmetry: Asymmetry = Asymmetry::Error,
-                /// For negative SC: "error", "zero" or "abs".
+                /// What to do with negative SC weights: "error", "zero" or "abs".
                 pub negative: NegativeWeights = NegativeWeights::Error,
-                /// For NaN off the diagonal or a flat time series: "error", "zero" or "drop_regions".
+                /// What to do with NaN off the diagonal or a flat time series: "error", "zero" or "drop_regions".
                 pub missing: MissingValues = MissingValues::Error,
-                /// The unit of FC, "r" or "z". If absent, Fisher z where values pass 1.
+                /// The unit of FC, "r" or "z". By default it is Fisher z if any value passes 1.
                 pub scale: Option<FcScale> = None,
                 /// For FC that is stored as z statistics, the factor by which they exceed Fisher z.
                 pub z_factor: Option<f64> = None,
@@ -225,7 +226,7 @@ with_reading_options! {
         /// A cohort folder, a BIDS derivative, one file with the whole cohort, or a data set's name. The other
         /// paths are looked for in this folder first.
         pub path: Option<PathBuf> = None,
-        /// The SC: a stack, a folder with a file a subject, or a pattern such as "sub-{id}/dwi/*_relmat.tsv".
+        /// The SC: a stack, a folder with a file for each subject, or a pattern such as "sub-{id}/dwi/*_relmat.tsv".
         pub sc: Option<PathBuf> = None,
         /// The FC, given like `sc`.
         pub fc: Option<PathBuf> = None,
@@ -241,8 +242,8 @@ with_reading_options! {
         pub atlas: Option<PathBuf> = None,
         /// False takes regions in the order of the files, whatever their names.
         pub match_names: bool = true,
-        /// Where only some matrices name their regions, the order of the others: that of the "atlas", or that of the
-        /// "labelled" files. If absent, the atlas's, with a warning where the two differ.
+        /// If only some matrices name their regions, this says whether the others are in the order of the "atlas" or of
+        /// the "labelled" files. By default it is the atlas's, with a warning if the two differ.
         pub unlabelled_order: Option<UnlabelledOrder> = None,
         /// False takes a stack in the order of the participants' rows, whatever IDs its file holds.
         pub match_ids: bool = true,
@@ -258,26 +259,26 @@ with_reading_options! {
         pub sc_rows: Option<String> = None,
         /// The same for FC, and for the regions of time series.
         pub fc_rows: Option<String> = None,
-        /// The column of the participants that holds their IDs. Detected if absent.
+        /// The column of the participants that holds their IDs. By default it is detected.
         pub id_column: Option<String> = None,
         /// The sheet that holds the participants, where their workbook has several.
         pub sheet: Option<String> = None,
-        /// The character between the fields of the participants. Detected if absent.
+        /// The character between the fields of the participants. By default it is detected.
         pub participants_separator: Option<char> = None,
-        /// The decimal mark of the participants. Detected if absent.
+        /// The decimal mark of the participants. By default it is detected.
         pub participants_decimal: Option<char> = None,
         /// The sheet that holds the table of regions, or the atlas, where its workbook has several.
         pub regions_sheet: Option<String> = None,
-        /// The character between the fields of that table. Detected if absent.
+        /// The character between the fields of that table. By default it is detected.
         pub regions_separator: Option<char> = None,
-        /// The decimal mark of that table. Detected if absent.
+        /// The decimal mark of that table. By default it is detected.
         pub regions_decimal: Option<char> = None,
-        /// The axis of a stack along which subjects run: "first" or "last". Detected where the shape shows it.
+        /// The axis of a stack along which subjects run: "first" or "last". It is detected where the shape shows it.
         pub subject_axis: Option<AxisEnd> = None,
         /// BIDS entities that choose among files, such as `#{ atlas: "schaefer200" }`. A key that begins with `sc_` or
         /// `fc_` chooses for that side alone.
         pub entities: BTreeMap<String, String> = BTreeMap::new(),
-        /// For several runs in a session: "average" (in Fisher z), "separate" or "concatenated".
+        /// What to do with several runs in a session: "average" (in Fisher z), "separate" or "concatenated".
         pub runs: Option<Runs> = None,
         /// The only session to read.
         pub session: Option<String> = None,
@@ -285,11 +286,11 @@ with_reading_options! {
         pub exclude: Vec<String> = Vec::new(),
         /// Columns of the participants that hold categories, such as sites, though they look like numbers.
         pub categorical: Vec<String> = Vec::new(),
-        /// For a subject with SC but no FC, or the like: "error", "drop" or "keep".
+        /// What to do with a subject with SC but no FC, or the like: "error", "drop" or "keep".
         pub unpaired: Unpaired = Unpaired::Error,
-        /// For a subject whose file is damaged or has another number of regions: "error" or "drop".
+        /// What to do with a subject whose file is damaged or has another number of regions: "error" or "drop".
         pub invalid: InvalidSubjects = InvalidSubjects::Error,
-        /// For a repeated ID: "error", "first" or "sessions".
+        /// What to do with a repeated ID: "error", "first" or "sessions".
         pub duplicates: DuplicateIds = DuplicateIds::Error,
         /// True exchanges SC and FC; false keeps them though they look exchanged.
         pub swapped: Option<bool> = None,

@@ -212,7 +212,7 @@ impl CommunicationFit {
         self.dominance.sum_axis(Axis(1))
     }
 
-    /// A row a measure: its `coefficient`, its `dominance`, and that as a `share` of R². Regions are averaged.
+    /// A row for each measure: its `coefficient`, its `dominance`, and that as a `share` of R². Regions are averaged.
     pub fn dominance_table(&self) -> Result<Table> {
         let averaged = |values: ArrayView2<f64>| values.map_axis(Axis(0), mean);
         let dominance = averaged(self.dominance.view());

@@ -107,7 +107,7 @@ impl Serialize for Tune {
 pub struct TuneFit {
     /// The best candidate, fitted to all training subjects.
     pub winner: Fitted,
-    /// A row a candidate: `candidate`, its mean `r` on the inner folds, and whether it was `chosen`.
+    /// A row for each candidate: `candidate`, its mean `r` on the inner folds, and whether it was `chosen`.
     pub search: Table,
     choice: String,
     /// The winner's row in `search`.

@@ -38,7 +38,7 @@ options! {
         pub swaps: f64 = 10.0,
         /// Whether to refuse swaps that would split the graph.
         pub connected: bool = true,
-        /// The annealing steps. Unset, 300 for each connection and at least a million.
+        /// The annealing steps. By default, 300 for each connection and at least a million.
         pub steps: Option<usize> = None
             => only "with `preserve: \"strength\"`" if |o| o.preserve == Preserve::Strength,
         /// The number of equally wide bins of distance.

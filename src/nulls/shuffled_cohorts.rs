@@ -24,10 +24,10 @@ choices! {
 options! {
     /// Options of [`shuffles`].
     pub struct ShuffleOptions {
-        /// What changes hands: "sc", "fc" or "participants".
+        /// What is exchanged between people: "sc", "fc" or "participants".
         pub what: Shuffled = Shuffled::Sc,
-        /// A column that names families or sites. People trade within their group, and a group as a whole with
-        /// one of its size. Unset, it is the column that the cohort is `grouped_by`.
+        /// A column that names families or sites. People are swapped within their group, and whole groups with groups
+        /// of the same size. By default it is the column that the cohort is `grouped_by`.
         pub groups: Option<String> = None,
         /// The number of shuffles.
         pub n: usize = 1000,

@@ -42,7 +42,7 @@ figure_options! {
         pub label: String = String::new(),
         /// The colours: "auto", "sequential", "diverging" or "heat".
         pub palette: Palette = Palette::Auto,
-        /// The values at the colour bar's ends. Without them, it holds all the data.
+        /// The values at the colour bar's ends. By default it spans all the data.
         pub limits: Option<[f64; 2]> = None,
         /// Whether the colours follow the logarithm. Values that are not above 0 then count as missing.
         pub log: bool = false,

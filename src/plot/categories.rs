@@ -71,7 +71,7 @@ impl Estimates {
 chart_options! {
     /// Options of [`bar`] and [`intervals`].
     pub struct BarOptions {
-        /// Whether the categories run down the side. Without it, they do if their names do not fit in a row.
+        /// Whether the categories run down the side. By default they do if their names do not fit in a row.
         pub horizontal: Option<bool> = None,
     }
 }
@@ -81,7 +81,7 @@ chart_options! {
     pub struct BoxOptions {
         /// Whether every value is shown as a dot. If not, only the outliers are.
         pub points: bool = true,
-        /// Whether the categories run down the side. Without it, they do if their names do not fit in a row.
+        /// Whether the categories run down the side. By default they do if their names do not fit in a row.
         pub horizontal: Option<bool> = None,
     }
 }

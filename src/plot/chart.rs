@@ -28,7 +28,7 @@ macro_rules! chart_options {
                 pub x_label: String = String::new(),
                 /// The label of the y axis, or of the values.
                 pub y_label: String = String::new(),
-                /// The lower and upper end of that axis. Without them, it holds all the data.
+                /// The lower and upper end of that axis. By default it spans all the data.
                 pub y_limits: Option<[f64; 2]> = None,
                 /// Whether that axis is logarithmic.
                 pub y_log: bool = false,
@@ -69,7 +69,7 @@ macro_rules! xy_options {
             $(#[$attribute])*
             pub struct $name {
                 $($fields)*
-                /// The lower and upper end of the x axis. Without them, it holds all the data.
+                /// The lower and upper end of the x axis. By default it spans all the data.
                 pub x_limits: Option<[f64; 2]> = None,
                 /// Whether the x axis is logarithmic.
                 pub x_log: bool = false,

@@ -10,9 +10,10 @@ use crate::Result;
 xy_options! {
     /// Options of [`Glm::plot_term`](crate::analysis::Glm::plot_term).
     pub struct TermPlotOptions {
-        /// The outcome's name, or an edge's two regions. Unset, it is the outcome with the strongest statistic.
+        /// The outcome's name, or an edge's two regions. By default it is the outcome with the strongest statistic.
         pub outcome: crate::options::Names = Default::default(),
-        /// The categories that get a curve each. Unset, they are those that interact with the term, or the tested ones.
+        /// The categories that get a curve each. By default they are those that interact with the term, or the tested
+        /// ones.
         pub by: Option<String> = None,
         /// Whether each scan is drawn as a dot.
         pub points: bool = true,

@@ -23,8 +23,8 @@ const MAX_EDGES: usize = 20_000;
 figure_options! {
     /// Options of [`connectogram`](super::connectogram()) and [`brain_edges`](super::brain_edges()).
     pub struct EdgeOptions {
-        /// How many edges to draw, those with the largest absolute values, and any that tie with the last. Without
-        /// it or `threshold`, 300 of a matrix, and 2,000 of a linear model.
+        /// How many edges to draw, those with the largest absolute values, and any that tie with the last. Unless this
+        /// or `threshold` is given, 300 edges of a matrix are drawn, and 2,000 of a linear model.
         pub strongest: Option<usize> = None,
         /// Only edges with at least this absolute value are drawn.
         pub threshold: Option<f64> = None,
@@ -32,8 +32,8 @@ figure_options! {
         pub label: String = String::new(),
         /// The edges' colours: "auto", "sequential", "diverging" or "heat".
         pub palette: Palette = Palette::Auto,
-        /// The values at the colour bar's ends, which also fix the lines' widths. Without them, it holds the edges
-        /// that are drawn.
+        /// The values at the colour bar's ends, which also fix the lines' widths. By default it spans the edges that
+        /// are drawn.
         pub limits: Option<[f64; 2]> = None,
         /// Whether the colours follow the logarithm. Edges that are not above 0 are then grey.
         pub log: bool = false,
@@ -41,7 +41,7 @@ figure_options! {
         pub networks: Vec<String> = Vec::new(),
         /// The networks' colours by name, such as `#{ Default: "red", Vis: "#5e2b97" }`.
         pub colours: Colours = Colours::default(),
-        /// Whether regions are named where there is room, those with the most edges first. Without it, they are in a
+        /// Whether regions are named where there is room, those with the most edges first. By default they are in a
         /// connectogram that has no networks.
         pub labels: Option<bool> = None,
     }

@@ -16,9 +16,10 @@ const GUTTER: f64 = 9.0;
 options! {
     /// Options of [`grid`].
     pub struct GridOptions {
-        /// The number of panels in a row. Without it, as many as fit two journal columns.
+        /// The number of panels in a row. By default, as many as fit in two journal columns.
         pub columns: Option<usize> = None,
-        /// The width in millimetres, to which the whole is scaled, text included. Without it, that of its panels.
+        /// The width in millimetres, to which the whole is scaled, text included. By default the panels keep their
+        /// size.
         pub width: Option<f64> = None,
         /// Whether the panels are lettered a, b, c…
         pub letters: bool = true,

@@ -16,7 +16,7 @@ use crate::text::number;
 xy_options! {
     /// Options of [`histogram`].
     pub struct HistogramOptions {
-        /// The number of bins. Without it, Freedman and Diaconis's rule picks a round width.
+        /// The number of bins. By default, Freedman and Diaconis's rule picks a round width.
         pub bins: Option<usize> = None,
         /// A value to mark, such as the observed statistic among its nulls.
         pub observed: Option<f64> = None,

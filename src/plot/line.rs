@@ -40,7 +40,7 @@ xy_options! {
     pub struct LineOptions {
         /// Whether intervals are error bars, not bands.
         pub error_bars: bool = false,
-        /// Whether each point has a dot. Without it, lines of up to 30 points have.
+        /// Whether each point has a dot. By default, only lines of up to 30 points have dots.
         pub markers: Option<bool> = None,
     }
 }

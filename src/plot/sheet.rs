@@ -24,9 +24,9 @@ macro_rules! figure_options {
                 pub title: String = String::new(),
                 /// A small note in the lower corner, such as "synthetic data".
                 pub note: String = String::new(),
-                /// The width in millimetres. Without it, one journal column (89), or more if the labels need it.
+                /// The width in millimetres. The default is 89, one column of a journal, or more if the labels need it.
                 pub width: Option<f64> = None,
-                /// The height in millimetres. Without it, what suits the content.
+                /// The height in millimetres. By default it suits the content.
                 pub height: Option<f64> = None,
             }
         }

@@ -66,7 +66,7 @@ impl GroupComparison {
         ensure!(
             !self.regions.is_empty(),
             data,
-            "the groups were compared on one value a person, not by region"
+            "the groups were compared on one value per person, not by region"
         );
         let t = self.regions.numbers("t")?;
         let reach = t.iter().filter(|t| t.is_finite()).fold(1.0, |peak: f64, t| peak.max(t.abs()));

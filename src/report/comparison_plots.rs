@@ -30,7 +30,7 @@ macro_rules! comparison_options {
         options! {
             $(#[$attribute])*
             pub struct $name {
-                /// The labels of the models to show, in this order. Without them, those of the summary.
+                /// The labels of the models to show, in this order. By default all are shown.
                 pub models: Vec<String> = Vec::new(),
                 /// What to call those models in the figure, one name for each.
                 pub names: Vec<String> = Vec::new(),
@@ -41,9 +41,9 @@ macro_rules! comparison_options {
                 pub title: String = String::new(),
                 /// A small note in the lower corner, such as "synthetic data".
                 pub note: String = String::new(),
-                /// The whole figure's width in millimetres. Without it, what suits the content.
+                /// The whole figure's width in millimetres. By default it suits the content.
                 pub width: Option<f64> = None,
-                /// A panel's height in millimetres. Without it, what suits the content.
+                /// A panel's height in millimetres. By default it suits the content.
                 pub height: Option<f64> = None,
             }
         }
@@ -58,13 +58,13 @@ comparison_options! {
         /// The label of the axis of r.
         pub r_label: String = String::new()
             => only "with the `panels` \"both\" or \"r\"" if |o| o.panels != ModelPanels::Gain,
-        /// The lower and upper end of that axis. Without them, it holds all the data.
+        /// The lower and upper end of that axis. By default it spans all the data.
         pub r_limits: Option<[f64; 2]> = None
             => only "with the `panels` \"both\" or \"r\"" if |o| o.panels != ModelPanels::Gain,
         /// The label of the axis of the gain.
         pub gain_label: String = String::new()
             => only "with the `panels` \"both\" or \"gain\"" if |o| o.panels != ModelPanels::R,
-        /// The lower and upper end of that axis. Without them, it holds all the data.
+        /// The lower and upper end of that axis. By default it spans all the data.
         pub gain_limits: Option<[f64; 2]> = None
             => only "with the `panels` \"both\" or \"gain\"" if |o| o.panels != ModelPanels::R,
         /// Whether every subject is shown as a dot. If not, only the outliers are.
@@ -82,7 +82,7 @@ comparison_options! {
         pub x_label: String = String::new(),
         /// The label of the errors.
         pub y_label: String = String::new(),
-        /// The lower and upper end of that axis. Without them, it holds all the data.
+        /// The lower and upper end of that axis. By default it spans all the data.
         pub y_limits: Option<[f64; 2]> = None,
         /// Whether the networks run down the side.
         pub horizontal: bool = false,

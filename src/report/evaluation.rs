@@ -111,8 +111,9 @@ impl Evaluation {
                 "ladder",
                 &ladder,
                 format!(
-                    "The mean, then {}, then each model. Added is a model's r minus that of covariates_only, with its \
-                     95% interval. Only for a model that includes the same covariates is that the part of SC.",
+                    "The rows are the group mean, then {}, then each model. The column added is a model's r minus \
+                     that of covariates_only, with its 95% interval. It shows what SC adds only if the model \
+                     includes the same covariates.",
                     listed(&self.design().covariates)
                 ),
             );

@@ -17,7 +17,7 @@ const LISTED: usize = 40;
 
 impl Glm {
     /// The result at a glance: [`Glm::plot_matrix`] for edges, [`Glm::plot_brain`] for regions that have a place,
-    /// [`Glm::plot_term`] for one value a person, and otherwise the strongest statistics as bars.
+    /// [`Glm::plot_term`] for one value per person, and otherwise the strongest statistics as bars.
     pub fn plot(&self) -> Result<Figure> {
         let atlas = &self.outcomes.atlas;
         let has_places = atlas.coordinates().is_ok() || !atlas.surfaces().is_empty();

@@ -18,8 +18,8 @@ const USUAL_EDGES: usize = 2000;
 options! {
     /// Which of a linear model's edges [`Glm::connectogram`] and [`Glm::brain_edges`] draw.
     pub struct EdgeSelection {
-        /// The column of p-values that decides: "p_tfce", "p_component", "p_max", "q" or "p". Unset, it is the first of
-        /// these that the model has computed.
+        /// The column of p-values that decides: "p_tfce", "p_component", "p_max", "q" or "p". By default it is the
+        /// first of these that the model has computed.
         pub column: Option<String> = None => only "without `component`" if |o| o.component.is_none(),
         /// The level below which an edge is significant.
         pub alpha: f64 = ALPHA => only "without `component`" if |o| o.component.is_none(),

@@ -12,7 +12,7 @@ use crate::{Error, Progress, Result};
 options! {
     /// How to estimate partial correlations.
     pub struct PartialCorrelationOptions {
-        /// The weight, from 0 to 1, of the identity matrix in the correlations that are inverted. Unset, it is
+        /// The weight, from 0 to 1, of the identity matrix in the correlations that are inverted. By default it is
         /// Ledoit and Wolf's estimate for each time series.
         pub shrinkage: Option<f64> = None,
     }

@@ -14,9 +14,9 @@ options! {
     pub struct ScrubOptions {
         /// The largest framewise displacement to tolerate, in millimetres.
         pub threshold: f64 = 0.5,
-        /// How many volumes before a spoilt one go with it.
+        /// How many volumes are also removed before each one with too much motion.
         pub before: usize = 1,
-        /// How many volumes after a spoilt one go with it.
+        /// How many volumes are also removed after each one with too much motion.
         pub after: usize = 2,
     }
 }

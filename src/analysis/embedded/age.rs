@@ -27,8 +27,8 @@ options! {
         pub thresholds: Vec<f64> = vec![0.25, 0.3, 0.35, 0.4],
         /// Permutations of the ages, for the p-values of `contingency` and `hemispheres`.
         pub permutations: usize = 10_000,
-        /// A column, such as a family ID, whose members are permuted together.
-        /// Unset, it is the column that the cohort is `grouped_by`.
+        /// A column, such as a family ID, whose members are permuted together. By default it is the column that the
+        /// cohort is `grouped_by`.
         pub groups: Option<String> = None,
         /// The options of `embed`.
         pub embedding: EmbedOptions = EmbedOptions::default(),

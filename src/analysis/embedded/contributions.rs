@@ -17,7 +17,7 @@ pub struct EdgeContributions {
     pub rho: f64,
     /// ρ with the pair minus ρ without it, regions × regions.
     pub matrix: Array2<f64>,
-    /// A row a pair: `first`, `second`, `contribution`, its `connection` (direct or indirect), its `network` and
+    /// A row for each pair: `first`, `second`, `contribution`, its `connection` (direct or indirect), its `network` and
     /// `hemisphere` (within or between), and its `distance`.
     pub pairs: Table,
     /// A row for each `group` of each `split`: the number of `pairs`, their `mean` contribution, and its
@@ -78,7 +78,7 @@ pub fn edge_contributions(
         if labels.iter().all(Option::is_none) && !split.contains(',') {
             progress.tell(Note::new(
                 NoteKind::LeftOut,
-                format!("the atlas does not say enough to split the contributions by {split}"),
+                format!("the atlas lacks the columns that are needed to split the contributions by {split}"),
             ));
         }
         for group in *groups {

@@ -59,14 +59,14 @@ impl fmt::Display for PairCoupling {
 /// The coupling to FC of the SC, of the embedding's cosines, and of any models' predictions.
 #[derive(Debug, Clone, PartialEq)]
 pub struct EmbeddingCoupling {
-    /// A row a `measure`: the subjects' mean ρ over `direct`, `indirect` and `all` pairs, `direct_sd`, and the
+    /// A row for each `measure`: the subjects' mean ρ over `direct`, `indirect` and `all` pairs, `direct_sd`, and the
     /// paired `t` and `p` of its direct pairs against the SC's. The test counts people, or their groups, and not scans.
     pub summary: Table,
     /// The same ρ for the consensus SC and the mean FC.
     pub group: Table,
     /// The same ρ for each scan.
     pub subjects: Table,
-    /// A row for each pair at the group level: whether it is a `direct_pair`, its `fc`, and a column a measure.
+    /// A row for each pair at the group level: whether it is a `direct_pair`, its `fc`, and a column for each measure.
     pub pairs: Table,
     /// Whether the data are simulated.
     pub synthetic: bool,

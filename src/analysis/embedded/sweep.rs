@@ -15,11 +15,11 @@ use crate::{Progress, Result, memory, rng};
 options! {
     /// Options of [`pq_sweep`].
     pub struct PqSweepOptions {
-        /// The return parameters. Unset, 13 values from 0.001 to 1,000.
+        /// The return parameters. By default, 13 values from 0.001 to 1,000.
         pub p: Vec<f64> = Vec::new(),
-        /// The in-out parameter for each p, or one for all. Unset, 1.6^−log₁₀ p, the path of the paper.
+        /// The in-out parameter for each p, or one for all. By default, 1.6^−log₁₀ p, the path of the paper.
         pub q: Vec<f64> = Vec::new(),
-        /// The most subjects. Where there are more, they are drawn at random.
+        /// The largest number of subjects. Where there are more, they are drawn at random.
         pub subjects: usize = 25,
         /// The other options of `embed`.
         pub embedding: EmbedOptions = EmbedOptions::default(),
@@ -31,7 +31,7 @@ options! {
 /// The coupling between cosines and FC for each setting of the walk.
 #[derive(Debug, Clone, PartialEq)]
 pub struct PqSweep {
-    /// A row a setting: `p`, `q`, the subjects' mean ρ over `direct`, `indirect` and `all` pairs with their sds,
+    /// A row for each setting: `p`, `q`, the subjects' mean ρ over `direct`, `indirect` and `all` pairs with their sds,
     /// and `t`, the paired t over all pairs against the setting nearest to an unbiased walk, with its `p_value`.
     pub summary: Table,
     /// A row for each setting and scan.

@@ -51,7 +51,7 @@ impl Covariates {
             0 => {}
             count => progress.tell(Note::new(
                 NoteKind::Assumed,
-                format!("{count} subjects lack a covariate, and count as average in it"),
+                format!("{count} subjects lack a covariate, so its mean is used for them"),
             )),
         }
         let first_test = if tables.len() == 1 { 0 } else { cohort.len() };

@@ -23,8 +23,8 @@ with_split_options! {
     pub struct LearningCurveOptions {
         /// The numbers of training subjects. Unless given, five even steps up to the smallest training set.
         pub sizes: Option<Vec<usize>> = None,
-        /// Columns that get a covariates-only curve: `age` and `sex` where the table has them, unless given. `[]`
-        /// turns it off.
+        /// The columns of the participants that the curve `covariates_only` predicts from. The default is `age` and
+        /// `sex`, where the table has them. `[]` turns it off.
         pub covariates: Option<Vec<String>> = None,
         /// A table of splits, or its file, in place of folds that are drawn here.
         pub splits: Option<GivenSplits> = None,

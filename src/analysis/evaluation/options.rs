@@ -37,7 +37,7 @@ options! {
         pub folds: Option<usize> = None,
         /// How often to repeat the cross-validation with new folds.
         pub repeats: usize = 1,
-        /// Train on the first so many subjects, and test on the rest.
+        /// Train on this many subjects from the start of the cohort, and test on the rest.
         pub train: Option<usize> = None,
         /// Train on the whole cohort, and test on this other one.
         pub test: TestCohort = TestCohort::default(),
@@ -45,13 +45,13 @@ options! {
         pub leave_one_out: bool = false,
         /// A table of splits, or its file, in place of folds that are drawn here.
         pub splits: Option<GivenSplits> = None,
-        /// A column of the participants, such as a family, whose members share a fold and are permuted together.
-        /// Unset, it is the column that the cohort is `grouped_by`.
+        /// A column of the participants, such as a family, whose members share a fold and are permuted together. By
+        /// default it is the column that the cohort is `grouped_by`.
         pub groups: Option<String> = None,
-        /// A column of the participants to balance across folds. A number is cut into fifths.
+        /// A column of the participants to balance across folds. A numeric column is divided into quintiles.
         pub stratify: Option<String> = None,
-        /// Columns that get a covariates-only row and an adjusted effect: `age` and `sex` where the table has
-        /// them, unless given. `[]` turns both off.
+        /// The columns of the participants that the row `covariates_only` predicts from, and that the adjusted effect
+        /// allows for. The default is `age` and `sex`, where the table has them. `[]` turns both off.
         pub covariates: Option<Vec<String>> = None,
         /// Also take the covariates out of every FC before fitting and scoring, with the training subjects'
         /// coefficients.
@@ -65,7 +65,8 @@ options! {
             => only "with several splits" if |o| o.train.is_none() && o.test.0.is_none(),
         /// Add the affine-invariant distance as a score, which costs four decompositions a prediction.
         pub affine_invariant: bool = false,
-        /// Keep the held-out predictions of the first repeat. Unless given, they are kept up to 256 MiB.
+        /// Whether to keep the held-out predictions of the first repeat. By default they are kept if they take at most
+        /// 256 MiB.
         pub predictions: Option<bool> = None,
         /// The number of permutations behind `effect_p`.
         pub permutations: usize = 9999

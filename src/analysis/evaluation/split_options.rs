@@ -11,14 +11,14 @@ macro_rules! with_split_options {
                 pub folds: Option<usize> = None,
                 /// How often to repeat the cross-validation with new folds.
                 pub repeats: usize = 1,
-                /// Train on the first so many subjects, and test on the rest.
+                /// Train on this many subjects from the start of the cohort, and test on the rest.
                 pub train: Option<usize> = None,
                 /// Hold out each subject, or each group, in turn.
                 pub leave_one_out: bool = false,
-                /// A column of the participants, such as a family, whose members stay together. Unset, it is the
+                /// A column of the participants, such as a family, whose members stay together. By default it is the
                 /// column that the cohort is `grouped_by`.
                 pub groups: Option<String> = None,
-                /// A column of the participants to balance across folds. A number is cut into fifths.
+                /// A column of the participants to balance across folds. A numeric column is divided into quintiles.
                 pub stratify: Option<String> = None,
                 /// The random seed.
                 pub seed: u64 = 0,

@@ -51,7 +51,7 @@ pub fn divide(
             (0..cohort.len()).filter(|&scan| people[scan] < train).map(|scan| groups[scan]).max();
         if let Some(&scan) = split.test.iter().find(|&&scan| Some(groups[scan]) <= last_trained) {
             return Err(Error::data(format!(
-                "`train` parts {} from the rest of their group",
+                "`train` separates {} from the rest of their group",
                 cohort.ids()[scan]
             ))
             .with_help("use folds, or sort the participants by group"));

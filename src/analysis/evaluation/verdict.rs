@@ -86,7 +86,8 @@ fn ranking(design: &Design, baseline: &Row, requested: &[&Row]) -> String {
 pub fn individuality(design: &Design, rows: &[Row]) -> String {
     let requested = &rows[design.requested_models()];
     if requested.iter().all(|row| row.effect.1.is_nan()) {
-        return "The individual effect was not tested: it needs a model, and a split that holds out two subjects, or two groups of one size.".into();
+        return "The individual effect was not tested: it needs a model, and a split that holds out two subjects, \
+                or two groups of the same size.".into();
     }
     let is_individual = |row: &&Row| row.effect_p_holm < ALPHA && row.leak.is_none();
     let individual = Vec::from_iter(requested.iter().filter(is_individual));

@@ -70,7 +70,7 @@ impl<'a> Inference<'a> {
         }
         if has_relatives {
             progress.tell(match options.permutations {
-                0 => Note::warning(NoteKind::Caveat, "people share groups, and without permutations no p-value allows for that"),
+                0 => Note::warning(NoteKind::Caveat, "some people share a group, and no p-value allows for that without permutations"),
                 _ => Note::new(
                     NoteKind::Caveat,
                     "people share groups, so `p` and `q` come from the permutations too; `se` treats them as unrelated",
@@ -97,7 +97,7 @@ impl<'a> Inference<'a> {
         }
         let terms = crate::text::listed(&self.design.terms(self.design.tested().iter().copied()));
         Err(Error::data(format!("no permutation that `within` and `groups` allow changes {terms}")).with_help(
-            "people change places only within a value of `within`, and groups only with groups of their size",
+            "people are swapped only if they share a value of `within`, and groups only if they have the same size",
         ))
     }
 

@@ -23,7 +23,7 @@ options! {
     /// Options of [`glm`](super::glm).
     pub struct GlmOptions {
         /// The term to test, or a list of terms. It may also be one level, as in `"site[NYU]"`, or "intercept" for a
-        /// one-sample test. Unset, it is the formula's first term.
+        /// one-sample test. By default it is the formula's first term.
         pub test: Names = Names::default(),
         /// The number of permutations, or of sign flips. With 0 there are no permutation p-values.
         pub permutations: usize = 5000,
@@ -39,7 +39,7 @@ options! {
         pub tfce_step: f64 = 0.1 => only "with `tfce`" if |o| o.tfce,
         /// A column, such as the site. People are permuted only with those who share its value.
         pub within: Option<String> = None => only "with permutations" if |o| o.permutations > 0,
-        /// A column, such as a family ID, whose members are permuted or flipped together. Unset, it is the column
+        /// A column, such as a family ID, whose members are permuted or flipped together. By default it is the column
         /// that the cohort is `grouped_by`. A person's scans always stay together.
         pub groups: Option<String> = None,
         /// What to do with several scans of one person: "average" them, or compare them in a "paired" test. "auto"

@@ -21,15 +21,16 @@ pub(crate) const ALPHA: f64 = 0.05;
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Glm {
-    /// A row an outcome: its `name`, or an edge's `region_a` and `region_b`; then `beta`, `se`, `t`, `p`, the false
-    /// discovery rate `q`, and the family-wise `p_max`. An F test has `f` and a beta for each column in place of the
-    /// first three. `threshold` adds `component` and `p_component`, and `tfce` adds `tfce` and `p_tfce`.
+    /// A row for each outcome: its `name`, or an edge's `region_a` and `region_b`; then `beta`, `se`, `t`, `p`, the
+    /// false discovery rate `q`, and the family-wise `p_max`. An F test has `f` and a beta for each column in place of
+    /// the first three. `threshold` adds `component` and `p_component`, and `tfce` adds `tfce` and `p_tfce`.
     pub table: Table,
-    /// A row a component of the network-based statistic, the largest first: `component`, `sign`, `edges`, `regions`
-    /// and the family-wise `p`.
+    /// A row for each component of the network-based statistic, the largest first: `component`, `sign`, `edges`,
+    /// `regions` and the family-wise `p`.
     pub components: Table,
-    /// A row a pair of networks, or for regions a network: how many of its outcomes have q < 0.05 with a `positive`
-    /// and with a `negative` statistic, and the test of their mean. It is empty if the atlas has no networks.
+    /// A row for each pair of networks, or for regions a network: how many of its outcomes have q < 0.05 with a
+    /// `positive` and with a `negative` statistic, and the test of their mean. It is empty if the atlas has no
+    /// networks.
     pub networks: Table,
     /// The 95th percentile of the largest component's number of edges, over the permutations.
     pub critical_size: Option<usize>,

@@ -32,7 +32,7 @@ options! {
 pub struct Harmonisation {
     /// The cohort with harmonised FC, on its own scale. Its SC and time series are as they were.
     pub cohort: Cohort,
-    /// A row a scan: `participant_id`, `site`, and its mean FC as Fisher z `before` and `after`.
+    /// A row for each scan: `participant_id`, `site`, and its mean FC as Fisher z `before` and `after`.
     pub scans: Table,
     /// The share of edges that differ between the sites before and after, by an F test with p < 0.05 that allows for
     /// the kept effects.

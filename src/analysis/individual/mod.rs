@@ -21,9 +21,9 @@ const BASELINE: &str = "training_fc";
 /// How well single-subject mappings predict a second measurement.
 #[derive(Debug, Clone, PartialEq)]
 pub struct IndividualEvaluation {
-    /// A row a model, after one for the baseline `training_fc`: `model`, `r_train`, `r`, `r_sd`, `nmse`, and the
-    /// `gain` over the baseline with `gain_low`, `gain_high` and `gain_p`. Without a second measurement there is
-    /// no baseline, and the columns are `model`, `r_train`, `r_train_sd` and `nmse_train`.
+    /// A row for each model, after one for the baseline `training_fc`: `model`, `r_train`, `r`, `r_sd`, `nmse`, and the
+    /// `gain` over the baseline with `gain_low`, `gain_high` and `gain_p`. Without a second measurement there is no
+    /// baseline, and the columns are `model`, `r_train`, `r_train_sd` and `nmse_train`.
     pub summary: Table,
     /// A row for each model and subject.
     pub subjects: Table,
@@ -89,7 +89,7 @@ pub fn evaluate_individual(
     if measurements.is_none() && options.split == Retest::Auto {
         progress.tell(Note::new(
             NoteKind::Caveat,
-            "there is one FC a subject and no time series, so single-subject scores are in-sample",
+            "each subject has only one FC and no time series, so single-subject scores are in-sample",
         ));
     }
     let (first, second) = measurements.as_ref().map_or((cohort, cohort), |both| (&both.first, &both.second));

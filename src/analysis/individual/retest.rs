@@ -130,7 +130,7 @@ impl Measurements {
         let second = &comparable(first, second, progress)?;
         for cohort in [first, second] {
             let once = cohort.people().into_iter().eq(0..cohort.len());
-            ensure!(once, data, "with `test`, each cohort must have one scan a person: choose a `session`");
+            ensure!(once, data, "with `test`, each cohort must have one scan per person: choose a `session`");
         }
         Self::paired(first, second, "the two given measurements".to_owned(), progress)?
             .ok_or_else(|| Error::data("`test` must hold the same people, and the two cohorts share no ID"))
@@ -176,7 +176,7 @@ pub struct NoiseCeiling {
     pub ceiling: f64,
     /// The mean r between a person's two measurements.
     pub retest: f64,
-    /// A row a subject: `participant_id`, `retest`, `ceiling`.
+    /// A row for each subject: `participant_id`, `retest`, `ceiling`.
     pub subjects: Table,
     /// Where the two measurements come from.
     pub design: String,

@@ -14,7 +14,7 @@ use crate::{Progress, Result, rng};
 options! {
     /// Options of [`swap_mappings`].
     pub struct SwapOptions {
-        /// The most other people on whose SC each mapping is tried.
+        /// The largest number of other people on whose SC each mapping is tried.
         pub partners: usize = 30,
         /// The seed that draws them.
         pub seed: u64 = 0,

@@ -64,16 +64,16 @@ options! {
         pub nodal: NodalRegression = NodalRegression::LeastSquares,
         /// Columns, numeric or text, to remove from the target and the features.
         pub covariates: Vec<String> = Vec::new(),
-        /// A column, such as a family ID, whose members share a fold and are permuted together.
-        /// Unset, it is the column that the cohort is `grouped_by`.
+        /// A column, such as a family ID, whose members share a fold and are permuted together. By default it is the
+        /// column that the cohort is `grouped_by`.
         pub groups: Option<String> = None,
         /// The number of folds.
         pub folds: usize = 5,
-        /// Fixes every ridge penalty, relative to a kernel of mean diagonal 1. Unset, leave-one-out chooses it.
+        /// Fixes every ridge penalty, relative to a kernel of mean diagonal 1. By default, leave-one-out chooses it.
         pub penalty: Option<f64> = None
             => only "with the `method` \"ridge\" or \"nodal_ensemble\", or with `nodal: \"ridge\"`"
             if |o| o.nodal == NodalRegression::Ridge || o.method != [PhenotypeMethod::NodalMean],
-        /// Refits to permuted targets, for the p-values.
+        /// The number of refits to permuted targets, which give the p-values.
         pub permutations: usize = 999,
         /// The options of `embed`.
         pub embedding: EmbedOptions = EmbedOptions::default()

@@ -203,7 +203,7 @@ impl Cohort {
         Ok(&self.scans[index])
     }
 
-    /// Each scan's person.
+    /// Each scan's participant ID.
     pub fn ids(&self) -> Vec<&str> {
         self.scans.iter().map(|scan| scan.id.as_str()).collect()
     }

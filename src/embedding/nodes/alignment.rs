@@ -20,7 +20,7 @@ const LISTED_RANKS: usize = 20;
 options! {
     /// Options of [`test_alignment`].
     pub struct AlignmentOptions {
-        /// The most ordered pairs of people to compare. Where there are more, they are drawn at random.
+        /// The largest number of ordered pairs of people to compare. Where there are more, they are drawn at random.
         pub pairs: usize = 200,
         /// The seed of that draw.
         pub seed: u64 = 0,
@@ -30,10 +30,9 @@ options! {
 /// How well vectors agree with and without alignment.
 #[derive(Debug, Clone, PartialEq)]
 pub struct AlignmentTests {
-    /// A row a test: `test`, `n`, the mean and sd of `unaligned` and `aligned`, and their paired `t` and `p`,
-    /// by a jackknife over people.
-    /// `node` and `displacement` are cosines within a person. `rank` and `analogy` are the shares of answers
-    /// among the two nearest regions of another person.
+    /// A row for each test: `test`, `n`, the mean and sd of `unaligned` and `aligned`, and their paired `t` and `p`, by
+    /// a jackknife over people. `node` and `displacement` are cosines within a person. `rank` and `analogy` are the
+    /// shares of answers among the two nearest regions of another person.
     pub summary: Table,
     /// The scores behind the summary: `test`, `first`, `second`, `unaligned`, `aligned`.
     pub scores: Table,

@@ -77,7 +77,7 @@ impl Embeddings {
         self.aligned.len()
     }
 
-    /// Each scan's person.
+    /// Each scan's participant ID.
     pub fn ids(&self) -> &[String] {
         &self.roster.ids
     }

@@ -42,7 +42,7 @@ options! {
         pub hidden: Vec<usize> = vec![256; 4],
         /// Folds of region pairs. All pairs between two of the atlas's networks share a fold.
         pub edge_folds: usize = 3,
-        /// The most epochs. The paper runs 250.
+        /// The largest number of epochs. The paper runs 250.
         pub epochs: usize = 100,
         /// The (subject, pair) examples drawn for an epoch, or 0 for all of them, as in the paper.
         pub samples: usize = 20_000,
@@ -176,7 +176,7 @@ impl EmbeddingMlp {
         if blocks.iter().all(|&block| block + 1 < self.edge_folds) {
             progress.tell(Note::new(
                 NoteKind::Caveat,
-                "the atlas has too few networks to keep together, so embedding_mlp folds single pairs",
+                "the atlas has too few networks to keep together, so embedding_mlp assigns single pairs to folds",
             ));
             blocks = (0..count).collect();
         }

@@ -25,7 +25,7 @@ const TYPICAL_PENALTY: f64 = 0.03;
 /// The search moves in half-decades, at most this many either way.
 const REACH: i32 = 7;
 
-/// The most subjects of an inner fold that score a penalty.
+/// The largest number of subjects of an inner fold that score a penalty.
 const VALIDATORS: usize = 12;
 
 options! {

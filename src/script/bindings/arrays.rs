@@ -42,7 +42,7 @@ bindings!(
     impl Eigen {
         /// The eigenvalues, from the largest to the smallest.
         const values: &Vector = |e| &e.values;
-        /// The eigenvectors, one a column.
+        /// The eigenvectors, as columns.
         const vectors: &Matrix = |e| &e.vectors;
     }
 

@@ -13,7 +13,7 @@ bindings!(
         const len: usize = |c| c.len();
         /// The number of regions.
         const n_regions: usize = |c| c.n_regions();
-        /// Each scan's person.
+        /// Each scan's participant ID.
         const ids: Vec<&str> = |c| c.ids();
         /// The regions.
         const atlas: &Atlas = |c| c.atlas();
@@ -80,6 +80,10 @@ bindings!(
     }
 
     /// The built-in synthetic cohort, with lengths, surfaces, two sessions, and age, sex, group and IQ.
+    ///
+    /// Wiring falls with distance, and FC is the correlation of a noisy, saturating rate model on each person's SC, so
+    /// no model's formula is the truth. Age thins long connections, patients have a weaker default network, and IQ goes
+    /// slightly with the control network.
     ///
     /// ```rhai
     /// demo_cohort(#{ subjects: 12, regions: 30 })

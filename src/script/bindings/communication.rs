@@ -68,9 +68,9 @@ bindings!(
         const t: f64 = |g| g.overall.t;
         /// Its two-sided p.
         const p: f64 = |g| g.overall.p;
-        /// A row a person: the group and the overall value.
+        /// A row for each person: the group and the overall value.
         const subjects: &Table = |g| &g.subjects;
-        /// A row a region: the number of people, the difference, t, p, and p after three corrections.
+        /// A row for each region: the number of people, the difference, t, p, and p after three corrections.
         const regions: &Table = |g| &g.regions;
     }
 
@@ -176,6 +176,9 @@ bindings!(
     }
 
     /// The model that regresses FC on communication measures, over all pairs or for each region.
+    ///
+    /// In a regional fit, the two predictions for a pair are averaged. Where a measure hardly varies in a region's row,
+    /// its slope follows the whole brain's.
     ///
     /// ```rhai
     /// let c = demo_cohort(#{ subjects: 12, regions: 30 });

@@ -24,6 +24,10 @@ bindings!(
     ///
     /// Each region is tested against surrogates in which the SC's harmonics have random signs.
     ///
+    /// The mean SC must be connected. The "matched" test is a two-sided t-test, over at least three people, of each
+    /// scan's index less that of its surrogates. The "published" test is an exact binomial test of the scans that lie
+    /// beyond all their surrogates.
+    ///
     /// ```rhai
     /// decoupling(demo_cohort(#{ subjects: 12, regions: 30 })).table
     /// ```

@@ -29,14 +29,14 @@ bindings!(
     impl Embeddings {
         /// The number of scans.
         const len: usize = |x| x.len();
-        /// Each scan's person.
+        /// Each scan's participant ID.
         const ids: &[String] = |x| x.ids();
         /// The embedding whose space they share.
         const reference: &Embedding = |x| x.reference();
     }
 
     impl AlignmentTests {
-        /// A row a test, without and with alignment.
+        /// A row for each test, without and with alignment.
         const summary: &Table = |x| &x.summary;
         /// The score of each person or pair of people.
         const scores: &Table = |x| &x.scores;
@@ -188,6 +188,8 @@ bindings!(
 
     /// Compares aligned with unaligned embeddings between people, by the rank and the analogy test. With `repeat`,
     /// an independent embedding of the same scans, it also compares them within each person.
+    ///
+    /// Two exact embeddings of one SC are identical, so `repeat` should be a sampled embedding or a second session.
     ///
     /// ```rhai
     /// let c = demo_cohort(#{ subjects: 12, regions: 30 });

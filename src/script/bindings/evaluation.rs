@@ -78,7 +78,8 @@ bindings!(
         analysis::evaluate(&[model], cohort, &with_test(options)?, progress)
     }
 
-    /// Evaluates a model at each value of one option, on the same splits. To choose a value, use `tune`.
+    /// Evaluates a model at each value of one option, on the same splits. The best value is picked on the test
+    /// subjects, so its score is too high. To choose a value, use `tune`.
     ///
     /// ```rhai
     /// let c = demo_cohort(#{ subjects: 12, regions: 30 });

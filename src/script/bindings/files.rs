@@ -42,7 +42,7 @@ bindings!(
         const warnings: &[String] = |check| &check.warnings;
         /// What was changed or assumed in reading.
         const notes: &[String] = |check| &check.notes;
-        /// A row for each scan: its density, isolated regions and likeness to the others.
+        /// A row for each scan: its density, isolated regions and similarity to the others.
         const subjects: &Table = |check| &check.subjects;
     }
 
@@ -116,6 +116,14 @@ bindings!(
     /// An atlas: by name, such as "schaefer200", "dk68" or "glasser"; from a table of regions or its file; or
     /// from surfaces and their labels.
     ///
+    /// A table of regions has the column `name`, and any of `hemisphere`, `network`, `x`, `y`, `z`, `volume`,
+    /// `sphere_x`, `sphere_y` and `sphere_z`. It may also be a lookup table of FreeSurfer or MRtrix, a list of names,
+    /// or BrainNet Viewer's `.node`. Rows for the background and the medial wall are left out, unless the matrices have
+    /// them too.
+    ///
+    /// Give surfaces, labels and spheres with the left hemisphere's file first. Coordinates are taken as they are
+    /// stored. The label 0 is the medial wall, and labels without vertices are left out.
+    ///
     /// ```rhai
     /// demo_cohort(#{ subjects: 12, regions: 30 }).atlas.save("regions.tsv");
     /// atlas("regions.tsv")
@@ -144,6 +152,10 @@ bindings!(
 
     /// The numbers in a file of any format, as they are. Names beside them are left out.
     ///
+    /// A text file is read as a list of edges if it has a header such as `source,target,weight`, or two nodes and
+    /// perhaps a weight on each of five lines or more. Numbered nodes count from 0 if a 0 occurs, and otherwise from 1.
+    /// An edge that is listed in one direction holds for both.
+    ///
     /// ```rhai
     /// [[1, 2], [3, 4]].save("m.csv");
     /// read_matrix("m.csv")
@@ -155,6 +167,10 @@ bindings!(
     /// A value for each region of an atlas, in its order. The file's names or numbers of regions are matched to the
     /// atlas's, and regions that it lacks are missing. Values on the vertices of the atlas's surfaces are averaged. The
     /// option `variable` picks a column or a map by its name.
+    ///
+    /// The named atlases are on fsaverage5. A file of one hemisphere needs its side in its name, as in `map.L.func.gii`
+    /// or `lh.map.gii`, and the other hemisphere's file is read too if it lies beside it. A file that both lacks
+    /// regions and has unknown ones is refused, and so is a Schaefer map at another resolution.
     ///
     /// ```rhai
     /// let a = demo_cohort(#{ subjects: 12, regions: 30 }).atlas;
@@ -196,6 +212,10 @@ bindings!(
     }
 
     /// One subject's regional signals.
+    ///
+    /// Time runs along the axis that does not match a cohort's number of regions. Otherwise labels such as `vol1`
+    /// decide. Without those, the rows are taken for volumes if they outnumber the columns, and you are asked for
+    /// `time_axis` if they do not.
     ///
     /// ```rhai
     /// [[1, 5], [2, 3], [4, 4], [3, 1]].save("signals.tsv");

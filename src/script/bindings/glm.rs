@@ -36,7 +36,7 @@ bindings!(
         const left_out: usize = |g| g.left_out;
     }
 
-    /// Fits one linear model to every edge, every region, or one value a person, and tests some of its terms.
+    /// Fits one linear model to every edge, every region, or one value per person, and tests some of its terms.
     ///
     /// `values` is "fc" (tested as Fisher z), "sc", a column of the participants, a vector, or a matrix or table with
     /// a row for each scan. The formula names columns of the participants. `a:b` is an interaction, and `a * b` is
@@ -80,7 +80,7 @@ bindings!(
         result.significant("p_max", alpha.unwrap_or(0.05))
     }
 
-    /// Draws a linear model's result: a matrix for edges, a brain for regions, and the fit for one value a person.
+    /// Draws a linear model's result: a matrix for edges, a brain for regions, and the fit for one value per person.
     ///
     /// ```rhai
     /// glm(demo_cohort(#{ subjects: 20, regions: 30 }), "fc", "age", #{ permutations: 200 }).plot()

@@ -90,6 +90,9 @@ bindings!(
 
     /// The r that even a perfect model could not pass, from the agreement of two sessions or halves.
     ///
+    /// It is √ρ, where ρ is the r between two sessions, or 2r / (1 + r) between two halves. It assumes that the noise
+    /// in the two is independent.
+    ///
     /// ```rhai
     /// noise_ceiling(demo_cohort(#{ subjects: 12, regions: 30 }), #{ split: "contiguous" })
     /// ```

@@ -21,7 +21,7 @@ bindings!(
         const values: &Vector = |g| &g.values;
         /// Each component's share of the whole spectrum.
         const explained: &Vector = |g| &g.explained;
-        /// A row a component.
+        /// A row for each component.
         const summary: Result<Table> = |g| g.summary();
     }
 
@@ -32,7 +32,7 @@ bindings!(
         const standardised: &Matrix = |s| &s.standardised;
         /// The central number of bins.
         const bins: usize = |s| s.bins;
-        /// A row a bin count: how its z-scores agree with the average.
+        /// A row for each bin count: how its z-scores agree with the average.
         const sensitivity: &Table = |s| &s.sensitivity;
         /// Each region's sum of positive sgFC.
         const strength: &Vector = |s| &s.strength;
@@ -42,11 +42,11 @@ bindings!(
         const r2: f64 = |s| s.fit.r2;
         /// What that curve leaves of `strength`.
         const residuals: &Vector = |s| &s.residuals;
-        /// A row a pair of regions: distance, FC, standardised FC and sgFC.
+        /// A row for each pair of regions: distance, FC, standardised FC and sgFC.
         const pairs: Result<Table> = |s| s.pairs();
-        /// A row a bin of distance: how many of its pairs are connected, their FC, and the others' mean sgFC.
+        /// A row for each bin of distance: how many of its pairs are connected, their FC, and the others' mean sgFC.
         const by_distance: Result<Table> = |s| s.by_distance();
-        /// A row a region: both strengths and the residual.
+        /// A row for each region: both strengths and the residual.
         const regions: Result<Table> = |s| s.regions();
         /// The mean positive standardised FC and sgFC, within and between networks.
         const networks: Result<Table> = |s| s.networks();
@@ -83,7 +83,7 @@ bindings!(
     /// The gradient that runs from sensory and motor cortex up to association cortex.
     ///
     /// It is whichever of the first three best sets the atlas's default network apart, and it rises towards that
-    /// network. A note tells if it is not the first, or if the atlas has no such network.
+    /// network. A note says if it is not the first, or if the atlas has no such network.
     ///
     /// ```rhai
     /// let c = demo_cohort(#{ subjects: 12, regions: 30 });

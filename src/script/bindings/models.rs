@@ -116,8 +116,13 @@ bindings!(
         model.fit(cohort, progress)
     }
 
-    /// The predicted FC for one SC; or a cohort with the predicted FC of each scan, after a check of its regions.
-    /// A warning tells of an SC that is plainly unlike the training SCs.
+    /// The predicted FC for one SC; or a cohort with the predicted FC of each scan, after a check of its regions. It
+    /// warns of an SC that is plainly unlike the training SCs.
+    ///
+    /// An SC is unlike them if its total weight misses their range by a factor of 2, or its density or the variation of
+    /// its weights by a factor of 1.5. So is one in which their strongest connections are weak, or in which a region is
+    /// nearly cut off or far too strong. The margins are wider after training on few scans. There is no warning of a
+    /// difference that leaves the prediction the same.
     ///
     /// ```rhai
     /// let c = demo_cohort(#{ subjects: 12, regions: 30 });
@@ -147,6 +152,11 @@ bindings!(
     }
 
     /// Reads a fitted model that `save` or `connectolab fit` wrote.
+    ///
+    /// NumPy opens the file too. Its `metadata.json` names the `kind` of fit, and holds the options, the regions' names
+    /// and any slope and intercept. The arrays are `mean` for the group mean; `coefficients`, `orthogonal` and
+    /// `constant` for an eigenmode mapping; `combinations` and `coefficients` for `mkl`; and `base`, `centre`,
+    /// `scales`, `landmarks`, `coefficients` and `covariate_coefficients` for `residual`.
     ///
     /// ```rhai
     /// diffusion().fit(demo_cohort(#{ subjects: 12, regions: 30 })).save("diffusion.npz");
@@ -262,6 +272,10 @@ bindings!(
     /// The model that adds to the mean FC a ridge prediction of each person's deviation from it. With the
     /// `covariates` of an evaluation, it tests what SC adds to them.
     ///
+    /// With N the SC normalised by strength, the features are √N for "edges", √(N⁴) for "walks", and the logarithm of
+    /// each region's strength for "strength". The last needs new SCs in the unit of the training SCs. A fit with
+    /// covariates predicts for a cohort that has those columns, and refuses a bare SC.
+    ///
     /// ```rhai
     /// evaluate(residual(#{ covariates: ["age", "sex"] }), demo_cohort(#{ subjects: 12, regions: 30 }))
     /// ```
@@ -299,6 +313,9 @@ bindings!(
 
     /// A model that picks its options on inner folds of its training subjects: every combination of a grid, or one
     /// of a list of models. It saves as its winner.
+    ///
+    /// The inner folds keep relatives together. If there are too few groups to split, they are split by person, with a
+    /// note.
     ///
     /// ```rhai
     /// let c = demo_cohort(#{ subjects: 12, regions: 30 });

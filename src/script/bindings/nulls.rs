@@ -116,7 +116,7 @@ bindings!(
         /// The nulls' statistics: a vector, or a matrix with a row for each null.
         const nulls: Result<Value> =
             |t| if t.observed.len() == 1 { Value::new(t.nulls.column(0)) } else { Value::new(&*t.nulls) };
-        /// A row a statistic, with z, p, and p after Bonferroni's, the FDR and the max-statistic correction.
+        /// A row for each statistic, with z, p, and p after Bonferroni's, the FDR and the max-statistic correction.
         const summary: &Table = |t| &t.summary;
     }
 
@@ -161,7 +161,7 @@ bindings!(
         ensemble(sc, Some(&atlas), &options, progress)
     }
 
-    /// A row a network: how much it changed, and how well it kept what it should.
+    /// A row for each network: how much it changed, and how well it kept what it should.
     #[get]
     fn summary(nulls: &NullNetworks, progress: &Progress) -> Result<Table> {
         nulls.summary(progress)

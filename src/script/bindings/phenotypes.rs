@@ -14,7 +14,8 @@ bindings!(
         const subjects: &Table = |x| &x.subjects;
         /// Each region's own accuracy, with its p and FDR-adjusted q.
         const regions: &Table = |x| &x.regions;
-        /// The paired test between two kinds of features, over regions.
+        /// The test of the difference between two kinds of features in their regions' mean r, by a bootstrap over
+        /// people.
         const comparison: &Table = |x| &x.comparison;
         /// The paired test between two kinds of features, in each region.
         const contrasts: &Table = |x| &x.contrasts;

@@ -36,6 +36,9 @@ bindings!(
 
     /// An FC, or every FC of a cohort, as Fisher's z.
     ///
+    /// An r of ±1 is taken as ±(1 − 10⁻⁷), whose z is 8.4. A value beyond ±1 is refused. An FC knows its scale, so a
+    /// second call changes nothing.
+    ///
     /// ```rhai
     /// demo_cohort(#{ subjects: 12, regions: 30 }).to_z()
     /// ```
@@ -85,6 +88,10 @@ bindings!(
 
     /// Drops volumes, detrends, filters and regresses out the global signal, as the options ask. A cohort gets new FC.
     ///
+    /// The global signal is the plain mean of the regions, so a small region counts as much as a large one. To use a
+    /// mean over voxels, pass it as a confound. A warning is given if fewer than 15 degrees of freedom are left,
+    /// because unrelated regions then have a mean |r| above 0.2.
+    ///
     /// ```rhai
     /// demo_cohort(#{ subjects: 12, regions: 30 }).clean(#{ drop: 20, band: [0.01, 0.1], global_signal: true })
     /// ```
@@ -93,6 +100,10 @@ bindings!(
     }
 
     /// Cleans one time series, perhaps with its confounds and framewise displacements.
+    ///
+    /// Scrubbing removes each volume with too much motion, with the one before and the two after. Such volumes at
+    /// either end are cut off before filtering. A missing confound, such as a derivative at the first volume, counts as
+    /// its column's mean.
     ///
     /// ```rhai
     /// let series = demo_cohort(#{ subjects: 1, regions: 30 }).timeseries(0);
@@ -122,6 +133,9 @@ bindings!(
 
     /// The two halves of a time series; or two cohorts, with the FC of one half of each scan.
     ///
+    /// Random halves agree more than two independent measurements would, because neighbouring volumes are alike. A
+    /// random half is unevenly spaced and loses its TR, so filter first.
+    ///
     /// ```rhai
     /// demo_cohort(#{ subjects: 12, regions: 30 }).halves(#{ split: "random" })[0]
     /// ```
@@ -144,6 +158,9 @@ bindings!(
 
     /// The correlation of every two regions given all others, from the standardised signals with Ledoit–Wolf
     /// shrinkage. A cohort gets it as its FC, so `clean` the cohort first.
+    ///
+    /// It works with fewer volumes than regions, and equals nilearn's on standardised signals. Shorter scans are shrunk
+    /// more, so if their lengths differ between groups, give everyone the same `shrinkage`.
     ///
     /// ```rhai
     /// let c = demo_cohort(#{ subjects: 4, regions: 30 });
@@ -216,6 +233,8 @@ bindings!(
     }
 
     /// The coefficients at one scale, from 1, of the maximal-overlap discrete wavelet transform.
+    ///
+    /// Scale j holds the frequencies from 1 / (2ʲ⁺¹ TR) to 1 / (2ʲ TR). The boundary is circular.
     ///
     /// ```rhai
     /// demo_cohort(#{ subjects: 1, regions: 30 }).timeseries(0).modwt(2).fc()

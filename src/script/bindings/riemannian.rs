@@ -8,7 +8,7 @@ use crate::models::{Direct, GroupMean, Riemannian, RiemannianFit};
 fn typed(fitted: &Fitted) -> Result<Fitted<RiemannianFit>> {
     fitted.typed().ok_or_else(|| {
         Error::argument(format!(
-            "only a Riemannian fit has this, and `{}` is none",
+            "only a Riemannian fit has this, and `{}` is another model",
             fitted.provenance().label
         ))
     })

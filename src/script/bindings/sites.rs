@@ -89,8 +89,8 @@ bindings!(
         data::join_sessions(cohorts, &options, progress)
     }
 
-    /// The intraclass correlation across a cohort's sessions, for every edge, every region, or one value a person.
-    /// By default it is ICC(2,1), the absolute agreement of single scans.
+    /// The intraclass correlation across a cohort's sessions, for every edge, every region, or one value per person. By
+    /// default it is ICC(2,1), the absolute agreement of single scans.
     ///
     /// `values` is "fc" (as Fisher z), "sc", a column of the participants, a vector, or a matrix or table with a row
     /// for each scan. People who lack a session are left out.

@@ -78,6 +78,9 @@ bindings!(
     /// The gain over the group mean against the number of training subjects. The training sets are nested, and every
     /// size is scored on the same test subjects.
     ///
+    /// Groups stay whole, so a training set can fall short of its size. Each interval holds for its own size, with no
+    /// correction across sizes.
+    ///
     /// ```rhai
     /// learning_curve([residual(), direct()], demo_cohort(#{ subjects: 20, regions: 30 }), #{ sizes: [4, 8, 16] })
     /// ```
@@ -93,6 +96,9 @@ bindings!(
 
     /// Whether a model uses the wiring. It is fitted and scored again on SCs that are swapped between people,
     /// relabelled, rewired, and replaced by distance alone, and each control's cost in r is tested.
+    ///
+    /// A control that the data do not allow is left out, with a note: "swapped" if everyone has the same SC, "rewired"
+    /// if the SCs are over 95% dense, and "distance" if the atlas has no coordinates.
     ///
     /// ```rhai
     /// controls(diffusion(), demo_cohort(#{ subjects: 12, regions: 30 }))

@@ -222,6 +222,9 @@ bindings!(
     ///
     /// The observations must be independent, as unrelated people are. For two brain maps, use `compare_maps`.
     ///
+    /// The interval is by Fisher's z, and is widened by √(1 + ρ² / 2) for Spearman's ρ. Rows with a missing value are
+    /// left out.
+    ///
     /// ```rhai
     /// let people = coupling(demo_cohort(#{ subjects: 12, regions: 30 })).subjects;
     /// correlation_test(people.coupling, people.age, #{ covariates: people.select(["sex"]) })

@@ -43,7 +43,7 @@ pub(crate) fn syntax_hint(cause: &ParseErrorType, before: &str, after: &str) -> 
         _ if matches!(cause, ParseErrorType::BadInput(LexError::MalformedChar(_)))
             || after.starts_with('\'') =>
         {
-            "a string is in double quotes, and a matrix turns with `.transpose()`"
+            "a string is in double quotes, and a matrix is transposed with `.transpose()`"
         }
         ('^', _) => "a power is `x ** 2`",
         ('*' | '/', _) if before.ends_with('.') => "`*`, `/` and `**` work entry by entry already",

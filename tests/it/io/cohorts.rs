@@ -93,7 +93,7 @@ fn a_bids_derivative_is_read_with_its_sessions_and_entities() {
         }
     }
     let (cohort, notes) = read_noting(&folder, json!({}));
-    assert_says(&notes, &["took the atlas fs6", "left out other", "serves each of its person's sessions"]);
+    assert_says(&notes, &["took the atlas fs6", "left out other", "used for each of that person's sessions"]);
     let cohort = cohort.unwrap();
     assert_eq!((cohort.len(), cohort.sessions()), (4, vec!["a", "b"]));
     assert_eq!(

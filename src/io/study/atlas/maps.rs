@@ -134,7 +134,7 @@ fn partial_rows(labels: &[String], atlas: &Atlas, notes: &mut Notes) -> Result<O
             (Some(_), Some(_)) => {}
             _ => notes.push(Note::new(
                 NoteKind::Assumed,
-                format!("{reason}; the map was taken to be at the atlas's"),
+                format!("{reason}; the map was taken to be at the atlas's resolution"),
             )),
         }
     }

@@ -24,7 +24,7 @@ pub struct Check {
     pub warnings: Vec<String>,
     /// What keeps the data from being used.
     pub problems: Vec<Error>,
-    /// A row for each scan that could be read: its density, isolated regions and likeness to the others.
+    /// A row for each scan that could be read: its density, isolated regions and similarity to the others.
     pub subjects: Table,
 }
 
@@ -78,7 +78,7 @@ fn check_cohort(options: &CohortOptions, expects_both: bool, progress: &Progress
             check.warnings.extend(warnings);
             for (label, lacking) in [("SC", cohort.scs().is_err()), ("FC", cohort.fcs().is_err())] {
                 check.warnings.extend((lacking && expects_both).then(|| {
-                    format!("some or all subjects have no {label}, which fitting and evaluating need")
+                    format!("some or all subjects have no {label}, which predicting FC from SC needs")
                 }));
             }
         }

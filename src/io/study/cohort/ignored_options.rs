@@ -22,7 +22,7 @@ pub(crate) fn in_whole_cohort(options: &CohortOptions) -> Vec<Note> {
     };
     let names = Vec::from_iter(CohortOptions::FIELDS.iter().map(|field| field.0).filter(|name| !acts(name)));
     let reason =
-        "a saved cohort or a named data set is taken as it is, but for `session`, `exclude` and `atlas`";
+        "a saved cohort or a named data set is taken as it is, except for `session`, `exclude` and `atlas`";
     ignored_if_set(options, &names, reason)
 }
 

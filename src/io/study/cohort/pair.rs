@@ -141,7 +141,7 @@ fn scans_of(
             with(key.session.as_ref()).or_else(|| with(None))
         };
         if key.session.is_some() && of(Modality::Sc).is_some_and(|(sc, _)| sc.key.session.is_none()) {
-            let text = "the SC has no session, and serves each of its person's sessions";
+            let text = "the SC has no session, so it is used for each of that person's sessions";
             diagnostics.note_about(&key.id, Note::new(NoteKind::Assumed, text));
         }
         let (present, absent): (Vec<Modality>, Vec<Modality>) =

@@ -283,7 +283,7 @@ pub(crate) fn locate(options: &CohortOptions, diagnostics: &mut Diagnostics) -> 
     }
     if layout.sources.iter().all(Option::is_none) {
         let error = Error::data("found no SC, FC or time series").with_help(
-            "a cohort folder holds sc.npy and fc.npy, or sc/ and fc/ with a file a subject; for other layouts give \
+            "a cohort folder holds sc.npy and fc.npy, or sc/ and fc/ with one file per subject; for other layouts give \
              patterns: cohort(#{ sc: \"sub-{id}/dwi/*.csv\", fc: \"sub-{id}/func/*.csv\" })",
         );
         return Err(path.into_iter().fold(error, Error::in_file));

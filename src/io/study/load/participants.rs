@@ -103,7 +103,8 @@ impl Participants {
             }
         }
         if restored {
-            let text = "IDs lack the leading zeros of the files', and were matched as numbers";
+            let text =
+                "the table's IDs lack the leading zeros that the files have, and were matched as numbers";
             diagnostics.note(Note::new(NoteKind::Assumed, text).about(file_name(&self.path)));
         }
     }

@@ -184,7 +184,7 @@ fn own_ids(
         Ok(None) => {}
         Err(error) if is_paired => {
             return Err(error.with_help(
-                "save one ID a matrix as plain text (`ids.astype(str)` in NumPy, `cellstr(ids)` in MATLAB); or, if \
+                "save one ID per matrix as plain text (`ids.astype(str)` in NumPy, `cellstr(ids)` in MATLAB); or, if \
                  the matrices follow the rows of the participants, set `match_ids: false`",
             ));
         }
