@@ -113,9 +113,10 @@ fn noted<T>(work: impl FnOnce(&Progress) -> Result<T>) -> (Result<T>, String) {
     (outcome, notes)
 }
 
-/// Runs in `folder` the example under a heading of the manual's page on data, and returns what it printed.
+/// Runs in `folder` the example under a heading of the manual's page on pipelines, and returns what it printed.
 fn manual_example(heading: &str, folder: &Scratch) -> String {
-    let section = include_str!("../../../docs/data.md").split_once(&format!("### {heading}\n")).unwrap().1;
+    let section =
+        include_str!("../../../docs/pipelines.md").split_once(&format!("### {heading}\n")).unwrap().1;
     let code = section.split_once("```rhai,ignore\n").unwrap().1.split_once("```").unwrap().0;
     let mut command = std::process::Command::new(env!("CARGO_BIN_EXE_connectolab"));
     let output = command.current_dir(folder.root()).args(["run", "-e", code]).output().unwrap();

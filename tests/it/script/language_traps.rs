@@ -177,7 +177,10 @@ fn code_that_means_what_it_says_is_quiet() {
 fn the_manual_and_the_bundled_scripts_have_no_pitfall() {
     let mut codes = Vec::from_iter(script::examples().into_iter().map(|example| example.code));
     let root = Path::new(env!("CARGO_MANIFEST_DIR"));
-    for entry in ["docs", "scripts"].into_iter().flat_map(|folder| fs::read_dir(root.join(folder)).unwrap()) {
+    for entry in ["docs", "docs/guides", "scripts"]
+        .into_iter()
+        .flat_map(|folder| fs::read_dir(root.join(folder)).unwrap())
+    {
         let path = entry.unwrap().path();
         let text = fs::read_to_string(&path).unwrap_or_default();
         let blocks =
