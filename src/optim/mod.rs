@@ -13,7 +13,7 @@ mod nnls;
 mod rotations;
 
 pub use adam::Adam;
-pub use conjugate_gradient::{ConjugateGradient, Manifold, Problem, Stop};
+pub use conjugate_gradient::{ConjugateGradient, Coordinates, Manifold, Problem, Stop};
 pub use nnls::nnls;
 pub use perceptron::{Perceptron, Workspace};
 pub use rotations::{Rotations, geodesic_distance, rotation_between, rotation_log};

@@ -1,6 +1,6 @@
 //! The rotation group SO(n).
 
-use ndarray::{Array2, Array3, ArrayView2, Axis};
+use ndarray::{Array2, Array3, ArrayView2, Axis, s};
 use rayon::prelude::*;
 
 use super::Manifold;
@@ -38,11 +38,9 @@ impl Manifold for Rotations {
 /// The rotation that turns each column of the orthogonal matrix `from` onto that of `to`. Where that would be
 /// a reflection, the last column is turned onto its opposite.
 pub fn rotation_between(from: ArrayView2<f64>, to: ArrayView2<f64>) -> Result<Array2<f64>> {
-    let mut to = to.to_owned();
-    if determinant_sign(matmul(to.view(), from.t()).view())? < 0.0 {
-        to.column_mut(from.ncols() - 1).mapv_inplace(|x| -x);
-    }
-    Ok(matmul(to.view(), from.t()))
+    let (turn, last) = (matmul(to, from.t()), s![.., -1..]);
+    let is_reflection = determinant_sign(turn.view())? < 0.0;
+    Ok(if is_reflection { turn - 2.0 * matmul(to.slice(last), from.slice(last).t()) } else { turn })
 }
 
 /// The skew matrix log(Aᵀ B), which leads from the rotation A to the rotation B.

@@ -3,7 +3,8 @@
 use ndarray::{Array1, Array2, Array3, ArrayView1, Axis, Ix1, s};
 
 use super::MAX_WALKS;
-use super::kernel::{Modes, Workspace, tiled_rotation};
+use super::example::Modes;
+use super::kernel::{Workspace, centred};
 use super::tiles::Tiled;
 use crate::Result;
 use crate::data::Sc;
@@ -43,7 +44,10 @@ impl RiemannianFit {
         rotations: Array3<f64>,
         history: History,
     ) -> Self {
-        let tuned = rotations.outer_iter().map(tiled_rotation).collect();
+        let tuned = rotations
+            .outer_iter()
+            .map(|rotation| centred(Tiled::of(rotation).transposed(), rotation.nrows()))
+            .collect();
         Self { lengths, components, weights, rotations, tuned, history }
     }
 
@@ -77,7 +81,7 @@ impl RiemannianFit {
         self.history.validation.view()
     }
 
-    /// The number of conjugate-gradient steps made.
+    /// The number of steps made. With mini-batches, a step is a pass over the subjects.
     pub fn steps(&self) -> usize {
         self.history.loss.len().saturating_sub(1)
     }
@@ -106,8 +110,7 @@ impl RiemannianFit {
 impl Mapping for RiemannianFit {
     fn apply(&self, sc: &Sc) -> Result<Array2<f64>> {
         let mut workspace = Workspace::new(sc.n_regions(), self.components, &self.lengths);
-        workspace.predict(&Modes::new(sc, self.components)?, &self.tuned, &self.weights.to_vec());
-        Ok(workspace.prediction())
+        Ok(workspace.predict(&*Modes::of(sc, self.components)?, &self.tuned, &self.weights.to_vec()))
     }
 
     fn store(&self, archive: &mut Archive) -> Result<&'static str> {

@@ -1,16 +1,22 @@
 //! The Riemannian model of Benkarim et al.: FC as a sum of kernels on rotated diffusion maps,
 //! (F̂ + 1) / 2 = b + Σₜ αₜ exp(−γ D²(Ωₜ Yₜ)).
 
+mod example;
 mod figures;
 mod fit;
+mod full_batch;
 mod kernel;
+mod landscape;
+mod mini_batch;
 mod objective;
 mod pair_loops;
 #[doc(hidden)]
 pub mod plain;
+mod stack;
 mod start;
 mod tiles;
 mod training;
+mod weights;
 
 pub use self::fit::RiemannianFit;
 #[doc(hidden)]
@@ -44,6 +50,18 @@ choices! {
     }
 }
 
+choices! {
+    /// How a fit that stops early moves the rotations.
+    #[non_exhaustive]
+    pub enum Optimiser {
+        /// By stochastic gradient descent on a few subjects at a time. A step is one pass over the subjects.
+        MiniBatch,
+        /// By conjugate gradient on all subjects at once, as in the paper. Its held-out r can zigzag as it rises, so
+        /// it may need more `patience`.
+        ConjugateGradient,
+    }
+}
+
 options! {
     /// Predicts FC by kernels on diffusion maps of the SC, each rotated to fit the training subjects' FC.
     pub struct Riemannian {
@@ -67,16 +85,21 @@ options! {
         /// Fit the walk lengths 1, 2, … in turn, each from the rotations of the shorter fit.
         pub warm_start: bool = false
             => only "with `walks` above 1" if |o| o.walks > 1,
-        /// Choose the number of steps on an inner split of the training subjects, then refit on all of them.
+        /// Stop when the r of an inner split of the training subjects stalls, then finish on all of them. Without
+        /// it, the fit makes all its `steps` by conjugate gradient.
         pub early_stopping: bool = true,
-        /// The number of conjugate-gradient steps; with early stopping, the most.
+        /// `"mini_batch"`, or the paper's `"conjugate_gradient"`, which is slower and may need more `patience`.
+        pub optimiser: Optimiser = Optimiser::MiniBatch
+            => only "with `early_stopping: true`" if |o| o.early_stopping,
+        /// The number of steps; with early stopping, the most. With mini-batches, a step is a pass over the subjects.
         pub steps: usize = 100,
         /// The steps between two updates of the weights.
-        pub steps_per_round: usize = 1,
+        pub steps_per_round: usize = 1
+            => only "with `optimiser: \"conjugate_gradient\"` or `early_stopping: false`" if |o| !o.uses_mini_batches(),
         /// Early stopping ends after this many steps without a better inner score.
         pub patience: usize = 3
             => only "with `early_stopping: true`" if |o| o.early_stopping,
-        /// The seed of the inner split.
+        /// The seed of the inner split and of the mini-batches.
         pub seed: u64 = 0
             => only "with `early_stopping: true`" if |o| o.early_stopping,
     }
@@ -86,6 +109,10 @@ impl Riemannian {
     /// The walk lengths that have a kernel.
     fn lengths(&self) -> Vec<usize> {
         Vec::from_iter(if self.single_length { self.walks } else { 1 }..=self.walks)
+    }
+
+    fn uses_mini_batches(&self) -> bool {
+        self.early_stopping && self.optimiser == Optimiser::MiniBatch
     }
 
     /// The warm-started fits with 1, 2, … `walks` walks, for the price of the last alone.
@@ -122,13 +149,15 @@ impl Model for Riemannian {
             RotationSharing::PerWalk => "a rotation each",
             RotationSharing::Shared => "one shared rotation",
         };
+        let method =
+            if self.uses_mini_batches() { "stochastic gradient descent" } else { "conjugate gradient" };
         let schedule = match self.early_stopping {
             true => "stopped early on an inner split of the training subjects".to_owned(),
             false => format!("for {steps} steps"),
         };
         format!(
             "kernels on diffusion maps ({components} components) of walk {lengths}{walks}, with {rotations}, \
-             fitted by Riemannian conjugate gradient (μ₁ = {mu1}, μ₂ = {mu2}) {schedule} (Benkarim et al., 2022)"
+             fitted by Riemannian {method} (μ₁ = {mu1}, μ₂ = {mu2}) {schedule} (Benkarim et al., 2022)"
         )
     }
 
@@ -156,9 +185,9 @@ impl Model for Riemannian {
     }
 
     fn memory(&self, subjects: usize, regions: usize) -> u64 {
-        // A decomposition and a target for each subject; a gradient for each batch; the optimiser's state.
-        let squares = 2 * subjects + self.walks * (4 * objective::batch_count(subjects) + 80);
-        (regions * (squares * regions + 12 * subjects * self.components.min(regions))) as u64
+        // Modes and a target for each subject; a gradient for each part of the subjects; the optimiser's state.
+        let squares = 2 * subjects + self.walks * (4 * objective::part_count(subjects) + 80);
+        (regions * (squares * regions + 6 * subjects * self.components.min(regions))) as u64
     }
 
     fn train(&self, training: &Cohort, progress: &Progress) -> Result<RiemannianFit> {

@@ -1,20 +1,20 @@
-//! What the subjects' mean Y Yᵀ tells a descent: where to begin, and how to scale its steps.
+//! What the subjects' mean Y Yᵀ tells a descent: where to begin, and in which basis to work.
 
 use std::sync::Arc;
 
 use ndarray::{Array2, Array3, ArrayView2};
+use pulp::{Arch, Simd, WithSimd};
 use rayon::prelude::*;
 
-use super::kernel::{self, Example};
-use super::tiles::{Tiled, flat, flat_mut};
+use super::example::{Example, Modes};
+use super::pair_loops;
+use super::stack::Stack;
+use super::tiles::{LANES, Tile, Tiled, upper_tiles};
 use super::{Riemannian, RotationSharing, Start};
 use crate::data::Fc;
 use crate::linalg::{Eigen, double_centre, eigh};
 use crate::optim::rotation_between;
 use crate::{Progress, Result};
-
-/// The curvature that the preconditioner grants every direction, in units of the second eigenvalue.
-const DAMPING: f64 = 0.5;
 
 /// The eigendecomposition of the sum of Yₜ Yₜᵀ over subjects, for each walk length. Rotations that are shared,
 /// or penalised for their distance, must begin and move together, so they get one over all lengths.
@@ -26,8 +26,53 @@ pub fn structures(
 ) -> Result<Vec<Eigen>> {
     let lengths = model.lengths();
     let together = model.rotations == RotationSharing::Shared || model.mu2 > 0.0;
-    let structure = |lengths| eigh(kernel::structure(examples, lengths, n, progress)?.view());
-    lengths.par_chunks(if together { lengths.len() } else { 1 }).map(structure).collect()
+    let decomposed = |lengths| eigh(structure(examples, lengths, n, progress)?.view());
+    lengths.par_chunks(if together { lengths.len() } else { 1 }).map(decomposed).collect()
+}
+
+/// The sum of Yₜ Yₜᵀ over the `examples` and the walk `lengths`.
+fn structure(
+    examples: &[Arc<Example>],
+    lengths: &[usize],
+    n: usize,
+    progress: &Progress,
+) -> Result<Array2<f64>> {
+    let mut sum = pair_loops::zeros(n);
+    for example in examples {
+        progress.check()?;
+        for &length in lengths {
+            Arch::new().dispatch(AddStructure { modes: &example.modes, length, regions: n, sum: &mut sum });
+        }
+    }
+    let mut upper = Tiled::zeros(n, n);
+    for ((row, panel), tile) in upper_tiles(n.div_ceil(LANES)).zip(sum) {
+        *upper.tile_mut(row, panel) = tile;
+    }
+    let upper = upper.to_array(n, n);
+    Ok(Array2::from_shape_fn((n, n), |(i, j)| upper[[i.min(j), i.max(j)]]))
+}
+
+/// Adds Yₜ Yₜᵀ to `sum`, the tiles on and above the diagonal of a square of `regions`.
+struct AddStructure<'a> {
+    modes: &'a Modes,
+    length: usize,
+    regions: usize,
+    sum: &'a mut [Tile],
+}
+
+impl WithSimd for AddStructure<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        let scales = Vec::from_iter(self.modes.scales(self.length));
+        let mut map = Tiled::zeros(self.modes.vectors.panels().count() * LANES, self.regions);
+        map.transpose_from(&self.modes.vectors, self.regions);
+        for points in map.panels_mut() {
+            pair_loops::scale_points(simd, points, &scales);
+        }
+        map.add_gram_to(self.sum, scales.len());
+    }
 }
 
 /// The eigenvectors that the spectral start turns onto: those of the double-centred mean FC.
@@ -41,7 +86,7 @@ pub fn first_rotations(
     structures: &[Eigen],
     functional_modes: ArrayView2<f64>,
     shorter: Option<&Array3<f64>>,
-) -> Result<Array3<f64>> {
+) -> Result<Stack> {
     let n = functional_modes.nrows();
     let fresh = |structure: &Eigen| match model.start {
         Start::Spectral => rotation_between(structure.vectors.view(), functional_modes),
@@ -51,38 +96,5 @@ pub fn first_rotations(
         Vec::from_iter(shorter.iter().flat_map(|kept| kept.outer_iter()).map(|kept| kept.to_owned()));
     rotations.extend(structures.par_iter().skip(rotations.len()).map(fresh).collect::<Result<Vec<_>>>()?);
     let count = if model.rotations == RotationSharing::Shared { 1 } else { model.lengths().len() };
-    Ok(Array3::from_shape_fn((count, n, n), |(t, i, j)| rotations[t.min(rotations.len() - 1)][[i, j]]))
-}
-
-/// Evens out the loss's curvature. Turning in the plane of two eigenvectors of the mean Y Yᵀ moves the points
-/// by an amount that grows with their eigenvalues sₐ + s_b, so the gradient in that plane is divided by it.
-#[derive(Debug)]
-pub struct Preconditioner {
-    /// The eigenvectors U, and Uᵀ.
-    basis: Tiled,
-    transposed: Tiled,
-    factors: Tiled,
-}
-
-impl Preconditioner {
-    pub fn new(structure: &Eigen) -> Self {
-        let unit = structure.values[1].max(1e-6 * structure.values[0]).max(f64::MIN_POSITIVE);
-        let sizes = structure.values.mapv(|value| value.max(0.0) / unit);
-        let factor = |(a, b): (usize, usize)| (sizes[a] + sizes[b] + DAMPING).recip();
-        let (basis, factors) =
-            (Tiled::of(structure.vectors.view()), Array2::from_shape_fn(structure.vectors.dim(), factor));
-        Self { transposed: basis.transposed(), basis, factors: Tiled::of(factors.view()) }
-    }
-
-    pub fn apply(&self, skew: ArrayView2<f64>) -> Array2<f64> {
-        // Bᵀ M B = (Mᵀ B)ᵀ B.
-        let sandwich = |middle: Tiled, basis| middle.transposed_times(basis).transposed_times(basis);
-        let mut turned = sandwich(Tiled::of(skew), &self.basis);
-        flat_mut(&mut turned.tiles)
-            .iter_mut()
-            .zip(flat(&self.factors.tiles))
-            .for_each(|(x, factor)| *x *= factor);
-        // Rounding must leave it exactly skew, or the next point would not be a rotation.
-        sandwich(turned, &self.transposed).skew(skew.nrows(), 1.0)
-    }
+    Ok(Stack((0..count).map(|t| Tiled::of(rotations[t.min(rotations.len() - 1)].view())).collect()))
 }

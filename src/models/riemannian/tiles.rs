@@ -76,7 +76,12 @@ impl Tiled {
 
     #[inline(always)]
     pub fn panels(&self) -> impl Iterator<Item = &[Block]> {
-        self.tiles.as_flattened().chunks_exact(self.height * LANES)
+        self.panels_from(0)
+    }
+
+    #[inline(always)]
+    fn panels_from(&self, first: usize) -> slice::ChunksExact<'_, Block> {
+        self.tiles[first * self.height..].as_flattened().chunks_exact(self.height * LANES)
     }
 
     #[inline(always)]
@@ -89,9 +94,14 @@ impl Tiled {
         &mut self.tiles[panel * self.height + row]
     }
 
+    /// The tiles in one panel.
+    pub fn height(&self) -> usize {
+        self.height
+    }
+
     pub fn transposed(&self) -> Self {
         let mut transposed = Self::zeros(self.panels().count() * LANES, self.height * LANES);
-        transposed.transpose_from(self);
+        Arch::new().dispatch(Transposition(&mut transposed, self));
         transposed
     }
 
@@ -99,46 +109,69 @@ impl Tiled {
     pub fn transposed_times(&self, other: &Self) -> Self {
         let n = self.height * LANES;
         let mut product = Self::zeros(n, n);
-        product.add_product(self, other, n, n);
+        product.set_product(self, other, n, n);
         product
     }
 
-    /// `factor` (A − Aᵀ) / 2, for an `n` × `n` matrix. It is exactly skew.
-    pub fn skew(mut self, n: usize, factor: f64) -> Array2<f64> {
+    /// `factor` (A − Aᵀ) / 2, for a square matrix. It is exactly skew.
+    pub fn skew(mut self, factor: f64) -> Self {
         let (transposed, half) = (self.transposed(), factor as f32 / 2.0);
         for (x, mirrored) in flat_mut(&mut self.tiles).iter_mut().zip(flat(&transposed.tiles)) {
             *x = half * (*x - mirrored);
         }
-        self.to_array(n, n)
+        self
     }
 
-    /// Becomes the transpose of `other`.
+    /// Takes the transpose of at least the first `rows` rows of `other`.
     #[inline(always)]
-    pub fn transpose_from(&mut self, other: &Self) {
-        for (index, tile) in other.tiles.iter().enumerate() {
-            transpose(tile, self.tile_mut(index / other.height, index % other.height));
-        }
-    }
-
-    /// Becomes the symmetric matrix that is the sum of U and Uᵀ, where `upper` has the tiles of U in the order of
-    /// [`upper_tiles`].
-    #[inline(always)]
-    pub fn mirror_from(&mut self, upper: &[Tile]) {
-        for ((row, panel), tile) in upper_tiles(self.height).zip(upper) {
-            transpose(tile, self.tile_mut(panel, row));
-            if row == panel {
-                add(slice::from_mut(self.tile_mut(row, panel)), slice::from_ref(tile));
-            } else {
-                *self.tile_mut(row, panel) = *tile;
+    pub fn transpose_from(&mut self, other: &Self, rows: usize) {
+        for (panel, tiles) in other.tiles.chunks_exact(other.height).enumerate() {
+            for (row, tile) in tiles.iter().take(rows.div_ceil(LANES)).enumerate() {
+                transpose(tile, self.tile_mut(panel, row));
             }
         }
     }
 
-    /// Adds at least the first `rows` rows of Aᵀ B, over the first `depth` rows of A and B.
+    /// Completes a symmetric matrix from one tile of its strictly upper triangle.
+    #[inline(always)]
+    pub fn mirror(&mut self, row: usize, panel: usize) {
+        let (upper, lower) = (panel * self.height + row, row * self.height + panel);
+        if let Ok([upper, lower]) = self.tiles.get_disjoint_mut([upper, lower]) {
+            transpose(upper, lower);
+        } else {
+            let mut mirrored = ZEROS;
+            transpose(&self.tiles[upper], &mut mirrored);
+            add(&mut self.tiles[upper..=upper], slice::from_ref(&mirrored));
+        }
+    }
+
+    /// Takes at least the first `rows` rows of Aᵀ B, over the first `depth` rows of A and B.
+    pub fn set_product(&mut self, a: &Self, b: &Self, depth: usize, rows: usize) {
+        self.multiply(Store::Set, 0, [a, b], depth, rows);
+    }
+
+    /// Adds those rows.
     pub fn add_product(&mut self, a: &Self, b: &Self, depth: usize, rows: usize) {
+        self.add_product_from(0, a, b, depth, rows);
+    }
+
+    /// Adds them in the panels from the `first` on.
+    pub fn add_product_from(&mut self, first: usize, a: &Self, b: &Self, depth: usize, rows: usize) {
+        self.multiply(Store::Add, first, [a, b], depth, rows);
+    }
+
+    fn multiply(&mut self, store: Store, first: usize, [a, b]: [&Self; 2], depth: usize, rows: usize) {
+        let (own, others) = (&mut self.tiles[first * self.height..], b.panels_from(first));
         for (row, a) in a.panels().take(rows.div_ceil(LANES)).enumerate() {
-            let tiles = self.tiles[row..].iter_mut().step_by(self.height);
-            add_products(&a[..depth], rows - row * LANES, tiles.zip(b.panels()));
+            let tiles = own.chunks_exact_mut(self.height).map(|panel| &mut panel[row]);
+            products(store, &a[..depth], rows - row * LANES, tiles.zip(others.clone()));
+        }
+    }
+
+    /// Sets `tiles` to one `row` of the tiles of Aᵀ A, from the diagonal on, over the first `depth` rows of A.
+    pub fn set_gram_row(&self, row: usize, tiles: &mut [Tile], depth: usize) {
+        if let Some(a) = self.panels().nth(row) {
+            products(Store::Set, &a[..depth], LANES, tiles.iter_mut().zip(self.panels_from(row)));
         }
     }
 
@@ -147,8 +180,19 @@ impl Tiled {
         let mut tiles = upper.iter_mut();
         for (row, a) in self.panels().enumerate() {
             let terms = self.panels().skip(row).zip(&mut tiles).map(|(b, tile)| (tile, b));
-            add_products(&a[..depth], LANES, terms);
+            products(Store::Add, &a[..depth], LANES, terms);
         }
+    }
+}
+
+struct Transposition<'a>(&'a mut Tiled, &'a Tiled);
+
+impl WithSimd for Transposition<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, _: S) {
+        self.0.transpose_from(self.1, self.1.height * LANES);
     }
 }
 
@@ -176,20 +220,29 @@ pub fn flat_mut(tiles: &mut [Tile]) -> &mut [f32] {
 /// A tile, and the panel B whose product it receives.
 type Term<'a> = (&'a mut Tile, &'a [Block]);
 
-/// Adds Aᵀ B to at least the first `rows` rows of the tile of each term. Three at a time share the loads of A:
+#[derive(Clone, Copy, PartialEq)]
+enum Store {
+    Set,
+    Add,
+}
+
+/// Stores Aᵀ B in at least the first `rows` rows of the tile of each term. Three at a time share the loads of A:
 /// with one load for each multiplication, Intel's cores run at half their rate.
-fn add_products<'a>(a: &'a [Block], rows: usize, terms: impl Iterator<Item = Term<'a>>) {
+fn products<'a>(store: Store, a: &'a [Block], rows: usize, terms: impl Iterator<Item = Term<'a>>) {
     let (arch, mut terms) = (Arch::new(), terms.fuse());
     while let Some(first) = terms.next() {
         match (terms.next(), terms.next()) {
-            (Some(second), Some(third)) => arch.dispatch(Product { a, rows, terms: [first, second, third] }),
-            (Some(second), None) => arch.dispatch(Product { a, rows, terms: [first, second] }),
-            (None, _) => arch.dispatch(Product { a, rows, terms: [first] }),
+            (Some(second), Some(third)) => {
+                arch.dispatch(Product { store, a, rows, terms: [first, second, third] })
+            }
+            (Some(second), None) => arch.dispatch(Product { store, a, rows, terms: [first, second] }),
+            (None, _) => arch.dispatch(Product { store, a, rows, terms: [first] }),
         }
     }
 }
 
 struct Product<'a, const WIDTH: usize> {
+    store: Store,
     a: &'a [Block],
     rows: usize,
     terms: [Term<'a>; WIDTH],
@@ -201,20 +254,20 @@ impl<const WIDTH: usize> WithSimd for Product<'_, WIDTH> {
     /// Takes as many sums at a time as the registers hold: 24 blocks with AVX-512, and otherwise 6.
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
-        let Self { a, rows, mut terms } = self;
+        let Self { store, a, rows, mut terms } = self;
         if size_of::<S::f32s>() == size_of::<Block>() {
             for first in (0..rows.min(LANES)).step_by(8) {
                 match rows - first {
-                    ..=4 => add_rows::<S, 4, WIDTH>(simd, first, a, &mut terms),
-                    _ => add_rows::<S, 8, WIDTH>(simd, first, a, &mut terms),
+                    ..=4 => multiply_rows::<S, 4, WIDTH>(simd, store, first, a, &mut terms),
+                    _ => multiply_rows::<S, 8, WIDTH>(simd, store, first, a, &mut terms),
                 }
             }
         } else {
             for term in terms.each_mut().map(array::from_mut) {
                 for first in (0..rows.min(LANES)).step_by(6) {
                     match rows.min(LANES) - first {
-                        ..=4 => add_rows::<S, 4, 1>(simd, first, a, term),
-                        _ => add_rows::<S, 6, 1>(simd, first, a, term),
+                        ..=4 => multiply_rows::<S, 4, 1>(simd, store, first, a, term),
+                        _ => multiply_rows::<S, 6, 1>(simd, store, first, a, term),
                     }
                 }
             }
@@ -223,8 +276,9 @@ impl<const WIDTH: usize> WithSimd for Product<'_, WIDTH> {
 }
 
 #[inline(always)]
-fn add_rows<S: Simd, const ROWS: usize, const WIDTH: usize>(
+fn multiply_rows<S: Simd, const ROWS: usize, const WIDTH: usize>(
     simd: S,
+    store: Store,
     first: usize,
     a: &[Block],
     terms: &mut [Term; WIDTH],
@@ -240,14 +294,17 @@ fn add_rows<S: Simd, const ROWS: usize, const WIDTH: usize>(
     }
     for (term, sums) in terms.iter_mut().zip(&sums) {
         for (row, sum) in term.0[first..][..ROWS].iter_mut().zip(sums) {
-            row.add_scaled(simd, 1.0, sum);
+            match store {
+                Store::Set => *row = *sum,
+                Store::Add => row.add_scaled(simd, 1.0, sum),
+            }
         }
     }
 }
 
 /// Each perfect shuffle of the 256 values rotates the 8 bits of their index by one, so four swap row and column.
 #[inline(always)]
-fn transpose(from: &Tile, to: &mut Tile) {
+pub fn transpose(from: &Tile, to: &mut Tile) {
     let mut between = ZEROS;
     shuffle(from, &mut between);
     shuffle(&between, to);

@@ -3,7 +3,7 @@
 use connectolab::analysis::{DemoOptions, demo_cohort};
 use connectolab::data::{Atlas, Cohort, Fc, FcScale, Sc, Scan};
 use connectolab::linalg::{determinant_sign, from_upper_triangle, matmul, orthonormalise};
-use connectolab::models::riemannian::{Objective, RotationSharing, Start, plain};
+use connectolab::models::riemannian::{Objective, Optimiser, RotationSharing, Start, plain};
 use connectolab::models::{Model, Riemannian};
 use connectolab::optim::{
     ConjugateGradient, Manifold, Problem, Rotations, Stop, geodesic_distance, nnls, rotation_between,
@@ -14,6 +14,7 @@ use connectolab::{Progress, Result};
 use ndarray::{Array1, Array2, Array3, Axis, array, stack};
 use proptest::prelude::*;
 
+use crate::support::models::held_out_r;
 use crate::support::{assert_all_close, assert_close, random_matrix, random_sc};
 
 fn demo(subjects: usize, regions: usize) -> Cohort {
@@ -166,7 +167,14 @@ fn conjugate_gradient_solves_a_procrustes_problem() {
 
 #[test]
 fn a_planted_model_is_recovered_on_new_subjects() {
-    let model = Riemannian { walks: 1, components: 8, steps: 200, patience: 20, ..Default::default() };
+    let model = Riemannian {
+        walks: 1,
+        components: 8,
+        steps: 200,
+        patience: 20,
+        start: Start::Identity,
+        ..Default::default()
+    };
     let identity = stacked(1, |_| Array2::eye(20));
     let truth =
         Rotations.retract(&identity, &stacked(1, |t| random_skew(20, t)), 1.0).unwrap().remove_axis(Axis(0));
@@ -178,17 +186,58 @@ fn a_planted_model_is_recovered_on_new_subjects() {
         Scan { id: seed.to_string(), sc: Some(sc), fc: Some(fc), ..Default::default() }
     };
     let training = Cohort::new((0..30).map(scan).collect(), Atlas::unnamed(20).unwrap()).unwrap();
-    let fit =
-        Riemannian { start: Start::Identity, ..model.clone() }.fit(&training, &Progress::default()).unwrap();
     let new = scan(99);
-    assert!(pearson(&fit.predict(new.sc().unwrap()).unwrap().edges(), &new.fc().unwrap().edges()) > 0.999);
-    assert_all_close([&fit.weights()[0], &fit.intercept()], &[0.4, 0.5], 0.01);
+    for optimiser in [Optimiser::MiniBatch, Optimiser::ConjugateGradient] {
+        let fit = Riemannian { optimiser, ..model.clone() }.fit(&training, &Progress::default()).unwrap();
+        let r = pearson(&fit.predict(new.sc().unwrap()).unwrap().edges(), &new.fc().unwrap().edges());
+        assert!(r > 0.999, "{optimiser}: r = {r}");
+        assert_all_close([&fit.weights()[0], &fit.intercept()], &[0.4, 0.5], 0.01);
+    }
+}
+
+#[test]
+fn the_default_patience_loses_nothing_where_conjugate_gradient_zigzags() {
+    let cohort = demo(60, 100).to_z().unwrap();
+    let r = |optimiser, patience| {
+        held_out_r(Riemannian { optimiser, patience, ..Default::default() }, &cohort, 40)
+    };
+    let default = held_out_r(Riemannian::default(), &cohort, 40);
+    for patient in [r(Optimiser::MiniBatch, 30), r(Optimiser::ConjugateGradient, 30)] {
+        assert!(default > patient - 0.004, "{default} against {patient}");
+    }
+}
+
+#[test]
+fn mini_batches_do_as_well_on_a_large_cohort_as_many_more_steps_on_everyone() {
+    let cohort = demo(340, 32);
+    let whole = held_out_r(Riemannian { early_stopping: false, ..Default::default() }, &cohort, 300);
+    let batched = held_out_r(Riemannian { steps: 40, ..Default::default() }, &cohort, 300);
+    assert!(batched > whole - 0.002, "{batched} against {whole}");
+}
+
+#[test]
+fn a_fit_by_mini_batches_keeps_to_its_steps_and_cools_down_from_its_best_pass() {
+    let (cohort, quiet) = (demo(15, 30), Progress::default());
+    let fit = Riemannian::default().fit(&cohort, &quiet).unwrap();
+    for rotation in fit.rotations().outer_iter() {
+        assert_all_close(&rotation.t().dot(&rotation), &Array2::eye(30), 1e-10);
+    }
+    let scores = fit.validation();
+    let best = (0..scores.len()).max_by(|&a, &b| scores[a].total_cmp(&scores[b])).unwrap();
+    assert_eq!((fit.stopped(), fit.steps()), (Stop::EarlyStopping, best + (best / 2).max(3)));
+    assert!(fit.loss()[fit.steps()] < fit.loss()[0]);
+    for steps in [0, 1, 4] {
+        let short = Riemannian { steps, ..Default::default() }.fit(&cohort, &quiet).unwrap();
+        assert!(short.steps() <= steps && short.stopped() == Stop::StepLimit);
+    }
 }
 
 #[test]
 fn a_fit_shows_proper_rotations_a_falling_loss_and_why_it_stopped() {
     let (cohort, quiet) = (demo(15, 30), Progress::default());
-    let fit = Riemannian::default().fit(&cohort, &quiet).unwrap();
+    let fit = Riemannian { optimiser: Optimiser::ConjugateGradient, ..Default::default() }
+        .fit(&cohort, &quiet)
+        .unwrap();
     for rotation in fit.rotations().outer_iter() {
         assert_all_close(&rotation.t().dot(&rotation), &Array2::eye(30), 1e-10);
         assert_eq!(determinant_sign(rotation).unwrap(), 1.0);
@@ -216,12 +265,16 @@ fn the_sweep_over_walks_gives_the_warm_started_fits() {
 
 #[test]
 fn the_fit_is_the_same_at_any_thread_count() {
-    let fit = |threads| {
+    let fit = |threads, optimiser| {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
-        pool.install(|| Riemannian::default().fit(&demo(30, 40), &Progress::default()).unwrap())
+        pool.install(|| {
+            Riemannian { optimiser, ..Default::default() }.fit(&demo(30, 40), &Progress::default()).unwrap()
+        })
     };
-    let (one, three) = (fit(1), fit(3));
-    assert_eq!((one.rotations(), one.weights()), (three.rotations(), three.weights()));
+    for optimiser in [Optimiser::MiniBatch, Optimiser::ConjugateGradient] {
+        let (one, three) = (fit(1, optimiser), fit(3, optimiser));
+        assert_eq!((one.rotations(), one.weights()), (three.rotations(), three.weights()));
+    }
 }
 
 proptest! {
