@@ -1,8 +1,12 @@
 //! A Jupyter kernel for Rhai. The sockets are served on the calling thread, and cells run on another, so that
 //! an interrupt and the heartbeat always get through.
 
+mod history;
 mod outbox;
+mod replies;
+mod request;
 mod sockets;
+mod wire;
 mod worker;
 
 use std::io::Write;

@@ -4,10 +4,11 @@ use std::collections::HashMap;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use jupyter_protocol::{JupyterMessage, UnknownMessage};
+use jupyter_protocol::JupyterMessage;
 use serde_json::{Value as Json, json};
 use tokio::sync::mpsc::Sender;
 
+use super::wire::message;
 use crate::Progress;
 use crate::frontend::terminal::fitted;
 use crate::plot::Figure;
@@ -29,6 +30,14 @@ pub(super) enum Outgoing {
 }
 
 impl Outgoing {
+    pub fn reply(reply: JupyterMessage) -> Self {
+        Self::Reply(reply.into())
+    }
+
+    pub fn publish(news: JupyterMessage) -> Self {
+        Self::Publish(news.into())
+    }
+
     /// Appends `next`, if both are text for one stream of one cell.
     pub fn absorb(&mut self, next: &Self) -> bool {
         match (self, next) {
@@ -42,14 +51,6 @@ impl Outgoing {
             _ => false,
         }
     }
-}
-
-pub(super) fn message(kind: &str, content: Json, parent: Option<&JupyterMessage>) -> JupyterMessage {
-    JupyterMessage::new(UnknownMessage { msg_type: kind.to_owned(), content }, parent)
-}
-
-pub(super) fn status(state: &str, parent: &JupyterMessage) -> Outgoing {
-    Outgoing::Publish(message("status", json!({ "execution_state": state }), Some(parent)).into())
 }
 
 /// A value in each form that it has.
@@ -108,7 +109,7 @@ impl Outbox {
     pub fn publish(&self, kind: &str, content: Json) {
         let parent = self.state().parent.clone();
         if let Some(parent) = parent {
-            self.send(Outgoing::Publish(message(kind, content, Some(&parent)).into()));
+            self.send(Outgoing::publish(message(kind, content, Some(&parent))));
         }
     }
 
@@ -176,7 +177,7 @@ impl Outbox {
             "metadata": {},
             "transient": { "display_id": parent.header.msg_id },
         });
-        self.send(Outgoing::Publish(message(kind, content, Some(parent)).into()));
+        self.send(Outgoing::publish(message(kind, content, Some(parent))));
         (state.has_display, state.drawn) = (true, Some(Instant::now()));
     }
 }

@@ -3,126 +3,127 @@
 use std::sync::mpsc;
 use std::time::Duration;
 
-use jupyter_protocol::{ConnectionInfo, JupyterMessage, JupyterMessageContent as Content};
-use jupyter_zmq_client::{self as zmq, KernelControlConnection, KernelIoPubConnection, RouterSendConnection};
+use jupyter_protocol::{Channel, ConnectionInfo, JupyterMessage};
+use jupyter_zmq_client::{self as zmq, KernelIoPubConnection, RouterSendConnection};
 use serde_json::json;
-use tokio::sync::mpsc::{Receiver, Sender, channel};
+use tokio::sync::mpsc::{Receiver, channel};
 use tokio::time::sleep;
+use zeromq::{RepSocket, SocketRecv, SocketSend};
 
-use super::failed;
-use super::outbox::{Outbox, Outgoing, message, status};
-use super::worker::{self, kernel_info};
-use crate::{Progress, Result};
+use super::outbox::{Outbox, Outgoing};
+use super::replies::Kernel;
+use super::request::Request;
+use super::wire::{Incoming, message, receive, status};
+use super::{failed, worker};
+use crate::Result;
 
 /// A script that prints faster than this many lines a tick waits for the socket.
 const QUEUE: usize = 4096;
 const TICK: Duration = Duration::from_millis(20);
 
 pub(super) async fn serve(connection: &ConnectionInfo) -> Result<()> {
-    let session = &message("status", json!({}), None).header.session;
+    let starting = status("starting", None);
+    let session = &starting.header.session.clone();
     let shell = zmq::create_kernel_shell_connection(connection, session).await.map_err(failed)?;
     let control = zmq::create_kernel_control_connection(connection, session).await.map_err(failed)?;
     let iopub = zmq::create_kernel_iopub_connection(connection, session).await.map_err(failed)?;
     let _stdin = zmq::create_kernel_stdin_connection(connection, session).await.map_err(failed)?;
-    let mut heart = zmq::create_kernel_heartbeat_connection(connection).await.map_err(failed)?;
+    let heart = zmq::create_kernel_heartbeat_connection(connection).await.map_err(failed)?;
+    let ((shell_out, mut shell), (control_out, mut control)) = (shell.split(), control.split());
+    let mut outlets = Outlets { shell: shell_out, control: control_out, iopub };
+    outlets.publish(starting).await;
 
     let (sender, outgoing) = channel(QUEUE);
     let (requests, queue) = mpsc::channel();
     let outbox = Outbox::new(sender.clone());
-    let progress = outbox.progress();
-    let work = progress.clone();
+    let kernel = Kernel { connection: connection.clone(), progress: outbox.progress() };
+    let (its_kernel, progress) = (kernel.clone(), kernel.progress.clone());
     let thread = std::thread::Builder::new().name("cells".into()).stack_size(64 << 20);
-    thread.spawn(move || worker::run(&queue, outbox, work)).map_err(failed)?;
+    thread.spawn(move || worker::run(queue, outbox, its_kernel)).map_err(failed)?;
     // Some front ends interrupt with a signal, whatever the kernel asks for.
-    let work = progress.clone();
-    ctrlc::set_handler(move || work.cancel()).map_err(failed)?;
+    ctrlc::set_handler(move || progress.cancel()).map_err(failed)?;
 
-    let (replies, mut shell) = shell.split();
-    let receive = async {
+    let enqueue = |incoming: Incoming| {
+        requests.send(incoming).map_err(|_| failed("the thread that runs cells has ended"))
+    };
+    let serve_shell = async {
         loop {
-            if accepted(shell.read().await).await.is_some_and(|request| requests.send(request).is_err()) {
-                return Err(failed("the thread that runs cells has ended"));
-            }
+            enqueue(receive(&mut shell, Channel::Shell).await)?;
         }
     };
-    let beat = async {
+    let serve_control = async {
         loop {
-            if heart.single_heartbeat().await.is_err() {
-                sleep(TICK).await;
+            match receive(&mut control, Channel::Control).await {
+                Incoming { parent, request: Request::Kernel(request) } => {
+                    for outgoing in kernel.answer(request, &parent) {
+                        sender.send(outgoing).await.map_err(failed)?;
+                    }
+                }
+                needs_session => enqueue(needs_session)?,
             }
         }
     };
     tokio::select! {
-        outcome = receive => outcome,
-        () = beat => Ok(()),
-        () = send(outgoing, replies, iopub) => Ok(()),
-        () = obey(control, &sender, &progress) => Ok(()),
+        outcome = serve_shell => outcome,
+        outcome = serve_control => outcome,
+        () = echo(heart.socket) => Ok(()),
+        () = outlets.send(outgoing) => Ok(()),
         () = orphaned() => Ok(()),
     }
 }
 
-/// A message that is malformed or wrongly signed gets no answer.
-async fn accepted(received: zmq::Result<JupyterMessage>) -> Option<JupyterMessage> {
-    if let Err(cause) = &received {
-        match cause {
-            zmq::RuntimeError::VerifyError(_) => {
-                eprintln!("connectolab: ignored a message with a wrong signature")
-            }
-            _ => eprintln!("connectolab: ignored a message: {cause}"),
-        }
-        sleep(Duration::from_millis(1)).await;
-    }
-    received.ok()
-}
-
-/// Sends what the worker has for the front end, in order, with adjacent prints joined.
-async fn send(
-    mut outgoing: Receiver<Outgoing>,
-    mut replies: RouterSendConnection,
-    mut iopub: KernelIoPubConnection,
-) {
-    let mut batch = Vec::new();
-    while outgoing.recv_many(&mut batch, QUEUE).await > 0 {
-        let is_printing = matches!(batch.last(), Some(Outgoing::Stream { .. }));
-        batch.dedup_by(|next, before| before.absorb(next));
-        for item in batch.drain(..) {
-            // A front end that has gone away is no failure of the kernel.
-            let _ = match item {
-                Outgoing::Reply(reply) => replies.send(*reply).await,
-                Outgoing::Publish(news) => iopub.send(*news).await,
-                Outgoing::Stream { parent, name, text } => {
-                    iopub.send(message("stream", json!({ "name": name, "text": text }), Some(&parent))).await
-                }
-                Outgoing::Shutdown => return sleep(5 * TICK).await,
-            };
-        }
-        if is_printing {
-            sleep(TICK).await;
-        }
-    }
-}
-
-/// Answers the control channel, until a shutdown.
-async fn obey(mut control: KernelControlConnection, outgoing: &Sender<Outgoing>, progress: &Progress) {
+/// Sends each heartbeat back as it came.
+async fn echo(mut heart: RepSocket) {
     loop {
-        let Some(request) = accepted(control.read().await).await else { continue };
-        let (kind, content) = match &request.content {
-            Content::KernelInfoRequest(_) => ("kernel_info_reply", kernel_info()),
-            Content::InterruptRequest(_) => ("interrupt_reply", json!({ "status": "ok" })),
-            Content::ShutdownRequest(ask) => {
-                ("shutdown_reply", json!({ "status": "ok", "restart": ask.restart }))
+        match heart.recv().await {
+            Ok(beat) => drop(heart.send(beat).await),
+            Err(_) => sleep(TICK).await,
+        }
+    }
+}
+
+/// The ways out. A front end that has gone away is no failure of the kernel, so errors in sending are dropped.
+struct Outlets {
+    shell: RouterSendConnection,
+    control: RouterSendConnection,
+    iopub: KernelIoPubConnection,
+}
+
+impl Outlets {
+    /// Sends all there is for the front end until a shutdown, in order, with adjacent prints joined.
+    async fn send(&mut self, mut outgoing: Receiver<Outgoing>) {
+        let mut batch = Vec::new();
+        while outgoing.recv_many(&mut batch, QUEUE).await > 0 {
+            let is_printing = matches!(batch.last(), Some(Outgoing::Stream { .. }));
+            batch.dedup_by(|next, before| before.absorb(next));
+            for item in batch.drain(..) {
+                match item {
+                    Outgoing::Reply(reply) => self.reply(*reply).await,
+                    Outgoing::Publish(news) => self.publish(*news).await,
+                    Outgoing::Stream { parent, name, text } => {
+                        self.publish(message("stream", json!({ "name": name, "text": text }), Some(&parent)))
+                            .await
+                    }
+                    // The sockets write in the background, and need a moment.
+                    Outgoing::Shutdown => return sleep(5 * TICK).await,
+                }
             }
-            _ => continue,
-        };
-        if kind != "kernel_info_reply" {
-            progress.cancel();
+            if is_printing {
+                sleep(TICK).await;
+            }
         }
-        let _ = outgoing.send(status("busy", &request)).await;
-        let _ = control.send(message(kind, content, Some(&request))).await;
-        let _ = outgoing.send(status("idle", &request)).await;
-        if kind == "shutdown_reply" {
-            return sleep(5 * TICK).await;
-        }
+    }
+
+    async fn reply(&mut self, reply: JupyterMessage) {
+        let is_control = matches!(reply.channel, Some(Channel::Control));
+        let outlet = if is_control { &mut self.control } else { &mut self.shell };
+        let _ = outlet.send(reply).await;
+    }
+
+    /// Publishes under the message's type, which is the topic that subscribers expect.
+    async fn publish(&mut self, news: JupyterMessage) {
+        let topic = news.header.msg_type.clone().into();
+        let _ = self.iopub.send(news.with_zmq_identities(vec![topic])).await;
     }
 }
 
