@@ -24,9 +24,9 @@ pub use evaluation::{
     COVARIATES_ONLY, CovariateModel, Design, EvaluateOptions, Evaluation, GROUP_MEAN, GainTest, ModelRecord,
     Plan, Scheme,
 };
-pub use evaluation::{Control, ControlOptions, Controls, controls};
+pub use evaluation::{Control, ControlOptions, Controls, ControlsPlan, controls};
 pub use evaluation::{
-    GivenSplits, LearningCurve, LearningCurveOptions, SplitOptions, learning_curve, splits,
+    GivenSplits, LearningCurve, LearningCurveOptions, LearningCurvePlan, SplitOptions, learning_curve, splits,
 };
 pub use evaluation::{Sweep, TestCohort, affine_invariant_distance, evaluate, sweep};
 pub(crate) use glm::{ALPHA, FittedCurve, Layout, Observations};

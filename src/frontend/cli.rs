@@ -6,7 +6,7 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser, Subcommand};
 
 use super::reading::setting;
-use super::{data, evaluate, fit, kernel, merge, output, papers, repl, runner, splits, terminal};
+use super::{data, evaluate, fit, kernel, merge, output, papers, repl, runner, splits, terminal, workflow};
 use crate::script::{Diagnostic, Source};
 use crate::{Error, ErrorKind};
 
@@ -41,8 +41,10 @@ enum Command {
     Evaluate(evaluate::Evaluate),
     /// Write the folds as a table, for a model that is trained elsewhere
     Splits(splits::Splits),
-    /// Join the shards of an evaluation, of nulls or of embeddings
+    /// Join the shards of an evaluation, a learning curve, controls, nulls or embeddings
     Merge(merge::Merge),
+    /// Write the Snakemake workflow that runs shards on a cluster
+    Workflow(workflow::Workflow),
     /// The Jupyter kernel for Rhai
     #[command(subcommand)]
     Kernel(Kernel),
@@ -123,6 +125,7 @@ fn run(command: Command) -> Result<(), Diagnostic> {
         Command::Evaluate(evaluate) => evaluate.run(),
         Command::Splits(splits) => Ok(splits.run()?),
         Command::Merge(merge) => Ok(merge.run()?),
+        Command::Workflow(workflow) => Ok(workflow.run()?),
         Command::Kernel(Kernel::Install) => {
             let folder = kernel::install()?;
             terminal::Terminal::new()

@@ -4,9 +4,9 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 
-use super::evaluate::deliver;
+use super::evaluate::{deliver, deliver_with};
 use super::terminal::Terminal;
-use crate::analysis::Evaluation;
+use crate::analysis::{Controls, Evaluation, LearningCurve};
 use crate::embedding::{Embeddings, merge_embeddings};
 use crate::io::{self, ResultFolder, ShardFile};
 use crate::nulls::MergedNulls;
@@ -36,6 +36,16 @@ impl Merge {
             Some(Evaluation::SHARD_KIND) => {
                 self.require_no_shard(&require_report_folder(&self.out)?)?;
                 deliver(&Evaluation::merge(shards, progress)?, Some(&self.out), &terminal)
+            }
+            Some(LearningCurve::SHARD_KIND) => {
+                let curve = LearningCurve::merge(shards, progress)?;
+                deliver_with(&curve, Some(&self.out), &terminal, |folder| curve.page().save_folder(folder))
+            }
+            Some(Controls::SHARD_KIND) => {
+                let controls = Controls::merge(shards, progress)?;
+                deliver_with(&controls, Some(&self.out), &terminal, |folder| {
+                    controls.page().save_folder(folder)
+                })
             }
             Some(Embeddings::SHARD_KIND) => self.merge_embeddings(shards, &terminal),
             _ => self.merge_nulls(shards, &terminal),

@@ -17,3 +17,4 @@ mod repl;
 mod runner;
 mod splits;
 mod terminal;
+mod workflow;

@@ -1,6 +1,6 @@
 //! What a command or a script has read, and therefore must not overwrite.
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 use std::path::{Path, PathBuf};
 
 use super::CohortOptions;
@@ -12,7 +12,10 @@ use crate::Result;
 /// Files and folders that were read, under any spelling of their paths.
 #[derive(Debug, Default)]
 pub(crate) struct Inputs {
+    /// With links resolved.
     paths: HashSet<PathBuf>,
+    /// As they were named, but for cohorts' folders.
+    named: BTreeSet<PathBuf>,
     /// Their files are looked for only once something is about to be overwritten.
     cohorts: Vec<CohortOptions>,
     released: HashSet<PathBuf>,
@@ -22,12 +25,13 @@ impl Inputs {
     /// Adds a file, or a folder without its contents.
     pub fn add(&mut self, path: &Path) {
         self.paths.extend(path.canonicalize());
+        self.named.insert(path.to_owned());
     }
 
     /// Adds a cohort's folder, and the files from which it is read.
     pub fn add_cohort(&mut self, options: CohortOptions) {
         let places = [&options.path, &options.sc, &options.fc, &options.lengths, &options.timeseries];
-        places.into_iter().chain([&options.atlas]).flatten().for_each(|place| self.add(place));
+        self.paths.extend(places.into_iter().flatten().flat_map(|place| place.canonicalize()));
         self.cohorts.push(options);
     }
 
@@ -35,6 +39,14 @@ impl Inputs {
     pub fn add_predictions(&mut self, path: &Path) {
         self.add(path);
         prediction_files(path).iter().for_each(|file| self.add(file));
+    }
+
+    /// Every file, as it was named. A cohort's are those that it would be read from now.
+    #[cfg(feature = "frontend")]
+    pub fn files(&self) -> BTreeSet<PathBuf> {
+        let within = |path: &PathBuf| if path.is_dir() { prediction_files(path) } else { vec![path.clone()] };
+        let all = self.named.iter().flat_map(within).chain(self.cohorts.iter().flat_map(files));
+        all.filter(|path| path.is_file()).collect()
     }
 
     /// Lets this file, or this folder and what it holds, be overwritten after all.

@@ -137,6 +137,24 @@ impl Session {
         Ok(self.eval_source(&Source::new("model", &code))?.get().map_err(|error| error.about(expression))?)
     }
 
+    /// The files that the code has read or imported.
+    #[cfg(feature = "frontend")]
+    pub(crate) fn files_read(&self) -> std::collections::BTreeSet<std::path::PathBuf> {
+        self.runtime.state().inputs.files()
+    }
+
+    /// The checksums of what the code has read or imported.
+    #[cfg(feature = "frontend")]
+    pub(crate) fn checksums(&self) -> Vec<String> {
+        let record = self.runtime.run.to_json();
+        let entries = |key| record[key].as_array().into_iter().flatten();
+        entries("imports")
+            .map(|import| &import["sha256"])
+            .chain(entries("inputs"))
+            .map(ToString::to_string)
+            .collect()
+    }
+
     /// A variable as a Rust type: `session.get::<Cohort>("c")`.
     pub fn get<T: FromScript>(&self, name: &str) -> Result<T> {
         let known = || self.interpreter.state().scope.iter_raw().map(|entry| entry.0);

@@ -1,13 +1,21 @@
 //! What a model loses when it is fitted and scored on SCs without some part of the wiring.
 
+use std::path::Path;
+
+use ndarray::{Array1, Axis};
+use serde::{Deserialize, Serialize};
+
 use super::control_scs::Control;
+use super::plan::FailedTask;
+use super::rounds::{Results, Rounds};
 use super::split_options::with_split_options;
 use super::{Design, EvaluateOptions, Evaluation, GivenSplits, Plan};
 use crate::data::{Cohort, Column, History, Table};
 use crate::error::ensure;
+use crate::io::{Shard, ShardFile};
 use crate::models::{AnyModel, Precomputed};
 use crate::stats::{TTest, holm};
-use crate::{ErrorKind, Note, NoteKind, Progress, Result};
+use crate::{Error, ErrorKind, Note, NoteKind, Progress, Result};
 
 /// A model that cannot tell a control from the real SCs still differs by up to this much in r, through rounding.
 const ROUNDING: f64 = 1e-7;
@@ -45,54 +53,196 @@ pub fn controls(
     options: &ControlOptions,
     progress: &Progress,
 ) -> Result<Controls> {
-    if model.downcast::<Precomputed>().is_some() {
-        return Err(Precomputed::cannot_be_fitted());
-    }
-    let chosen =
-        Vec::from_iter(Control::ALL.into_iter().filter(|control| options.controls.contains(control)));
-    ensure!(!chosen.is_empty(), argument, "`controls` needs at least one control");
-    let progress = &progress.scoped();
-    let division = EvaluateOptions {
-        covariates: Some(Vec::new()),
-        splits: options.splits.clone(),
-        ..options.division()
-    };
-    let evaluate = |cohort: &Cohort, progress: &Progress| {
-        Plan::new(std::slice::from_ref(model), cohort, &division, progress)?.run(progress)
-    };
-    let bar = progress.task("Controls", 1 + chosen.len());
-    let real = evaluate(cohort, &progress.nested())?;
-    bar.step()?;
+    ControlsPlan::new(model, cohort, options, progress)?.run(progress)
+}
 
-    let (label, groups) = (real.best(), options.groups.as_deref());
-    // Scrambled SCs would set off the warnings that are meant for mistakes in real ones.
-    let muted = progress.nested().muted();
-    let (mut summaries, mut tests, mut left_out) = (vec![own_row(&real)?], Vec::new(), Vec::new());
-    for control in chosen {
-        let scrambled = control.applied_to(cohort, groups, options.seed, &muted);
-        match scrambled.and_then(|scrambled| evaluate(&scrambled, &muted)) {
-            Ok(evaluation) => {
-                summaries.push(own_row(&evaluation)?);
-                tests.push((control, unless_rounding(real.of(label)?.difference(&evaluation.of(label)?))));
-            }
-            Err(error) if matches!(error.kind(), ErrorKind::Data | ErrorKind::Numerical) => {
-                let text = format!("the control `{control}` is left out: {}", error.message());
-                progress.tell(Note::new(NoteKind::LeftOut, text));
-                left_out.push((control, error.message().to_owned()));
-            }
-            Err(error) => return Err(error.about(format!("the control `{control}`"))),
-        }
-        bar.step()?;
+/// A model's [`controls`], checked and ready to run, whole or in shards.
+#[derive(Debug)]
+pub struct ControlsPlan {
+    real: Plan,
+    scrambling: Scrambling,
+}
+
+/// What it takes to plan the evaluation on a control's SCs.
+#[derive(Debug)]
+struct Scrambling {
+    chosen: Chosen,
+    model: AnyModel,
+    cohort: Cohort,
+    division: EvaluateOptions,
+}
+
+/// The controls to run. Each is a round, after that of the real SCs.
+#[derive(Debug, Serialize, Deserialize)]
+struct Chosen {
+    controls: Vec<Control>,
+    seed: u64,
+}
+
+impl Rounds for Chosen {
+    const KIND: &str = "controls";
+
+    fn count(&self) -> usize {
+        1 + self.controls.len()
     }
-    let adjusted = holm(&Vec::from_iter(tests.iter().map(|(_, test)| test.p)));
-    let costs =
-        Vec::from_iter(tests.into_iter().zip(adjusted).map(|((control, test), p)| (control, test, p)));
-    let mut history = real.design().preparation.clone();
-    history.add_notes(real.notes().chain(&progress.notes()));
-    Ok(Controls { table: table(&summaries, &costs)?, real, costs, left_out, history })
+}
+
+impl ControlsPlan {
+    /// Checks the model, the options and the data, and draws the splits.
+    pub fn new(
+        model: &AnyModel,
+        cohort: &Cohort,
+        options: &ControlOptions,
+        progress: &Progress,
+    ) -> Result<Self> {
+        if model.downcast::<Precomputed>().is_some() {
+            return Err(Precomputed::cannot_be_fitted());
+        }
+        let controls =
+            Vec::from_iter(Control::ALL.into_iter().filter(|control| options.controls.contains(control)));
+        ensure!(!controls.is_empty(), argument, "`controls` needs at least one control");
+        let division = EvaluateOptions {
+            covariates: Some(Vec::new()),
+            splits: options.splits.clone(),
+            ..options.division()
+        };
+        let real = Plan::new(std::slice::from_ref(model), cohort, &division, &progress.nested())?;
+        let chosen = Chosen { controls, seed: options.seed };
+        Ok(Self {
+            real,
+            scrambling: Scrambling { chosen, model: model.clone(), cohort: cohort.clone(), division },
+        })
+    }
+
+    /// This plan with the code that made its model, as in [`Plan::with_sources`].
+    pub fn with_sources(self, sources: Vec<String>) -> Self {
+        Self { real: self.real.with_sources(sources), ..self }
+    }
+
+    /// Runs every task.
+    pub fn run(self, progress: &Progress) -> Result<Controls> {
+        let (Self { real: plan, scrambling }, progress) = (self, &progress.scoped());
+        let bar = progress.task("Controls", scrambling.chosen.count());
+        let real = plan.run(&progress.nested())?;
+        drop(plan);
+        Controls::new(real, &scrambling.chosen.controls, progress, |control, muted| {
+            bar.step()?;
+            scrambling.plan(control, muted)?.run(muted)
+        })
+    }
+
+    /// Runs one shard's tasks, of which there is one for each set of SCs, model and split. [`Controls::merge`] joins
+    /// the shards. With a folder `out`, the shard is kept there, and not run again.
+    pub fn run_shard(self, shard: Shard, out: Option<&Path>, progress: &Progress) -> Result<ShardFile> {
+        let Self { real, scrambling } = self;
+        scrambling.chosen.job(&real, shard).run(out, progress, || {
+            let (bar, tasks) = (progress.task("Controls", scrambling.chosen.count()), real.tasks());
+            let mut results = real.results(shard, &progress.nested())?;
+            drop(real);
+            for (round, &control) in (1..).zip(&scrambling.chosen.controls) {
+                bar.step()?;
+                results.extend(scrambling.results(
+                    control,
+                    shard.after(round * tasks),
+                    tasks,
+                    &muted(progress),
+                )?);
+            }
+            Ok(results)
+        })
+    }
+}
+
+impl Scrambling {
+    fn plan(&self, control: Control, progress: &Progress) -> Result<Plan> {
+        let groups = self.division.groups.as_deref();
+        let scrambled = control.applied_to(&self.cohort, groups, self.chosen.seed, progress)?;
+        Plan::new(std::slice::from_ref(&self.model), &scrambled, &self.division, progress)
+    }
+
+    /// The results of a shard's part of a control's `tasks`. If the control cannot be run, the task that failed holds
+    /// one matrix, a row of the reason's UTF-8 bytes, and the others hold none.
+    fn results(&self, control: Control, shard: Shard, tasks: usize, progress: &Progress) -> Result<Results> {
+        let own = shard.tasks(tasks);
+        let Some(&first) = own.first() else { return Ok(Vec::new()) };
+        self.plan(control, progress).and_then(|plan| plan.results(shard, progress)).or_else(|error| {
+            let failed = error.cause::<FailedTask>().map_or(first, |task| task.0);
+            let reason = Array1::from_iter(reason_to_leave_out(control, error)?.bytes().map(f64::from));
+            let result = |task| Vec::from_iter((task == failed).then(|| reason.clone().insert_axis(Axis(0))));
+            Ok(own.into_iter().map(result).collect())
+        })
+    }
+}
+
+/// The first reason among a round's results for which its control could not be run.
+fn stored_reason(results: &Results) -> Option<String> {
+    let reason = results.iter().find(|matrices| matrices.len() == 1)?;
+    Some(String::from_utf8_lossy(&Vec::from_iter(reason[0].iter().map(|&byte| byte as u8))).into_owned())
+}
+
+/// The message of an error that shows the data not to allow a control. Any other error stops the work.
+fn reason_to_leave_out(control: Control, error: Error) -> Result<String> {
+    match error.kind() {
+        ErrorKind::Data | ErrorKind::Numerical => Ok(error.message().to_owned()),
+        _ => Err(error.about(format!("the control `{control}`"))),
+    }
+}
+
+/// Scrambled SCs would set off the warnings that are meant for mistakes in real ones.
+fn muted(progress: &Progress) -> Progress {
+    progress.nested().muted()
 }
 
 impl Controls {
+    /// The [kind](ShardFile::kind) of their shards.
+    pub const SHARD_KIND: &str = Chosen::KIND;
+
+    /// Compares the `real` evaluation with what `evaluate` gives for each control in turn.
+    fn new(
+        real: Evaluation,
+        chosen: &[Control],
+        progress: &Progress,
+        mut evaluate: impl FnMut(Control, &Progress) -> Result<Evaluation>,
+    ) -> Result<Self> {
+        let label = real.best();
+        let (mut summaries, mut tests, mut left_out) = (vec![own_row(&real)?], Vec::new(), Vec::new());
+        for &control in chosen {
+            match evaluate(control, &muted(progress)) {
+                Ok(evaluation) => {
+                    summaries.push(own_row(&evaluation)?);
+                    tests
+                        .push((control, unless_rounding(real.of(label)?.difference(&evaluation.of(label)?))));
+                }
+                Err(error) => {
+                    let reason = reason_to_leave_out(control, error)?;
+                    let text = format!("the control `{control}` is left out: {reason}");
+                    progress.tell(Note::new(NoteKind::LeftOut, text));
+                    left_out.push((control, reason));
+                }
+            }
+        }
+        let adjusted = holm(&Vec::from_iter(tests.iter().map(|(_, test)| test.p)));
+        let costs =
+            Vec::from_iter(tests.into_iter().zip(adjusted).map(|((control, test), p)| (control, test, p)));
+        let mut history = real.design().preparation.clone();
+        history.add_notes(real.notes().chain(&progress.notes()));
+        Ok(Self { table: table(&summaries, &costs)?, real, costs, left_out, history })
+    }
+
+    /// Joins all the shards of one model's controls. The result is that of one whole run.
+    pub fn merge(shards: Vec<ShardFile>, progress: &Progress) -> Result<Self> {
+        let progress = &progress.scoped();
+        let (chosen, design, mut next_round) = Chosen::merge(shards, progress)?;
+        let real = Evaluation::from_results(design.clone(), next_round(), progress)?;
+        Self::new(real, &chosen.controls, progress, |_, muted| {
+            let results = next_round();
+            match stored_reason(&results) {
+                Some(reason) => Err(Error::data(reason)),
+                None => Evaluation::from_results(design.clone(), results, muted),
+            }
+        })
+    }
+
     pub(crate) fn design(&self) -> &Design {
         self.real.design()
     }

@@ -1,14 +1,19 @@
 //! The gain against the size of the training set.
 
 use std::collections::BTreeMap;
+use std::path::Path;
 
 use rand::seq::SliceRandom;
+use serde::{Deserialize, Serialize};
 
+use super::rounds::Rounds;
 use super::split::{Split, Training};
 use super::split_options::with_split_options;
-use super::{Design, EvaluateOptions, GivenSplits, Plan};
+use super::stored_design::damaged;
+use super::{Design, EvaluateOptions, Evaluation, GivenSplits, Plan};
 use crate::data::{Cohort, Column, History, Table};
 use crate::error::ensure;
+use crate::io::{Shard, ShardFile};
 use crate::models::{AnyModel, Precomputed};
 use crate::rng::{self, Rng};
 use crate::{Error, Note, NoteKind, Progress, Result};
@@ -49,42 +54,159 @@ pub fn learning_curve(
     options: &LearningCurveOptions,
     progress: &Progress,
 ) -> Result<LearningCurve> {
-    if models.iter().any(|model| model.downcast::<Precomputed>().is_some()) {
-        return Err(Precomputed::cannot_be_fitted());
-    }
-    let progress = &progress.scoped().telling_once();
-    let (covariates, splits) = (options.covariates.clone(), options.splits.clone());
-    let mut plan =
-        Plan::new(models, cohort, &EvaluateOptions { covariates, splits, ..options.division() }, progress)?;
-    let design = plan.design().clone();
-    let people = cohort.people();
-    let training_set = |(index, split): (usize, &Split)| {
-        let rng = rng::stream(options.seed, "learning curve", index);
-        GrowingSet::new(&design.training(split), &design.groups, &people, rng)
-    };
-    let mut sets = Vec::from_iter(design.splits.iter().enumerate().map(training_set));
-    let most = sets.iter().map(|set| set.waiting.iter().map(|group| group.people).sum()).min().unwrap_or(0);
-    let sizes = sizes(options.sizes.as_deref(), most)?;
+    let progress = &progress.telling_once();
+    LearningCurvePlan::new(models, cohort, options, progress)?.run(progress)
+}
 
-    let (bar, nested) = (progress.task("Learning curve", sizes.len()), progress.nested());
-    let mut summaries = Vec::new();
-    for &size in &sizes {
-        sets.iter_mut().for_each(|set| set.grow_to(size));
-        note_shortfall(&sets, size, progress);
-        let smaller = |(split, set): (&Split, &GrowingSet)| Split {
-            train: Training::Only(set.scans.clone()),
-            ..split.clone()
-        };
-        // Small training sets are unlike the test subjects, and push penalties to their limits, by design.
-        let progress = if Some(&size) == sizes.last() { nested.clone() } else { nested.muted() };
-        let evaluation = (plan.run_on(design.splits.iter().zip(&sets).map(smaller).collect(), &progress))
-            .map_err(|error| error.about(format!("with a training set of {size}")))?;
-        summaries.push(evaluation.summary);
-        bar.step()?;
+/// A [`learning_curve`] that is checked and ready to run, whole or in shards.
+#[derive(Debug)]
+pub struct LearningCurvePlan {
+    plan: Plan,
+    growth: Growth,
+}
+
+impl LearningCurvePlan {
+    /// Checks the models, the options and the data, and draws the splits.
+    pub fn new(
+        models: &[AnyModel],
+        cohort: &Cohort,
+        options: &LearningCurveOptions,
+        progress: &Progress,
+    ) -> Result<Self> {
+        if models.iter().any(|model| model.downcast::<Precomputed>().is_some()) {
+            return Err(Precomputed::cannot_be_fitted());
+        }
+        let (covariates, splits) = (options.covariates.clone(), options.splits.clone());
+        let plan = Plan::new(
+            models,
+            cohort,
+            &EvaluateOptions { covariates, splits, ..options.division() },
+            progress,
+        )?;
+        let people = |set: &GrowingSet| set.waiting.iter().map(|group| group.people).sum();
+        let most = growing_sets(plan.design(), options.seed)?.iter().map(people).min().unwrap_or(0);
+        Ok(Self {
+            plan,
+            growth: Growth { sizes: sizes(options.sizes.as_deref(), most)?, seed: options.seed },
+        })
     }
-    let mut history = cohort.history().clone();
-    history.add_notes(&progress.notes());
-    Ok(LearningCurve { table: by_model(&design, &sizes, &summaries)?, design, history })
+
+    /// This plan with the code that made its models, as in [`Plan::with_sources`].
+    pub fn with_sources(self, sources: Vec<String>) -> Self {
+        Self { plan: self.plan.with_sources(sources), ..self }
+    }
+
+    /// Runs every task.
+    pub fn run(self, progress: &Progress) -> Result<LearningCurve> {
+        let (Self { mut plan, growth }, progress) = (self, &progress.scoped().telling_once());
+        let design = plan.design().clone();
+        plan.prepare(&progress.nested())?;
+        let summaries = growth.at_each_size(&design, progress, |_, splits, progress| {
+            Ok(plan.on_splits(splits).run(progress)?.summary)
+        })?;
+        let notes = progress.notes();
+        LearningCurve::new(design, &growth.sizes, &summaries, plan.notes().notes().chain(&notes))
+    }
+
+    /// Runs one shard's tasks, of which there is one for each size, model and split. [`LearningCurve::merge`] joins
+    /// the shards. With a folder `out`, the shard is kept there, and not run again.
+    pub fn run_shard(self, shard: Shard, out: Option<&Path>, progress: &Progress) -> Result<ShardFile> {
+        let (Self { mut plan, growth }, progress) = (self, &progress.telling_once());
+        growth.job(&plan, shard).run(out, progress, || {
+            let (design, tasks) = (plan.design().clone(), plan.tasks());
+            plan.prepare(&progress.nested())?;
+            let results = growth.at_each_size(&design, progress, |round, splits, progress| {
+                plan.on_splits(splits).results(shard.after(round * tasks), progress)
+            })?;
+            Ok(results.into_iter().flatten().collect())
+        })
+    }
+}
+
+impl LearningCurve {
+    /// The [kind](ShardFile::kind) of a learning curve's shards.
+    pub const SHARD_KIND: &str = Growth::KIND;
+
+    fn new<'a>(
+        design: Design,
+        sizes: &[usize],
+        summaries: &[Table],
+        notes: impl IntoIterator<Item = &'a Note>,
+    ) -> Result<Self> {
+        let mut history = design.preparation.clone();
+        history.add_notes(notes);
+        Ok(Self { table: by_model(&design, sizes, summaries)?, design, history })
+    }
+
+    /// Joins all the shards of one learning curve. The result is that of one whole run.
+    pub fn merge(shards: Vec<ShardFile>, progress: &Progress) -> Result<Self> {
+        let progress = &progress.scoped().telling_once();
+        let (growth, design, mut next_round) = Growth::merge(shards, progress)?;
+        let summaries = growth.at_each_size(&design, progress, |_, splits, progress| {
+            Ok(Evaluation::from_results(Design { splits, ..design.clone() }, next_round(), progress)?.summary)
+        })?;
+        Self::new(design, &growth.sizes, &summaries, &progress.notes())
+    }
+}
+
+/// How the training sets grow.
+#[derive(Debug, Serialize, Deserialize)]
+struct Growth {
+    /// Ascending.
+    sizes: Vec<usize>,
+    seed: u64,
+}
+
+impl Rounds for Growth {
+    const KIND: &str = "learning_curve";
+
+    fn count(&self) -> usize {
+        self.sizes.len()
+    }
+}
+
+impl Growth {
+    /// Does `work` with the index of each size, and the design's splits cut down to that size.
+    fn at_each_size<T>(
+        &self,
+        design: &Design,
+        progress: &Progress,
+        mut work: impl FnMut(usize, Vec<Split>, &Progress) -> Result<T>,
+    ) -> Result<Vec<T>> {
+        let mut sets = growing_sets(design, self.seed)?;
+        let (bar, nested) = (progress.task("Learning curve", self.sizes.len()), progress.nested());
+        let mut results = Vec::new();
+        for (round, &size) in self.sizes.iter().enumerate() {
+            sets.iter_mut().for_each(|set| set.grow_to(size));
+            note_shortfall(&sets, size, progress);
+            let smaller = |(split, set): (&Split, &GrowingSet)| Split {
+                train: Training::Only(set.scans.clone()),
+                ..split.clone()
+            };
+            // Small training sets are unlike the test subjects, and push penalties to their limits, by design.
+            let progress = if round + 1 == self.sizes.len() { nested.clone() } else { nested.muted() };
+            let result = work(round, design.splits.iter().zip(&sets).map(smaller).collect(), &progress);
+            results.push(result.map_err(|error| error.about(format!("with a training set of {size}")))?);
+            bar.step()?;
+        }
+        Ok(results)
+    }
+}
+
+/// Each split's training set, still empty.
+fn growing_sets(design: &Design, seed: u64) -> Result<Vec<GrowingSet>> {
+    let people = design.scans.codes("participant_id")?;
+    if design.cohort_size != people.len() {
+        return Err(damaged());
+    }
+    let set = |(index, split): (usize, &Split)| {
+        let training = design.training(split);
+        if training.iter().any(|&scan| scan >= people.len()) {
+            return Err(damaged());
+        }
+        Ok(GrowingSet::new(&training, &design.groups, &people, rng::stream(seed, "learning curve", index)))
+    };
+    design.splits.iter().enumerate().map(set).collect()
 }
 
 /// The sizes to try, ascending, where every training set has at least `most` people.

@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use ndarray::Axis;
+use ndarray::{Array2, Axis};
 use rayon::prelude::*;
 
 use super::covariates::{CovariateFit, Covariates};
@@ -17,7 +17,7 @@ use super::split::Split;
 use super::{CovariateModel, Design, EvaluateOptions, Evaluation, GROUP_MEAN, ModelRecord, splits, tuning};
 use crate::Options as _;
 use crate::data::{Cohort, History, Table, Usage};
-use crate::error::ensure;
+use crate::error::{Cause, ensure};
 use crate::io::{Shard, ShardFile, ShardJob};
 use crate::linalg::pair_count;
 use crate::models::{AnyModel, CovariatesOnly, Fitted, GroupMean, Precomputed};
@@ -228,28 +228,42 @@ impl Plan {
         &self.design
     }
 
-    /// Runs every task on these `splits`, which differ from the plan's only in who trains. What the models prepare
-    /// is kept for the next call.
-    pub(super) fn run_on(&mut self, splits: Vec<Split>, progress: &Progress) -> Result<Evaluation> {
-        self.design.splits = splits;
+    /// The notes that were made in reading the cohorts and in planning.
+    pub(super) fn notes(&self) -> &History {
+        &self.notes
+    }
+
+    /// Keeps what the models prepare, for a plan that is run several times.
+    pub(super) fn prepare(&mut self, progress: &Progress) -> Result<()> {
         self.cohort = self.prepared_cohort(progress)?;
-        self.run(progress)
+        Ok(())
+    }
+
+    /// This plan on other `splits`, which differ from its own only in who trains.
+    pub(super) fn on_splits(&mut self, splits: Vec<Split>) -> &Self {
+        self.design.splits = splits;
+        self
     }
 
     /// Runs one shard's tasks. [`Evaluation::merge`] joins the shards. With a folder `out`, the shard is kept
     /// there, and not run again.
     pub fn run_shard(&self, shard: Shard, out: Option<&Path>, progress: &Progress) -> Result<ShardFile> {
         let job = serde_json::to_value(&self.design).unwrap_or_default();
-        let parts = |outcomes: Vec<Outcome>| outcomes.into_iter().flat_map(Outcome::into_parts).collect();
         ShardJob::new(Evaluation::SHARD_KIND, job, shard, self.tasks()).with_notes(self.notes.notes()).run(
             out,
             progress,
-            || Ok(self.run_tasks(shard, progress)?.into_iter().map(parts).collect()),
+            || self.results(shard, progress),
         )
     }
 
+    /// Runs one shard's tasks, and returns the matrices of each.
+    pub(super) fn results(&self, shard: Shard, progress: &Progress) -> Result<Vec<Vec<Array2<f64>>>> {
+        let parts = |outcomes: Vec<Outcome>| outcomes.into_iter().flat_map(Outcome::into_parts).collect();
+        Ok(self.run_tasks(shard, progress)?.into_iter().map(parts).collect())
+    }
+
     /// Tasks are numbered by model and then by split, so every shard gets a share of each model's.
-    fn tasks(&self) -> usize {
+    pub(super) fn tasks(&self) -> usize {
         self.estimators.len() * self.design.splits.len()
     }
 
@@ -308,7 +322,7 @@ impl Plan {
         };
         let mut done: Vec<_> = (0..concurrency).into_par_iter().flat_map_iter(|_| work()).collect();
         done.sort_by_key(|(task, _)| *task);
-        done.into_iter().map(|(_, outcome)| outcome).collect()
+        done.into_iter().map(|(task, outcome)| outcome.map_err(|e| e.caused_by(FailedTask(task)))).collect()
     }
 
     fn run_task(&self, task: usize, cohort: &Cohort, progress: &Progress) -> Result<Vec<Outcome>> {
@@ -376,6 +390,12 @@ fn by_model(tasks: Vec<Vec<Outcome>>, splits: usize) -> Vec<Outcome> {
     placed.sort_by_key(|(place, _)| *place);
     placed.into_iter().map(|(_, outcome)| outcome).collect()
 }
+
+/// The number of the first task that failed.
+#[derive(Debug)]
+pub(super) struct FailedTask(pub usize);
+
+impl Cause for FailedTask {}
 
 /// What fits the covariates-only row, and its record.
 fn covariates_only(names: &[String], kind: CovariateModel) -> (Estimator, ModelRecord) {

@@ -7,6 +7,7 @@ use ndarray::{Array1, Array2, ArrayView1, Axis};
 
 use super::outcomes::Outcomes;
 use super::scoring::{Outcome, Score};
+use super::stored_design::damaged;
 use super::summary::{self, Row};
 use super::{Design, ladder, tuning, verdict};
 use crate::data::{Cohort, Column, Fc, History, Run, Scan, Step, Table};
@@ -73,13 +74,18 @@ impl Evaluation {
     pub fn merge(shards: Vec<ShardFile>, progress: &Progress) -> Result<Self> {
         let progress = &progress.scoped();
         let whole = ShardFile::merge(Self::SHARD_KIND, shards, progress)?;
-        let damaged = || Error::format("the shards are damaged: their results do not fit their design");
-        let design: Design =
-            serde_json::from_value(whole.job().clone()).ok().filter(Design::is_sound).ok_or_else(damaged)?;
-        if design.layout > Outcome::LAYOUT {
-            return Err(Error::format("a newer Connectolab wrote these shards").with_help("update yours"));
-        }
-        let mut parts = whole.into_results().into_iter().flatten();
+        let mut evaluation = Self::from_results(Design::of_shards(&whole)?, whole.into_results(), progress)?;
+        evaluation.add_notes(&progress.notes());
+        Ok(evaluation)
+    }
+
+    /// The evaluation whose tasks gave these matrices.
+    pub(super) fn from_results(
+        design: Design,
+        results: Vec<Vec<Array2<f64>>>,
+        progress: &Progress,
+    ) -> Result<Self> {
+        let mut parts = results.into_iter().flatten();
         let mut outcomes = Vec::new();
         let splits = || design.splits.iter().enumerate();
         for (model, (index, split)) in
@@ -93,9 +99,7 @@ impl Evaluation {
             }
             outcomes.push(outcome);
         }
-        let mut evaluation = Self::new(design, outcomes, progress)?;
-        evaluation.add_notes(&progress.notes());
-        Ok(evaluation)
+        Self::new(design, outcomes, progress)
     }
 
     /// The notes that were made in reading the cohort and in evaluating, with the warnings first.

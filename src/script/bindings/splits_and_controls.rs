@@ -3,9 +3,10 @@
 use super::pages::Draft;
 use super::prelude::*;
 use crate::analysis::{
-    self, ControlOptions, Controls, GivenSplits, LearningCurve, LearningCurveOptions, SplitOptions,
+    self, ControlOptions, Controls, ControlsPlan, GivenSplits, LearningCurve, LearningCurveOptions,
+    LearningCurvePlan, SplitOptions,
 };
-use crate::io::CohortOptions;
+use crate::io::{CohortOptions, Shard, ShardFile};
 use crate::models;
 use crate::plot::{BarOptions, LineOptions};
 
@@ -31,8 +32,35 @@ pub(super) fn given_splits<T>(options: &Options<T>) -> Result<Option<GivenSplits
     }
 }
 
-fn curve_options(options: Options<LearningCurveOptions>) -> Result<LearningCurveOptions> {
-    Ok(LearningCurveOptions { splits: given_splits(&options)?, ..options.into_inner() })
+/// The part of a job that the options `shard` and `out` ask for. With `out` alone, the whole job is kept as one shard.
+struct Part {
+    shard: Option<Shard>,
+    out: Option<PathBuf>,
+}
+
+impl Part {
+    fn of<T>(options: &Options<T>) -> Result<Self> {
+        let shard = options.extra::<String>("shard")?.map(|text| text.parse()).transpose()?;
+        Ok(Self { shard, out: options.extra("out")? })
+    }
+}
+
+fn run_curve(
+    models: &[AnyModel],
+    cohort: &Cohort,
+    options: Options<LearningCurveOptions>,
+    progress: &Progress,
+) -> Result<Value> {
+    let Part { shard, out } = Part::of(&options)?;
+    let options = LearningCurveOptions { splits: given_splits(&options)?, ..options.into_inner() };
+    let part = |shard| {
+        LearningCurvePlan::new(models, cohort, &options, progress)?.run_shard(shard, out.as_deref(), progress)
+    };
+    match (shard, &out) {
+        (Some(shard), _) => Value::new(part(shard)?),
+        (None, Some(_)) => Value::new(LearningCurve::merge(vec![part(Shard::ALL)?], progress)?),
+        (None, None) => Value::new(analysis::learning_curve(models, cohort, &options, progress)?),
+    }
 }
 
 bindings!(
@@ -85,13 +113,32 @@ bindings!(
     /// learning_curve([residual(), direct()], demo_cohort(#{ subjects: 20, regions: 30 }), #{ sizes: [4, 8, 16] })
     /// ```
     #[extra("splits", "A table of splits, or its file, in place of folds that are drawn here.")]
-    fn learning_curve(models: &[AnyModel], cohort: &Cohort, options: Options<LearningCurveOptions>, progress: &Progress) -> Result<LearningCurve> {
-        analysis::learning_curve(models, cohort, &curve_options(options)?, progress)
+    #[extra("shard", "The part to run here, as \"I/N\". The result is then a shard, for `merge_learning_curve` to join.")]
+    #[extra("out", "A folder to keep the shard in. If it is there already, it is read and not run again.")]
+    fn learning_curve(models: &[AnyModel], cohort: &Cohort, options: Options<LearningCurveOptions>, progress: &Progress) -> Result<Value> {
+        run_curve(models, cohort, options, progress)
     }
 
     #[extra("splits", "A table of splits, or its file, in place of folds that are drawn here.")]
-    fn learning_curve(model: AnyModel, cohort: &Cohort, options: Options<LearningCurveOptions>, progress: &Progress) -> Result<LearningCurve> {
-        analysis::learning_curve(&[model], cohort, &curve_options(options)?, progress)
+    #[extra("shard", "The part to run here, as \"I/N\". The result is then a shard, for `merge_learning_curve` to join.")]
+    #[extra("out", "A folder to keep the shard in. If it is there already, it is read and not run again.")]
+    fn learning_curve(model: AnyModel, cohort: &Cohort, options: Options<LearningCurveOptions>, progress: &Progress) -> Result<Value> {
+        run_curve(&[model], cohort, options, progress)
+    }
+
+    /// Joins the saved shards of a learning curve. A folder stands for its files `shard-*.npz`.
+    ///
+    /// ```rhai
+    /// let c = demo_cohort(#{ subjects: 12, regions: 30 });
+    /// for i in 1..=2 { learning_curve(direct(), c, #{ shard: `${i}/2`, out: "curve_parts" }); }
+    /// merge_learning_curve("curve_parts")
+    /// ```
+    fn merge_learning_curve(paths: &[PathBuf], progress: &Progress) -> Result<LearningCurve> {
+        LearningCurve::merge(ShardFile::load_all(paths)?, progress)
+    }
+
+    fn merge_learning_curve(path: PathBuf, progress: &Progress) -> Result<LearningCurve> {
+        LearningCurve::merge(ShardFile::load_all(&[path])?, progress)
     }
 
     /// Whether a model uses the wiring. It is fitted and scored again on SCs that are swapped between people,
@@ -104,9 +151,32 @@ bindings!(
     /// controls(diffusion(), demo_cohort(#{ subjects: 12, regions: 30 }))
     /// ```
     #[extra("splits", "A table of splits, or its file, in place of folds that are drawn here.")]
-    fn controls(model: &AnyModel, cohort: &Cohort, options: Options<ControlOptions>, progress: &Progress) -> Result<Controls> {
+    #[extra("shard", "The part to run here, as \"I/N\". The result is then a shard, for `merge_controls` to join.")]
+    #[extra("out", "A folder to keep the shard in. If it is there already, it is read and not run again.")]
+    fn controls(model: &AnyModel, cohort: &Cohort, options: Options<ControlOptions>, progress: &Progress) -> Result<Value> {
+        let Part { shard, out } = Part::of(&options)?;
         let options = ControlOptions { splits: given_splits(&options)?, ..options.into_inner() };
-        analysis::controls(model, cohort, &options, progress)
+        let plan = ControlsPlan::new(model, cohort, &options, progress)?;
+        match (shard, out.as_deref()) {
+            (Some(shard), out) => Value::new(plan.run_shard(shard, out, progress)?),
+            (None, out @ Some(_)) => Value::new(Controls::merge(vec![plan.run_shard(Shard::ALL, out, progress)?], progress)?),
+            (None, None) => Value::new(plan.run(progress)?),
+        }
+    }
+
+    /// Joins the saved shards of a model's controls. A folder stands for its files `shard-*.npz`.
+    ///
+    /// ```rhai
+    /// let c = demo_cohort(#{ subjects: 12, regions: 30 });
+    /// for i in 1..=2 { controls(direct(), c, #{ shard: `${i}/2`, out: "control_parts" }); }
+    /// merge_controls("control_parts")
+    /// ```
+    fn merge_controls(paths: &[PathBuf], progress: &Progress) -> Result<Controls> {
+        Controls::merge(ShardFile::load_all(paths)?, progress)
+    }
+
+    fn merge_controls(path: PathBuf, progress: &Progress) -> Result<Controls> {
+        Controls::merge(ShardFile::load_all(&[path])?, progress)
     }
 
     /// Plots each model's gain against the number of training subjects, with its 95% interval.

@@ -35,6 +35,7 @@ impl Importer {
         }
         let source = Source::read(&path).map_err(raise)?;
         self.runtime.run.add_import(&source.name, &source.text);
+        self.runtime.state().inputs.add(&path);
         let in_progress = || self.in_progress.lock().unwrap_or_else(PoisonError::into_inner);
         let identity = path.canonicalize().unwrap_or_else(|_| path.clone());
         if in_progress().contains(&identity) {

@@ -16,6 +16,8 @@ use crate::{Error, Note, NoteKind, Progress, Result, linalg};
 pub struct ShardJob {
     header: Header,
     first: Option<Array2<f64>>,
+    /// Why a finished file cannot be known to be this shard, if it cannot.
+    unknowable: Option<&'static str>,
     notes: BTreeSet<Note>,
 }
 
@@ -32,7 +34,7 @@ impl ShardJob {
             instruction_set: linalg::instruction_set(),
             backend: linalg::BACKEND.to_owned(),
         };
-        Self { header, first: None, notes: BTreeSet::new() }
+        Self { header, first: None, unknowable: None, notes: BTreeSet::new() }
     }
 
     /// With the notes that were made before the work, which the merged result should have too.
@@ -44,6 +46,11 @@ impl ShardJob {
     /// as this shard only if its results begin with this matrix.
     pub fn beginning_with(self, first: Array2<f64>) -> Self {
         Self { first: Some(first), ..self }
+    }
+
+    /// For a job with a `part` that nothing pins down: it is run even if its file is there.
+    pub fn with_unknown(self, part: &'static str) -> Self {
+        Self { unknowable: Some(part), ..self }
     }
 
     /// The shard with its `results`, one for each of its tasks in order.
@@ -78,11 +85,16 @@ impl ShardJob {
                 return Err(Error::argument(format!("{found} is part of a job of kind `{}`", found.kind()))
                     .with_help("give each job a folder of its own"));
             }
-            let Some(difference) = self.difference(&found) else {
-                progress.tell(Note::new(NoteKind::Status, format!("{found} is already done")));
-                return Ok(found);
+            let text = match (self.difference(&found), self.unknowable) {
+                (Some(part), _) => {
+                    format!("{found} will be replaced: its job differs from this one in {part}")
+                }
+                (None, Some(part)) => format!("{found} will be replaced, since {part} may have changed"),
+                (None, None) => {
+                    progress.tell(Note::new(NoteKind::Status, format!("{found} is already done")));
+                    return Ok(found);
+                }
             };
-            let text = format!("{found} will be replaced: its job differs from this one in {difference}");
             progress.tell(Note::new(NoteKind::Status, text));
         }
         require_writable(&path)?;

@@ -49,6 +49,11 @@ impl Shard {
         (self.index - 1..tasks).step_by(self.count).collect()
     }
 
+    /// This shard's part of the tasks that follow so many `earlier` ones, with those counted from 0 again.
+    pub(crate) fn after(self, earlier: usize) -> Self {
+        Self { index: (self.index - 1 + self.count - earlier % self.count) % self.count + 1, ..self }
+    }
+
     /// A name for this shard's file that no other shard of the job has.
     pub fn file_name(self) -> String {
         format!("shard-{}-of-{}.npz", self.index, self.count)

@@ -2,14 +2,22 @@
 
 use std::path::PathBuf;
 
+use super::settings;
 use crate::io::CohortOptions;
 use crate::io::store::saved_cohort;
 use crate::io::study::diagnostics::Diagnostics;
 use crate::io::study::find::locate::{Source, locate, names_files};
 use crate::io::study::pipelines;
 
-/// The files that the options lead to. There are none if they lead to no cohort.
+/// The files that the options lead to. There is no measurement among them if they lead to no cohort.
 pub(crate) fn files(options: &CohortOptions) -> Vec<PathBuf> {
+    let completed = settings::completed(options, &mut Diagnostics::default());
+    let options = completed.as_deref().unwrap_or(options);
+    let atlas = options.atlas.clone().filter(|atlas| atlas.is_file());
+    measurements_and_tables(options).into_iter().chain(atlas).chain(settings::file(options)).collect()
+}
+
+fn measurements_and_tables(options: &CohortOptions) -> Vec<PathBuf> {
     if let Some(folder) =
         options.path.as_deref().filter(|path| saved_cohort::is_saved(path) && !names_files(options))
     {

@@ -1,6 +1,7 @@
 //! A cohort's options from elsewhere than code: a file in its folder, or the command line.
 
 use std::borrow::Cow;
+use std::path::PathBuf;
 
 use serde_json::{Map, Value};
 
@@ -46,19 +47,17 @@ impl CohortOptions {
     }
 }
 
+/// The folder's file of options, if it has one.
+pub(super) fn file(options: &CohortOptions) -> Option<PathBuf> {
+    Some(options.path.as_ref()?.join(FILE)).filter(|path| path.is_file() || path.is_symlink())
+}
+
 /// The options, with those of the folder's file wherever they are at their defaults.
 pub(crate) fn completed<'a>(
     options: &'a CohortOptions,
     diagnostics: &mut Diagnostics,
 ) -> Result<Cow<'a, CohortOptions>> {
-    let Some(path) = options
-        .path
-        .as_ref()
-        .map(|folder| folder.join(FILE))
-        .filter(|path| path.is_file() || path.is_symlink())
-    else {
-        return Ok(Cow::Borrowed(options));
-    };
+    let Some(path) = file(options) else { return Ok(Cow::Borrowed(options)) };
     let read = || {
         let bytes = read_bytes(&path)?;
         let text = decode(&bytes, &mut Vec::new())?;

@@ -4,7 +4,7 @@
 //! TSV files with the parcels' names and, from surface data, CIFTI files too. The atlas has been called both `atlas-`
 //! and `seg-`, and the matrix has ended in `desc-connectivity_bold`, `conmat` and `relmat`.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use serde_json::Value;
 
@@ -72,6 +72,10 @@ impl Pipeline for XcpD {
             arrays.tr = Some(repetition_time(path).unwrap_or(f64::NAN));
         }
         Ok(arrays)
+    }
+
+    fn companions(&self, path: &Path) -> Vec<PathBuf> {
+        Vec::from_iter(Some(path.with_extension("json")).filter(|sidecar| sidecar.exists()))
     }
 }
 

@@ -4,6 +4,7 @@ mod commands;
 mod controls;
 mod learning_curve;
 mod precomputed;
+mod shards;
 mod splits;
 
 use connectolab::analysis::{EvaluateOptions, Evaluation, evaluate};
