@@ -13,6 +13,10 @@ impl Forest {
     fn joining(nodes: usize, edges: impl IntoIterator<Item = (usize, usize)>) -> Self {
         let mut forest = Self { parents: (0..nodes).collect(), trees: nodes };
         for (i, j) in edges {
+            // Most edges join two children of one root.
+            if forest.parents[i] == forest.parents[j] {
+                continue;
+            }
             let (i, j) = (forest.root(i), forest.root(j));
             if i != j {
                 forest.parents[i.max(j)] = i.min(j);

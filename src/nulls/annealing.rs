@@ -3,7 +3,7 @@
 use ndarray::ArrayView1;
 use rand::RngExt;
 
-use super::swaps::{FastRng, two_indices};
+use super::wiring::{FastRng, two_indices};
 use crate::stats::{quantile, variance};
 use crate::{Progress, Result};
 
@@ -36,7 +36,7 @@ pub(super) fn anneal(
         progress.check()?;
         let temperature = hot * (cold / hot).powf(stage as f64 / (STAGES - 1) as f64);
         for _ in 0..(steps + stage) / STAGES {
-            let (first, second, _) = two_indices(rng, ends.len());
+            let (first, second, _) = two_indices(rng.random(), ends.len());
             let ([a, b], [c, d]) = (ends[first].map(usize::from), ends[second].map(usize::from));
             let gain = weights[second] - weights[first];
             // A node on both edges keeps its strength.

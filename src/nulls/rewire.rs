@@ -1,13 +1,13 @@
 //! Null networks that keep degree, degree and strength, or degree and edge length.
 
 use std::fmt;
-use std::iter::repeat;
 
 use ndarray::{Array1, Array2, ArrayView2};
 use rand::SeedableRng;
 
 use super::annealing::anneal;
-use super::swaps::{FastRng, Wiring};
+use super::swaps::Swapped;
+use super::wiring::FastRng;
 use crate::Options as _;
 use crate::data::Sc;
 use crate::error::ensure;
@@ -91,7 +91,10 @@ pub(super) struct Rewirer {
     sc: Sc,
     options: RewireOptions,
     geometry: Option<Geometry>,
-    wiring: Wiring,
+    original: Swapped,
+    /// In the order of the edges.
+    weights: Vec<f64>,
+    degree: Array1<f64>,
     strength: Array1<f64>,
 }
 
@@ -105,7 +108,7 @@ struct Geometry {
 }
 
 impl Geometry {
-    fn new(sc: &Sc, distances: ArrayView2<f64>, count: u8) -> Result<Self> {
+    fn new(sc: &Sc, weights: &[f64], distances: ArrayView2<f64>, count: u8) -> Result<Self> {
         let n = sc.n_regions();
         require_distances(distances, n)?;
         let (low, high) = (pairs(n).map(|pair| distances[pair]))
@@ -113,14 +116,16 @@ impl Geometry {
         let scale = f64::from(count) / (high - low);
         let bins =
             distances.iter().map(|distance| (((distance - low) * scale) as u8).min(count - 1)).collect();
-        let mut by_length = Vec::from_iter(sc.connections().map(|pair| (distances[pair], sc.matrix()[pair])));
+        let mut by_length =
+            Vec::from_iter(sc.connections().zip(weights).map(|(pair, &weight)| (distances[pair], weight)));
         by_length.sort_by(|a, b| a.0.total_cmp(&b.0));
         Ok(Self { distances: distances.to_owned(), bins, by_length })
     }
 
     /// The edges' lengths and places in the list, from the shortest.
-    fn ranked(&self, wiring: &Wiring) -> Vec<(f64, usize)> {
-        let mut edges: Vec<(f64, usize)> = wiring.edges().map(|pair| self.distances[pair]).zip(0..).collect();
+    fn ranked(&self, ends: &[[u16; 2]]) -> Vec<(f64, usize)> {
+        let lengths = ends.iter().map(|ends| self.distances[ends.map(usize::from)]);
+        let mut edges: Vec<(f64, usize)> = lengths.zip(0..).collect();
         edges.sort_unstable_by_key(|&(length, place)| (length.to_bits(), place));
         edges
     }
@@ -160,20 +165,22 @@ impl Rewirer {
                     "give an atlas or a matrix of distances: rewire(sc, atlas, #{ preserve: \"length\" })",
                 ));
         }
-        let wiring = Wiring::of(sc);
-        ensure!(wiring.ends.len() >= 2, data, "rewiring needs at least 2 connections");
-        if let (true, pieces @ 2..) = (options.connected, wiring.components()) {
+        let original = Swapped::of(sc);
+        let weights = Vec::from_iter(sc.edges().into_iter().filter(|&weight| weight > 0.0));
+        ensure!(weights.len() >= 2, data, "rewiring needs at least 2 connections");
+        if let (true, pieces @ 2..) = (options.connected, original.components) {
             progress.tell(Note::new(
                 NoteKind::Caveat,
                 format!("the SC has {pieces} components; its null networks have at most as many"),
             ));
         }
-        let geometry = distances.map(|distances| Geometry::new(sc, distances, bins)).transpose()?;
-        Ok(Self { sc: sc.clone(), options: options.clone(), geometry, wiring, strength: sc.strength() })
+        let geometry = distances.map(|distances| Geometry::new(sc, &weights, distances, bins)).transpose()?;
+        let (degree, strength) = (sc.degree(), sc.strength());
+        Ok(Self { sc: sc.clone(), options: options.clone(), geometry, original, weights, degree, strength })
     }
 
     fn wanted(&self) -> usize {
-        ((self.options.swaps * self.wiring.ends.len() as f64).round() as usize).max(1)
+        ((self.options.swaps * self.weights.len() as f64).round() as usize).max(1)
     }
 
     /// Says so if a network got fewer swaps than were asked for.
@@ -188,7 +195,7 @@ impl Rewirer {
 
     /// The number of swaps that the first null network gets.
     pub fn trial(&self, progress: &Progress) -> Result<usize> {
-        Ok(self.swapped(&mut self.rng(0), progress)?.1)
+        Ok(self.swapped(&mut self.rng(0), progress)?.swaps)
     }
 
     fn rng(&self, index: usize) -> FastRng {
@@ -199,12 +206,12 @@ impl Rewirer {
     pub fn draw(&self, index: usize, progress: &Progress) -> Result<Rewired> {
         let RewireOptions { preserve, steps, .. } = self.options;
         let mut rng = self.rng(index);
-        let (wiring, swaps) = self.swapped(&mut rng, progress)?;
-        let original = self.sc.matrix();
-        let mut weights: Vec<f64> = self.wiring.edges().map(|pair| original[pair]).collect();
+        let Swapped { wiring, swaps, components } = self.swapped(&mut rng, progress)?;
+        let ends = Vec::from_iter(wiring.edges().map(|(i, j)| [i as u16, j as u16]));
+        let mut weights = self.weights.clone();
         let mut length_error = f64::NAN;
         if let Some(geometry) = &self.geometry {
-            let ranked = geometry.ranked(&wiring);
+            let ranked = geometry.ranked(&ends);
             length_error = geometry.length_error(&ranked);
             if preserve == Preserve::Length {
                 ranked
@@ -215,44 +222,42 @@ impl Rewirer {
         }
         if preserve == Preserve::Strength {
             let steps = steps.unwrap_or((300 * weights.len()).max(1_000_000));
-            anneal(&wiring.ends, &mut weights, self.strength.view(), steps, &mut rng, progress)?;
+            anneal(&ends, &mut weights, self.strength.view(), steps, &mut rng, progress)?;
         }
 
-        let strength = wiring.totals(weights.iter().copied());
-        let drift = &strength - &self.strength;
-        let degree_change = wiring.totals(repeat(1.0)) - self.wiring.totals(repeat(1.0));
+        let n = self.sc.n_regions();
+        let connections = ends.iter().map(|&[i, j]| (i.into(), j.into())).zip(weights.iter().copied());
+        let [degree, strength] = totals(n, connections.clone());
+        let (drift, degree_change) = (&strength - &self.strength, degree - &self.degree);
         Ok(Rewired {
-            sc: Sc::from_connections(self.sc.n_regions(), wiring.edges().zip(weights.iter().copied())),
+            sc: Sc::from_connections(n, connections),
             preserve,
             swaps,
-            changed: wiring.edges().filter(|&pair| !self.wiring.has(pair)).count() as f64
-                / weights.len() as f64,
+            changed: wiring.count_new(&self.original.wiring) as f64 / weights.len() as f64,
             degree_error: degree_change.fold(0.0, |peak, change| change.abs().max(peak)),
             strength_r: pearson(&strength, &self.strength),
             strength_error: (drift.dot(&drift) * drift.len() as f64).sqrt() / self.strength.sum(),
             length_error,
-            components: wiring.components(),
+            components,
         })
     }
 
-    fn swapped(&self, rng: &mut FastRng, progress: &Progress) -> Result<(Wiring, usize)> {
+    fn swapped(&self, rng: &mut FastRng, progress: &Progress) -> Result<Swapped> {
         let RewireOptions { preserve, connected, .. } = self.options;
-        let (n, wanted, mut wiring) = (self.sc.n_regions(), self.wanted(), self.wiring.clone());
-        let budget = |attempts_per_swap: usize| attempts_per_swap * wanted.max(100);
-        let swaps = match (preserve, &self.geometry) {
-            _ if wiring.ends.len() == pair_count(n) => 0,
-            (Preserve::Length, Some(Geometry { bins, .. })) => {
-                let same_bins = |[a, b, c, d]: [usize; 4]| {
-                    let (ab, cd, ad, cb) =
-                        (bins[a * n + b], bins[c * n + d], bins[a * n + d], bins[c * n + b]);
-                    ((ab == ad) & (cd == cb)) | ((ab == cb) & (cd == ad))
-                };
-                wiring.swap(wanted, budget(2000), connected, same_bins, rng, progress)?
+        let (n, wanted, mut graph) = (self.sc.n_regions(), self.wanted(), self.original.clone());
+        let geometry = self.geometry.as_ref().filter(|_| preserve == Preserve::Length);
+        let same_bins = geometry.map(|Geometry { bins, .. }| {
+            move |[a, b, c, d]: [usize; 4]| {
+                let (ab, cd, ad, cb) = (bins[a * n + b], bins[c * n + d], bins[a * n + d], bins[c * n + b]);
+                ((ab == ad) & (cd == cb)) | ((ab == cb) & (cd == ad))
             }
-            _ => wiring.swap(wanted, budget(200), connected, |_| true, rng, progress)?,
-        };
+        });
+        let attempts_per_swap = if same_bins.is_some() { 2000 } else { 200 };
+        if self.weights.len() < pair_count(n) {
+            graph.swap(wanted, attempts_per_swap * wanted.max(100), connected, same_bins, rng, progress)?;
+        }
         // Annealing still randomises the weights of a graph whose connections cannot move.
-        if swaps == 0 && preserve != Preserve::Strength {
+        if graph.swaps == 0 && preserve != Preserve::Strength {
             let density = 100.0 * self.sc.density();
             let other =
                 if preserve == Preserve::Length { "use fewer `bins`" } else { "use preserve: \"strength\"" };
@@ -261,8 +266,20 @@ impl Rewirer {
             ))
             .with_help(format!("threshold a dense SC first, or {other}")));
         }
-        Ok((wiring, swaps))
+        Ok(graph)
     }
+}
+
+/// Each region's degree and strength.
+fn totals(regions: usize, connections: impl Iterator<Item = ((usize, usize), f64)>) -> [Array1<f64>; 2] {
+    let mut totals = vec![[0.0; 2]; regions];
+    for ((i, j), weight) in connections {
+        for region in [i, j] {
+            let [degree, strength] = totals[region];
+            totals[region] = [degree + 1.0, strength + weight];
+        }
+    }
+    [0, 1].map(|which| totals.iter().map(|total| total[which]).collect())
 }
 
 impl fmt::Display for Rewired {

@@ -5,11 +5,12 @@ use std::sync::OnceLock;
 use ndarray::{Array2, ArrayView1, ArrayView2, arr2};
 use rayon::prelude::*;
 
+use super::sphere_grid::SphereGrid;
 use super::spin_selection::Selection;
 use crate::data::{Atlas, Hemisphere};
 use crate::error::ensure;
 use crate::io::Shard;
-use crate::optim::{argmin_of_each, cheapest_assignment};
+use crate::optim::cheapest_assignment;
 use crate::options::{choices, options};
 use crate::rng::{self, Rng};
 use crate::{Error, Progress, Result};
@@ -85,10 +86,12 @@ impl Spinner {
                 self.sources.get_or_init(|| drawn)
             }
         };
-        let value = |(draw, region): (usize, usize)| {
-            sources[draw][region].map_or(f64::NAN, |from| map[usize::from(from)])
-        };
-        Ok(Array2::from_shape_fn((sources.len(), map.len()), value))
+        let (map, mut maps) = (map.to_vec(), Vec::with_capacity(sources.len() * map.len()));
+        for spin in sources {
+            maps.extend(spin.iter().map(|source| source.map_or(f64::NAN, |from| map[usize::from(from)])));
+        }
+        Ok(Array2::from_shape_vec((sources.len(), map.len()), maps)
+            .expect("a spin has a source for each region"))
     }
 
     fn draw(&self, regions: usize, members: &[usize], progress: &Progress) -> Result<Vec<Vec<Option<u16>>>> {
@@ -137,11 +140,12 @@ fn random_rotation(rng: &mut Rng) -> Array2<f64> {
 #[derive(Debug, Clone, PartialEq)]
 struct Sphere([Half; 2]);
 
-#[derive(Debug, Clone, Default, PartialEq)]
+#[derive(Debug, Clone, PartialEq)]
 struct Half {
     regions: Vec<usize>,
     /// The unit centroids' x, y and z.
     axes: [Vec<f64>; 3],
+    grid: SphereGrid,
 }
 
 impl Sphere {
@@ -150,7 +154,7 @@ impl Sphere {
     }
 
     fn of(atlas: &Atlas) -> Result<Self> {
-        let mut halves = [Half::default(), Half::default()];
+        let mut halves = [Vec::new(), Vec::new()];
         let points = atlas.sphere().unwrap_or_default();
         for (region, (point, side)) in points.rows().into_iter().zip(atlas.hemispheres()).enumerate() {
             let length = point.dot(&point).sqrt();
@@ -161,16 +165,14 @@ impl Sphere {
             let side =
                 side.ok_or_else(|| Error::data(format!("spins need the hemisphere of `{name}`, L or R")))?;
             let right = side == Hemisphere::Right;
-            let half = &mut halves[usize::from(right)];
-            half.regions.push(region);
             let mirrored = [if right { -point[0] } else { point[0] }, point[1], point[2]];
-            half.axes.iter_mut().zip(mirrored).for_each(|(axis, value)| axis.push(value / length));
+            halves[usize::from(right)].push((region, mirrored.map(|value| value / length)));
         }
-        if halves.iter().all(|half| half.regions.is_empty()) {
+        if halves.iter().all(Vec::is_empty) {
             return Err(Error::data("spins need the regions' places on a sphere, which this atlas lacks")
                 .with_help("use `moran` or `variogram`, which need only coordinates, or a named atlas"));
         }
-        Ok(Self(halves))
+        Ok(Self(halves.map(Half::new)))
     }
 
     fn sources(
@@ -188,9 +190,10 @@ impl Sphere {
                 [along(0), along(1), along(2)]
             };
             let turned: Vec<[f64; 3]> = x.iter().zip(y).zip(z).map(turn).collect();
+            let nearest = || half.grid.nearest(&half.axes, rotation, &turned);
             let matches = match method {
-                SpinMethod::Nearest => half.nearest(&turned),
-                SpinMethod::Vasa => half.farthest_first(&turned),
+                SpinMethod::Nearest => nearest(),
+                SpinMethod::Vasa => half.farthest_first(&turned, nearest()),
                 SpinMethod::Hungarian => {
                     let chord =
                         |(i, j): (usize, usize)| (2.0 + 2.0 * half.remoteness(i, turned[j])).max(0.0).sqrt();
@@ -206,22 +209,20 @@ impl Sphere {
 }
 
 impl Half {
+    fn new(centroids: Vec<(usize, [f64; 3])>) -> Self {
+        let (regions, points): (Vec<_>, Vec<_>) = centroids.into_iter().unzip();
+        let axes = [0, 1, 2].map(|axis| points.iter().map(|point| point[axis]).collect());
+        Self { regions, axes, grid: SphereGrid::new(&points) }
+    }
+
     /// Minus the cosine of the angle between a region and a point, which orders them as their distance does.
     #[inline(always)]
     fn remoteness(&self, region: usize, [a, b, c]: [f64; 3]) -> f64 {
         -(self.axes[0][region] * a + self.axes[1][region] * b + self.axes[2][region] * c)
     }
 
-    fn nearest(&self, turned: &[[f64; 3]]) -> Vec<usize> {
-        let [x, y, z] = &self.axes;
-        let costs =
-            |&[a, b, c]: &[f64; 3]| x.iter().zip(y).zip(z).map(move |((x, y), z)| -(x * a + y * b + z * c));
-        argmin_of_each(turned.len(), 0, turned.iter().map(costs).enumerate())
-    }
-
-    /// Only the regions whose nearest point was just taken look for another.
-    fn farthest_first(&self, turned: &[[f64; 3]]) -> Vec<usize> {
-        let mut matches = self.nearest(turned);
+    /// `matches` starts as each region's nearest point. Only those whose point was just taken look for another.
+    fn farthest_first(&self, turned: &[[f64; 3]], mut matches: Vec<usize>) -> Vec<usize> {
         let mut waiting =
             Vec::from_iter((0..turned.len()).map(|i| (i, self.remoteness(i, turned[matches[i]]))));
         let mut free: Vec<(usize, [f64; 3])> = turned.iter().copied().enumerate().collect();

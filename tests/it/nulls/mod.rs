@@ -1,5 +1,6 @@
 //! Null networks, null maps and tests against them.
 
+mod kernels;
 mod maps;
 mod networks;
 mod null_test;
