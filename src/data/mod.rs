@@ -24,6 +24,7 @@ mod serialise;
 mod sessions;
 mod surface;
 mod table;
+mod table_columns;
 mod table_display;
 mod table_join;
 mod table_rows;

@@ -4,6 +4,7 @@ use ndarray::Array1;
 use polars::prelude::{self as pl, DataFrame, DataType, IdxCa, IdxSize, PolarsError};
 
 use super::connectivity::require_indices;
+use super::table_columns::Columns;
 use crate::error::ensure;
 use crate::stats::label_codes;
 use crate::{Error, Result};
@@ -89,31 +90,30 @@ fn present(x: f64) -> Option<f64> {
 }
 
 /// A table of named columns: participants, regions, results.
-// It keeps a frame's columns and not the frame. A frame caches a hash map of its names, seeded from a static, and
-// each cell of a Rust notebook has its own copy of that static, so a later cell would not find them.
 #[derive(Debug, Clone, Default)]
 pub struct Table {
-    columns: Vec<pl::Column>,
+    columns: Columns,
     rows: usize,
 }
 
 impl Table {
     /// Builds a table from columns of equal length and distinct names.
     pub fn new<S: AsRef<str>>(columns: impl IntoIterator<Item = (S, Column)>) -> Result<Self> {
-        let (mut built, mut names) = (Vec::<pl::Column>::new(), std::collections::HashSet::new());
-        for (name, column) in columns {
-            let (name, column) = (name.as_ref(), column.into_polars(name.as_ref()));
-            let (found, rows) = (column.len(), built.first().unwrap_or(&column).len());
-            ensure!(names.insert(name.to_owned()), data, "two columns are called `{name}`");
-            ensure!(found == rows, data, "`{name}` has {found} values; the table has {rows} rows");
-            built.push(column);
-        }
-        Ok(DataFrame::new(built.first().map_or(0, pl::Column::len), built)?.into())
+        let mut table = Self::default();
+        columns.into_iter().try_for_each(|(name, column)| table.push(name.as_ref(), column))?;
+        Ok(table)
+    }
+
+    /// Adds a column of a new name.
+    pub(crate) fn push(&mut self, name: &str, column: Column) -> Result<()> {
+        ensure!(!self.has(name), data, "two columns are called `{name}`");
+        self.set(name, column)
     }
 
     /// The table as a polars frame, which shares its columns.
     pub fn frame(&self) -> DataFrame {
-        DataFrame::new(self.rows, self.columns.clone()).expect("the columns came from a frame")
+        DataFrame::new(self.rows, self.columns.iter().cloned().collect())
+            .expect("the columns have one length and distinct names")
     }
 
     /// The number of rows.
@@ -133,13 +133,17 @@ impl Table {
 
     /// Whether there is a column of this name.
     pub fn has(&self, name: &str) -> bool {
-        self.columns.iter().any(|column| column.name() == name)
+        self.columns.get(name).is_some()
+    }
+
+    /// A column as polars holds it. A misspelt name gets a suggestion.
+    pub(super) fn stored(&self, name: &str) -> Result<&pl::Column> {
+        self.columns.get(name).ok_or_else(|| Error::unknown("column", name, self.columns()))
     }
 
     /// A column's values. A misspelt name gets a suggestion.
     pub fn column(&self, name: &str) -> Result<Column> {
-        let column = self.columns.iter().find(|column| column.name() == name);
-        let column = column.ok_or_else(|| Error::unknown("column", name, self.columns()))?;
+        let column = self.stored(name)?;
         Ok(match column.dtype() {
             DataType::Boolean => Column::Flags(column.bool()?.iter().collect()),
             whole if whole.is_integer() => {
@@ -174,19 +178,21 @@ impl Table {
 
     /// This table with a column added, or replaced.
     pub fn with_column(&self, name: &str, column: impl Into<Column>) -> Result<Self> {
-        let column = column.into().into_polars(name);
-        let mut columns = self.columns.clone();
+        let mut table = self.clone();
+        table.set(name, column.into()).map(|()| table)
+    }
+
+    fn set(&mut self, name: &str, column: Column) -> Result<()> {
+        let column = column.into_polars(name);
         let (found, rows) = (column.len(), self.len());
         ensure!(
-            columns.is_empty() || found == rows,
+            self.columns.is_empty() || found == rows,
             data,
             "`{name}` has {found} values; the table has {rows} rows"
         );
-        match columns.iter_mut().find(|old| old.name() == name) {
-            Some(old) => *old = column,
-            None => columns.push(column),
-        }
-        Ok(DataFrame::new(found, columns)?.into())
+        self.rows = found;
+        self.columns.set(column);
+        Ok(())
     }
 
     /// The rows at `indices`, in that order.
@@ -206,7 +212,7 @@ impl PartialEq for Table {
 
 impl From<DataFrame> for Table {
     fn from(frame: DataFrame) -> Self {
-        Self { rows: frame.height(), columns: frame.into_columns() }
+        Self { rows: frame.height(), columns: frame.into_columns().into_iter().collect() }
     }
 }
 

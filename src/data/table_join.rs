@@ -64,7 +64,7 @@ impl Table {
         let indices = |name| pairs.column(name)?.cast(&pl::IDX_DTYPE)?.idx().cloned();
         let (own_rows, their_rows) = (indices("own")?, indices("their")?);
         let mut columns = self.frame().take(&own_rows)?.into_columns();
-        for column in other.frame().columns().iter().filter(|column| !on.contains(&column.name().as_str())) {
+        for column in other.without(&on)?.frame().columns() {
             let suffix = if self.has(column.name()) { options.suffix.as_str() } else { "" };
             let name = format!("{}{suffix}", column.name());
             ensure!(

@@ -131,12 +131,16 @@ impl Table {
         names.retain(|name| seen.insert(*name));
         require_cells(tables.iter().map(Self::len).sum(), names.len())?;
         let column = |name: &str| {
-            let cells = |table: &Self| {
-                table.column(name).map_or(vec![Cell::Missing; table.len()], Column::into_cells)
-            };
-            (name.to_owned(), tables.iter().flat_map(cells).collect())
+            let mut cells = Vec::new();
+            for table in tables {
+                match table.has(name) {
+                    true => cells.extend(table.column(name)?.into_cells()),
+                    false => cells.resize(cells.len() + table.len(), Cell::Missing),
+                }
+            }
+            Ok((name.to_owned(), cells))
         };
-        Self::from_cells(names.into_iter().map(column).collect())
+        Self::from_cells(names.into_iter().map(column).collect::<Result<_>>()?)
     }
 
     fn from_cells(columns: Vec<(String, Vec<Cell>)>) -> Result<Self> {

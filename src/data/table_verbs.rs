@@ -1,9 +1,10 @@
 //! Choosing, ordering and summarising tables.
 
+use std::collections::HashSet;
 use std::fmt;
 
 use ndarray::{Array1, Array2, Axis};
-use polars::prelude::{GroupsIndicator, SortMultipleOptions};
+use polars::prelude::{DataFrame, GroupsIndicator, SortMultipleOptions};
 
 use super::{Column, Table};
 use crate::arrays::{Mask, Statistic};
@@ -39,7 +40,8 @@ impl Table {
 
     /// These columns, in this order.
     pub fn select(&self, names: &[impl AsRef<str>]) -> Result<Self> {
-        Ok(self.frame().select(self.known(names)?)?.into())
+        let columns = self.known(names)?.into_iter().map(|name| self.stored(name).cloned());
+        Ok(DataFrame::new(self.len(), columns.collect::<Result<_>>()?)?.into())
     }
 
     /// The table without these columns.
@@ -50,8 +52,8 @@ impl Table {
     /// The table with these columns moved to the front.
     pub fn with_first(&self, names: &[impl AsRef<str>]) -> Result<Self> {
         let names = self.known(names)?;
-        let others = self.columns().into_iter().filter(|name| !names.contains(name));
-        self.select(&Vec::from_iter(names.iter().copied().chain(others)))
+        let others = self.without(&names)?;
+        self.select(&Vec::from_iter(names.iter().copied().chain(others.columns())))
     }
 
     /// The table with one column under another name.
@@ -118,7 +120,7 @@ impl Table {
             ("column", Column::from_iter(names.iter().copied())),
             ("count", present.clone().into()),
             ("missing", present.iter().map(|count| self.len() - count).collect()),
-            ("distinct", counts(|values| std::collections::HashSet::<_>::from_iter(values).len()).into()),
+            ("distinct", counts(|values| HashSet::<_>::from_iter(values).len()).into()),
             ("mean", summary(&|values| Statistic::Mean.of(values.view()))),
             ("sd", summary(&|values| Statistic::Sd.of(values.view()))),
         ];
@@ -147,11 +149,10 @@ impl Table {
     pub(super) fn known<'a>(&self, names: &'a [impl AsRef<str>]) -> Result<Vec<&'a str>> {
         let names = Vec::from_iter(names.iter().map(AsRef::as_ref));
         ensure!(!names.is_empty(), argument, "name at least one column");
-        for (index, name) in names.iter().enumerate() {
-            if !self.has(name) {
-                return Err(crate::Error::unknown("column", name, self.columns()));
-            }
-            ensure!(!names[..index].contains(name), argument, "the column `{name}` is named twice");
+        let mut seen = HashSet::new();
+        for name in &names {
+            self.stored(name)?;
+            ensure!(seen.insert(name), argument, "the column `{name}` is named twice");
         }
         Ok(names)
     }

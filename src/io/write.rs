@@ -138,7 +138,7 @@ impl Table {
         let (separator, gzipped) = table_format(path, "a table")?;
         let columns =
             self.columns().into_iter().map(|name| Ok((name, self.column(name)?))).collect::<Result<_>>()?;
-        write_bytes(path, gzipped, |out| text::write_table(out, columns, separator))
+        write_bytes(path, gzipped, |out| text::write_table(out, columns, self.len(), separator))
     }
 }
 

@@ -139,12 +139,12 @@ fn node_table(root: &Element, nodes: &[&Element], ids: &[String]) -> Result<Tabl
     for (name, keys) in by_name(&keys).into_iter().filter(|(name, _)| *name != "node") {
         let cells: Vec<_> =
             nodes.iter().map(|node| (0, keys.iter().find_map(|key| key.value(node)).unwrap_or(""))).collect();
-        columns.push((name, typed(name, &cells, Some('.'), ',', &mut Notes::new())?));
+        columns.push((name, typed(name, cells.iter().copied(), Some('.'), ',', &mut Notes::new())?));
     }
     // igraph and yEd write node 3 as `n3`.
     let is_numbered =
         ids.iter().all(|id| id.strip_prefix('n').is_some_and(|rest| rest.parse::<u64>().is_ok()));
-    let ids: Vec<_> = ids.iter().map(|id| (0, &id[usize::from(is_numbered)..])).collect();
-    columns.push(("node", typed("node", &ids, Some('.'), ',', &mut Notes::new())?));
+    let ids = ids.iter().map(|id| (0, &id[usize::from(is_numbered)..]));
+    columns.push(("node", typed("node", ids, Some('.'), ',', &mut Notes::new())?));
     Table::new(columns)
 }

@@ -1,5 +1,6 @@
 //! fMRIPrep's tables of confounds.
 
+use std::collections::HashSet;
 use std::fmt;
 use std::path::Path;
 
@@ -128,10 +129,9 @@ fn choose(table: &Table, options: &ConfoundOptions, notes: &mut Notes) -> Result
         );
         names.extend(matching);
     }
-    for name in names {
-        if columns.iter().all(|(taken, _)| *taken != name) {
-            columns.push((name.clone(), signal(table, &name)?));
-        }
+    let mut taken = HashSet::<String>::from_iter(columns.iter().map(|(name, _)| name.clone()));
+    for name in names.into_iter().filter(|name| taken.insert(name.clone())) {
+        columns.push((name.clone(), signal(table, &name)?));
     }
     let has_displacement = table.columns().into_iter().any(|name| folded(name) == "framewisedisplacement");
     Ok(Confounds {
@@ -144,7 +144,8 @@ fn choose(table: &Table, options: &ConfoundOptions, notes: &mut Notes) -> Result
 /// A column under its present name, or under that of fMRIPrep before 1.2: `WhiteMatter`, `RotX`, `X`.
 fn signal(table: &Table, name: &str) -> Result<Array1<f64>> {
     let spellings = [folded(name), folded(name.trim_start_matches("trans_"))];
-    let found = table.columns().into_iter().find(|column| spellings.contains(&folded(column)));
+    let respelt = || table.columns().into_iter().find(|column| spellings.contains(&folded(column)));
+    let found = table.has(name).then_some(name).or_else(respelt);
     let mut values =
         table.numbers(found.ok_or_else(|| Error::unknown("confound", name, table.columns()))?)?;
     values.iter_mut().take(1).filter(|first| first.is_nan()).for_each(|first| *first = 0.0);

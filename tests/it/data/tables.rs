@@ -162,3 +162,30 @@ fn a_method_on_a_tables_property_adds_no_column() {
         r#"let t = table(#{ a: [1, 2], b: [3, 4] }); t.columns.filter(|name| name == "a"); t.columns.len()"#;
     assert_eq!(session.eval(code).unwrap().get::<usize>().unwrap(), 2);
 }
+
+#[test]
+fn a_wide_table_finds_every_column_and_leaves_its_clones_alone() {
+    let name = |place: usize| format!("c{}", place * 37 % 200);
+    let mut stages = vec![Table::default()];
+    for place in 0..200 {
+        stages.push(stages[place].with_column(&name(place), vec![place, 0]).unwrap());
+    }
+    for (width, table) in stages.iter().enumerate().filter(|(width, _)| matches!(width % 64, 0 | 1 | 8 | 63))
+    {
+        assert_eq!(table.columns(), Vec::from_iter((0..width).map(name)));
+        assert!((0..200).all(|place| table.has(&name(place)) == (place < width)));
+    }
+    let wide = &stages[200];
+    let negated = (0..200).fold(wide.clone(), |table, place| {
+        table.with_column(&name(place), -table.numbers(&name(place)).unwrap()).unwrap()
+    });
+    assert_eq!(wide.to_matrix().unwrap().row(0).to_vec(), Vec::from_iter((0..200).map(f64::from)));
+    assert_eq!(negated.to_matrix().unwrap(), -wide.to_matrix().unwrap());
+    assert_eq!(wide.with_first(&[name(130)]).unwrap().columns()[..2], [name(130), name(0)]);
+    assert_eq!(wide.without(&wide.columns()).unwrap().len(), 2);
+
+    let stacked = Table::concat(&[stages[70].clone(), wide.clone()]).unwrap();
+    assert_eq!(stacked.column(&name(150)).unwrap(), Column::Integers(vec![None, None, Some(150), Some(0)]));
+    let twice = (0..100).chain([3]).map(|place| (name(place), Column::from(vec![1.0])));
+    assert!(Table::new(twice).unwrap_err().message().contains("two columns"));
+}

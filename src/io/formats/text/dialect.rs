@@ -1,6 +1,6 @@
 //! Finds the character between fields.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, VecDeque};
 
 use super::number::is_numeric;
 use super::records::{Record, SEPARATORS, fields};
@@ -14,17 +14,26 @@ pub(super) fn mode(values: impl IntoIterator<Item = usize>) -> (usize, usize) {
     counts.into_iter().max_by_key(|&(value, count)| (count, value)).unwrap_or((0, 0))
 }
 
+/// The first and the last few records.
+pub(super) fn sample<'a>(mut records: impl Iterator<Item = Record<'a>>) -> Vec<Record<'a>> {
+    const EACH_END: usize = 12;
+    let (mut first, mut last) = (Vec::from_iter(records.by_ref().take(EACH_END)), VecDeque::new());
+    for record in records {
+        if last.len() == EACH_END {
+            last.pop_front();
+        }
+        last.push_back(record);
+    }
+    first.extend(last);
+    first
+}
+
 /// The separator that divides a sample of the records most evenly, or `' '` for runs of blanks. A file with
 /// one column gets a separator that it does not contain.
 pub(super) fn separator(records: &[Record], decimal: Option<char>) -> char {
-    const SAMPLE: usize = 12;
     /// No more of a line's fields are looked at.
     const WIDEST: usize = 100_000;
-    let middle = SAMPLE.min(records.len())..records.len().saturating_sub(SAMPLE);
-    let sample: Vec<&str> = (0..middle.start)
-        .chain(middle.end.max(middle.start)..records.len())
-        .map(|at| records[at].text)
-        .collect();
+    let sample = Vec::from_iter(sample(records.iter().copied()).iter().map(|record| record.text));
     let evenness = |separator: char| {
         let widths = sample.iter().map(|text| {
             if text.contains(separator) { fields(text, separator).take(WIDEST).count() } else { 1 }

@@ -26,7 +26,7 @@ pub(crate) fn read_numbers(bytes: Vec<u8>, options: &ReadOptions, purpose: Purpo
     let mut notes = Notes::new();
     let text = decode(&bytes, &mut notes)?;
     require_lines(&text)?;
-    let records = records(&text);
+    let records = Vec::from_iter(records(&text));
     ensure!(!records.is_empty(), format, "the file is empty");
     if let Some(counts) = afni::announced_matrices(&text) {
         return afni::matrices(&text, &records, counts);

@@ -13,14 +13,15 @@ fn numbers(record: &Record) -> Option<[i64; NUMBERS.len()]> {
 }
 
 /// A row for each label, if the records are such a list. Workbench's `???`, for no label, is not one.
-pub(super) fn read(records: &[Record]) -> Result<Option<Table>> {
-    let (pairs @ [_, _, ..], []) = records.as_chunks::<2>() else { return Ok(None) };
-    let labels = pairs.iter().map(|[name, values]| {
-        numbers(values)
-            .filter(|_| !name.text.split_whitespace().all(is_numeric))
-            .map(|values| (name.text.trim(), values))
+pub(super) fn read<'a>(mut records: impl Iterator<Item = Record<'a>>) -> Result<Option<Table>> {
+    let labels = std::iter::from_fn(|| {
+        let name = records.next()?.text;
+        let values = records.next().as_ref().and_then(numbers);
+        Some(values.filter(|_| !name.split_whitespace().all(is_numeric)).map(|values| (name.trim(), values)))
     });
-    let Some(mut labels) = labels.collect::<Option<Vec<_>>>() else { return Ok(None) };
+    let Some(mut labels) = labels.collect::<Option<Vec<_>>>().filter(|labels| labels.len() > 1) else {
+        return Ok(None);
+    };
     labels.retain(|&(name, _)| name != "???");
     let names = Column::from_iter(labels.iter().map(|&(name, _)| name));
     let column = |(at, title): (usize, &'static str)| {

@@ -20,12 +20,16 @@ pub(super) fn require_lines(text: &str) -> Result<()> {
 }
 
 /// Refuses a table with too many columns, or too many cells.
-pub(super) fn require_table(records: &[Record], separator: char) -> Result<()> {
+pub(super) fn require_table<'a>(records: impl Iterator<Item = Record<'a>>, separator: char) -> Result<()> {
     // One more is a separator at the end of the line.
-    let mut long = records.iter().filter(|record| record.text.len() > MAX_COLUMNS);
-    let is_narrow = long.all(|record| fields(record.text, separator).nth(MAX_COLUMNS + 1).is_none());
-    ensure!(is_narrow, limit, "the table has too many columns; the limit is {MAX_COLUMNS}");
-    require_fields(records, separator, "the table")
+    const WIDEST: usize = MAX_COLUMNS + 1;
+    let mut cells = 0;
+    for record in records {
+        let width = fields(record.text, separator).take(WIDEST + 1).count();
+        ensure!(width <= WIDEST, limit, "the table has too many columns; the limit is {MAX_COLUMNS}");
+        cells += width;
+    }
+    require_values(ROOM * cells, "the table")
 }
 
 /// Refuses records whose fields cannot all be held at once.

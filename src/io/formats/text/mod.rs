@@ -10,6 +10,7 @@ mod limits;
 mod margins;
 mod number;
 mod records;
+mod sheet;
 mod signal_labels;
 mod table;
 mod writing;

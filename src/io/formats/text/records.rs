@@ -31,31 +31,33 @@ pub(super) fn line_ending(text: &str) -> char {
 }
 
 /// The records that are neither empty nor comments.
-pub(super) fn records(text: &str) -> Vec<Record<'_>> {
+pub(super) fn records(text: &str) -> impl Iterator<Item = Record<'_>> + Clone {
     // DOS ended a file with Ctrl-Z.
     let text = text.trim_end_matches('\u{1a}');
     let ending = line_ending(text);
     let mut may_quote = text.contains('"');
-    let (mut records, mut rest, mut line) = (Vec::new(), text, 1);
-    while !rest.is_empty() {
-        let mut end = rest.find(ending).unwrap_or(rest.len());
-        let (first, is_comment) = (line, is_comment(&rest[..end]));
-        if may_quote && !is_comment && rest[..end].contains('"') {
-            match quoted_end(rest.as_bytes(), ending as u8) {
-                Some(further) => {
-                    line += rest[end..further].matches(ending).count();
-                    end = further;
+    let (mut rest, mut line) = (text, 1);
+    std::iter::from_fn(move || {
+        while !rest.is_empty() {
+            let mut end = rest.find(ending).unwrap_or(rest.len());
+            let (first, is_comment) = (line, is_comment(&rest[..end]));
+            if may_quote && !is_comment && rest[..end].contains('"') {
+                match quoted_end(rest.as_bytes(), ending as u8) {
+                    Some(further) => {
+                        line += rest[end..further].matches(ending).count();
+                        end = further;
+                    }
+                    None => may_quote = false,
                 }
-                None => may_quote = false,
+            }
+            let record = rest[..end].trim_end_matches(['\r', '\n']);
+            (rest, line) = (rest.get(end + 1..).unwrap_or(""), line + 1);
+            if !is_comment && !record.trim_start_matches([' ', '\u{a0}']).is_empty() {
+                return Some(Record { line: first, text: record });
             }
         }
-        let record = rest[..end].trim_end_matches(['\r', '\n']);
-        if !is_comment && !record.trim_start_matches([' ', '\u{a0}']).is_empty() {
-            records.push(Record { line: first, text: record });
-        }
-        (rest, line) = (rest.get(end + 1..).unwrap_or(""), line + 1);
-    }
-    records
+        None
+    })
 }
 
 /// `#`, `%` or `//` begins a comment, unless it is alone as the name of a column, or a spreadsheet's error.

@@ -1,6 +1,5 @@
 //! A table in text: its header, its rows, and the type of each column.
 
-use std::borrow::Cow;
 use std::collections::HashSet;
 
 use super::dialect::{self, mode};
@@ -8,6 +7,7 @@ use super::label_list;
 use super::limits::{require_lines, require_table};
 use super::number::{decimal_mark, given_mark, is_missing, is_numeric, parse};
 use super::records::{Record, commented_rows, fields, records};
+use super::sheet::{Row, Sheet};
 use crate::data::{Column, Table};
 use crate::error::ensure;
 use crate::io::TableOptions;
@@ -18,67 +18,72 @@ use crate::io::limits::MAX_COLUMNS;
 use crate::io::names::{counted, excerpt, folded};
 use crate::{Error, Note, NoteKind, Result};
 
-/// The fields of a record, with the number of its line.
-type Row<'a> = (usize, Vec<Cow<'a, str>>);
+/// A column's cells, each with the number of its line.
+pub(crate) trait Cells<'a>: Iterator<Item = (usize, &'a str)> + Clone {}
+
+impl<'a, I: Iterator<Item = (usize, &'a str)> + Clone> Cells<'a> for I {}
 
 pub(crate) fn read_table(bytes: Vec<u8>, options: &TableOptions, notes: &mut Notes) -> Result<Table> {
     let text = decode(&bytes, notes)?;
+    ensure!(text.len() < u32::MAX as usize, limit, "the table's text passes the limit of 4 GiB");
     require_lines(&text)?;
     let records = records(&text);
-    if let Some(labels) = label_list::read(&records)? {
+    if let Some(labels) = label_list::read(records.clone())? {
         return Ok(labels);
     }
-    let separator = options.separator.unwrap_or_else(|| separator(&records, options.decimal));
-    require_table(&records, separator)?;
-    notes.extend(commented_rows(&text, &records, separator));
-    let rows = records.iter().map(|record| (record.line, fields(record.text, separator).collect::<Vec<_>>()));
-    let rows: Vec<Row> = rows.filter(|row| filled(row) > 0).collect();
+    let sample = dialect::sample(records.clone());
+    let separator = options.separator.unwrap_or_else(|| separator(&sample, options.decimal));
+    require_table(records.clone(), separator)?;
+    notes.extend(commented_rows(&text, &sample, separator));
+    let (sheet, mut rows) = Sheet::new(records, separator);
+    drop(text);
+    drop(bytes);
     ensure!(!rows.is_empty(), format, "the file is empty");
-    let start = header_position(&rows);
+    let start = header_position(&sheet, &rows);
     if start > 0 {
         notes.push(Note::new(
             NoteKind::LeftOut,
             format!("skipped {} of text above the header", counted(start, "line")),
         ));
     }
-    let (names, body) = header_and_body(&rows[start..], notes)?;
+    rows.drain(..start);
+    let (names, body) = header_and_body(&sheet, rows, notes)?;
     // One column's decimal commas say what `1.200` means in another.
-    let is_decimal_comma = |field: &str| parse(field, '.').is_none() && parse(field, ',').is_some();
-    let has_decimal_commas = body
-        .iter()
-        .flat_map(|(_, fields)| fields)
-        .any(|field| field.contains(',') && is_decimal_comma(field));
-    let mut columns = Vec::new();
+    let is_decimal_comma =
+        |field: &str| field.contains(',') && parse(field, '.').is_none() && parse(field, ',').is_some();
+    let has_decimal_commas =
+        separator == ';' && body.iter().flat_map(|&row| sheet.fields(row)).any(is_decimal_comma);
+    let kept_as_text = HashSet::<&String>::from_iter(&options.text);
+    let mut table = Table::default();
     for (at, name) in names.into_iter().enumerate() {
-        let mut cells: Vec<(usize, &str)> =
-            body.iter().map(|(line, fields)| (*line, fields.get(at).map_or("", |field| field))).collect();
-        let is_empty = cells.iter().all(|(_, cell)| cell.is_empty());
+        let cells = body.iter().map(|&row| (row.line(), sheet.field(row, at)));
         let name = match name {
             Some(name) => name,
-            None if is_empty => continue,
+            None if cells.clone().all(|(_, cell)| cell.is_empty()) => continue,
             None if at == 0 => "index".to_owned(),
             None => format!("column_{}", at + 1),
         };
-        let column = if is_identifier(&name) || options.text.contains(&name) {
-            as_text(&cells)
+        let column = if is_identifier(&name) || kept_as_text.contains(&name) {
+            as_text(cells)
         } else {
-            if folded(&name) == "age" {
-                uncap_ages(&mut cells, notes);
-            }
-            let suits_commas = has_decimal_commas
-                && separator == ';'
-                && cells.iter().all(|(_, cell)| parse(cell, ',').is_some());
+            let cap = if folded(&name) == "age" { age_cap(cells.clone(), notes) } else { None };
+            let cells = cells.map(|(line, cell)| match cap {
+                Some((written, age)) if cell == written => (line, age),
+                _ => (line, cell),
+            });
+            let suits_commas =
+                has_decimal_commas && cells.clone().all(|(_, cell)| parse(cell, ',').is_some());
             typed(
                 &name,
-                &cells,
+                cells,
                 given_mark(options.decimal)?.or(suits_commas.then_some(',')),
                 separator,
                 notes,
             )?
         };
-        columns.push((name, column));
+        table.push(&name, column)?;
     }
-    Table::new(columns)
+    Ok(table)
 }
 
 /// Blanks do not separate the words of a list of names.
@@ -93,27 +98,20 @@ fn separator(records: &[Record], decimal: Option<char>) -> char {
     }
 }
 
-/// The number of fields, without the empty ones at the end.
-fn filled((_, fields): &Row) -> usize {
-    fields.iter().rposition(|field| !field.is_empty()).map_or(0, |last| last + 1)
-}
-
 /// Passes over titles, which have fewer fields than the table.
-fn header_position(rows: &[Row]) -> usize {
-    let usual = mode(rows.iter().map(filled)).0;
-    let is_title = |row: &Row| {
-        let is_known = row.1.iter().any(|field| is_known_column(field));
+fn header_position(sheet: &Sheet, rows: &[Row]) -> usize {
+    let usual = mode(rows.iter().map(|&row| sheet.filled(row))).0;
+    let is_known = |row: Row| sheet.fields(row).any(is_known_column);
+    let is_title = |row: Row| {
         // R writes no name over its row names.
-        let lacks_corner = filled(row) + 1 == usual && (is_known || usual > 3);
-        filled(row) < usual && !lacks_corner
+        let lacks_corner = sheet.filled(row) + 1 == usual && (is_known(row) || usual > 3);
+        sheet.filled(row) < usual && !lacks_corner
     };
-    let start = rows.iter().position(|row| !is_title(row)).unwrap_or(0);
+    let start = rows.iter().position(|&row| !is_title(row)).unwrap_or(0);
     // A title as wide as the table gives itself away by a known header just below it.
-    let is_header = |row: &Row| {
-        row.1.iter().any(|field| is_known_column(field))
-            && !row.1.iter().any(|field| !field.is_empty() && is_numeric(field))
-    };
-    let has_numbers = |row: &Row| row.1.iter().skip(1).any(|field| !is_missing(field) && is_numeric(field));
+    let is_header =
+        |&row: &Row| is_known(row) && !sheet.fields(row).any(|field| !field.is_empty() && is_numeric(field));
+    let has_numbers = |&row: &Row| sheet.fields(row).skip(1).any(is_number);
     let known = rows
         .iter()
         .take(start + 4)
@@ -122,40 +120,46 @@ fn header_position(rows: &[Row]) -> usize {
     known.unwrap_or(start)
 }
 
+fn is_number(field: &str) -> bool {
+    !is_missing(field) && is_numeric(field)
+}
+
 /// The columns' names, where they have one, and the rows of values.
-fn header_and_body<'a, 'b>(
-    rows: &'a [Row<'b>],
+fn header_and_body(
+    sheet: &Sheet,
+    rows: Vec<Row>,
     notes: &mut Notes,
-) -> Result<(Vec<Option<String>>, Vec<&'a Row<'b>>)> {
-    let first = &rows[0];
-    let is_number = |field: &str| !is_missing(field) && is_numeric(field);
-    let is_values = first.1.iter().any(|field| is_number(field))
-        && !crate::data::is_counting(&first.1[usize::from(first.1[0].is_empty())..])
-        && rows
-            .get(1)
-            .is_none_or(|second| first.1.iter().zip(&second.1).all(|(a, b)| is_numeric(a) == is_numeric(b)));
+) -> Result<(Vec<Option<String>>, Vec<Row>)> {
+    let filled = |row: &Row| sheet.filled(*row);
+    let first = Vec::from_iter(sheet.fields(rows[0]));
+    let is_values = first.iter().copied().any(is_number)
+        && !crate::data::is_counting(&first[usize::from(first[0].is_empty())..])
+        && rows.get(1).is_none_or(|&second| {
+            first.iter().zip(sheet.fields(second)).all(|(a, b)| is_numeric(a) == is_numeric(b))
+        });
     let mut names: Vec<Option<String>> = if is_values {
         notes.push(Note::new(
             NoteKind::Assumed,
             "the first line holds values, so the columns were named column_1, column_2, …",
         ));
-        (1..=filled(first)).map(|at| Some(format!("column_{at}"))).collect()
+        (1..=filled(&rows[0])).map(|at| Some(format!("column_{at}"))).collect()
     } else {
-        first.1[..filled(first)]
+        first[..filled(&rows[0])]
             .iter()
             .map(|field| (!field.is_empty()).then(|| unescaped(field).to_owned()))
             .collect()
     };
-    // Tables that were joined end to end repeat their header.
-    let body: Vec<&Row> = rows[usize::from(!is_values)..]
-        .iter()
-        .filter(|row| is_values || names.len() < 2 || row.1 != first.1)
-        .collect();
-    let width = body.iter().map(|row| filled(row)).max().unwrap_or(0);
-    if width == first.1.len() + 1 && body.iter().all(|row| row.1.len() >= width) {
+    let mut body = rows;
+    if !is_values {
+        body.remove(0);
+        // Tables that were joined end to end repeat their header.
+        body.retain(|&row| names.len() < 2 || sheet.fields(row).ne(first.iter().copied()));
+    }
+    let width = body.iter().map(filled).max().unwrap_or(0);
+    if width == first.len() + 1 && body.iter().all(|row| row.len() >= width) {
         names.insert(0, None);
     } else {
-        names.resize(names.len().max(width.min(first.1.len())), None);
+        names.resize(names.len().max(width.min(first.len())), None);
     }
     ensure!(
         names.len() <= MAX_COLUMNS,
@@ -166,30 +170,30 @@ fn header_and_body<'a, 'b>(
     if let Some(row) = body.iter().find(|row| filled(row) > names.len()) {
         return Err(Error::format(format!(
             "line {} has {} fields; the header has {}",
-            row.0,
+            row.line(),
             filled(row),
             names.len()
         ))
         .with_help("put quotes around text that contains the separator; or set the option `separator`"));
     }
     // Filling short rows must not make the table much larger than its file.
-    let present: usize = body.iter().map(|row| row.1.len()).sum();
+    let present: usize = body.iter().map(|row| row.len()).sum();
     ensure!(
         names.len() * body.len() <= 16 * present + 100_000,
         format,
         "the rows have far fewer fields than the header"
     );
-    let short: Vec<&&Row> = body.iter().filter(|row| row.1.len() < names.len()).collect();
+    let short: Vec<&Row> = body.iter().filter(|row| row.len() < names.len()).collect();
     match (&short[..], body.last()) {
         ([], _) => {}
-        ([only], Some(last)) if only.0 == last.0 => {
+        ([only], Some(last)) if only.line() == last.line() => {
             let message =
-                format!("line {}, the last, has {} of {} fields", only.0, only.1.len(), names.len());
+                format!("line {}, the last, has {} of {} fields", only.line(), only.len(), names.len());
             return Err(Error::format(format!("the file is truncated, or ends in a remark: {message}"))
                 .with_help(format!("{COPY_AGAIN}; a remark begins with #")));
         }
         ([row, ..], _) => {
-            let (rows, line) = (counted(short.len(), "row"), row.0);
+            let (rows, line) = (counted(short.len(), "row"), row.line());
             let text = format!("{rows} from line {line} on end early; their last fields count as missing");
             // So many suggest that the file is not one table.
             let is_common = 3 * short.len() > body.len();
@@ -210,30 +214,29 @@ fn header_and_body<'a, 'b>(
 }
 
 /// BIDS writes every age above 88 as `89+`. Among numbers that is read as 89; among bands such as `22-25` it stays.
-fn uncap_ages(cells: &mut [(usize, &str)], notes: &mut Notes) {
-    fn cap(cell: &str) -> Option<&str> {
-        cell.strip_suffix('+').filter(|age| age.parse::<u8>().is_ok())
-    }
-    let Some((written, age)) = cells.iter().find_map(|&(_, cell)| Some((cell, cap(cell)?))) else { return };
-    if cells.iter().all(|&(_, cell)| cell == written || is_numeric(cell)) {
+/// Returns the cell as it is written, and as it is read.
+fn age_cap<'a>(mut cells: impl Cells<'a>, notes: &mut Notes) -> Option<(&'a str, &'a str)> {
+    let cap = |cell: &'a str| cell.strip_suffix('+').filter(|age| age.parse::<u8>().is_ok());
+    let (written, age) = cells.clone().find_map(|(_, cell)| Some((cell, cap(cell)?)))?;
+    cells.all(|(_, cell)| cell == written || is_numeric(cell)).then(|| {
         notes.push(Note::new(NoteKind::Changed, format!("read the age `{written}` as {age}")));
-        cells.iter_mut().filter(|(_, cell)| *cell == written).for_each(|(_, cell)| *cell = age);
-    }
+        (written, age)
+    })
 }
 
-fn as_text(cells: &[(usize, &str)]) -> Column {
-    cells.iter().map(|&(_, cell)| (!is_missing(cell)).then(|| unescaped(cell).to_owned())).collect()
+fn as_text<'a>(cells: impl Cells<'a>) -> Column {
+    cells.map(|(_, cell)| (!is_missing(cell)).then(|| unescaped(cell).to_owned())).collect()
 }
 
 /// The narrowest type that keeps every cell: flags, whole numbers, numbers or text.
-pub(crate) fn typed(
+pub(crate) fn typed<'a>(
     name: &str,
-    cells: &[(usize, &str)],
+    cells: impl Cells<'a>,
     decimal: Option<char>,
     separator: char,
     notes: &mut Notes,
 ) -> Result<Column> {
-    let present = || cells.iter().copied().filter(|(_, cell)| !is_missing(cell));
+    let present = || cells.clone().filter(|(_, cell)| !is_missing(cell));
     let flag = |cell: &str| {
         ["false", "true"].iter().position(|word| cell.eq_ignore_ascii_case(word)).map(|bit| bit == 1)
     };
@@ -242,25 +245,26 @@ pub(crate) fn typed(
     let is_code = |cell: &str| {
         is_digits(cell) && cell.len() > 1 && (cell.starts_with('0') || cell.parse::<i64>().is_err())
     };
-    let words: Vec<_> = present().filter(|(_, cell)| !is_numeric(cell)).collect();
+    let words = || present().filter(|(_, cell)| !is_numeric(cell));
+    let first_word = words().next();
     let count = present().count();
     if count > 0 && present().all(|(_, cell)| flag(cell).is_some()) {
-        return Ok(Column::Flags(cells.iter().map(|(_, cell)| flag(cell)).collect()));
+        return Ok(Column::Flags(cells.map(|(_, cell)| flag(cell)).collect()));
     }
-    if let Some((line, word)) = words.first().filter(|_| 4 * words.len() <= count) {
+    if let Some((line, word)) = first_word.filter(|_| words().nth(count / 4).is_none()) {
         notes.push(Note::new(
             NoteKind::Assumed,
             format!("`{}` was read as text, because line {line} has `{}`", excerpt(name), excerpt(word)),
         ));
     }
-    if !words.is_empty() || present().any(|(_, cell)| is_code(cell)) {
+    if first_word.is_some() || present().any(|(_, cell)| is_code(cell)) {
         return Ok(as_text(cells));
     }
     if count > 0 && present().all(|(_, cell)| cell.parse::<i64>().is_ok()) {
-        return Ok(Column::Integers(cells.iter().map(|(_, cell)| cell.parse().ok()).collect()));
+        return Ok(Column::Integers(cells.map(|(_, cell)| cell.parse().ok()).collect()));
     }
     let decimal = decimal.map_or_else(|| decimal_mark(present(), separator), Ok)?;
-    let number = |&(line, cell): &(usize, &str)| {
+    let number = |(line, cell): (usize, &str)| {
         parse(cell, decimal).ok_or_else(|| {
             Error::format(format!(
                 "line {line}: `{}` has another decimal mark than the rest of `{}`",
@@ -270,7 +274,7 @@ pub(crate) fn typed(
             .with_help(format!("correct it; or keep the column as text with `text: [\"{}\"]`", excerpt(name)))
         })
     };
-    cells.iter().map(number).collect()
+    cells.map(number).collect()
 }
 
 /// Whether text would be taken for something else: by a spreadsheet for a formula, or by us for a missing value

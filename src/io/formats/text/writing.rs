@@ -10,11 +10,6 @@ use super::table::{is_mistakable, typed};
 use crate::data::Column;
 use crate::io::formats::column_names::is_identifier;
 
-/// A number in its shortest exact form.
-fn spelt(value: f64) -> String {
-    if value.is_nan() { "n/a".to_owned() } else { format!("{value:?}") }
-}
-
 pub(crate) fn write_matrix(out: &mut dyn Write, matrix: ArrayView2<f64>, separator: char) -> io::Result<()> {
     // Whole numbers lose their `.0` only if all do: a row of 0, 1, 2 above fractions would read as a header.
     let is_whole = matrix.iter().all(|x| x.fract() == 0.0 && x.abs() < 1e15);
@@ -56,29 +51,34 @@ fn text_field(text: &str, protect: bool, spaces_separate: bool) -> String {
 pub(crate) fn write_table(
     out: &mut dyn Write,
     columns: Vec<(&str, Column)>,
+    rows: usize,
     separator: char,
 ) -> io::Result<()> {
     let spaces_separate = separator == ' ' || columns.len() == 1;
     let field = |text: &str, protect: bool| text_field(text, protect, spaces_separate);
-    let cells = |(name, column): (&str, Column)| {
-        // Text that only looks like numbers stays bare, as long as it reads back with the same spelling.
-        let bare = matches!(&column, Column::Text(texts) if survives_bare(name, texts));
-        let values: Vec<String> = match column {
-            Column::Numbers(values) => values.into_iter().map(spelt).collect(),
+    // Text that only looks like numbers stays bare, as long as it reads back with the same spelling.
+    let is_bare =
+        |(name, column): &(&str, Column)| matches!(column, Column::Text(texts) if survives_bare(name, texts));
+    let bare = Vec::from_iter(columns.iter().map(is_bare));
+    let cell = |column: &Column, bare: bool, row: usize| {
+        let text = match column {
+            Column::Numbers(values) => Some(values[row]).filter(|x| !x.is_nan()).map(|x| format!("{x:?}")),
+            Column::Integers(values) => values[row].map(|n| n.to_string()),
+            Column::Flags(values) => values[row].map(|flag| flag.to_string()),
             Column::Text(texts) => {
-                let cell = |text: String| field(&text, !(bare && is_plain_value(&text)));
-                texts.into_iter().map(|text| text.map_or("n/a".to_owned(), cell)).collect()
+                texts[row].as_ref().map(|text| field(text, !(bare && is_plain_value(text))))
             }
-            other => other.into_text().into_iter().map(|text| text.unwrap_or("n/a".to_owned())).collect(),
         };
-        [field(name, true)].into_iter().chain(values).collect()
+        text.unwrap_or_else(|| "n/a".to_owned())
     };
-    let columns: Vec<Vec<String>> = columns.into_iter().map(cells).collect();
-    for row in 0..columns.first().map_or(0, Vec::len) {
-        let fields = Vec::from_iter(columns.iter().map(|column| column[row].as_str()));
-        writeln!(out, "{}", fields.join(separator.encode_utf8(&mut [0; 4])))?;
+    let mut line = |fields: Vec<String>| writeln!(out, "{}", fields.join(separator.encode_utf8(&mut [0; 4])));
+    if columns.is_empty() {
+        return Ok(());
     }
-    Ok(())
+    line(columns.iter().map(|(name, _)| field(name, true)).collect())?;
+    (0..rows).try_for_each(|row| {
+        line(columns.iter().zip(&bare).map(|((_, column), &bare)| cell(column, bare, row)).collect())
+    })
 }
 
 /// Whether text is a number or a flag, which is harmless without an apostrophe.
@@ -88,8 +88,8 @@ fn is_plain_value(text: &str) -> bool {
 }
 
 fn survives_bare(name: &str, texts: &[Option<String>]) -> bool {
-    let cells: Vec<(usize, &str)> = texts.iter().map(|text| (0, text.as_deref().unwrap_or(""))).collect();
+    let cells = texts.iter().map(|text| (0, text.as_deref().unwrap_or("")));
     is_identifier(name)
-        || typed(name, &cells, None, ',', &mut Vec::new())
+        || typed(name, cells, None, ',', &mut Vec::new())
             .is_ok_and(|column| matches!(column, Column::Text(_)) || column.into_text() == texts)
 }
