@@ -366,6 +366,20 @@ pub(crate) fn beyond_one(peak: f64, scale: FcScale) -> Option<Note> {
     (scale == FcScale::R && peak > LARGEST_R).then(|| Note::warning(NoteKind::Suspect, text))
 }
 
+/// Warns if matrices that go into one array are FCs on both scales. A matrix that is no FC has none.
+pub(crate) fn warn_of_mixed_scales(
+    scales: impl Iterator<Item = Option<FcScale>> + Clone,
+    progress: &Progress,
+) {
+    let first = |scale| scales.clone().position(|own| own == Some(scale));
+    if let (Some(r), Some(z)) = (first(FcScale::R), first(FcScale::Z)) {
+        let text = format!(
+            "matrix {r} is r and matrix {z} is Fisher z, which the file cannot tell apart; convert with `to_r` or `to_z`"
+        );
+        progress.tell(Note::warning(NoteKind::Suspect, text));
+    }
+}
+
 /// Checks that a matrix is square and finite, and clears its diagonal.
 fn square(matrix: Array2<f64>, what: &str) -> Result<Array2<f64>> {
     let (n, columns) = matrix.dim();

@@ -33,14 +33,14 @@ mod triangle;
 mod variables;
 
 pub use atlas::Atlas;
-pub(crate) use checks::{Harmonised, Usage, codes_among, missing_value_codes};
+pub(crate) use checks::{Harmonised, Usage, codes_among, missing_value_codes, warn_of_codes};
 pub use checksum::checksum;
 pub(crate) use checksum::{edges_checksum, values_checksum};
 pub use cohort::Cohort;
 pub(crate) use cohort::NoSubjects;
 pub(crate) use connectivity::undirected;
 pub use connectivity::{Fc, FcScale, MAX_REGIONS, Sc};
-pub(crate) use connectivity::{LARGEST_R, beyond_one};
+pub(crate) use connectivity::{LARGEST_R, beyond_one, warn_of_mixed_scales};
 pub use fold_cache::Prepared;
 pub use hemisphere::Hemisphere;
 pub use history::{History, Step};

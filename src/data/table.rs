@@ -136,6 +136,11 @@ impl Table {
         self.columns.get(name).is_some()
     }
 
+    /// Whether there is a column of this name that holds whole or real numbers.
+    pub(super) fn has_numbers(&self, name: &str) -> bool {
+        self.columns.get(name).is_some_and(|column| column.dtype().is_integer() || column.dtype().is_float())
+    }
+
     /// A column as polars holds it. A misspelt name gets a suggestion.
     pub(super) fn stored(&self, name: &str) -> Result<&pl::Column> {
         self.columns.get(name).ok_or_else(|| Error::unknown("column", name, self.columns()))

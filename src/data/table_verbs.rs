@@ -25,7 +25,7 @@ options! {
 impl Table {
     /// The rows where the mask is true. A note counts those dropped because it is unknown there.
     pub fn filter(&self, mask: &Mask, progress: &Progress) -> Result<Self> {
-        self.take(&mask.kept_rows(self.len(), progress)?)
+        self.take(&self.rows_kept_by(mask, progress)?)
     }
 
     /// The rows that have a value in each of these columns, or in all columns if none is named.

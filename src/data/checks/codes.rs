@@ -2,11 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use ndarray::ArrayView1;
+use ndarray::{Array1, ArrayView1};
 
+use crate::arrays::Mask;
 use crate::data::{Column, Table};
 use crate::text::{excerpt, some_of};
-use crate::{Note, NoteKind};
+use crate::{Note, NoteKind, Progress, Result};
 
 /// What questionnaires and statistics programs write for "unknown", "refused" or "not asked", with either sign.
 const CODES: [f64; 19] = [
@@ -47,9 +48,58 @@ pub(crate) fn codes_among(values: ArrayView1<f64>, ids: &[Option<String>]) -> Ve
     table.map(|table| missing_value_codes(&table, "value", ids)).unwrap_or_default()
 }
 
+/// Warns of codes in the samples of a test, each under its name.
+pub(crate) fn warn_of_codes<const N: usize>(samples: [(&str, ArrayView1<f64>); N], progress: &Progress) {
+    for (name, values) in samples.into_iter().filter(|(_, values)| values.iter().copied().any(is_code)) {
+        let finite = values.mapv(|x| if x.is_finite() { x } else { f64::NAN });
+        let notes =
+            Table::new([(name, Column::from(finite))]).map(|table| missing_value_codes(&table, name, &[]));
+        notes.into_iter().flatten().for_each(|note| progress.tell(note));
+    }
+}
+
+impl Table {
+    /// Warns of codes in the rows that a filter `kept`, in the `columns` that it judged them by. A dropped row needs
+    /// no warning, since a missing value would have dropped it too.
+    pub(crate) fn warn_of_kept_codes(&self, columns: &[&str], kept: &[usize], progress: &Progress) {
+        for name in columns {
+            let values = self.numbers(name).map(|values| values.to_vec()).unwrap_or_default();
+            let mut codes =
+                kept.iter().filter_map(|&row| values.get(row).copied()).filter(|&x| is_code(x)).peekable();
+            if codes.peek().is_some() && codes.any(suspicion(name, &values)) {
+                let ids = if self.has("participant_id") { self.text("participant_id").ok() } else { None };
+                missing_value_codes(self, name, &ids.unwrap_or_default())
+                    .into_iter()
+                    .for_each(|note| progress.tell(note));
+            }
+        }
+    }
+
+    /// The rows that a mask keeps. A mask does not tell where it came from, so the columns that are checked for codes
+    /// are those in which a threshold parts the kept rows from the others.
+    pub(crate) fn rows_kept_by(&self, mask: &Mask, progress: &Progress) -> Result<Vec<usize>> {
+        let kept = mask.kept_rows(self.len(), progress)?;
+        let has_threshold = |values: Array1<f64>| {
+            let range = |side: bool| {
+                let own = values.iter().zip(mask.view()).filter(|(_, verdict)| **verdict == Some(side));
+                own.fold((f64::NAN, f64::NAN), |(low, high), (&x, _)| (low.min(x), high.max(x)))
+            };
+            let (inside, outside) = (range(true), range(false));
+            inside.1 < outside.0 || outside.1 < inside.0
+        };
+        let mut columns = self.columns();
+        columns.retain(|name| self.has_numbers(name) && self.numbers(name).is_ok_and(has_threshold));
+        self.warn_of_kept_codes(&columns, &kept, progress);
+        Ok(kept)
+    }
+}
+
+fn is_code(x: f64) -> bool {
+    CODES.contains(&x.abs()) || SMALL_CODES.contains(&x)
+}
+
 /// The test of whether a value of this column is likelier a code than a measurement.
 fn suspicion(name: &str, values: &[f64]) -> impl Fn(f64) -> bool + use<> {
-    let is_code = |x: f64| CODES.contains(&x.abs()) || SMALL_CODES.contains(&x);
     let mut others = Vec::from_iter(values.iter().copied().filter(|&x| x.is_finite() && !is_code(x)));
     others.sort_by(f64::total_cmp);
     others.dedup();

@@ -10,7 +10,7 @@ use std::sync::{Arc, OnceLock};
 
 use ndarray::ArrayView2;
 
-pub(crate) use codes::{codes_among, missing_value_codes};
+pub(crate) use codes::{codes_among, missing_value_codes, warn_of_codes};
 pub(crate) use harmonised::Harmonised;
 
 use super::findings::Checks;

@@ -23,7 +23,7 @@ impl Cohort {
 
     /// The scans for which `mask` is true. A note counts those dropped because it is unknown there.
     pub fn filter(&self, mask: &Mask, progress: &Progress) -> Result<Self> {
-        self.select_kept(&mask.kept_rows(self.len(), progress)?)
+        self.select_kept(&self.participants.rows_kept_by(mask, progress)?)
     }
 
     /// [`Cohort::select`] for the scans that a filter kept.

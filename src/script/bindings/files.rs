@@ -1,12 +1,13 @@
 //! Reading files, named data sets and atlases.
 
 use super::prelude::*;
-use crate::data::{Labelled, Surface};
+use crate::data::{Labelled, Surface, warn_of_mixed_scales};
 use crate::io::{
     self, Check, CohortOptions, ConfoundOptions, Confounds, DataCache, MatchOptions, ReadOptions,
     SurfaceFiles, TableOptions,
 };
 use crate::options::{ignored_if_set, tell_all};
+use crate::script::value::ScaledMatrix;
 
 script_type!(Check, "Check");
 
@@ -274,8 +275,9 @@ bindings!(
     /// let c = demo_cohort(#{ subjects: 12, regions: 30 });
     /// write_stack("two.npy", [c.fc(0), c.fc(1)]);
     /// ```
-    fn write_stack(path: &Path, matrices: Vec<Matrix>) -> Result<()> {
-        io::write_stack(path, matrices.iter().map(|matrix| matrix.view()))
+    fn write_stack(path: &Path, matrices: Vec<ScaledMatrix>, progress: &Progress) -> Result<()> {
+        warn_of_mixed_scales(matrices.iter().map(|item| item.scale), progress);
+        io::write_stack(path, matrices.iter().map(|item| item.matrix.view()))
     }
 
     /// Text as one harmless part of a file's name, for an ID or a region that may hold `/` or the like.

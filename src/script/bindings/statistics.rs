@@ -6,6 +6,7 @@ use ndarray::ArrayD;
 
 use super::prelude::*;
 use crate::arrays::{self, Arithmetic, Mask, Per, Statistic};
+use crate::data::warn_of_codes;
 use crate::error::ensure;
 use crate::script::value::Numbers;
 use crate::stats::{self, CorrelationOptions, CorrelationTest, Line, TTest, Tail};
@@ -32,6 +33,7 @@ fn probabilities(p: &Vector) -> Result<&Vector> {
 /// Covariates as observations × terms, from a table, a vector or a matrix.
 fn terms_of(covariates: Value, progress: &Progress) -> Result<Matrix> {
     if let Ok(table) = covariates.get::<Table>() {
+        table.warn_of_kept_codes(&table.columns(), &Vec::from_iter(0..table.len()), progress);
         return table.covariate_terms(&table.columns(), progress);
     }
     let one = covariates.get::<Vector>().map(|vector| vector.insert_axis(ndarray::Axis(1)));
@@ -232,6 +234,7 @@ bindings!(
     #[extra("covariates", "What to partial out: a table, whose columns may be text, a vector or a matrix.")]
     fn correlation_test(x: &Vector, y: &Vector, options: Options<CorrelationOptions>, progress: &Progress) -> Result<CorrelationTest> {
         let covariates = options.extra::<Value>("covariates")?.map(|given| terms_of(given, progress)).transpose()?;
+        warn_of_codes([("x", x.view()), ("y", y.view())], progress);
         stats::correlation_test(x.view(), y.view(), covariates.as_ref().map(|terms| terms.view()), &options)
     }
 
@@ -249,8 +252,10 @@ bindings!(
     /// ```rhai
     /// fit_line([0, 1, 2], [1, 3, 5]).slope
     /// ```
-    fn fit_line(x: Numbers, y: Numbers) -> Result<Line> {
-        x.paired(&y).map(|[x, y]| Line::fit(&x, &y))
+    fn fit_line(x: Numbers, y: Numbers, progress: &Progress) -> Result<Line> {
+        let [x, y] = x.paired(&y)?;
+        warn_of_codes([("x", x.view()), ("y", y.view())], progress);
+        Ok(Line::fit(&x, &y))
     }
 
     /// The two-sided t-test of a mean against zero, or Welch's test of two independent samples.
@@ -258,11 +263,13 @@ bindings!(
     /// ```rhai
     /// t_test([1, 2, 4], [5, 7, 6, 9]).p
     /// ```
-    fn t_test(sample: &Vector) -> TTest {
+    fn t_test(sample: &Vector, progress: &Progress) -> TTest {
+        warn_of_codes([("sample", sample.view())], progress);
         TTest::one_sample(sample)
     }
 
-    fn t_test(a: &Vector, b: &Vector) -> TTest {
+    fn t_test(a: &Vector, b: &Vector, progress: &Progress) -> TTest {
+        warn_of_codes([("a", a.view()), ("b", b.view())], progress);
         TTest::welch(a, b)
     }
 
@@ -271,8 +278,10 @@ bindings!(
     /// ```rhai
     /// paired_t_test([3, 5, 9], [1, 2, 4])
     /// ```
-    fn paired_t_test(a: Numbers, b: Numbers) -> Result<TTest> {
-        a.paired(&b).map(|[a, b]| TTest::one_sample(&(a - b)))
+    fn paired_t_test(a: Numbers, b: Numbers, progress: &Progress) -> Result<TTest> {
+        let [a, b] = a.paired(&b)?;
+        warn_of_codes([("a", a.view()), ("b", b.view())], progress);
+        Ok(TTest::one_sample(&(a - b)))
     }
 
     /// The permutation p, (1 + hits) / (1 + draws). The tail is "two_sided" unless it is "greater" or "less".

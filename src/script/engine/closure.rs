@@ -1,10 +1,11 @@
 //! A script's function as an argument, which the library may keep, and call from any thread.
 
+use std::collections::HashSet;
 use std::fmt;
 use std::sync::Arc;
 
 use ndarray::Array2;
-use rhai::{Dynamic, Engine, FnPtr, GlobalRuntimeState, NativeCallContext, Position};
+use rhai::{AST, ASTNode, Dynamic, Engine, Expr, FnPtr, GlobalRuntimeState, NativeCallContext, Position};
 
 use super::error_messages::{InClosure, explain};
 use crate::data::{Cohort, Fc};
@@ -40,6 +41,27 @@ impl Closure {
     pub fn blinded(&self, blinding: &Blinding<'_>) -> Option<Self> {
         let mut parts = Parts::clone(&self.0);
         blind_all(parts.function.iter_curry_mut(), blinding).then(|| Self(Arc::new(parts)))
+    }
+
+    /// The properties and strings in the function's code, and the strings that it captured. Among them are the columns
+    /// that it reads of a row, unless it computes their names or hands the row on.
+    pub fn mentions(&self) -> HashSet<String> {
+        let Parts { function, global, .. } = &*self.0;
+        let captured = function.iter_curry().filter(|value| value.is_string());
+        let mut words = HashSet::from_iter(captured.map(ToString::to_string));
+        for module in &global.lib {
+            let mut own = AST::new_from_module(Arc::clone(module));
+            own.retain_functions(|_, _, name, _| name == function.fn_name());
+            own.walk(&mut |path: &[ASTNode]| {
+                words.extend(match path.last() {
+                    Some(ASTNode::Expr(Expr::Property(property, _))) => Some(property.2.to_string()),
+                    Some(ASTNode::Expr(Expr::StringConstant(text, _))) => Some(text.to_string()),
+                    _ => None,
+                });
+                true
+            });
+        }
+        words
     }
 
     fn call_raw(&self, arguments: Vec<Dynamic>) -> Result<Dynamic> {

@@ -4,7 +4,7 @@ use ndarray::{Array1, Array2};
 use rhai::Dynamic;
 
 use super::any_value::Value;
-use super::convert::{FromScript, convert};
+use super::convert::{Fit, FromScript, convert};
 use super::object::{Coercion, Object};
 use crate::arrays::Mask;
 use crate::data::{Fc, FcScale, MAX_REGIONS, Sc, TimeSeries};
@@ -64,6 +64,26 @@ impl Value {
             Some(fc) => Ok(Fc::clone(&fc)),
             None => Fc::new(self.get::<Array2<f64>>()?, scale),
         }
+    }
+}
+
+/// A matrix, with its scale if it was given as an FC.
+pub(crate) struct ScaledMatrix {
+    pub matrix: Array2<f64>,
+    pub scale: Option<FcScale>,
+}
+
+impl FromScript for ScaledMatrix {
+    fn type_name() -> String {
+        <Array2<f64> as FromScript>::type_name()
+    }
+
+    fn fit(value: &Dynamic) -> Option<Fit> {
+        Array2::<f64>::fit(value)
+    }
+
+    fn from_script(value: &Dynamic) -> Result<Self> {
+        Ok(Self { matrix: convert(value)?, scale: Object::get::<Fc>(value).map(|fc| fc.scale()) })
     }
 }
 

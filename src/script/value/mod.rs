@@ -16,6 +16,7 @@ mod shared_types;
 
 pub use any_value::Value;
 pub(super) use chart_series::Samples;
+pub(super) use coercions::ScaledMatrix;
 pub(super) use columns::{Names, picked, rows};
 pub(super) use convert::{Entries, Fit, convert, expand_home, whole};
 pub use convert::{FromScript, IntoScript};

@@ -189,3 +189,45 @@ fn a_wide_table_finds_every_column_and_leaves_its_clones_alone() {
     let twice = (0..100).chain([3]).map(|place| (name(place), Column::from(vec![1.0])));
     assert!(Table::new(twice).unwrap_err().message().contains("two columns"));
 }
+
+#[test]
+fn a_code_for_a_missing_value_is_told_where_it_counts() {
+    let (mut session, notes) = session();
+    let columns =
+        "age: [31, -999, 12, 45, 16, 27], iq: [100, 90, 120, 95, -999, 104], score: [3, 1, 4, 1, 5, 9]";
+    session.eval(&format!("let u = table(#{{ {columns} }}); let name = \"age\";")).unwrap();
+    let cases = [
+        ("u.filter(|row| row.age < 18 && row.score > 0)", Some("`age` is -999 for row 2")),
+        ("u.filter(|row| row[name] < 18)", Some("`age` is -999 for row 2")),
+        ("u.filter(u.age < 18)", Some("`age` is -999 for row 2")),
+        ("u[u.iq < 100]", Some("`iq` is -999 for row 5")),
+        ("correlation_test(u.score, u.age)", Some("`y` is -999 for row 2")),
+        (
+            "correlation_test(u.score, 0..6, #{ covariates: u.select(\"iq\") })",
+            Some("`iq` is -999 for row 5"),
+        ),
+        ("t_test(u.iq, u.score)", Some("`a` is -999 for row 5")),
+        ("paired_t_test(u.score, u.iq)", Some("`b` is -999 for row 5")),
+        ("fit_line(u.age, u.score)", Some("`x` is -999 for row 2")),
+        ("u.filter(|row| row.age >= 18)", None),
+        ("u.filter(|row| row.score < 6)", None),
+        ("u.filter(u.score < 6)", None),
+        ("t_test([97, 99, 104, 92])", None),
+    ];
+    for (code, expected) in cases {
+        session.eval(code).unwrap();
+        let told = std::mem::take(&mut *notes.lock().unwrap());
+        assert_eq!(told.len(), usize::from(expected.is_some()), "{code}: {told:?}");
+        assert!(expected.is_none_or(|words| told[0].contains(words)), "{code}: {told:?}");
+    }
+}
+
+#[test]
+fn a_filter_without_an_answer_is_refused_though_other_columns_have_gaps() {
+    let (mut session, _) = session();
+    session.eval("let u = table(#{ a: [1, 2], b: [(), true], c: [1, ()] });").unwrap();
+    let cases =
+        [("u.filter(|row| if row.a > 1 { true })", "true or false"), ("u.filter(|row| row.a)", "a bool")];
+    assert_refused(&mut session, &cases);
+    assert_numbers(&mut session, &[("u.filter(|row| row.b).a", &[2.0][..])]);
+}

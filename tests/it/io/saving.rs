@@ -165,3 +165,20 @@ fn a_labelled_matrix_reads_back_with_its_names_whatever_they_are() {
         assert!(!std::fs::read_to_string(folder.path(file)).unwrap().contains("\n="));
     }
 }
+
+#[test]
+fn a_stack_of_both_r_and_fisher_z_is_written_with_a_warning() {
+    let folder = tempfile::tempdir().unwrap();
+    let notes = |matrices: &str| {
+        let path = folder.path().join("stack.npy");
+        let code = format!("let r = fc([[0, 0.5], [0.5, 0]]); write_stack({path:?}, {matrices})");
+        let run = |progress: &Progress| {
+            connectolab::script::Session::with_progress(progress.clone()).eval(&code).is_ok()
+        };
+        let (is_written, notes) = crate::support::with_notes(run);
+        assert!(is_written);
+        notes
+    };
+    assert!(notes("[r, r, r.to_z()]")[0].contains("matrix 0 is r and matrix 2 is Fisher z"));
+    assert!(notes("[r.to_z(), r.matrix]").is_empty());
+}
