@@ -132,7 +132,8 @@ impl Triangle {
         self.start(i.min(j)) + i.abs_diff(j) - 1
     }
 
-    fn tail(&self, region: usize) -> &[f64] {
+    /// A region's row to the right of the diagonal.
+    pub fn tail(&self, region: usize) -> &[f64] {
         &self.edges[self.start(region)..][..self.regions - region - 1]
     }
 

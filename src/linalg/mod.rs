@@ -18,6 +18,7 @@ use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis};
 #[doc(hidden)]
 pub use self::product::matmul_into;
 pub use self::product::{Real, matmul};
+pub(crate) use self::product::{add_lower_product, mirror_lower, symmetric_product};
 pub(crate) use self::triangle::{copy_upper_triangle, is_symmetric};
 pub use self::triangle::{from_upper_triangle, pair_count, pairs, symmetrise, upper_triangle};
 use crate::error::ensure;
@@ -78,6 +79,12 @@ pub fn eigh(matrix: ArrayView2<f64>) -> Result<Eigen> {
     require_square(matrix)?;
     require_workspace(matrix)?;
     backend::eigh_ascending(matrix).map(descending)
+}
+
+/// The eigenvalues of a symmetric matrix, from the largest.
+pub(crate) fn eigenvalues(matrix: ArrayView2<f64>) -> Result<Array1<f64>> {
+    require_square(matrix)?;
+    Ok(backend::eigenvalues_ascending(matrix)?.iter().rev().copied().collect())
 }
 
 /// The `count` eigenpairs of a symmetric matrix that have the largest |λ|, ordered by |λ|. For a small share of
@@ -162,10 +169,10 @@ pub fn determinant_sign(matrix: ArrayView2<f64>) -> Result<f64> {
 }
 
 /// A diag(weights). Plain slices vectorise in every build, which a broadcast product does not.
-pub(crate) fn scale_columns(matrix: ArrayView2<f64>, weights: ArrayView1<f64>) -> Array2<f64> {
+pub(crate) fn scale_columns<T: Real>(matrix: ArrayView2<T>, weights: ArrayView1<T>) -> Array2<T> {
     let (mut scaled, weights) = (matrix.as_standard_layout().into_owned(), weights.to_vec());
     for row in scaled.as_slice_mut().unwrap_or_default().chunks_exact_mut(weights.len().max(1)) {
-        row.iter_mut().zip(&weights).for_each(|(x, weight)| *x *= weight);
+        row.iter_mut().zip(&weights).for_each(|(x, &weight)| *x *= weight);
     }
     scaled
 }

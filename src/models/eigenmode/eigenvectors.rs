@@ -2,6 +2,7 @@
 
 use ndarray::{Array2, ArrayView2, Axis, CowArray, Ix2, Zip, s};
 
+use super::weights::Spectrum;
 use crate::Result;
 use crate::linalg::{matmul, peak, solve};
 
@@ -22,12 +23,13 @@ impl Frame {
         Self::Rotated { rotation: matmul(to.view(), from.t()), to, from }
     }
 
-    /// The mapped eigenvectors V of a subject whose own are the columns of `own`.
-    pub fn modes<'a>(&'a self, own: ArrayView2<'a, f64>) -> CowArray<'a, f64, Ix2> {
+    /// The mapped eigenvectors V of a subject with this spectrum.
+    pub fn modes<'a>(&'a self, spectrum: &'a Spectrum) -> CowArray<'a, f64, Ix2> {
+        let own = spectrum.vectors.view();
         match self {
-            Self::Own => own.reborrow().into(),
+            Self::Own => own.into(),
             Self::Rotated { rotation, .. } => matmul(rotation.view(), own).into(),
-            Self::Shared(vectors) => vectors.slice(s![.., ..own.ncols()]).into(),
+            Self::Shared(vectors) => vectors.slice(s![.., ..spectrum.values.len()]).into(),
         }
     }
 

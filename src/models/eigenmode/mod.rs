@@ -3,14 +3,17 @@
 mod eigenvectors;
 mod figures;
 mod fit;
+mod projection;
+mod shared;
 mod training;
 mod weights;
 
 pub use self::fit::EigenmodeFit;
+use self::projection::OwnProjections;
 use super::Model;
 use super::training_set::BATCH;
 use crate::citations;
-use crate::data::Cohort;
+use crate::data::{Cohort, Prepared};
 use crate::error::ensure;
 use crate::options::{choices, options};
 use crate::{Error, Progress, Result};
@@ -254,9 +257,14 @@ impl Model for Eigenmode {
     }
 
     fn memory(&self, subjects: usize, regions: usize) -> u64 {
-        let cached = if self.weights == ModeWeights::Zero { 0 } else { subjects };
+        let cached =
+            if self.weights == ModeWeights::Zero || self.modes == Modes::Shared { 0 } else { subjects };
         let held = if self.constant == Constant::Free { self.order.min(MAX_ORDER) + 5 } else { 5 };
         8 * (regions * regions) as u64 * (cached + (BATCH + 2) * held) as u64
+    }
+
+    fn prepare(&self, cohort: &Cohort, prepared: &mut Prepared, progress: &Progress) -> Result<()> {
+        OwnProjections::prepare(self, cohort, prepared, progress)
     }
 
     fn train(&self, training: &Cohort, progress: &Progress) -> Result<EigenmodeFit> {

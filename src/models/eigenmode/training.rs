@@ -3,13 +3,15 @@
 //! Given the modes V, the loss depends on g only through dₖ = diag(Vₖᵀ Tₖ Vₖ), where the target T is F less
 //! what C takes. So g and C have a closed form, and only V needs iterating.
 
-use ndarray::{Array1, Array2, Axis, s};
+use ndarray::{Array1, Array2, ArrayView2, Axis, s};
 
 use super::eigenvectors::{Frame, damped_angles, facing};
-use super::weights::{Basis, Spectrum, best_rate, compose, correlations};
+use super::projection::{OwnProjections, Projection};
+use super::shared::Targets;
+use super::weights::{Basis, Spectrum, best_rate, compose};
 use super::{Constant, Eigenmode, EigenmodeFit, ModeWeights, Modes, Operator};
 use crate::data::{Cohort, Fc};
-use crate::linalg::{eigh, matmul, upper_triangle};
+use crate::linalg::{eigh, matmul, symmetric_product, upper_triangle};
 use crate::models::training_set::{fold_in_order, map_in_order};
 use crate::models::{Mapping, calibrate};
 use crate::{Progress, Result};
@@ -25,9 +27,9 @@ pub(super) fn train(model: &Eigenmode, training: &Cohort, progress: &Progress) -
     let spectra = map_in_order(&training.scs()?, progress, |&sc| Spectrum::new(model, sc))?;
     let basis = Basis::spanning(&spectra);
     let subjects = spectra.into_iter().zip(training.fcs()?).collect();
-    let problem = Problem { model, subjects, mean, basis, progress };
+    let problem = Problem { model, training, subjects, mean, basis, progress };
 
-    let mut best = problem.start(training)?;
+    let mut best = problem.start()?;
     if model.learns_modes() {
         best = problem.refine(best)?;
     }
@@ -49,6 +51,7 @@ type Subject<'a> = (Spectrum<'a>, &'a Fc);
 
 struct Problem<'a> {
     model: &'a Eigenmode,
+    training: &'a Cohort,
     subjects: Vec<Subject<'a>>,
     mean: Array2<f64>,
     basis: Basis,
@@ -68,12 +71,12 @@ struct Solution {
 impl Problem<'_> {
     /// Shared modes start as the eigenvectors of the mean FC. A rotation starts by turning the eigenvectors of
     /// the mean operator onto those, which is the optimum for one subject; or at the identity, if C takes the mean.
-    fn start(&self, training: &Cohort) -> Result<Solution> {
+    fn start(&self) -> Result<Solution> {
         self.solve(match self.model.modes {
             Modes::Own => Frame::Own,
             Modes::Shared => Frame::Shared(eigh(self.mean.view())?.vectors),
             Modes::Rotated => {
-                let from = self.mean_operator_modes(training)?;
+                let from = self.mean_operator_modes()?;
                 let to = match self.model.removes_mean() {
                     true => from.clone(),
                     false => facing(eigh(self.mean.view())?.vectors, &from),
@@ -83,12 +86,12 @@ impl Problem<'_> {
         })
     }
 
-    fn mean_operator_modes(&self, training: &Cohort) -> Result<Array2<f64>> {
+    fn mean_operator_modes(&self) -> Result<Array2<f64>> {
         let mut sum = Array2::zeros(self.mean.dim());
-        for sc in training.scs()? {
+        for sc in self.training.scs()? {
             match self.model.operator {
                 // One subject's decomposition is cached.
-                Operator::Sc if training.len() == 1 => return Ok(sc.spectrum()?.vectors.clone()),
+                Operator::Sc if self.subjects.len() == 1 => return Ok(sc.spectrum()?.vectors.clone()),
                 Operator::Sc => sum += &sc.matrix(),
                 Operator::Laplacian => sum += &sc.normalised(),
             }
@@ -158,20 +161,42 @@ impl Problem<'_> {
         Ok(Solution { explained: coefficients.dot(&right), frame, basis, coefficients, constant })
     }
 
+    fn projections(&self, frame: &Frame) -> Result<Vec<Projection>> {
+        let model = self.model;
+        if let Some(prepared) = OwnProjections::find(model, self.training, self.training.prepared()) {
+            return Ok(prepared);
+        }
+        if let Frame::Shared(modes) = frame
+            && model.weights != ModeWeights::Decay
+        {
+            let targets =
+                Targets { fcs: self.training.fcs()?, common: model.removes_mean().then_some(&self.mean) };
+            let rows = targets.projections(self.kept(modes), self.progress)?;
+            return Ok(rows
+                .outer_iter()
+                .map(|row| Projection { diagonal: row.to_owned(), scores: None })
+                .collect());
+        }
+        map_in_order(&self.subjects, self.progress, |(spectrum, fc)| {
+            Ok(Projection::new(
+                model,
+                &self.basis,
+                spectrum,
+                frame.modes(spectrum).view(),
+                self.target(fc).view(),
+            ))
+        })
+    }
+
+    fn kept<'m>(&self, modes: &'m Array2<f64>) -> ArrayView2<'m, f64> {
+        modes.slice(s![.., ..self.model.kept_modes(modes.ncols())])
+    }
+
     /// Each subject's d = diag(Vᵀ T V), and the basis with its best rate.
     fn project(&self, frame: &Frame) -> Result<(Basis, Vec<Array1<f64>>)> {
-        let model = self.model;
-        let per_subject = map_in_order(&self.subjects, self.progress, |(spectrum, fc)| {
-            let (modes, target) = (frame.modes(spectrum.vectors.reborrow()), self.target(fc));
-            let projection = (matmul(target.view(), modes.view()) * &modes).sum_axis(Axis(0));
-            let scores = (model.weights == ModeWeights::Decay).then(|| {
-                let decays = self.basis.decays(model, spectrum.values.view());
-                correlations(modes.view(), decays.view(), target.view(), projection.view())
-            });
-            Ok((projection, scores))
-        })?;
-        let (projections, scores): (Vec<_>, Vec<_>) = per_subject.into_iter().unzip();
-        let scores = match model.weights {
+        let (projections, scores): (Vec<_>, Vec<_>) =
+            self.projections(frame)?.into_iter().map(|own| (own.diagonal, own.scores)).unzip();
+        let scores = match self.model.weights {
             ModeWeights::Exponential => Some(self.explained_by_rate(&projections)),
             _ => scores.into_iter().flatten().reduce(|sum, scores| sum + scores),
         };
@@ -200,7 +225,7 @@ impl Problem<'_> {
         let mut means = vec![Array2::zeros(self.mean.dim()); self.model.terms()];
         let share = (self.subjects.len() as f64).recip();
         let terms = |(spectrum, _): &Subject| {
-            let modes = frame.modes(spectrum.vectors.reborrow());
+            let modes = frame.modes(spectrum);
             let values = basis.at(self.model, spectrum.values.view());
             Ok(Vec::from_iter(values.columns().into_iter().map(|term| compose(modes.view(), term))))
         };
@@ -215,36 +240,50 @@ impl Problem<'_> {
     /// Σₖ (Wₖ²)ᵢᵢ + (Wₖ²)ⱼⱼ − 2 (Wₖ)ᵢᵢ (Wₖ)ⱼⱼ.
     fn angles(&self, at: &Solution) -> Result<Array2<f64>> {
         let n = self.mean.nrows();
-        let (to, from) = match &at.frame {
-            Frame::Own => return Ok(Array2::zeros((n, n))),
-            Frame::Rotated { to, from, .. } => (to, Some(from)),
-            Frame::Shared(to) => (to, None),
-        };
-        let parts = |(spectrum, fc): &Subject| {
-            let g = at.basis.at(self.model, spectrum.values.view()).dot(&at.coefficients);
-            let target = at.constant.iter().fold(fc.with_unit_diagonal(), |full, constant| full - constant);
-            let pull = matmul(target.view(), at.frame.modes(spectrum.vectors.reborrow()).view()) * &g;
-            Ok(match from {
-                Some(from) => {
-                    let own = matmul(from.t(), spectrum.vectors);
-                    let shares = own.pow2();
-                    (matmul(pull.view(), own.t()), shares.dot(&g), shares.dot(&g.pow2()))
-                }
-                None => {
-                    let diagonal = Array1::from_shape_fn(n, |mode| g.get(mode).copied().unwrap_or(0.0));
-                    let squares = diagonal.pow2();
-                    (pull, diagonal, squares)
-                }
-            })
-        };
-        let (mut pull, mut curvature) = (Array2::<f64>::zeros((n, n)), Array2::<f64>::zeros((n, n)));
-        fold_in_order(&self.subjects, self.progress, parts, |(part, diagonal, squares)| {
-            pull.slice_mut(s![.., ..part.ncols()]).scaled_add(1.0, &part);
-            for (i, mut row) in curvature.rows_mut().into_iter().enumerate() {
-                row += &(&squares + squares[i] - &diagonal * (2.0 * diagonal[i]));
+        let weights =
+            |spectrum: &Spectrum| at.basis.at(self.model, spectrum.values.view()).dot(&at.coefficients);
+        // Each subject's diagonal of W, and the sum of the diagonals of W².
+        let (mut diagonals, mut squares) = (Array2::zeros((self.subjects.len(), n)), Array1::<f64>::zeros(n));
+        let mut pull = Array2::<f64>::zeros((n, n));
+        let to = match &at.frame {
+            Frame::Own => return Ok(pull),
+            Frame::Rotated { to, from, .. } => {
+                let parts = |(spectrum, fc): &Subject| {
+                    let target =
+                        at.constant.iter().fold(fc.with_unit_diagonal(), |full, constant| full - constant);
+                    let (g, own) = (weights(spectrum), matmul(from.t(), spectrum.vectors));
+                    let (pull, shares) =
+                        (matmul(target.view(), at.frame.modes(spectrum).view()) * &g, own.pow2());
+                    Ok((matmul(pull.view(), own.t()), shares.dot(&g), shares.dot(&g.pow2())))
+                };
+                let mut rows = diagonals.outer_iter_mut();
+                fold_in_order(&self.subjects, self.progress, parts, |(part, diagonal, own_squares)| {
+                    pull += &part;
+                    squares += &own_squares;
+                    rows.next().into_iter().for_each(|mut row| row.assign(&diagonal));
+                })?;
+                to
             }
-        })?;
+            Frame::Shared(to) => {
+                let (modes, targets) =
+                    (self.kept(to), Targets { fcs: self.training.fcs()?, common: at.constant.as_ref() });
+                let mut g = diagonals.slice_mut(s![.., ..modes.ncols()]);
+                g.outer_iter_mut()
+                    .zip(&self.subjects)
+                    .for_each(|(mut row, (own, _))| row.assign(&weights(own)));
+                pull.slice_mut(s![.., ..modes.ncols()]).assign(&targets.pull(
+                    modes,
+                    g.view(),
+                    self.progress,
+                )?);
+                squares = diagonals.pow2().sum_axis(Axis(0));
+                to
+            }
+        };
+        let curvature = -2.0 * symmetric_product(diagonals.t(), diagonals.view())
+            + &squares
+            + squares.view().insert_axis(Axis(1));
         let pull = matmul(to.t(), pull.view());
-        Ok(damped_angles(&(&pull - &pull.t()), &((&curvature + &curvature.t()) / 2.0)))
+        Ok(damped_angles(&(&pull - &pull.t()), &curvature))
     }
 }

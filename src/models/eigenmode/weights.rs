@@ -3,10 +3,10 @@
 use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis, s};
 use serde::{Deserialize, Serialize};
 
-use super::{Eigenmode, ModeWeights, Operator};
+use super::{Eigenmode, ModeWeights, Modes, Operator};
 use crate::Result;
 use crate::data::Sc;
-use crate::linalg::{matmul, scale_columns};
+use crate::linalg::{eigenvalues, matmul, scale_columns, symmetric_product};
 
 /// A polynomial is followed past the training eigenvalues by this share of their range, and is flat beyond.
 const MARGIN: f64 = 0.025;
@@ -17,24 +17,39 @@ const RATES: usize = 81;
 /// The kept eigenmodes of one SC, from the smoothest.
 pub(super) struct Spectrum<'a> {
     pub values: Array1<f64>,
+    /// Empty where all subjects share their modes.
     pub vectors: ArrayView2<'a, f64>,
 }
 
 impl<'a> Spectrum<'a> {
     pub fn new(model: &Eigenmode, sc: &'a Sc) -> Result<Self> {
         let rank = model.kept_modes(sc.n_regions());
-        let eigen = match model.operator {
-            Operator::Sc => sc.spectrum()?,
-            Operator::Laplacian => sc.normalised_spectrum()?,
+        let (values, vectors) = if model.modes == Modes::Shared {
+            (eigenvalues_alone(model.operator, sc)?, ArrayView2::from(&[[0.0]]).slice_move(s![..0, ..0]))
+        } else {
+            let eigen = match model.operator {
+                Operator::Sc => sc.spectrum()?,
+                Operator::Laplacian => sc.normalised_spectrum()?,
+            };
+            (eigen.values.clone(), eigen.vectors.slice(s![.., ..rank]))
         };
-        let values = eigen.values.slice(s![..rank]);
+        let values = values.slice(s![..rank]);
         let values = match model.operator {
             Operator::Sc if model.normalise && values[0] > 0.0 => &values / values[0],
             Operator::Sc => values.to_owned(),
             Operator::Laplacian => values.mapv(|value| 1.0 - value),
         };
-        Ok(Self { values, vectors: eigen.vectors.slice(s![.., ..rank]) })
+        Ok(Self { values, vectors })
     }
+}
+
+/// The eigenvalues of the SC or of its normalised form, computed once. They take a fraction of the time and memory of
+/// the vectors.
+fn eigenvalues_alone(operator: Operator, sc: &Sc) -> Result<Array1<f64>> {
+    sc.memo().get(&operator, || match operator {
+        Operator::Sc => eigenvalues(sc.dense().view()),
+        Operator::Laplacian => eigenvalues(sc.normalised().view()),
+    })
 }
 
 /// The functions of which g is a weighted sum.
@@ -147,5 +162,5 @@ pub(super) fn correlations(
 
 /// V diag(weights) Vᵀ.
 pub(super) fn compose(modes: ArrayView2<f64>, weights: ArrayView1<f64>) -> Array2<f64> {
-    matmul(scale_columns(modes, weights).view(), modes.t())
+    symmetric_product(scale_columns(modes, weights).view(), modes.t())
 }

@@ -3,16 +3,16 @@
 mod kernels;
 mod regression;
 
-use ndarray::{Array2, Axis, Ix2, s};
+use ndarray::{Array2, ArrayView2, Axis, Ix2};
 
 use self::kernels::Kernels;
 use self::regression::Moments;
 use super::training_set::{BATCH, inner_folds, map_in_order};
 use super::{Hyperparameter, Mapping, Model, Restore};
-use crate::data::{Cohort, Sc};
+use crate::data::{Cohort, Sc, Triangle};
 use crate::error::ensure;
 use crate::io::Archive;
-use crate::linalg::{matmul, matmul_into, scale_columns, symmetrise, upper_triangle};
+use crate::linalg::{Real, matmul, matmul_into, scale_columns};
 use crate::options::options;
 use crate::stats::{Split, mean, pearson};
 use crate::{Note, NoteKind, Progress, Result, citations, memory, rng};
@@ -158,7 +158,7 @@ fn penalty_at(step: i32) -> f64 {
     TYPICAL_PENALTY * 10_f64.powf(f64::from(step) / 2.0)
 }
 
-/// Climbs the held-out r in half-decades of the penalty, until it falls.
+/// Climbs the held-out r in half-decades of the penalty, until it falls. Single precision is enough to rank them.
 fn choose_penalty(
     kernels: &Kernels,
     training: &Cohort,
@@ -173,13 +173,16 @@ fn choose_penalty(
             let Some(rest) = Moments::pooled(parts[..index].iter().chain(&parts[index + 1..])) else {
                 continue;
             };
-            let penalty = penalty_at(step);
-            let fit = MklFit { penalty, kernels: kernels.clone(), coefficients: rest.ridge(penalty)? };
+            let coefficients = rest.ridge(penalty_at(step))?.mapv(|x| x as f32);
             let validators = Vec::from_iter(fold.test.iter().step_by(fold.test.len().div_ceil(VALIDATORS)));
             scores.extend(map_in_order(&validators, progress, |&&subject| {
-                let mut prediction = fit.apply(training.sc(subject)?)?;
-                symmetrise(&mut prediction);
-                Ok(pearson(&upper_triangle(prediction.view()), &training.fc(subject)?.edges()))
+                let sc = training.sc(subject)?;
+                let [vectors, weights] =
+                    [&sc.normalised_spectrum()?.vectors, &kernels.at(sc)?].map(|x| x.mapv(|x| x as f32));
+                let mapped = predict(vectors.view(), weights.view(), coefficients.view());
+                let edges =
+                    Triangle::from_fn(sc.n_regions(), |i, j| f64::from(mapped[[i, j]] + mapped[[j, i]]));
+                Ok(pearson(edges.edges(), training.fc(subject)?.triangle().edges()))
             })?);
         }
         Ok(mean(&scores))
@@ -196,16 +199,25 @@ fn choose_penalty(
     Ok(penalty_at(best))
 }
 
+/// Σₐ U diag(φₐ) Uᵀ Πₐ, with the outer U taken out of the sum. `weights` has a column for each φ.
+fn predict<T: Real>(
+    vectors: ArrayView2<T>,
+    weights: ArrayView2<T>,
+    coefficients: ArrayView2<T>,
+) -> Array2<T> {
+    let mut sum = Array2::zeros(vectors.dim());
+    for (weights, block) in
+        weights.axis_iter(Axis(1)).zip(coefficients.axis_chunks_iter(Axis(0), vectors.nrows()))
+    {
+        matmul_into(sum.view_mut(), true, scale_columns(vectors, weights).t(), block);
+    }
+    matmul(vectors, sum.view())
+}
+
 impl Mapping for MklFit {
-    /// Σₐ U diag(φₐ) Uᵀ Πₐ, with the outer U taken out of the sum.
     fn apply(&self, sc: &Sc) -> Result<Array2<f64>> {
-        let (n, vectors) = (sc.n_regions(), &sc.normalised_spectrum()?.vectors);
-        let mut sum = Array2::zeros((n, n));
-        for (index, weights) in self.kernels.at(sc)?.axis_iter(Axis(1)).enumerate() {
-            let block = self.coefficients.slice(s![index * n..(index + 1) * n, ..]);
-            matmul_into(sum.view_mut(), true, scale_columns(vectors.view(), weights).t(), block);
-        }
-        Ok(matmul(vectors.view(), sum.view()))
+        let (vectors, weights) = (&sc.normalised_spectrum()?.vectors, self.kernels.at(sc)?);
+        Ok(predict(vectors.view(), weights.view(), self.coefficients.view()))
     }
 
     fn hyperparameters(&self) -> Vec<Hyperparameter> {

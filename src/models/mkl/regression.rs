@@ -2,11 +2,12 @@
 //! side, p is the penalty and s its L1 share. All columns of Π share one Gram matrix.
 
 use ndarray::{Array2, ArrayView2, Axis, Zip, s};
+use rayon::prelude::*;
 
 use super::kernels::Kernels;
 use crate::data::Cohort;
-use crate::linalg::{matmul, matmul_into, scale_columns, solve_positive};
-use crate::models::training_set::map_in_order;
+use crate::linalg::{add_lower_product, matmul, matmul_into, mirror_lower, scale_columns, solve_positive};
+use crate::models::training_set::{BATCH, map_in_order};
 use crate::{Note, NoteKind, Progress, Result};
 
 const MAX_STEPS: usize = 3000;
@@ -23,41 +24,42 @@ pub(super) struct Moments {
 }
 
 impl Moments {
-    /// A subject's kernels share their eigenvectors, so the block (a, b) of XᵀX is U diag(φₐ φ_b) Uᵀ: one product.
-    /// Each block is summed over the subjects by one thread.
+    /// A subject's kernels share their eigenvectors, so the block (a, b) of XᵀX is U diag(φₐ φ_b) Uᵀ, and the block a
+    /// of XᵀF is U diag(φₐ) UᵀF. Each block is summed over the subjects in their order.
     pub fn new(kernels: &Kernels, cohort: &Cohort, subjects: &[usize], progress: &Progress) -> Result<Self> {
         let (n, size) = (cohort.n_regions(), kernels.len());
-        let weights = map_in_order(subjects, progress, |&subject| kernels.at(cohort.sc(subject)?))?;
-        // The block (a, a + 1…) of the Gram matrix, or with `None` the block a of the right-hand side.
-        let blocks =
-            Vec::from_iter((0..size).flat_map(|a| (a..size).map(Some).chain([None]).map(move |b| (a, b))));
-        let sums = map_in_order(&blocks, progress, |&(a, b)| {
-            let mut sum = Array2::zeros((n, n));
-            for (&subject, weights) in subjects.iter().zip(&weights) {
-                progress.check()?;
-                let vectors = &cohort.sc(subject)?.normalised_spectrum()?.vectors;
-                let weight =
-                    b.iter().fold(weights.column(a).to_owned(), |weight, &b| weight * weights.column(b));
-                let scaled = scale_columns(vectors.view(), weight.view());
-                match b {
-                    Some(_) => matmul_into(sum.view_mut(), true, scaled.view(), vectors.t()),
-                    None => {
-                        let projected = matmul(vectors.t(), cohort.fc(subject)?.with_unit_diagonal().view());
-                        matmul_into(sum.view_mut(), true, scaled.view(), projected.view());
+        // The block (a, a…) of the Gram matrix, or with `None` the block a of the right-hand side.
+        let blocks = (0..size).flat_map(|a| (a..size).map(Some).chain([None]).map(move |b| (a, b)));
+        let mut sums = Vec::from_iter(blocks.map(|block| (block, Array2::zeros((n, n)))));
+        for subjects in subjects.chunks(BATCH) {
+            let parts = map_in_order(subjects, progress, |&subject| {
+                let (sc, fc) = (cohort.sc(subject)?, cohort.fc(subject)?);
+                let vectors = sc.normalised_spectrum()?.vectors.view();
+                Ok((vectors, kernels.at(sc)?, matmul(vectors.t(), fc.with_unit_diagonal().view())))
+            })?;
+            sums.par_iter_mut().try_for_each(|&mut ((a, b), ref mut sum)| {
+                parts.iter().try_for_each(|(vectors, weights, projected)| {
+                    let weight =
+                        b.iter().fold(weights.column(a).to_owned(), |weight, &b| weight * weights.column(b));
+                    let scaled = scale_columns(*vectors, weight.view());
+                    match b {
+                        Some(_) => add_lower_product(sum.view_mut(), scaled.view(), vectors.t()),
+                        None => matmul_into(sum.view_mut(), true, scaled.view(), projected.view()),
                     }
-                }
-            }
-            Ok(sum)
-        })?;
+                    progress.check()
+                })
+            })?;
+        }
         let (mut gram, mut right) = (Array2::zeros((size * n, size * n)), Array2::zeros((size * n, n)));
         let span = |block: usize| block * n..(block + 1) * n;
-        for (&(a, b), sum) in blocks.iter().zip(&sums) {
+        for ((a, b), mut sum) in sums {
             match b {
                 Some(b) => {
-                    gram.slice_mut(s![span(a), span(b)]).assign(sum);
-                    gram.slice_mut(s![span(b), span(a)]).assign(sum);
+                    mirror_lower(&mut sum);
+                    gram.slice_mut(s![span(a), span(b)]).assign(&sum);
+                    gram.slice_mut(s![span(b), span(a)]).assign(&sum);
                 }
-                None => right.slice_mut(s![span(a), ..]).assign(sum),
+                None => right.slice_mut(s![span(a), ..]).assign(&sum),
             }
         }
         Ok(Self { gram, right, count: subjects.len() as f64 })

@@ -2,11 +2,11 @@
 
 use connectolab::Progress;
 use connectolab::analysis::{DemoOptions, SimulationOptions, demo_cohort, simulate};
-use connectolab::data::{Cohort, Sc};
+use connectolab::data::{Cohort, Fc, Sc};
 use connectolab::linalg::{eigh, lstsq, orthonormalise, upper_triangle};
-use connectolab::models::{self, Constant, Eigenmode, ModeWeights, Model, Modes, Operator};
+use connectolab::models::{self, AnyModel, Constant, Eigenmode, ModeWeights, Model, Modes, Operator};
 use connectolab::stats::pearson;
-use ndarray::{Array2, Axis};
+use ndarray::{Array2, Axis, s};
 use proptest::prelude::*;
 
 use crate::support::models::{demo, held_out_r, planted};
@@ -155,6 +155,58 @@ fn spectral_recovers_planted_shared_modes() {
     let new = random_sc(N, 0.7, 99);
     let prediction = predict(&models::spectral(), &planted(scs(30), truth), &new);
     assert!(pearson(&upper_triangle(prediction.view()), &upper_triangle(truth(&new).view())) > 0.97);
+}
+
+#[test]
+fn shared_modes_get_the_weights_and_the_step_of_whole_matrices() {
+    let cohort = planted(scs(9), |sc| 0.1 * symmetric(sc.strength()[0].to_bits()) + unit(sc));
+    for (constant, share) in [(Constant::Zero, 0.0), (Constant::Mean, 1.0)] {
+        let model = Eigenmode { order: 1, rank: Some(N - 2), constant, ..models::spectral() };
+        let [start, next] = [0, 1]
+            .map(|rounds| Eigenmode { rounds, ..model.clone() }.fit(&cohort, &Progress::default()).unwrap());
+        let (modes, common) =
+            (start.orthogonal().unwrap(), share * cohort.mean_fc().unwrap().with_unit_diagonal());
+        let (mut gradient, mut curvature) = (Array2::<f64>::zeros((N, N)), Array2::<f64>::zeros((N, N)));
+        let mut normal_equations = [0.0; 2];
+        for scan in cohort.scans() {
+            let values = eigh(unit(scan.sc().unwrap()).view()).unwrap().values;
+            let mut g = start.weights(values.view());
+            g.slice_mut(s![N - 2..]).fill(0.0);
+            let target = modes.t().dot(&(scan.fc().unwrap().with_unit_diagonal() - &common)).dot(modes);
+            for mode in 0..N - 2 {
+                normal_equations[0] += target[[mode, mode]] - g[mode];
+                normal_equations[1] += (target[[mode, mode]] - g[mode]) * values[mode];
+            }
+            gradient += &Array2::from_shape_fn((N, N), |(i, j)| target[[i, j]] * (g[j] - g[i]));
+            curvature += &Array2::from_shape_fn((N, N), |(i, j)| (g[j] - g[i]).powi(2));
+        }
+        assert_all_close(&normal_equations, &[0.0; 2], 1e-10);
+        let angles = &gradient / (curvature + 4.0 * gradient.abs() + 1e-300);
+        let (turn, identity) = (modes.t().dot(next.orthogonal().unwrap()), Array2::<f64>::eye(N));
+        let taken = 2.0 * lstsq((&turn + &identity).view(), (&turn - &identity).view()).unwrap();
+        assert_all_close(&(&taken / taken[[0, 1]]), &(&angles / angles[[0, 1]]), 1e-6);
+    }
+}
+
+#[test]
+fn projections_that_folds_share_give_the_fit_of_a_lone_cohort() {
+    let (cohort, progress) = (demo(6, 16), Progress::default());
+    let models = [models::diffusion(), models::series(), Eigenmode { rank: Some(5), ..models::series() }]
+        .map(AnyModel::from);
+    let prepared =
+        models.iter().fold(cohort.clone(), |cohort, model| model.prepare(cohort, &progress).unwrap());
+    let halved = |cohort: &Cohort| cohort.map_fc(|fc| Fc::new(0.5 * &fc.matrix(), fc.scale())).unwrap();
+    for model in models {
+        let predict = |cohort: &Cohort| {
+            model
+                .fit(&cohort.select(&[4, 1, 2]).unwrap(), &progress)
+                .unwrap()
+                .predict(cohort.sc(0).unwrap())
+                .unwrap()
+        };
+        assert_eq!(predict(&prepared), predict(&cohort));
+        assert_eq!(predict(&halved(&prepared)), predict(&halved(&cohort)));
+    }
 }
 
 /// The simulation of Deslauriers-Gauthier et al., who report r = 0.93 for mapping 8 and 0.58 for the mean.
