@@ -27,11 +27,12 @@ struct Values {
     triangle: Triangle,
     square: OnceLock<Array2<f64>>,
     peak: OnceLock<f64>,
+    fingerprint: OnceLock<u64>,
 }
 
 impl Values {
     fn new(triangle: Triangle) -> Self {
-        Self { triangle, square: OnceLock::new(), peak: OnceLock::new() }
+        Self { triangle, square: OnceLock::new(), peak: OnceLock::new(), fingerprint: OnceLock::new() }
     }
 
     fn matrix(&self) -> ArrayView2<'_, f64> {
@@ -318,6 +319,13 @@ impl Fc {
     /// The largest absolute value, computed once.
     pub(crate) fn peak(&self) -> f64 {
         *self.values.peak.get_or_init(|| self.triangle().peak())
+    }
+
+    /// A hash of the values, computed once. Saved fits hold it, so it must never change.
+    pub(crate) fn fingerprint(&self) -> u64 {
+        let mix =
+            |hash: u64, x: &f64| (hash.rotate_left(26) ^ x.to_bits()).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        *self.values.fingerprint.get_or_init(|| self.triangle().edges().fold(0, mix))
     }
 
     /// See [`Sc::identity`].

@@ -1,19 +1,22 @@
 //! The interface of a fitted model.
 
 use std::any::Any;
+use std::collections::HashSet;
 use std::fmt;
 use std::ops::Deref;
 use std::sync::Arc;
 
-use ndarray::Array2;
+use ndarray::{Array2, ArrayView1};
+use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::unlike_scs::ScProfile;
 use super::{Hyperparameter, Subject, WeightRange};
-use crate::data::{Cohort, Fc, FcScale, Sc};
+use crate::data::{Cohort, Fc, FcScale, Sc, Triangle};
 use crate::error::ensure;
 use crate::io::Archive;
+use crate::linalg::pair_count;
 use crate::plot::{self, Figure, GridOptions};
 use crate::{Error, Result};
 
@@ -29,9 +32,9 @@ pub trait Mapping: Any + fmt::Debug + Send + Sync {
         self.apply(subject.sc)
     }
 
-    /// [`Mapping::apply_to`] for many subjects at once, if that is quicker than one by one. The results may differ by
-    /// rounding.
-    fn apply_to_batch(&self, _subjects: &[Subject<'_>]) -> Option<Result<Vec<Array2<f64>>>> {
+    /// [`Mapping::apply_to`] for many subjects at once, if that is quicker than one by one: a row for each, with the
+    /// values above the diagonal. The results may differ by rounding.
+    fn apply_to_batch(&self, _subjects: &[Subject<'_>]) -> Option<Result<Array2<f64>>> {
         None
     }
 
@@ -93,6 +96,9 @@ pub struct Provenance {
     /// What their SCs were like otherwise, where it is known.
     #[serde(default)]
     pub(super) sc_profile: Option<ScProfile>,
+    /// The fingerprints of their FCs, where those are known.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    fingerprints: Vec<u64>,
     /// Whether predictions are left as the mapping gives them, even on the scale r.
     #[serde(default)]
     unbounded: bool,
@@ -102,6 +108,12 @@ impl Provenance {
     /// The note in the corner of the fit's figures.
     pub(super) fn figure_note(&self) -> String {
         plot::origin("", self.synthetic)
+    }
+
+    /// How many of these FCs are known to have trained the fit.
+    pub(crate) fn count_trained(&self, fcs: &[&Fc]) -> usize {
+        let trained = HashSet::<&u64>::from_iter(&self.fingerprints);
+        fcs.iter().filter(|fc| trained.contains(&fc.fingerprint())).count()
     }
 
     pub(super) fn new(model: String, options: Value, built_in: bool, training: &Cohort) -> Result<Self> {
@@ -115,6 +127,11 @@ impl Provenance {
             synthetic: training.is_synthetic(),
             sc_weight: WeightRange::of(training),
             sc_profile: ScProfile::of(training),
+            fingerprints: training
+                .scans()
+                .par_iter()
+                .filter_map(|scan| scan.fc.as_ref().map(Fc::fingerprint))
+                .collect(),
             unbounded: !(built_in && training.holds_correlations()),
         })
     }
@@ -165,11 +182,24 @@ impl<M: Mapping + ?Sized> Fitted<M> {
     /// The predictions of [`Mapping::apply_to_batch`], if the mapping has that method and it succeeds. Otherwise
     /// [`Fitted::predict_subject`] gives them, or says which subject fails.
     pub(crate) fn predict_batch(&self, subjects: &[Subject<'_>]) -> Option<Vec<Fc>> {
-        let predictions =
-            self.mapping.apply_to_batch(subjects)?.ok().filter(|all| all.len() == subjects.len())?;
-        let check =
-            |(subject, matrix): (&Subject<'_>, _)| self.checked_prediction(subject.sc, || Ok(matrix)).ok();
-        subjects.iter().zip(predictions).map(check).collect()
+        let (regions, predictions) =
+            (self.provenance.regions.len(), self.mapping.apply_to_batch(subjects)?.ok()?);
+        let fits = predictions.dim() == (subjects.len(), pair_count(regions))
+            && subjects.iter().all(|subject| subject.sc.n_regions() == regions);
+        let checked = |edges: ArrayView1<f64>| {
+            let fc = Fc::from_triangle(Triangle::new(regions, edges.to_owned()), self.provenance.scale);
+            fc.ok().map(|fc| self.within_bounds(fc))
+        };
+        fits.then(|| predictions.outer_iter().map(checked).collect())?
+    }
+
+    fn within_bounds(&self, fc: Fc) -> Fc {
+        if self.provenance.unbounded { fc } else { fc.bounded() }
+    }
+
+    /// Another mapping with this fit's provenance.
+    pub(crate) fn with_mapping(&self, mapping: impl Mapping) -> Fitted {
+        Fitted { provenance: Arc::clone(&self.provenance), mapping: Arc::new(mapping) }
     }
 
     fn checked_prediction(&self, sc: &Sc, apply: impl FnOnce() -> Result<Array2<f64>>) -> Result<Fc> {
@@ -184,7 +214,7 @@ impl<M: Mapping + ?Sized> Fitted<M> {
         );
         let fc = Fc::symmetrised(prediction, self.provenance.scale)
             .map_err(|error| error.about("the prediction"))?;
-        Ok(if self.provenance.unbounded { fc } else { fc.bounded() })
+        Ok(self.within_bounds(fc))
     }
 
     /// What the model learned, as one figure.

@@ -44,13 +44,14 @@ pub fn sd<'a>(values: impl AsArray<'a, f64>) -> f64 {
 
 /// The `q`-quantile, for `q` from 0 to 1, interpolated linearly as NumPy does.
 pub fn quantile<'a>(values: impl AsArray<'a, f64>, q: f64) -> f64 {
-    let mut sorted: Vec<f64> = present(values.into()).collect();
-    if sorted.is_empty() || !(0.0..=1.0).contains(&q) {
+    let mut values: Vec<f64> = present(values.into()).collect();
+    if values.is_empty() || !(0.0..=1.0).contains(&q) {
         return f64::NAN;
     }
-    sorted.sort_unstable_by(f64::total_cmp);
-    let position = q * (sorted.len() - 1) as f64;
-    let (below, above) = (sorted[position.floor() as usize], sorted[position.ceil() as usize]);
+    let position = q * (values.len() - 1) as f64;
+    let (_, &mut below, larger) = values.select_nth_unstable_by(position.floor() as usize, f64::total_cmp);
+    let next = larger.iter().copied().min_by(f64::total_cmp);
+    let above = next.filter(|_| position.fract() > 0.0).unwrap_or(below);
     if below == above { below } else { below + position.fract() * (above - below) }
 }
 

@@ -1,6 +1,6 @@
 //! Ridge regression in the eigenbasis of its kernel: what every ridge here shares, however it holds its outcomes.
 
-use ndarray::{Array1, Array2, ArrayView2};
+use ndarray::{Array1, Array2, ArrayView2, s};
 
 use crate::Result;
 use crate::linalg::{Eigen, eigh};
@@ -15,7 +15,10 @@ pub(crate) fn ridge_penalties() -> impl DoubleEndedIterator<Item = f64> {
 pub(crate) fn principal_components(gram: ArrayView2<f64>, floor: f64) -> Result<Eigen> {
     let eigen = eigh(gram)?;
     let rank = eigen.values.iter().filter(|&&value| value > floor * eigen.values[0].abs()).count();
-    Ok(eigen.select(&Vec::from_iter(0..rank)))
+    Ok(Eigen {
+        values: eigen.values.slice_move(s![..rank]),
+        vectors: eigen.vectors.slice(s![.., ..rank]).to_owned(),
+    })
 }
 
 /// The share of each component that a penalty lets through: λ / (λ + penalty).

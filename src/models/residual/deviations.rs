@@ -1,17 +1,14 @@
 //! The training subjects' deviations from their mean FC. All work on edges is here, a block of subjects at a time.
 
-use ndarray::{Array1, Array2, ArrayView2, Axis, Zip, s};
+use ndarray::{Array1, Array2, ArrayView2, ArrayViewMut1, ArrayViewMut2, Axis, Zip, s};
 use rayon::prelude::*;
 
-use super::gram::FcGram;
+use super::gram::{FcGram, STRIP, levelled_products};
 use super::landmarks::BLOCK;
 use crate::data::{Cohort, Fc, Prepared};
-use crate::linalg::{Real, matmul, matmul_into};
+use crate::linalg::{matmul, matmul_into};
 use crate::models::training_set::map_in_order;
 use crate::{Progress, Result};
-
-/// Wide matrices are shared among threads in strips of this many columns.
-pub(super) const STRIP: usize = 2048;
 
 /// Y: subjects × pairs.
 pub(super) struct Deviations<'a> {
@@ -24,8 +21,10 @@ pub(super) struct Deviations<'a> {
 pub(super) struct Products {
     /// G X, for the predictors X.
     pub with_predictors: Array2<f64>,
-    /// The block of G among each person's scans.
-    pub within_people: Vec<Array2<f64>>,
+    /// The block of G among each person's scans, one after the other.
+    pub within_people: Array1<f64>,
+    /// Xᵀ Y, if it was made on the way.
+    pub maps: Option<Array2<f32>>,
 }
 
 impl<'a> Deviations<'a> {
@@ -33,85 +32,129 @@ impl<'a> Deviations<'a> {
         Ok(Self { fcs: training.fcs()?, prepared: training.prepared(), mean: training.mean_fc()?.edges() })
     }
 
-    fn of(&self, subject: usize) -> Array1<f64> {
-        self.fcs[subject].edges() - &self.mean
+    /// Writes a subject's row, less `level`.
+    fn write(&self, subject: usize, level: f64, row: ArrayViewMut1<f32>) {
+        Zip::from(row)
+            .and(self.fcs[subject].triangle().edges())
+            .and(&self.mean)
+            .for_each(|own, &x, &mean| *own = (x - mean - level) as f32);
     }
 
-    /// These subjects' rows, each less its own mean.
-    fn levelled(&self, subjects: &[usize]) -> Array2<f64> {
-        let mut rows = Array2::<f64>::zeros((subjects.len(), self.mean.len()));
-        for (mut row, &subject) in rows.rows_mut().into_iter().zip(subjects) {
-            let own = self.of(subject);
-            let level = own.mean().unwrap_or(0.0);
-            row.assign(&(own - level));
-        }
-        rows
-    }
-
-    /// From the prepared Gram matrix if there is one, and otherwise without ever holding all pairs of subjects.
+    /// For a large cohort, G itself is never made.
     pub fn products(
         &self,
         predictors: ArrayView2<f64>,
         people: &[Vec<usize>],
         progress: &Progress,
     ) -> Result<Products> {
-        if let Some(gram) = FcGram::centred(self.prepared, &self.fcs) {
-            let within = |scans: &Vec<usize>| {
-                Array2::from_shape_fn((scans.len(), scans.len()), |(a, b)| gram[[scans[a], scans[b]]])
-            };
-            let within_people = people.iter().map(within).collect();
-            return Ok(Products { with_predictors: matmul(gram.view(), predictors), within_people });
+        if is_tall(predictors) {
+            return self.products_through_maps(predictors, people, progress);
         }
-        let everyone = Vec::from_iter(0..self.fcs.len());
-        let mut maps = Array2::<f64>::zeros((predictors.ncols(), self.mean.len()));
-        for (subjects, own) in everyone.chunks(BLOCK).zip(predictors.axis_chunks_iter(Axis(0), BLOCK)) {
-            progress.check()?;
-            add_product(&mut maps, own.t(), self.levelled(subjects).view());
+        let gram = match FcGram::centred(self.prepared, &self.fcs) {
+            Some(gram) => gram,
+            None => levelled_products(&self.fcs, self.mean.view(), progress)?,
+        };
+        let mut within = Vec::new();
+        for scans in people {
+            scans.iter().for_each(|&i| within.extend(scans.iter().map(|&j| gram[[i, j]])));
         }
-        let blocks = Vec::from_iter(people.chunks(BLOCK));
-        let parts = map_in_order(&blocks, progress, |block| {
-            let (rows, mut from) = (self.levelled(&block.concat()), 0);
-            let within = block.iter().map(|scans| {
-                from += scans.len();
-                let own = rows.slice_axis(Axis(0), (from - scans.len()..from).into());
-                matmul(own, own.t())
-            });
-            Ok((Vec::from_iter(within), matmul(rows.view(), maps.t())))
-        })?;
-        let mut products =
-            Products { with_predictors: Array2::zeros(predictors.dim()), within_people: Vec::new() };
-        for (block, (within, rows)) in blocks.iter().zip(parts) {
-            products.within_people.extend(within);
-            for (&subject, row) in block.iter().flatten().zip(rows.rows()) {
-                products.with_predictors.row_mut(subject).assign(&row);
-            }
-        }
-        Ok(products)
+        Ok(Products {
+            with_predictors: matmul(gram.view(), predictors),
+            within_people: within.into(),
+            maps: None,
+        })
     }
 
-    /// W Y, for weights W with a column a subject.
-    pub fn weighted_sums(&self, weights: ArrayView2<f64>, progress: &Progress) -> Result<Array2<f32>> {
-        const SUBJECTS: usize = 2 * BLOCK;
-        let mut sums = Array2::<f32>::zeros((weights.nrows(), self.mean.len()));
-        let mut buffer = Array2::<f32>::zeros((SUBJECTS.min(self.fcs.len()), self.mean.len()));
-        let weights = weights.mapv(|x| x as f32);
-        for (fcs, weights) in self.fcs.chunks(SUBJECTS).zip(weights.axis_chunks_iter(Axis(1), SUBJECTS)) {
-            progress.check()?;
-            let mut rows = buffer.slice_mut(s![..fcs.len(), ..]);
-            Vec::from_iter(rows.rows_mut()).into_par_iter().zip(fcs).for_each(|(row, fc)| {
-                Zip::from(row)
-                    .and(&fc.edges())
-                    .and(&self.mean)
-                    .for_each(|own, &x, &mean| *own = (x - mean) as f32);
-            });
-            add_product(&mut sums, weights, rows.view());
+    /// G X as Y (Xᵀ Y)ᵀ, in single precision: with so many subjects no fit is close enough to need more.
+    fn products_through_maps(
+        &self,
+        predictors: ArrayView2<f64>,
+        people: &[Vec<usize>],
+        progress: &Progress,
+    ) -> Result<Products> {
+        let maps = self.maps(predictors, progress)?;
+        let (level, blocks) = (self.mean.mean().unwrap_or(0.0), blocks_of(people, block_for(maps.nrows())));
+        let parts = map_in_order(&blocks, progress, |block| {
+            let subjects = block.concat();
+            let mut rows = Array2::<f32>::zeros((subjects.len(), self.mean.len()));
+            for (row, &subject) in rows.outer_iter_mut().zip(&subjects) {
+                self.write(subject, self.fcs[subject].triangle().edges().mean().unwrap_or(0.0) - level, row);
+            }
+            let (mut within, mut rest) = (Vec::new(), rows.view());
+            for scans in *block {
+                let (own, later) = rest.split_at(Axis(0), scans.len());
+                match scans.len() {
+                    1 => within.push(own.row(0).dot(&own.row(0))),
+                    _ => within.extend(matmul(own, own.t())),
+                }
+                rest = later;
+            }
+            Ok((within, matmul(rows.view(), maps.t())))
+        })?;
+        let mut with_predictors = Array2::zeros(predictors.dim());
+        let rows = parts.iter().flat_map(|(_, rows)| rows.outer_iter());
+        for (&subject, row) in people.iter().flatten().zip(rows) {
+            with_predictors.row_mut(subject).zip_mut_with(&row, |own, &x| *own = f64::from(x));
         }
-        Ok(sums)
+        let within_people = parts.iter().flat_map(|(within, _)| within).copied().map(f64::from).collect();
+        Ok(Products { with_predictors, within_people, maps: Some(maps) })
+    }
+
+    /// T Xᵀ Y as two factors, of which the second is the smaller of Xᵀ Y and Y, or nearly.
+    pub fn factors(
+        &self,
+        solution: ArrayView2<f64>,
+        predictors: ArrayView2<f64>,
+        maps: Option<Array2<f32>>,
+        progress: &Progress,
+    ) -> Result<(Array2<f32>, Array2<f32>)> {
+        let solution = solution.mapv(|x| x as f32);
+        if is_tall(predictors) {
+            return Ok((solution, maps.map_or_else(|| self.maps(predictors, progress), Ok)?));
+        }
+        let mut rows = Array2::zeros((self.fcs.len(), self.mean.len()));
+        self.write_from(0, rows.view_mut());
+        Ok((matmul(solution.view(), predictors.mapv(|x| x as f32).t()), rows))
+    }
+
+    fn write_from(&self, first: usize, mut rows: ArrayViewMut2<f32>) {
+        let rows = Vec::from_iter(rows.outer_iter_mut()).into_par_iter().enumerate();
+        rows.for_each(|(index, row)| self.write(first + index, 0.0, row));
+    }
+
+    /// Xᵀ Y.
+    fn maps(&self, predictors: ArrayView2<f64>, progress: &Progress) -> Result<Array2<f32>> {
+        let size = block_for(predictors.ncols());
+        let mut maps = Array2::<f32>::zeros((predictors.ncols(), self.mean.len()));
+        let mut buffer = Array2::<f32>::zeros((size.min(self.fcs.len()), self.mean.len()));
+        for (block, own) in predictors.axis_chunks_iter(Axis(0), size).enumerate() {
+            progress.check()?;
+            let mut rows = buffer.slice_mut(s![..own.nrows(), ..]);
+            self.write_from(block * size, rows.view_mut());
+            add_product(&mut maps, own.mapv(|x| x as f32).t(), rows.view());
+        }
+        Ok(maps)
     }
 }
 
+/// Whether there are so many subjects that it is quicker to work among the predictors' maps than among people.
+fn is_tall(predictors: ArrayView2<f64>) -> bool {
+    predictors.nrows() > 2 * predictors.ncols()
+}
+
+/// The subjects in a product with so many maps. With few, a block that stays in the cache is quicker.
+fn block_for(maps: usize) -> usize {
+    (2 * maps).clamp(32, BLOCK)
+}
+
+/// Runs of whole people with about so many scans.
+fn blocks_of(people: &[Vec<usize>], scans: usize) -> Vec<&[Vec<usize>]> {
+    let each = people.iter().map(Vec::len).sum::<usize>().div_ceil(people.len());
+    people.chunks(scans.div_ceil(each)).collect()
+}
+
 /// Adds A B to `sum`, where B is wide.
-fn add_product<T: Real + Send + Sync>(sum: &mut Array2<T>, a: ArrayView2<T>, b: ArrayView2<T>) {
+fn add_product(sum: &mut Array2<f32>, a: ArrayView2<f32>, b: ArrayView2<f32>) {
     let strips = sum.axis_chunks_iter_mut(Axis(1), STRIP).zip(b.axis_chunks_iter(Axis(1), STRIP));
     Vec::from_iter(strips).into_par_iter().for_each(|(sum, b)| matmul_into(sum, true, a, b));
 }

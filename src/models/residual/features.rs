@@ -28,7 +28,16 @@ impl ResidualFeature {
     pub(super) fn of(self, sc: &Sc) -> Array1<f64> {
         let square = |matrix: &Array2<f64>| matmul(matrix.view(), matrix.view());
         match self {
-            Self::Edges => upper_triangle(sc.normalised().view()).mapv_into(f64::sqrt),
+            Self::Edges => {
+                let scale = |&q: &f64| if q > 0.0 { q.sqrt().recip() } else { 0.0 };
+                let scales = Vec::from_iter(sc.strength().iter().map(scale));
+                let mut edges = Vec::with_capacity(self.len(scales.len()));
+                for (region, (tail, own)) in sc.triangle().tails().zip(&scales).enumerate() {
+                    let others = tail.iter().zip(&scales[region + 1..]);
+                    edges.extend(others.map(|(weight, other)| (weight * other * own).sqrt()));
+                }
+                edges.into()
+            }
             Self::Walks => upper_triangle(square(&square(&sc.normalised())).view()).mapv_into(f64::sqrt),
             Self::Strength => {
                 let strength = sc.strength();

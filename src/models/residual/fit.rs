@@ -1,15 +1,16 @@
 //! A fitted residual model: how it predicts, and how it is stored.
 
-use ndarray::{Array1, Array2, Ix1, Ix2};
+use ndarray::{Array1, Array2, Ix1, Ix2, s};
 use serde::{Deserialize, Serialize};
 
+use super::coefficients::Coefficients;
 use super::covariate_kernel::CovariateKernel;
 use super::features::{ResidualFeature, check_families};
 use super::landmarks::Landmarks;
-use crate::data::Sc;
+use crate::data::{Sc, Table};
 use crate::error::ensure;
 use crate::io::Archive;
-use crate::linalg::{from_upper_triangle, matmul, matmul_into, pair_count};
+use crate::linalg::{from_upper_triangle, matmul_into, pair_count};
 use crate::models::{Hyperparameter, Mapping, Restore, Subject};
 use crate::stats::ridge_penalties;
 use crate::text::listed;
@@ -36,8 +37,7 @@ pub struct ResidualFit {
 #[derive(Debug, Clone)]
 pub(super) struct Regression {
     pub landmarks: Landmarks,
-    /// Landmarks × pairs.
-    pub coefficients: Array2<f32>,
+    pub coefficients: Coefficients,
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -76,6 +76,19 @@ impl ResidualFit {
         self.penalty
     }
 
+    /// The table's rows × the terms on which this fit, without SC, is a plain ridge regression with its penalty.
+    pub(crate) fn covariate_terms(&self, table: &Table) -> Result<Array2<f64>> {
+        let (mut terms, mut from) = (Array2::zeros((table.len(), self.covariate_coefficients.nrows())), 0);
+        for Covariate { name, share, kernel } in &self.covariates {
+            let Some(kernel) = kernel else { continue };
+            terms
+                .slice_mut(s![.., from..from + kernel.width()])
+                .scaled_add(share.sqrt(), &kernel.features(table, name)?);
+            from += kernel.width();
+        }
+        Ok(terms)
+    }
+
     /// A subject's features for the rows of `covariate_coefficients`.
     fn covariate_features(&self, subject: &Subject<'_>) -> Result<Array1<f64>> {
         if self.covariates.is_empty() {
@@ -107,14 +120,14 @@ impl ResidualFit {
             }
         };
         if let Some(Regression { landmarks, coefficients }) = &self.regression {
-            add(coefficients, landmarks.similarities(sc));
+            add(coefficients.whole(), landmarks.similarities(sc));
         }
         add(&self.covariate_coefficients, covariate_features);
         from_upper_triangle(sc.n_regions(), edges.view())
     }
 
     /// [`ResidualFit::predict`] by matrix products, which read the coefficients once for all subjects.
-    fn predict_batch(&self, subjects: &[Subject<'_>]) -> Result<Vec<Array2<f64>>> {
+    fn predict_batch(&self, subjects: &[Subject<'_>]) -> Result<Array2<f64>> {
         let scs = Vec::from_iter(subjects.iter().map(|subject| subject.sc));
         ensure!(
             scs.iter().all(|sc| pair_count(sc.n_regions()) == self.base.len()),
@@ -125,15 +138,13 @@ impl ResidualFit {
         for (mut row, subject) in features.rows_mut().into_iter().zip(subjects) {
             row.assign(&self.covariate_features(subject)?.mapv(|x| x as f32));
         }
-        let mut deviations = matmul(features.view(), self.covariate_coefficients.view());
-        if let Some(Regression { landmarks, coefficients }) = &self.regression {
-            let similarities = landmarks.kernel_with(&scs, &Progress::default())?.mapv(|x| x as f32);
-            matmul_into(deviations.view_mut(), true, similarities.view(), coefficients.view());
-        }
-        let rows = deviations.rows().into_iter().zip(scs);
-        Ok(rows
-            .map(|(row, sc)| from_upper_triangle(sc.n_regions(), (row.mapv(f64::from) + &self.base).view()))
-            .collect())
+        let mut deviations = match &self.regression {
+            Some(Regression { landmarks, coefficients }) => coefficients
+                .weighted(landmarks.kernel_with(&scs, &Progress::default())?.mapv(|x| x as f32).view()),
+            None => Array2::zeros((subjects.len(), self.base.len())),
+        };
+        matmul_into(deviations.view_mut(), true, features.view(), self.covariate_coefficients.view());
+        Ok(deviations.mapv(f64::from) + &self.base)
     }
 }
 
@@ -149,7 +160,7 @@ impl Mapping for ResidualFit {
         Ok(self.predict(subject.sc, self.covariate_features(subject)?))
     }
 
-    fn apply_to_batch(&self, subjects: &[Subject<'_>]) -> Option<Result<Vec<Array2<f64>>>> {
+    fn apply_to_batch(&self, subjects: &[Subject<'_>]) -> Option<Result<Array2<f64>>> {
         Some(self.predict_batch(subjects))
     }
 
@@ -161,7 +172,7 @@ impl Mapping for ResidualFit {
             archive.put_array("centre", landmarks.centre.view());
             archive.put_array("scales", landmarks.scales.view());
             archive.put_array("landmarks", landmarks.rows.mapv(f64::from).view());
-            archive.put_array("coefficients", coefficients.mapv(f64::from).view());
+            archive.put_array("coefficients", coefficients.whole().mapv(f64::from).view());
         }
         if self.covariates.is_empty() {
             return Ok(Self::KIND);
@@ -231,6 +242,6 @@ impl Regression {
             rows: archive.array_of_shape("landmarks", Ix2(count, width))?.mapv(|x| x as f32),
             families,
         };
-        Ok(Self { landmarks, coefficients })
+        Ok(Self { landmarks, coefficients: Coefficients::Whole(coefficients) })
     }
 }

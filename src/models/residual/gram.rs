@@ -3,18 +3,21 @@
 
 use std::collections::HashMap;
 
-use ndarray::{Array1, Array2, Axis, s};
+use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis, Zip, s};
 use rayon::prelude::*;
 
 use super::features::ResidualFeature;
 use super::landmarks::BLOCK;
 use crate::data::{Cohort, Fc, Prepared, Sc};
-use crate::linalg::{double_centre, matmul_into, pair_count};
+use crate::linalg::{add_lower_product, matmul_into, mirror_lower, pair_count};
 use crate::{Progress, Result};
 
 /// A cohort gets Gram matrices only up to so many scans, and so many bytes of one vector a scan.
 const MOST_SCANS: usize = 2000;
 const MOST_BYTES: usize = 512 << 20;
+
+/// Wide matrices are worked on in strips of this many columns.
+pub(super) const STRIP: usize = 2048;
 
 /// Centring loses the digits of vectors whose variance is below this share of their square.
 const CANCELLATION: f64 = 1e-8;
@@ -27,21 +30,8 @@ struct Gram {
 }
 
 impl Gram {
-    fn new(
-        identities: impl Iterator<Item = usize>,
-        vectors: &Array2<f64>,
-        progress: &Progress,
-    ) -> Result<Self> {
-        let count = vectors.nrows();
-        let mut lower = Array2::<f64>::zeros((count, count));
-        let blocks = lower.axis_chunks_iter_mut(Axis(0), BLOCK).zip(vectors.axis_chunks_iter(Axis(0), BLOCK));
-        Vec::from_iter(blocks).into_par_iter().enumerate().try_for_each(|(index, (products, block))| {
-            let end = index * BLOCK + block.nrows();
-            matmul_into(products.slice_move(s![.., ..end]), false, block, vectors.slice(s![..end, ..]).t());
-            progress.check()
-        })?;
-        let products = Array2::from_shape_fn((count, count), |(i, j)| lower[[i.max(j), i.min(j)]]);
-        Ok(Self { rows: identities.zip(0..).collect(), products })
+    fn new(identities: impl Iterator<Item = usize>, products: Array2<f64>) -> Self {
+        Self { rows: identities.zip(0..).collect(), products }
     }
 
     fn rows(&self, identities: impl Iterator<Item = usize>) -> Option<Vec<usize>> {
@@ -50,10 +40,53 @@ impl Gram {
 
     /// The products among these rows' deviations from their mean, unless rounding would spoil them.
     fn centred(&self, rows: &[usize]) -> Option<Array2<f64>> {
-        let raw = Array2::from_shape_fn((rows.len(), rows.len()), |(i, j)| self.products[[rows[i], rows[j]]]);
-        Some(double_centre(raw.view()))
-            .filter(|centred| centred.diag().sum() > CANCELLATION * raw.diag().sum())
+        let mut centred = Array2::zeros((rows.len(), rows.len()));
+        for (mut own, &row) in centred.outer_iter_mut().zip(rows) {
+            let all = self.products.row(row);
+            own.iter_mut().zip(rows).for_each(|(product, &other)| *product = all[other]);
+        }
+        let (squares, means) = (centred.diag().sum(), centred.mean_axis(Axis(1))?);
+        let offsets = &means - means.mean()? / 2.0;
+        for (mut row, own) in centred.outer_iter_mut().zip(&offsets) {
+            row.zip_mut_with(&offsets, |product, other| *product -= own + other);
+        }
+        (centred.diag().sum() > CANCELLATION * squares).then_some(centred)
     }
+}
+
+/// Adds V Vᵀ to the lower triangle of `sum`.
+fn add_products(sum: &mut Array2<f64>, vectors: ArrayView2<f64>, progress: &Progress) -> Result<()> {
+    let blocks = sum.axis_chunks_iter_mut(Axis(0), BLOCK).zip(vectors.axis_chunks_iter(Axis(0), BLOCK));
+    Vec::from_iter(blocks).into_par_iter().enumerate().try_for_each(|(index, (mut sum, block))| {
+        let first = index * BLOCK;
+        matmul_into(sum.slice_mut(s![.., ..first]), true, block, vectors.slice(s![..first, ..]).t());
+        add_lower_product(sum.slice_mut(s![.., first..first + block.nrows()]), block, block.t());
+        progress.check()
+    })
+}
+
+/// The products among the FCs' deviations from `origin`, each less its own mean. Only a strip of them is held at once.
+pub(super) fn levelled_products(
+    fcs: &[&Fc],
+    origin: ArrayView1<f64>,
+    progress: &Progress,
+) -> Result<Array2<f64>> {
+    let level = |edges: ArrayView1<f64>| edges.mean().unwrap_or(0.0);
+    let common = level(origin);
+    let levels = Vec::from_par_iter(fcs.par_iter().map(|fc| level(fc.triangle().edges()) - common));
+    let mut products = Array2::zeros((fcs.len(), fcs.len()));
+    let mut buffer = Array2::zeros((fcs.len(), STRIP.min(origin.len())));
+    for (index, origin) in origin.axis_chunks_iter(Axis(0), STRIP).enumerate() {
+        let mut strip = buffer.slice_mut(s![.., ..origin.len()]);
+        let rows = Vec::from_iter(strip.outer_iter_mut()).into_par_iter();
+        rows.zip(fcs).zip(&levels).for_each(|((row, fc), level)| {
+            let edges = fc.triangle().edges().slice_move(s![index * STRIP..index * STRIP + origin.len()]);
+            Zip::from(row).and(edges).and(origin).for_each(|own, x, origin| *own = x - origin - level);
+        });
+        add_products(&mut products, strip.view(), progress)?;
+    }
+    mirror_lower(&mut products);
+    Ok(products)
 }
 
 /// The products among the FCs' edges, each less its own mean.
@@ -122,35 +155,25 @@ pub(super) fn prepare(
     }
     crate::memory::require((bytes * families.len()) as u64, "the Gram matrices")?;
     if FcGram::find(prepared, &fcs).is_none() {
-        let edges = stacked(&fcs, pair_count(regions), progress, |fc| {
-            let edges = fc.edges();
-            let level = edges.mean().unwrap_or(0.0);
-            edges - level
-        })?;
-        let gram = Gram::new(fcs.iter().map(|fc| fc.identity()), &edges, progress)?;
+        let products = levelled_products(&fcs, Array1::zeros(pair_count(regions)).view(), progress)?;
+        let gram = Gram::new(fcs.iter().map(|fc| fc.identity()), products);
         prepared.insert(FcGram { gram, _fcs: fcs.iter().copied().cloned().collect() });
     }
     for &family in families {
         if PreparedFamily::find(prepared, family, &scs).is_none() {
-            let features = stacked(&scs, family.len(regions), progress, |sc| family.of(sc))?;
-            let gram = Gram::new(scs.iter().map(|sc| sc.identity()), &features, progress)?;
+            let mut features = Array2::zeros((scs.len(), family.len(regions)));
+            Vec::from_iter(features.outer_iter_mut()).into_par_iter().zip(&scs).try_for_each(
+                |(mut row, sc)| {
+                    row.assign(&family.of(sc));
+                    progress.check()
+                },
+            )?;
+            let mut products = Array2::zeros((scs.len(), scs.len()));
+            add_products(&mut products, features.view(), progress)?;
+            mirror_lower(&mut products);
+            let gram = Gram::new(scs.iter().map(|sc| sc.identity()), products);
             prepared.insert(ScGram { family, features, gram, _scs: scs.iter().copied().cloned().collect() });
         }
     }
     Ok(())
-}
-
-/// A row of `width` values for each item.
-fn stacked<T: Sync>(
-    items: &[&T],
-    width: usize,
-    progress: &Progress,
-    values: impl Fn(&T) -> Array1<f64> + Sync,
-) -> Result<Array2<f64>> {
-    let mut rows = Array2::<f64>::zeros((items.len(), width));
-    Vec::from_iter(rows.rows_mut()).into_par_iter().zip(items).try_for_each(|(mut row, &item)| {
-        row.assign(&values(item));
-        progress.check()
-    })?;
-    Ok(rows)
 }

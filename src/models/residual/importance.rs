@@ -5,8 +5,8 @@ use std::fmt;
 use ndarray::{Array1, Array2, Axis, s};
 
 use super::ResidualFeature;
-use super::deviations::STRIP;
 use super::fit::{Regression, ResidualFit};
+use super::gram::STRIP;
 use crate::data::{Column, Table};
 use crate::linalg::{from_upper_triangle, matmul, pairs};
 use crate::models::Fitted;
@@ -88,7 +88,7 @@ impl Regression {
     fn shares(&self, progress: &Progress) -> Result<(Array1<f64>, Array1<f64>)> {
         let kernel = self.landmarks.kernel(progress)?;
         let (mut form, mut spread) = (Array2::<f64>::zeros(kernel.dim()), Vec::new());
-        for strip in self.coefficients.axis_chunks_iter(Axis(1), STRIP) {
+        for strip in self.coefficients.whole().axis_chunks_iter(Axis(1), STRIP) {
             progress.check()?;
             let strip = strip.mapv(f64::from);
             let predictions = matmul(kernel.view(), strip.view());

@@ -12,7 +12,7 @@ use crate::linalg::matmul;
 use crate::{Progress, Result};
 
 /// Subjects are taken this many at a time, so that their features or FC never exist all at once.
-pub(super) const BLOCK: usize = 64;
+pub(super) const BLOCK: usize = 256;
 
 /// Features are multiplied in single precision this many at a time, and the products summed in double.
 const STRETCH: usize = 8192;

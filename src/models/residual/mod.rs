@@ -1,5 +1,6 @@
 //! The training mean, plus a kernel ridge prediction of a person's deviation from it.
 
+mod coefficients;
 mod covariate_kernel;
 mod covariates_only;
 mod deviations;
@@ -11,6 +12,7 @@ mod importance;
 mod landmarks;
 mod ridge;
 mod sc_kernel;
+mod selection;
 mod training;
 
 pub(crate) use self::covariates_only::CovariatesOnly;
@@ -95,10 +97,11 @@ impl Model for Residual {
         let [subjects, pairs, width] = [subjects, pair_count(regions), width].map(|count| count as u64);
         let landmarks = subjects.min(self.landmarks as u64);
         let in_blocks = subjects.min((BLOCK * rayon::current_num_threads()) as u64);
-        // Features and coefficients in single precision, the components' maps, the kernel, and the open blocks.
+        // The landmarks' features, the coefficients' factors and their product are in single precision. Then
+        // come the components and their products, and the open blocks.
         landmarks * (4 * width + 12 * pairs)
-            + 8 * landmarks * (8 * subjects + 5 * landmarks)
-            + in_blocks * (4 * width + 8 * pairs)
+            + 8 * landmarks * (5 * subjects + 4 * landmarks)
+            + in_blocks * 4 * width.max(pairs)
     }
 
     fn prepare(&self, cohort: &Cohort, prepared: &mut Prepared, progress: &Progress) -> Result<()> {

@@ -1,159 +1,94 @@
-//! Ridge regression on a sum of kernels, with the penalty and the kernels' shares chosen by leave-one-out in closed
-//! form. It works among people: only inner products of their FC come in.
+//! Ridge regression on the SC's kernel plus a share of each covariate's.
+//!
+//! The SC's kernel is U diag(σ) Uᵀ, so its hat matrix is H₀ = 11ᵀ/n + U diag(s) Uᵀ, with s = σ / (σ + penalty). The
+//! covariates have few features Z, and Woodbury's identity adds them without a further decomposition:
+//! H = H₀ + Z̃ B Z̃ᵀ, with Z̃ = (I − H₀) Z and B = (Zᵀ Z̃ + penalty / shares)⁻¹.
 
 use ndarray::{Array1, Array2, ArrayView2, Axis, s};
 
-use super::deviations::Products;
-use crate::linalg::{Eigen, matmul, solve};
-use crate::models::training_set::map_in_order;
-use crate::stats::{Hat, principal_components, ridge_penalties, shrinkage};
-use crate::{Progress, Result};
+use crate::Result;
+use crate::linalg::{Eigen, matmul, matmul_into, scale_columns, solve_positive};
+use crate::stats::shrinkage;
 
-/// The shares that a further kernel may take, beside 0.
-const SHARES: [f64; 4] = [0.03, 0.1, 0.3, 1.0];
+/// A penalty below this share of the covariates' sum of squares would be lost in rounding.
+const ROUNDING: f64 = 1e-13;
 
-/// Components below this share of the largest are rounding.
-const ROUNDING: f64 = 1e-11;
-
-/// X: the features of all kernels, side by side. Each column has the mean 0.
 pub(super) struct Predictors {
+    /// X = [U Z]. Each column has the mean 0.
     pub columns: Array2<f64>,
-    /// Each column's kernel.
-    kernels: Vec<usize>,
-    /// Xᵀ X.
+    /// σ, from the largest.
+    pub values: Array1<f64>,
+    /// The covariate that each column of Z belongs to.
+    owners: Vec<usize>,
+    /// Uᵀ Z.
+    along: Array2<f64>,
+    /// Zᵀ Z.
     scatter: Array2<f64>,
 }
 
-/// Each kernel's share, and the penalty. An infinite penalty leaves the mean alone.
+/// Each covariate's share, and the penalty. An infinite penalty leaves the mean alone.
 #[derive(Debug, Clone)]
 pub(super) struct Choice {
     pub shares: Vec<f64>,
     pub penalty: f64,
 }
 
-/// The principal components of a sum of kernels.
-struct Components {
-    /// T, such that U = X T has orthonormal columns.
-    loadings: Array2<f64>,
-    /// Each component's sum of squares.
-    values: Array1<f64>,
-}
-
 impl Predictors {
-    /// From each kernel's subjects × features.
-    pub fn new(subjects: usize, features: &[ArrayView2<f64>]) -> Self {
-        let kernels: Vec<usize> =
-            features.iter().zip(0..).flat_map(|(own, kernel)| vec![kernel; own.ncols()]).collect();
-        let (mut columns, mut from) = (Array2::<f64>::zeros((subjects, kernels.len())), 0);
-        for own in features {
-            columns.slice_mut(s![.., from..from + own.ncols()]).assign(own);
+    /// From the SC's kernel, which may have no components, and each covariate's subjects × features.
+    pub fn new(Eigen { values, vectors }: Eigen, covariates: &[ArrayView2<f64>]) -> Self {
+        let owners: Vec<usize> =
+            covariates.iter().zip(0..).flat_map(|(own, covariate)| vec![covariate; own.ncols()]).collect();
+        let (mut columns, mut from) =
+            (Array2::<f64>::zeros((vectors.nrows(), values.len() + owners.len())), 0);
+        for own in [vectors.view()].into_iter().chain(covariates.iter().map(|own| own.view())) {
+            columns.slice_mut(s![.., from..from + own.ncols()]).assign(&own);
             from += own.ncols();
         }
-        Self { scatter: matmul(columns.t(), columns.view()), columns, kernels }
+        let (u, z) = columns.view().split_at(Axis(1), values.len());
+        Self { along: matmul(u.t(), z), scatter: matmul(z.t(), z), columns, values, owners }
     }
 
-    fn components(&self, shares: &[f64]) -> Result<Components> {
-        let roots = Vec::from_iter(self.kernels.iter().map(|&kernel| shares[kernel].sqrt()));
-        let used = Vec::from_iter((0..roots.len()).filter(|&column| roots[column] > 0.0));
-        let entry =
-            |(a, b): (usize, usize)| roots[used[a]] * self.scatter[[used[a], used[b]]] * roots[used[b]];
-        let scatter = Array2::from_shape_fn((used.len(), used.len()), entry);
-        let Eigen { values, vectors } = match is_diagonal(&scatter) {
-            // The SC's coordinates alone are principal components already.
-            true => Eigen { values: scatter.diag().to_owned(), vectors: Array2::eye(used.len()) },
-            false => principal_components(scatter.view(), ROUNDING)?,
-        };
-        let (mut loadings, whitening) =
-            (Array2::<f64>::zeros((roots.len(), values.len())), vectors / values.sqrt());
-        for (&column, row) in used.iter().zip(whitening.rows()) {
-            loadings.row_mut(column).scaled_add(roots[column], &row);
+    /// The columns of a matrix that go with U, and those that go with Z.
+    pub fn split<'a>(&self, matrix: &'a Array2<f64>) -> (ArrayView2<'a, f64>, ArrayView2<'a, f64>) {
+        matrix.view().split_at(Axis(1), self.values.len())
+    }
+
+    /// diag(s) Uᵀ Z: the covariates' features as the SC alone fits them, by component.
+    pub fn fitted_covariates(&self, penalty: f64) -> Array2<f64> {
+        &self.along * &shrinkage(&self.values, penalty).insert_axis(Axis(1))
+    }
+
+    /// Zᵀ Z̃, from [`Predictors::fitted_covariates`].
+    pub fn remaining_scatter(&self, fitted: &Array2<f64>) -> Array2<f64> {
+        &self.scatter - &matmul(self.along.t(), fitted.view())
+    }
+
+    /// B, from [`Predictors::remaining_scatter`]. It is zero for a covariate without a share.
+    pub fn inverse(&self, remaining: &Array2<f64>, shares: &[f64], penalty: f64) -> Result<Array2<f64>> {
+        if self.owners.is_empty() || penalty.is_infinite() {
+            return Ok(Array2::zeros(remaining.dim()));
         }
-        Ok(Components { loadings, values })
+        let roots = Array1::from_iter(self.owners.iter().map(|&owner| shares[owner].sqrt()));
+        let column = roots.view().insert_axis(Axis(1));
+        let mut system = remaining * &roots * column;
+        let mut diagonal = system.diag_mut();
+        diagonal += penalty.max(ROUNDING * self.scatter.diag().sum());
+        Ok(solve_positive(system.view(), Array2::from_diag(&roots).view())? * column)
     }
 
-    /// W, such that W Y are the coefficients of the columns: columns × subjects.
-    pub fn weights(&self, choice: &Choice) -> Result<Array2<f64>> {
-        let Components { loadings, values } = self.components(&choice.shares)?;
-        let scores = matmul(self.columns.view(), loadings.view());
-        Ok(matmul((loadings * shrinkage(&values, choice.penalty)).view(), scores.t()))
-    }
-}
-
-/// Whether a scatter matrix has a positive diagonal, and only rounding beside it.
-fn is_diagonal(scatter: &Array2<f64>) -> bool {
-    let rounding = ROUNDING * scatter.diag().fold(0.0, |largest, &x| x.max(largest));
-    scatter.indexed_iter().all(|((i, j), x)| (i == j) == (x.abs() > rounding))
-}
-
-/// Predicts each person, or group of relatives, from all the others.
-pub(super) struct LeaveOneOut<'a> {
-    predictors: &'a Predictors,
-    people: &'a [Vec<usize>],
-    products: Products,
-    /// From the mean alone downwards, so that a tie goes to the simpler model.
-    penalties: Vec<f64>,
-}
-
-impl<'a> LeaveOneOut<'a> {
-    /// With a `penalty`, only the shares are chosen.
-    pub fn new(
-        predictors: &'a Predictors,
-        people: &'a [Vec<usize>],
-        products: Products,
-        penalty: Option<f64>,
-    ) -> Self {
-        let all = || Vec::from_iter([f64::INFINITY].into_iter().chain(ridge_penalties().rev()));
-        Self { predictors, people, products, penalties: penalty.map_or_else(all, |penalty| vec![penalty]) }
-    }
-
-    /// Of the first `leaders` kernels, the one that does best alone gets the share 1. Then each other kernel in turn
-    /// gets the share that does best beside those before it.
-    pub fn choose(&self, kernels: usize, leaders: usize, progress: &Progress) -> Result<Choice> {
-        let mut best = (f64::INFINITY, Choice { shares: vec![0.0; kernels], penalty: f64::INFINITY });
-        let mut attempt = |shares: Vec<f64>| -> Result<Vec<f64>> {
-            for (error, &penalty) in self.errors(&shares, progress)?.into_iter().zip(&self.penalties) {
-                if error < best.0 {
-                    best = (error, Choice { shares: shares.clone(), penalty });
-                }
-            }
-            Ok(best.1.shares.clone())
-        };
-        let mut shares = vec![0.0; kernels];
-        for leader in 0..leaders {
-            shares = attempt((0..kernels).map(|kernel| f64::from(kernel == leader)).collect())?;
-        }
-        for kernel in Vec::from_iter((0..kernels).filter(|&kernel| shares[kernel] == 0.0)) {
-            for share in SHARES {
-                shares[kernel] = share;
-                shares = attempt(shares)?;
-            }
-        }
-        Ok(best.1)
-    }
-
-    /// The summed squared error at each penalty.
-    ///
-    /// With R the residuals, a person's held-out residuals are (I − H_pp)⁻¹ R_p, where the mean is the [`Hat`]
-    /// matrix's one term without a penalty. With S its shrunken scores, R Rᵀ = G − S Uᵀ G − G U Sᵀ + S Uᵀ G U Sᵀ.
-    fn errors(&self, shares: &[f64], progress: &Progress) -> Result<Vec<f64>> {
-        let Components { loadings, values } = self.predictors.components(shares)?;
-        let scores = matmul(self.predictors.columns.view(), loadings.view());
-        let with_scores = matmul(self.products.with_predictors.view(), loadings.view());
-        let half_among_scores = matmul(scores.t(), with_scores.view()) / 2.0;
-        let intercept = Array2::from_elem((scores.nrows(), 1), (scores.nrows() as f64).sqrt().recip());
-        map_in_order(&self.penalties, progress, |&penalty| {
-            let hat = Hat::new(&intercept, &scores, &values, penalty);
-            let half = matmul(hat.shrunk.view(), half_among_scores.view()) - &with_scores;
-            let error = |(scans, own): (&Vec<usize>, &Array2<f64>)| -> Result<f64> {
-                if let [scan] = scans[..] {
-                    let residual = own[[0, 0]] + 2.0 * hat.shrunk.row(scan).dot(&half.row(scan));
-                    return Ok(residual / (1.0 - hat.at(scan, scan)).powi(2));
-                }
-                let cross = matmul(hat.shrunk.select(Axis(0), scans).view(), half.select(Axis(0), scans).t());
-                let (residuals, rest) = (own + &cross + cross.t(), hat.complement(scans));
-                Ok(solve(rest.view(), solve(rest.view(), residuals.view())?.t())?.diag().sum())
-            };
-            self.people.iter().zip(&self.products.within_people).map(error).sum::<Result<f64>>()
-        })
+    /// T, such that T Xᵀ Y are the coefficients: first those of the rows of `loadings`, which turns a subject's
+    /// kernel row into their row of U, and then those of Z.
+    pub fn solution(&self, choice: &Choice, loadings: ArrayView2<f64>) -> Result<Array2<f64>> {
+        let (fitted, rank) = (self.fitted_covariates(choice.penalty), self.values.len());
+        let inverse = self.inverse(&self.remaining_scatter(&fitted), &choice.shares, choice.penalty)?;
+        let mut solution = Array2::zeros((loadings.nrows() + inverse.nrows(), self.columns.ncols()));
+        let (mut by_landmark, mut by_covariate) = solution.view_mut().split_at(Axis(0), loadings.nrows());
+        by_covariate.slice_mut(s![.., ..rank]).assign(&-matmul(inverse.view(), fitted.t()));
+        by_covariate.slice_mut(s![.., rank..]).assign(&inverse);
+        // The SC fits what the covariates leave.
+        let shrunk = scale_columns(loadings, shrinkage(&self.values, choice.penalty).view());
+        by_landmark.slice_mut(s![.., ..rank]).assign(&shrunk);
+        matmul_into(by_landmark, true, (-matmul(loadings, fitted.view())).view(), by_covariate.view());
+        Ok(solution)
     }
 }

@@ -1,14 +1,14 @@
-//! The linear kernel on SC, as coordinates of the training subjects.
+//! The linear kernel on SC, as its principal components among the training subjects.
 
 use ndarray::{Array1, Array2, ArrayView2, Axis};
+use rayon::prelude::*;
 
 use super::Residual;
 use super::features::{concatenated, features};
 use super::gram::PreparedFamily;
 use super::landmarks::{BLOCK, Landmarks};
 use crate::data::{Cohort, Sc};
-use crate::linalg::{Eigen, matmul};
-use crate::models::training_set::map_in_order;
+use crate::linalg::{Eigen, matmul, scale_columns, symmetric_product};
 use crate::stats::principal_components;
 use crate::{Progress, Result, rng};
 
@@ -18,10 +18,10 @@ const ROUNDING: f64 = 1e-6;
 /// The principal components of the training subjects in the kernel's space.
 pub(super) struct ScKernel {
     pub landmarks: Landmarks,
-    /// Subjects × components. The columns are orthogonal, and the rows' products are the kernel.
-    pub coordinates: Array2<f64>,
-    /// From a subject's kernel row, less `centre`, to their coordinates: landmarks × components.
-    loadings: Array2<f64>,
+    /// The kernel among the training subjects, as U diag(σ) Uᵀ.
+    pub components: Eigen,
+    /// From a subject's kernel row, less `centre`, to their row of U: landmarks × components.
+    pub loadings: Array2<f64>,
     /// The training subjects' mean kernel row.
     pub centre: Array1<f64>,
 }
@@ -35,32 +35,38 @@ impl ScKernel {
         chosen.sort_unstable();
         let chosen = Vec::from_iter(chosen.into_iter().map(|index| scs[index]));
         let (landmarks, among) = landmarks_and_kernel(model, training, &chosen, progress)?;
-        let Some(Eigen { values, vectors }) = leading(among.view())? else { return Ok(None) };
-        let whitening = &vectors / &values.sqrt();
+        let Some(among) = leading(among.view())? else { return Ok(None) };
         if chosen.len() == scs.len() {
-            let (coordinates, centre) = (vectors * values.sqrt(), Array1::zeros(chosen.len()));
-            return Ok(Some(Self { landmarks, coordinates, loadings: whitening, centre }));
+            let loadings = scale_columns(among.vectors.view(), among.values.recip().view());
+            return Ok(Some(Self {
+                landmarks,
+                components: among,
+                loadings,
+                centre: Array1::zeros(scs.len()),
+            }));
         }
 
-        let blocks = Vec::from_iter(scs.chunks(BLOCK));
-        let parts = map_in_order(&blocks, progress, |block| landmarks.kernel_with(block, progress))?;
-        let entry = |(row, column): (usize, usize)| parts[row / BLOCK][[row % BLOCK, column]];
-        let mut rows = Array2::from_shape_fn((scs.len(), chosen.len()), entry);
+        let mut rows = Array2::zeros((scs.len(), chosen.len()));
+        let blocks = Vec::from_iter(rows.axis_chunks_iter_mut(Axis(0), BLOCK).zip(scs.chunks(BLOCK)));
+        blocks.into_par_iter().try_for_each(|(mut rows, scs)| {
+            landmarks.kernel_with(scs, progress).map(|kernel| rows.assign(&kernel))
+        })?;
         let centre = rows.sum_axis(Axis(0)) / scs.len() as f64;
         rows -= &centre;
+        let whitening = orthonormalising(&among);
         let whitened = matmul(rows.view(), whitening.view());
-        Ok(leading(matmul(whitened.t(), whitened.view()).view())?.map(|Eigen { vectors, .. }| Self {
-            landmarks,
-            coordinates: matmul(whitened.view(), vectors.view()),
-            loadings: matmul(whitening.view(), vectors.view()),
-            centre,
+        drop(rows);
+        Ok(leading(symmetric_product(whitened.t(), whitened.view()).view())?.map(|scatter| {
+            let turn = orthonormalising(&scatter);
+            let components = Eigen { values: scatter.values, vectors: matmul(whitened.view(), turn.view()) };
+            Self { landmarks, components, loadings: matmul(whitening.view(), turn.view()), centre }
         }))
     }
+}
 
-    /// Turns a row for each component into a row for each landmark.
-    pub fn by_landmark(&self, by_component: ArrayView2<f64>) -> Array2<f64> {
-        matmul(self.loadings.view(), by_component)
-    }
+/// V diag(λ)^−½, which makes orthonormal the columns whose inner products are V diag(λ) Vᵀ.
+fn orthonormalising(products: &Eigen) -> Array2<f64> {
+    scale_columns(products.vectors.view(), products.values.sqrt().recip().view())
 }
 
 fn leading(gram: ArrayView2<f64>) -> Result<Option<Eigen>> {
@@ -83,10 +89,10 @@ fn landmarks_and_kernel(
     };
     let landmarks = Landmarks::new(families, [count, training.n_regions()], features_of, progress)?;
     let shared = prepared.as_ref().and_then(|prepared| {
-        let mut families = prepared.iter().zip(&landmarks.scales);
-        families.try_fold(Array2::<f64>::zeros((count, count)), |sum, (family, scale)| {
-            Some(sum + family.centred()? * scale.powi(2))
-        })
+        let parts = prepared.iter().zip(&landmarks.scales);
+        parts
+            .map(|(family, scale)| Some(family.centred()? * scale.powi(2)))
+            .reduce(|sum, part| Some(sum? + part?))?
     });
     let kernel = shared.map_or_else(|| landmarks.kernel(progress), Ok)?;
     Ok((landmarks, kernel))

@@ -1,13 +1,18 @@
 //! Fits one rung of the ladder: kernel ridge regression on SC, on covariates, or on both.
 
-use ndarray::{Axis, concatenate, s};
+use std::sync::OnceLock;
 
+use ndarray::{Array1, Array2, Axis, s};
+
+use super::coefficients::Coefficients;
 use super::covariate_kernel::CovariateKernel;
 use super::deviations::Deviations;
 use super::fit::{Covariate, Regression, ResidualFit};
-use super::ridge::{Choice, LeaveOneOut, Predictors};
+use super::ridge::{Choice, Predictors};
 use super::sc_kernel::ScKernel;
+use super::selection::LeaveOneOut;
 use crate::data::Cohort;
+use crate::linalg::{Eigen, matmul};
 use crate::models::training_set::inner_groups;
 use crate::stats::items_by_code;
 use crate::{Note, NoteKind, Progress, Result};
@@ -25,7 +30,7 @@ pub(super) struct Rung<'a> {
 }
 
 impl Rung<'_> {
-    pub fn fit(self, training: &Cohort, progress: &Progress) -> Result<ResidualFit> {
+    pub fn fit(mut self, training: &Cohort, progress: &Progress) -> Result<ResidualFit> {
         let (deviations, table) = (Deviations::new(training)?, training.participants());
         // The search takes the covariates by name, so that the order in which they were listed does not matter.
         let mut names = self.covariates.to_vec();
@@ -37,27 +42,43 @@ impl Rung<'_> {
                 varying.push((index, kernel.features(table, name)?, kernel));
             }
         }
-        let sc_features = self.sc.iter().map(|sc| sc.coordinates.view());
-        let features =
-            Vec::from_iter(sc_features.chain(varying.iter().map(|(_, features, _)| features.view())));
-        if features.is_empty() {
+        if self.sc.is_none() && varying.is_empty() {
             return Ok(fit);
         }
-        let predictors = Predictors::new(training.len(), &features);
-        let Some(choice) = self.choose(&predictors, features.len(), &deviations, training, progress)? else {
-            return Ok(fit);
+        let (components, loadings, sc) = match self.sc.take() {
+            Some(ScKernel { landmarks, components, loadings, centre }) => {
+                (components, loadings, Some((landmarks, centre)))
+            }
+            None => {
+                let none = Eigen { values: Array1::zeros(0), vectors: Array2::zeros((training.len(), 0)) };
+                (none, Array2::zeros((0, 0)), None)
+            }
         };
+        let predictors =
+            Predictors::new(components, &Vec::from_iter(varying.iter().map(|(_, own, _)| own.view())));
+        let (choice, maps) =
+            match self.people_to_leave_out(varying.len() + sc.iter().len(), training, progress)? {
+                Some(people) => {
+                    let products = deviations.products(predictors.columns.view(), &people, progress)?;
+                    let search = LeaveOneOut::new(&predictors, &people, &products, self.penalty, progress)?;
+                    (search.choose(varying.len(), progress)?, products.maps)
+                }
+                None => {
+                    let Some(penalty) = self.penalty else { return Ok(fit) };
+                    // The first kernel is used alone.
+                    let shares =
+                        (0..varying.len()).map(|index| f64::from(index == 0 && sc.is_none())).collect();
+                    (Choice { shares, penalty }, None)
+                }
+            };
         fit.sought_penalty = self.penalty.is_none();
         if choice.penalty.is_infinite() {
             return Ok(fit);
         }
 
         fit.penalty = Some(choice.penalty);
-        let weights = predictors.weights(&choice)?;
-        let first_covariate = self.sc.as_ref().map_or(0, |sc| sc.coordinates.ncols());
-        let shares = &choice.shares[choice.shares.len() - varying.len()..];
-        let (mut used, mut from) = (Vec::new(), first_covariate);
-        for ((index, _, kernel), &share) in varying.into_iter().zip(shares) {
+        let (mut used, mut from) = (Vec::new(), loadings.nrows());
+        for ((index, _, kernel), &share) in varying.into_iter().zip(&choice.shares) {
             let own = from..from + kernel.width();
             from = own.end;
             if share > 0.0 {
@@ -65,40 +86,28 @@ impl Rung<'_> {
                 fit.covariates[index] = Covariate { name: names[index].clone(), share, kernel: Some(kernel) };
             }
         }
-        let by_covariate = weights.select(Axis(0), &used);
-        let Some(sc) = self.sc else {
-            fit.covariate_coefficients = deviations.weighted_sums(by_covariate.view(), progress)?;
-            return Ok(fit);
-        };
-        // One pass over the FCs serves the landmarks and the covariates.
-        let by_landmark = sc.by_landmark(weights.slice(s![..first_covariate, ..]));
-        let stacked = concatenate![Axis(0), by_landmark, by_covariate];
-        let (mut coefficients, landmarks) =
-            (deviations.weighted_sums(stacked.view(), progress)?, by_landmark.nrows());
-        fit.covariate_coefficients = coefficients.slice(s![landmarks.., ..]).to_owned();
-        coefficients.slice_collapse(s![..landmarks, ..]);
-        for (row, &centre) in
-            coefficients.rows().into_iter().zip(&sc.centre).filter(|&(_, &centre)| centre != 0.0)
-        {
-            fit.base.zip_mut_with(&row, |edge, &x| *edge -= centre * f64::from(x));
+        let solution = predictors.solution(&choice, loadings.view())?;
+        let (left, right) = deviations.factors(solution.view(), predictors.columns.view(), maps, progress)?;
+        fit.covariate_coefficients = matmul(left.select(Axis(0), &used).view(), right.view());
+        if let Some((landmarks, centre)) = sc {
+            let left = left.slice_move(s![..centre.len(), ..]);
+            let coefficients = Coefficients::Factors { left, right, product: OnceLock::new() };
+            let average = coefficients.weighted(centre.mapv(|x| x as f32).insert_axis(Axis(0)).view());
+            fit.base.zip_mut_with(&average.row(0), |edge, &x| *edge -= f64::from(x));
+            fit.regression = Some(Regression { landmarks, coefficients });
         }
-        fit.regression = Some(Regression { landmarks: sc.landmarks, coefficients });
         Ok(fit)
     }
 
-    /// The penalty and the shares. None if there are too few people to choose a penalty.
-    fn choose(
+    /// The scans of each person or group. None if there is nothing to choose, or too few people to choose it.
+    fn people_to_leave_out(
         &self,
-        predictors: &Predictors,
         kernels: usize,
-        deviations: &Deviations<'_>,
         training: &Cohort,
         progress: &Progress,
-    ) -> Result<Option<Choice>> {
-        let first_alone =
-            |penalty| Choice { shares: (0..kernels).map(|kernel| f64::from(kernel == 0)).collect(), penalty };
+    ) -> Result<Option<Vec<Vec<usize>>>> {
         if kernels == 1 && self.penalty.is_some() {
-            return Ok(self.penalty.map(first_alone));
+            return Ok(None);
         }
         let people = items_by_code(&inner_groups(training, FEWEST_PEOPLE, progress)?);
         if people.len() < FEWEST_PEOPLE {
@@ -109,12 +118,8 @@ impl Rung<'_> {
             let text =
                 format!("{}: choosing {what} takes {FEWEST_PEOPLE} people, so it {instead}", self.name);
             progress.tell(Note::new(NoteKind::Caveat, text));
-            return Ok(self.penalty.map(first_alone));
+            return Ok(None);
         }
-        let products = deviations.products(predictors.columns.view(), &people, progress)?;
-        let leaders = if self.sc.is_some() { 1 } else { kernels };
-        LeaveOneOut::new(predictors, &people, products, self.penalty)
-            .choose(kernels, leaders, progress)
-            .map(Some)
+        Ok(Some(people))
     }
 }

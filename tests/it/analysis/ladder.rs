@@ -13,7 +13,7 @@ use crate::support::{assert_all_close, assert_close, fixture, random_matrix};
 const REGIONS: usize = 10;
 
 /// A synthetic cohort whose FC follows age, site and a trait that only SC shows, each by its weight. SC follows age too.
-fn planted(people: usize, [by_age, by_site, by_wiring]: [f64; 3]) -> Cohort {
+pub fn planted(people: usize, [by_age, by_site, by_wiring]: [f64; 3]) -> Cohort {
     let pattern = |seed: usize| random_matrix(1, pair_count(REGIONS), seed as u64).remove_axis(Axis(0));
     let traits = random_matrix(people, 2, 0);
     let scan = |person: usize| {
@@ -132,6 +132,44 @@ fn the_rungs_are_the_kernel_ridge_regressions_of_the_recipe() {
         assert_all_close(&[share, "penalty"].map(|name| e.tuning.numbers(name).unwrap()[row]), &choice, 1e-9);
         assert_all_close(&e.predictions(model).unwrap().fc(1).unwrap().edges(), &prediction, 1e-6);
     }
+}
+
+/// Each SC strengthens another connection of one complete graph, so most eigenvalues of their kernel are tied.
+#[test]
+fn tied_eigenvalues_and_few_features_give_the_choice_of_the_recipe() {
+    let (cohort, train, mut person) = (planted(16, [0.0, 1.5, 0.0]), 15, 0);
+    let wired = |scan: &Scan| {
+        let edges = Array1::from_shape_fn(pair_count(REGIONS), |edge| 1.0 + f64::from(edge == person));
+        person += 1;
+        let sc = Sc::new(from_upper_triangle(REGIONS, edges.view()))?;
+        let fc = Fc::new(2.0 * sc.normalised() + scan.fc()?.matrix(), FcScale::R)?;
+        Ok(Scan { sc: Some(sc), fc: Some(fc), ..scan.clone() })
+    };
+    let cohort = cohort.map_scans(wired).unwrap();
+    let edges = Vec::from_iter(cohort.fcs().unwrap().iter().map(|fc| fc.edges()));
+    let recipe =
+        Recipe { fcs: Array2::from_shape_fn((16, pair_count(REGIONS)), |(i, j)| edges[i][j]), train };
+    let features = |person| upper_triangle(cohort.sc(person).unwrap().normalised().view()).sqrt();
+    let (sc, site) = (
+        recipe.kernel(|i, j| features(i).dot(&features(j))),
+        recipe.kernel(|i, j| f64::from(i % 3 == j % 3)),
+    );
+
+    let e = run(&[with(&["site"])], &cohort, &["site"], Some(train));
+    let rungs = [("both", recipe.fit(&sc, &site)), ("covariates_only", recipe.fit(&site, &(0.0 * &site)))];
+    for (row, (model, ([_, penalty], prediction))) in rungs.into_iter().enumerate() {
+        assert_close(e.tuning.numbers("penalty").unwrap()[row], penalty, 1e-9);
+        assert_all_close(&e.predictions(model).unwrap().fc(0).unwrap().edges(), &prediction, 1e-6);
+    }
+}
+
+#[test]
+fn a_third_of_the_people_as_landmarks_keep_nearly_all_of_the_exact_gain() {
+    let covariates = names(&["age"]);
+    let low_rank = Residual { covariates, landmarks: 30, ..Residual::default() }.named("low_rank");
+    let e = run(&[with(&["age"]), low_rank], &planted(130, [1.0, 0.0, 1.0]), &["age"], Some(90));
+    let [exact, low_rank] = ["both", "low_rank"].map(|model| cell(&e, model, "added"));
+    assert!(exact > 0.01 && low_rank > 0.95 * exact, "{low_rank} against {exact}");
 }
 
 #[test]

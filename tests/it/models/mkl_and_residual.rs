@@ -2,10 +2,10 @@
 
 use connectolab::Progress;
 use connectolab::analysis::{DemoOptions, demo_cohort};
-use connectolab::data::{Atlas, Cohort, Fc, FcScale, Sc, Scan};
-use connectolab::linalg::from_upper_triangle;
+use connectolab::data::{Atlas, Cohort, Column, Fc, FcScale, Sc, Scan};
+use connectolab::linalg::{from_upper_triangle, solve};
 use connectolab::models::{GroupMean, Mkl, Model, Residual, ResidualFeature};
-use ndarray::{Array1, Array2};
+use ndarray::{Array1, Array2, Axis};
 
 use crate::support::models::{demo, held_out_r, peer_values, planted};
 use crate::support::{assert_all_close, assert_close, random_sc};
@@ -85,6 +85,44 @@ fn landmarks_that_span_the_features_give_the_exact_fit() {
         fitted.predict(&random_sc(7, 1.0, 999)).unwrap().edges()
     });
     assert_all_close(&bounded, &exact, 1e-4);
+}
+
+#[test]
+fn with_many_more_people_than_features_the_penalty_is_that_of_refitting_without_each_family() {
+    let (people, scs) = (36, Vec::from_iter((0..36).map(|seed| random_sc(7, 1.0, seed))));
+    let noise = |sc: &Sc| random_sc(7, 1.0, sc.strength()[0].to_bits()).normalised();
+    let cohort = planted(scs, |sc| sc.normalised() + 0.7 * noise(sc));
+    let families = cohort
+        .participants()
+        .with_column("family", Column::from_iter((0..people).map(|i: usize| i * i / 70)));
+    let cohort = cohort.with_participants(&families.unwrap()).unwrap().grouped_by("family").unwrap();
+    let centred = |rows: Array2<f64>| &rows - &rows.mean_axis(Axis(0)).unwrap();
+    let x = centred(Array2::from_shape_fn((people, 7), |(person, region)| {
+        let strength = cohort.sc(person).unwrap().strength();
+        (strength[region] + 1e-3 * strength.mean().unwrap()).ln()
+    }));
+    let x = &x / (x.pow2().sum() / people as f64).sqrt();
+    let y = Array2::from_shape_fn((people, 21), |(person, edge)| cohort.fc(person).unwrap().edges()[edge]);
+    let error = |penalty: f64| {
+        let left_out = |person: usize| {
+            let others =
+                Vec::from_iter((0..people).filter(|other| other * other / 70 != person * person / 70));
+            let [own_x, own_y] = [&x, &y]
+                .map(|all| &all.row(person) - &all.select(Axis(0), &others).mean_axis(Axis(0)).unwrap());
+            let [x, y] = [&x, &y].map(|all| centred(all.select(Axis(0), &others)));
+            let slopes =
+                solve((x.t().dot(&x) + penalty * Array2::<f64>::eye(7)).view(), x.t().dot(&y).view());
+            (own_x.dot(&slopes.unwrap()) - own_y).var(0.0)
+        };
+        (0..people).map(left_out).sum::<f64>()
+    };
+    let tried = (-8..=12)
+        .map(|quarter| 10_f64.powf(f64::from(quarter) / 4.0))
+        .map(|penalty| (error(penalty), penalty));
+    let best = tried.min_by(|a, b| a.0.total_cmp(&b.0)).unwrap().1;
+    assert!(best > 0.01 && best < 1000.0, "{best}");
+    let model = Residual { features: vec![ResidualFeature::Strength], ..Residual::default() };
+    assert_close(model.fit(&cohort, &Progress::default()).unwrap().penalty().unwrap(), best, 1e-9);
 }
 
 fn gain(model: Residual, coupling: f64, seed: u64) -> f64 {
