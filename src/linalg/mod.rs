@@ -19,7 +19,7 @@ use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis};
 pub use self::product::matmul_into;
 pub use self::product::{Real, matmul};
 pub(crate) use self::product::{add_lower_product, mirror_lower, symmetric_product};
-pub(crate) use self::triangle::{copy_upper_triangle, is_symmetric};
+pub(crate) use self::triangle::is_symmetric;
 pub use self::triangle::{from_upper_triangle, pair_count, pairs, symmetrise, upper_triangle};
 use crate::error::ensure;
 use crate::{Result, memory};

@@ -1,6 +1,6 @@
 //! The strict upper triangle of a symmetric matrix as a vector, row by row.
 
-use ndarray::{Array1, Array2, ArrayView1, ArrayView2, ArrayViewMut1, Axis, s};
+use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis, s};
 
 /// The number of pairs among `n` things.
 pub fn pair_count(n: usize) -> usize {
@@ -23,15 +23,6 @@ pub fn upper_triangle(matrix: ArrayView2<f64>) -> Array1<f64> {
         }
     }
     values.into()
-}
-
-/// [`upper_triangle`], written to `out`.
-pub(crate) fn copy_upper_triangle(matrix: ArrayView2<f64>, mut out: ArrayViewMut1<f64>) {
-    for (i, row) in matrix.rows().into_iter().enumerate() {
-        let (mut own, rest) = out.split_at(Axis(0), row.len() - 1 - i);
-        own.assign(&row.slice(s![i + 1..]));
-        out = rest;
-    }
 }
 
 /// The symmetric `n` × `n` matrix with these entries above a zero diagonal.

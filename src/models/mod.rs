@@ -30,6 +30,7 @@ mod weight_range;
 
 pub use baselines::{Direct, DirectFit, GroupMean, GroupMeanFit};
 pub(crate) use blinding::Blinding;
+pub(crate) use calibration::LineSums;
 #[doc(hidden)]
 pub use calibration::calibrate;
 pub use communication::{Communication, CommunicationFit};

@@ -38,20 +38,18 @@ pub fn ranks<'a>(values: impl AsArray<'a, f64>) -> Array1<f64> {
 /// All NaN for values that are constant up to rounding.
 pub fn unit_deviations<'a>(values: impl AsArray<'a, f64>) -> Array1<f64> {
     let mut values = values.into().to_owned();
-    into_unit_deviations(values.view_mut());
-    values
+    let length = remove_mean(values.view_mut());
+    values * length.map_or(f64::NAN, f64::recip)
 }
 
-/// [`unit_deviations`] in place. False if the values are constant.
-pub(crate) fn into_unit_deviations(mut values: ArrayViewMut1<f64>) -> bool {
+/// Subtracts the mean, and returns the length of what is left. None for values that are constant up to rounding.
+pub(crate) fn remove_mean(mut values: ArrayViewMut1<f64>) -> Option<f64> {
     let centre = values.mean().unwrap_or(0.0);
     values -= centre;
     // Over many values the mean is rounded too, which leaves them all the same small deviation.
     let (count, squares) = (values.len() as f64, values.dot(&values));
     let length = (squares - values.sum().powi(2) / count).sqrt();
-    let varies = length > ROUNDING * centre.abs() * count.sqrt();
-    values *= if varies { length.recip() } else { f64::NAN };
-    varies
+    (length > ROUNDING * centre.abs() * count.sqrt()).then_some(length)
 }
 
 /// Pearson's r between every two columns. A constant column gives NaN.

@@ -27,7 +27,7 @@ mod two_sample;
 pub(crate) use combat::Combat;
 pub(crate) use contrast::Contrast;
 pub use correlation::{correlation_matrix, pearson, ranks, spearman};
-pub(crate) use correlation::{into_unit_deviations, unit_deviations};
+pub(crate) use correlation::{remove_mean, unit_deviations};
 pub use correlation_test::{CorrelationOptions, CorrelationTest, correlation_test};
 pub(crate) use describe::varies;
 pub use describe::{mean, median, quantile, sd, variance};

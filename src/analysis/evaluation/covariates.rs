@@ -3,9 +3,9 @@
 use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis, s};
 
 use super::EvaluateOptions;
-use crate::data::{Cohort, Column, Fc, Table};
+use crate::data::{Cohort, Column, Fc, Table, Triangle};
 use crate::error::ensure;
-use crate::linalg::{from_upper_triangle, pair_count, pinv};
+use crate::linalg::{pair_count, pinv};
 use crate::stats::mean;
 use crate::{Note, NoteKind, Progress, Result};
 
@@ -72,12 +72,11 @@ pub fn column_means(terms: ArrayView2<f64>) -> Array1<f64> {
 /// Each connection's FC regressed on the covariates of the training subjects.
 #[derive(Debug)]
 pub struct CovariateFit {
-    centre: Array1<f64>,
+    pub centre: Array1<f64>,
     /// Terms × pairs.
-    slopes: Array2<f64>,
-    regions: usize,
+    pub slopes: Array2<f64>,
     /// Whether the FC holds correlations, which a shift must leave within (−1, 1).
-    bounded: bool,
+    pub bounded: bool,
 }
 
 impl CovariateFit {
@@ -87,13 +86,13 @@ impl CovariateFit {
         if terms.ncols() > 0 {
             let influence = pinv(deviations(terms, &centre).view())?;
             for (fc, influence) in training.fcs()?.into_iter().zip(influence.columns()) {
-                let edges = fc.edges();
+                let edges = fc.triangle().edges();
                 for (mut slope, &weight) in slopes.rows_mut().into_iter().zip(influence) {
                     slope.scaled_add(weight, &edges);
                 }
             }
         }
-        Ok(Self { centre, slopes, regions, bounded: training.holds_correlations() })
+        Ok(Self { centre, slopes, bounded: training.holds_correlations() })
     }
 
     /// `fc` plus `sign` times the part of FC that goes with these covariates.
@@ -103,7 +102,7 @@ impl CovariateFit {
         for (slope, deviation) in self.slopes.rows().into_iter().zip(deviations) {
             edges.scaled_add(sign * deviation, &slope);
         }
-        let shifted = Fc::new(from_upper_triangle(self.regions, edges.view()), fc.scale())?;
+        let shifted = Fc::from_triangle(Triangle::new(fc.n_regions(), edges), fc.scale())?;
         Ok(if self.bounded { shifted.bounded() } else { shifted })
     }
 

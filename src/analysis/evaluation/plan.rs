@@ -3,80 +3,29 @@
 use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use ndarray::{Array2, Axis};
+use ndarray::Array2;
 use rayon::prelude::*;
 
-use super::covariates::{CovariateFit, Covariates};
-use super::demeaned::TrainingMean;
+use super::covariates::Covariates;
 use super::design::checksums;
-use super::imported_predictions::ImportedPredictions;
 use super::leakage::reads_held_out;
 use super::scoring::{Outcome, Scorer};
 use super::second_cohort::shared_ids;
 use super::split::Split;
-use super::{CovariateModel, Design, EvaluateOptions, Evaluation, GROUP_MEAN, ModelRecord, splits, tuning};
+use super::tasks::{Estimator, Tasks};
+use super::{CovariateModel, Design, EvaluateOptions, Evaluation, GROUP_MEAN, ModelRecord, splits};
 use crate::Options as _;
 use crate::data::{Cohort, History, Table, Usage};
 use crate::error::{Cause, ensure};
 use crate::io::{Shard, ShardFile, ShardJob};
 use crate::linalg::pair_count;
-use crate::models::{AnyModel, CovariatesOnly, Fitted, GroupMean, Precomputed};
-use crate::{Error, Progress, Result, memory, rng};
+use crate::models::{AnyModel, CovariatesOnly, GroupMean};
+use crate::{Error, Progress, Result, memory};
 
 /// Predictions are kept unasked up to this many bytes.
 const KEPT_PREDICTIONS: usize = 256 << 20;
 /// Tasks run side by side while together they need less than this. Past it, the threads share fewer tasks.
 const CONCURRENT_BYTES: u64 = 2 << 30;
-
-/// What one task fits.
-#[derive(Debug)]
-pub(super) enum Estimator {
-    Model(AnyModel),
-    /// A row for each stage of one warm-started fit.
-    Stages(AnyModel),
-    /// Nothing: the predictions were made elsewhere.
-    Imported(AnyModel, ImportedPredictions),
-    /// The covariates-only row by least squares.
-    LeastSquares,
-}
-
-impl Estimator {
-    fn models(&self) -> Vec<AnyModel> {
-        match self {
-            Self::Model(model) | Self::Imported(model, _) => vec![model.clone()],
-            Self::Stages(model) => model.stages(),
-            Self::LeastSquares => Vec::new(),
-        }
-    }
-
-    /// Reads the predictions of a precomputed model, and records their checksum in the design.
-    fn import(
-        &mut self,
-        design: &mut Design,
-        cohort: &Cohort,
-        options: &EvaluateOptions,
-        progress: &Progress,
-    ) -> Result<()> {
-        let Self::Model(model) = self else { return Ok(()) };
-        let Some(source) = model.downcast::<Precomputed>() else { return Ok(()) };
-        ensure!(
-            !options.remove_covariates,
-            argument,
-            "`remove_covariates` changes the FC that a model learns from, which it cannot do for precomputed predictions"
-        );
-        let predictions = ImportedPredictions::read(
-            source,
-            design,
-            options.test.0.as_ref().unwrap_or(cohort),
-            &progress.nested(),
-        )
-        .map_err(|error| error.about(model.label()))?;
-        design.checksums["predictions"][source.path().to_string_lossy().as_ref()] =
-            predictions.checksum().into();
-        *self = Self::Imported(model.clone(), predictions);
-        Ok(())
-    }
-}
 
 /// An evaluation that is checked and ready to run, whole or in shards.
 #[derive(Debug)]
@@ -148,9 +97,8 @@ impl Plan {
             cohort.require_sound(&usage, progress)?;
         }
         // Copies of a scan do no harm while both only ever train.
-        let mut units = Vec::from_iter(groups.iter().map(|group| group + 1));
-        let is_tested = |scan: &usize| splits.iter().any(|split| split.test.binary_search(scan).is_ok());
-        (0..units.len()).filter(|scan| !is_tested(scan)).for_each(|scan| units[scan] = 0);
+        let mut units = vec![0; groups.len()];
+        splits.iter().flat_map(|split| &split.test).for_each(|&scan| units[scan] = groups[scan] + 1);
         tested.require_sound(&usage.independent(&units).held_out(None), progress)?;
         let mut records: Vec<ModelRecord> = models.iter().map(ModelRecord::from).collect();
         if !covariates.names.is_empty() && !options.remove_covariates {
@@ -280,9 +228,8 @@ impl Plan {
         let fit = models.map(|model| model.memory(self.design.training_size(), regions)).max().unwrap_or(0);
         let cleaned =
             if self.options.remove_covariates { self.design.training_size() + split.test.len() } else { 0 };
-        let scoring =
-            8 * (split.test.len() * (regions * regions + 4 * split.test.len()) + cleaned * regions * regions);
-        let each = fit + scoring as u64;
+        let each =
+            fit + Scorer::memory(split.test.len(), regions) + (8 * cleaned * pair_count(regions)) as u64;
         let concurrency = (CONCURRENT_BYTES / each).clamp(1, rayon::current_num_threads() as u64);
         let results = self.design.models.len() * self.design.folds() * 32 * pair_count(regions);
         memory::require(concurrency * each + (self.prediction_bytes() + results) as u64, "this evaluation")?;
@@ -305,14 +252,23 @@ impl Plan {
         let (tasks, concurrency) = (shard.tasks(self.tasks()), self.concurrency()?);
         let (bar, nested) = (progress.task("Evaluating", tasks.len()), progress.nested());
         let cohort = self.prepared_cohort(&nested)?;
+        let Self { design, estimators, covariates, options, .. } = self;
+        let all = Tasks::new(
+            design,
+            estimators,
+            &cohort,
+            covariates,
+            options,
+            self.prediction_bytes() > 0,
+            &nested,
+        )?;
         // A few workers take tasks in turn. A parallel iterator over the tasks would let a waiting thread begin further tasks,
         // and so hold any number of fits in memory.
         let next = AtomicUsize::new(0);
         let work = || {
             let mut done = Vec::new();
             while let Some(&task) = tasks.get(next.fetch_add(1, Relaxed)) {
-                let outcome =
-                    self.run_task(task, &cohort, &nested).and_then(|outcome| bar.step().map(|()| outcome));
+                let outcome = all.run(task, &nested).and_then(|outcome| bar.step().map(|()| outcome));
                 if outcome.is_err() {
                     next.store(tasks.len(), Relaxed);
                 }
@@ -323,60 +279,6 @@ impl Plan {
         let mut done: Vec<_> = (0..concurrency).into_par_iter().flat_map_iter(|_| work()).collect();
         done.sort_by_key(|(task, _)| *task);
         done.into_iter().map(|(task, outcome)| outcome.map_err(|e| e.caused_by(FailedTask(task)))).collect()
-    }
-
-    fn run_task(&self, task: usize, cohort: &Cohort, progress: &Progress) -> Result<Vec<Outcome>> {
-        let (estimator, index) = (task / self.design.splits.len(), task % self.design.splits.len());
-        let split = &self.design.splits[index];
-        let train = self.design.training(split);
-        let mut training = cohort.select(&train)?;
-        let mut held_out = self.options.test.0.as_ref().unwrap_or(&self.cohort).select(&split.test)?;
-        let training_terms = self.covariates.training.select(Axis(0), &train);
-        let terms = self.covariates.test.select(Axis(0), &split.test);
-        if self.options.remove_covariates {
-            let fit = CovariateFit::new(&training, training_terms.view())?;
-            (training, held_out) =
-                (fit.remove(&training, training_terms.view())?, fit.remove(&held_out, terms.view())?);
-        }
-        let scorer = Scorer {
-            held_out: &held_out,
-            split: &split.name,
-            training_mean: TrainingMean::new(training.mean_fc()?.edges()),
-            groups: split.test.iter().map(|&scan| self.design.groups[scan]).collect(),
-            covariates: terms,
-            first_repeat: index < self.design.folds(),
-            permutations: if self.options.leave_one_out { 0 } else { self.options.permutations },
-            rng: rng::stream(self.options.seed, "pairings", index),
-            affine_invariant: self.options.affine_invariant,
-            keep_predictions: self.prediction_bytes() > 0,
-        };
-        let score = |model: &AnyModel, fitted: Fitted| -> Result<Outcome> {
-            if scorer.first_repeat {
-                fitted.check_cohort_scs(&held_out, Some(split.name.as_str()), progress);
-            }
-            let tuning = tuning::stored(&model.hyperparameters(), &fitted.hyperparameters());
-            Ok(Outcome { tuning, ..scorer.score_fit(&fitted, progress)? })
-        };
-        match &self.estimators[estimator] {
-            Estimator::Model(model) => {
-                let outcome = model.fit(&training, progress).and_then(|fitted| score(model, fitted));
-                Ok(vec![outcome.map_err(|error| error.about(model.label()))?])
-            }
-            Estimator::Imported(_, predictions) => Ok(vec![scorer.score(
-                |_| None,
-                |subject| Ok(predictions.of_split(index)[subject].clone()),
-                progress,
-            )?]),
-            Estimator::Stages(model) => {
-                let fits = model.fit_stages(&training, progress)?;
-                model.stages().iter().zip(fits).map(|(stage, fitted)| score(stage, fitted)).collect()
-            }
-            Estimator::LeastSquares => {
-                let (mean, fit) = (training.mean_fc()?, CovariateFit::new(&training, training_terms.view())?);
-                let predict = |subject| fit.shift(&mean, scorer.covariates.row(subject), 1.0);
-                Ok(vec![scorer.score(|_| None, predict, progress)?])
-            }
-        }
     }
 }
 

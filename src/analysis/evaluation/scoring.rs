@@ -2,17 +2,19 @@
 
 use std::ops::Range;
 
-use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis, s, stack};
+use ndarray::{Array1, Array2, ArrayView1, ArrayViewMut1, Axis, stack};
 use rayon::prelude::*;
 
-use super::demeaned::{Moments, TrainingMean};
-use super::individuality::{Identification, effect_and_null};
-use crate::data::{Cohort, Fc, FcScale, Usage};
+use super::cross::{Cross, Moments, TrainingMean, block_size};
+use super::individuality::{Identification, effects_and_nulls};
+use super::regional::Agreement;
+use crate::data::{Cohort, Fc, FcScale, Triangle, Usage};
 use crate::error::ensure;
-use crate::linalg::{copy_upper_triangle, eigh, matmul, matmul_into, pair_count};
+use crate::linalg::{eigh, matmul, pair_count};
 use crate::models::{Fitted, Mapping, Subject};
 use crate::rng::Rng;
-use crate::stats::{into_unit_deviations, mean};
+use crate::stats::items_by_code;
+use crate::text::counted;
 use crate::{Error, Note, NoteKind, Progress, Result};
 
 /// The share of the identity mixed into an FC to make it positive definite.
@@ -34,9 +36,6 @@ pub enum Score {
 
 const SCORES: usize = 9;
 
-/// The subjects that a model may predict at once. They do not depend on the threads, so neither does the rounding.
-const BATCH: usize = 32;
-
 /// What one model achieved on one split. Only matrices, so that a shard can hold it.
 #[derive(Debug, Clone)]
 pub struct Outcome {
@@ -44,7 +43,7 @@ pub struct Outcome {
     pub scores: Array2<f64>,
     /// Held-out subjects × regions: the r of each region's row.
     pub regional: Array2<f64>,
-    /// Two rows of [`effect_and_null`]: plain, and adjusted for the covariates.
+    /// The two rows of [`effects_and_nulls`]: plain, and adjusted for the covariates.
     pub effects: Array2<f64>,
     /// Four rows of pairs: the sums of measured and of predicted FC, and the first subject's two. Empty after
     /// the first repeat.
@@ -105,7 +104,23 @@ pub struct Scorer<'a> {
     pub keep_predictions: bool,
 }
 
+/// What one prediction gives on its own.
+struct Single {
+    agreement: Agreement,
+    distance: f64,
+    moments: Moments,
+}
+
 impl Scorer<'_> {
+    /// About how many bytes it takes to score so many subjects: their predictions, the two matrices of their
+    /// correlations, and the open blocks.
+    pub fn memory(subjects: usize, regions: usize) -> u64 {
+        let pairs = pair_count(regions);
+        let in_blocks = subjects.min(block_size(subjects, pairs) * rayon::current_num_threads());
+        let [subjects, pairs, in_blocks] = [subjects, pairs, in_blocks].map(|count| count as u64);
+        8 * subjects * (pairs + 2 * subjects) + 24 * in_blocks * pairs
+    }
+
     /// Scores a fit, which predicts in batches if it can.
     pub fn score_fit(&self, fitted: &Fitted, progress: &Progress) -> Result<Outcome> {
         let subject = |index| Subject::of(self.held_out, index).map(|subject| subject.in_split(self.split));
@@ -114,121 +129,108 @@ impl Scorer<'_> {
         self.score(batch, |index| fitted.predict_subject(&subjects[index]), progress)
     }
 
+    /// Scores a prediction for each held-out subject.
+    pub fn score_given(&self, predictions: &[Fc], progress: &Progress) -> Result<Outcome> {
+        self.score(|_| None, |subject| Ok(predictions[subject].clone()), progress)
+    }
+
     /// Scores `predict`, which maps a held-out subject's index to their predicted FC, unless `batch` gives those of
     /// many at once.
     pub fn score(
         &self,
-        batch: impl Fn(Range<usize>) -> Option<Vec<Fc>>,
+        batch: impl Fn(Range<usize>) -> Option<Vec<Fc>> + Sync,
         predict: impl Fn(usize) -> Result<Fc> + Sync,
         progress: &Progress,
     ) -> Result<Outcome> {
-        let (subjects, regions) = (self.held_out.len(), self.held_out.n_regions());
-        let mut scores = Array2::from_elem((subjects, SCORES), f64::NAN);
-        let mut regional = Array2::zeros((subjects, regions));
-        let mut measured = Array2::zeros((subjects, pair_count(regions)));
-        let mut predicted = Array2::zeros(measured.dim());
-        let rows = scores.outer_iter_mut().zip(regional.outer_iter_mut());
-        let mut rows = rows.zip(measured.outer_iter_mut().zip(predicted.outer_iter_mut()));
-        let mut moments = Vec::new();
-        for first in (0..subjects).step_by(BATCH) {
-            let together = batch(first..subjects.min(first + BATCH));
-            let rows = Vec::from_iter(rows.by_ref().take(BATCH));
-            let scored = rows.into_par_iter().enumerate().map(|(index, (mut scores, mut edges))| {
+        let (fcs, regions) = (self.held_out.fcs()?, self.held_out.n_regions());
+        let mut predictions = Array2::zeros((fcs.len(), pair_count(regions)));
+        let size = block_size(fcs.len(), predictions.ncols());
+        let blocks = Vec::from_iter(predictions.axis_chunks_iter_mut(Axis(0), size));
+        let singles = blocks.into_par_iter().enumerate().flat_map_iter(|(block, mut rows)| {
+            let first = block * size;
+            let together = progress.check().ok().and_then(|()| batch(first..first + rows.nrows()));
+            let rows = Vec::from_iter(rows.outer_iter_mut()).into_par_iter().enumerate();
+            Vec::from_par_iter(rows.map(|(index, row)| {
                 progress.check()?;
-                let scan = &self.held_out.scans()[first + index];
+                let about = |error: Error| error.about(self.held_out.scans()[first + index].label());
                 let prediction = match &together {
                     Some(predictions) => predictions[index].clone(),
-                    None => predict(first + index).map_err(|error| error.about(scan.label()))?,
+                    None => predict(first + index).map_err(about)?,
                 };
-                let fc = scan.fc()?;
-                let dense = fc.dense();
-                copy_upper_triangle(dense.view(), edges.0.view_mut());
-                copy_upper_triangle(prediction.matrix(), edges.1.view_mut());
-                let errors = &edges.0 - &edges.1;
-                scores.0[Score::Nmse as usize] = errors.dot(&errors) / edges.0.dot(&edges.0);
-                if self.affine_invariant {
-                    scores.0[Score::AffineInvariant as usize] = affine_invariant_distance(fc, &prediction)?;
-                }
-                scores.1.assign(&row_correlations(dense.view(), prediction.matrix()));
-                Ok([self.training_mean.moments(edges.0.view()), self.training_mean.moments(edges.1.view())])
-            });
-            for own in scored.collect::<Vec<Result<[Moments; 2]>>>() {
-                moments.push(own?);
-            }
-        }
+                self.score_single(fcs[first + index], &prediction, row)
+            }))
+        });
+        // Of several errors, the first subject's is told.
+        let singles = Vec::from_par_iter(singles).into_iter().collect::<Result<Vec<_>>>()?;
 
-        let mut edges = Array2::default((0, 0));
-        if self.first_repeat {
-            let sums = [measured.sum_axis(Axis(0)), predicted.sum_axis(Axis(0))];
-            edges = stack![Axis(0), sums[0], sums[1], measured.row(0), predicted.row(0)];
-        }
-        let predictions = if self.keep_predictions && self.first_repeat {
-            predicted.clone()
-        } else {
-            Array2::default((0, 0))
-        };
+        let moments = singles.iter().map(|single| single.moments).collect();
+        let (cross, edges) = rayon::join(
+            || Cross::new(&fcs, predictions.view(), moments, &self.training_mean, progress),
+            || if self.first_repeat { edge_summaries(&fcs, &predictions) } else { Array2::default((0, 0)) },
+        );
+        let cross = cross?;
+        let predictions = Some(predictions).filter(|_| self.keep_predictions && self.first_repeat);
+        let scores = self.scores(&singles, &cross);
+        let regional = Array2::from_shape_fn((fcs.len(), regions), |(i, j)| singles[i].agreement.regional[j]);
+        let effects = effects_and_nulls(
+            cross.correlations,
+            self.covariates.view(),
+            &self.groups,
+            if self.first_repeat { self.permutations } else { 0 },
+            self.rng.clone(),
+            progress,
+        )?;
+        let (predictions, tuning) = (predictions.unwrap_or_default(), Array2::zeros((0, 2)));
+        Ok(Outcome { scores, regional, effects, edges, predictions, tuning })
+    }
 
-        let cross = cross_correlations(measured, predicted);
-        let (demeaned, people) =
-            (self.training_mean.correlations(cross.view(), &moments), self.held_out.people());
-        for (subject, mut scores) in scores.outer_iter_mut().enumerate() {
+    /// Also copies the prediction's edges to `row`.
+    fn score_single(&self, fc: &Fc, prediction: &Fc, mut row: ArrayViewMut1<f64>) -> Result<Single> {
+        row.assign(&prediction.triangle().edges());
+        Ok(Single {
+            agreement: Agreement::new(fc.triangle(), prediction.triangle()),
+            distance: if self.affine_invariant {
+                affine_invariant_distance(fc, prediction)?
+            } else {
+                f64::NAN
+            },
+            moments: self.training_mean.moments(prediction.edges().view_mut()),
+        })
+    }
+
+    /// Held-out subjects × [`Score`].
+    fn scores(&self, singles: &[Single], cross: &Cross) -> Array2<f64> {
+        let (people, demeaned_sums) = (self.held_out.people(), cross.demeaned_sums());
+        let (scans, mut scores) = (items_by_code(&people), Array2::zeros((singles.len(), SCORES)));
+        for (subject, (mut scores, single)) in scores.outer_iter_mut().zip(singles).enumerate() {
+            let (row, own) = (cross.correlations.row(subject), &scans[people[subject]]);
             let Identification { effect, rank, identified, candidates } =
-                Identification::of(subject, cross.view(), &people);
-            scores[Score::R as usize] = cross[[subject, subject]].clamp(-1.0, 1.0);
+                Identification::of(subject, row, own);
+            let with_own: f64 = own.iter().map(|&scan| cross.demeaned(subject, scan)).sum();
+            scores[Score::R as usize] = row[subject].clamp(-1.0, 1.0);
+            scores[Score::Nmse as usize] = single.agreement.nmse;
             scores[Score::Effect as usize] = effect;
             scores[Score::Rank as usize] = rank;
             scores[Score::Identified as usize] = identified;
             scores[Score::Candidates as usize] = candidates;
-            let others = (0..subjects).filter(|&other| people[other] != people[subject]);
-            scores[Score::Demeaned as usize] = demeaned[[subject, subject]];
-            scores[Score::DemeanedOthers as usize] =
-                mean(&Vec::from_iter(others.map(|other| demeaned[[subject, other]])));
+            scores[Score::AffineInvariant as usize] = single.distance;
+            scores[Score::Demeaned as usize] = cross.demeaned(subject, subject);
+            scores[Score::DemeanedOthers as usize] = (demeaned_sums[subject] - with_own) / (candidates - 1.0);
         }
-        drop(demeaned);
-        let permutations = if self.first_repeat { self.permutations } else { 0 };
-        let test = |terms| {
-            effect_and_null(cross.view(), terms, &self.groups, permutations, self.rng.clone(), progress)
-        };
-        let (plain, adjusted) = rayon::join(
-            || test(self.covariates.slice(s![.., ..0])),
-            || (!self.covariates.is_empty()).then(|| test(self.covariates.view())).transpose(),
-        );
-        let plain = plain?;
-        let effects = stack![Axis(0), plain, adjusted?.unwrap_or_else(|| plain.clone())];
-        Ok(Outcome { scores, regional, effects, edges, predictions, tuning: Array2::zeros((0, 2)) })
+        scores
     }
 }
 
-/// The r between each row of `a` and each of `b`. A constant row correlates 0 with everything.
-fn cross_correlations(mut a: Array2<f64>, mut b: Array2<f64>) -> Array2<f64> {
-    /// The rows of one product. They do not depend on the threads, so neither does the rounding.
-    const ROWS: usize = 48;
-    Vec::from_iter(a.outer_iter_mut().chain(b.outer_iter_mut())).into_par_iter().for_each(|mut row| {
-        if !into_unit_deviations(row.view_mut()) {
-            row.fill(0.0);
-        }
-    });
-    let mut cross = Array2::zeros((a.nrows(), b.nrows()));
-    let parts = cross.axis_chunks_iter_mut(Axis(0), ROWS).zip(a.axis_chunks_iter(Axis(0), ROWS));
-    Vec::from_iter(parts).into_par_iter().for_each(|(cross, a)| matmul_into(cross, false, a, b.t()));
-    cross
-}
-
-/// Each region's r between its rows of two matrices with zero diagonals, the diagonal left out. A constant row,
-/// as an isolated region's prediction may be, has r = 0.
-fn row_correlations(a: ArrayView2<f64>, b: ArrayView2<f64>) -> Array1<f64> {
-    let count = a.ncols() as f64 - 1.0;
-    let correlation = |(a, b): (ArrayView1<f64>, ArrayView1<f64>)| {
-        let (sum_a, sum_b, aa, bb) = (a.sum(), b.sum(), a.dot(&a), b.dot(&b));
-        let (spread_a, spread_b) = (aa - sum_a * sum_a / count, bb - sum_b * sum_b / count);
-        let varies = spread_a > 1e-12 * aa && spread_b > 1e-12 * bb;
-        if varies {
-            ((a.dot(&b) - sum_a * sum_b / count) / (spread_a * spread_b).sqrt()).clamp(-1.0, 1.0)
-        } else {
-            0.0
-        }
-    };
-    a.outer_iter().zip(b.outer_iter()).map(correlation).collect()
+/// See [`Outcome::edges`].
+fn edge_summaries(fcs: &[&Fc], predictions: &Array2<f64>) -> Array2<f64> {
+    let measured = Triangle::sum(fcs[0].n_regions(), fcs.iter().map(|fc| fc.triangle()));
+    stack![
+        Axis(0),
+        measured.edges(),
+        predictions.sum_axis(Axis(0)),
+        fcs[0].triangle().edges(),
+        predictions.row(0)
+    ]
 }
 
 /// ‖log(A^−½ B A^−½)‖, the natural distance between correlation matrices. Few FCs are positive definite, so each
@@ -242,7 +244,7 @@ pub fn affine_invariant_distance(a: &Fc, b: &Fc) -> Result<f64> {
         b.n_regions()
     );
     let power = |fc: &Fc, exponent: f64| {
-        let mut r = fc.matrix().mapv(|x| if fc.scale() == FcScale::Z { x.tanh() } else { x });
+        let mut r = fc.dense().mapv(|x| if fc.scale() == FcScale::Z { x.tanh() } else { x });
         r.diag_mut().fill(1.0);
         Ok::<_, Error>(
             eigh(r.view())?.map(|value| ((1.0 - SHRINKAGE) * value.max(0.0) + SHRINKAGE).powf(exponent)),
@@ -254,8 +256,8 @@ pub fn affine_invariant_distance(a: &Fc, b: &Fc) -> Result<f64> {
 }
 
 impl<M: Mapping + ?Sized> Fitted<M> {
-    /// The r between each subject's predicted and measured FC. It is held out only if they did not train the model.
-    /// Regions are matched by name, and the measured FC is put on the model's scale.
+    /// The r between each subject's predicted and measured FC. A note counts those who trained the model, whose
+    /// scores are not held out. Regions are matched by name, and the measured FC is put on the model's scale.
     pub fn score(&self, cohort: &Cohort, progress: &Progress) -> Result<Array1<f64>> {
         let (cohort, scale) = (&self.in_own_order(cohort, progress)?, self.provenance().scale);
         cohort.require_sound(&Usage::SC_AND_FC, progress)?;
@@ -267,6 +269,15 @@ impl<M: Mapping + ?Sized> Fitted<M> {
                 scale.label()
             );
             progress.tell(Note::new(NoteKind::Changed, text));
+        }
+        let trained = self.provenance().count_trained(&cohort.fcs()?);
+        if trained > 0 {
+            let text = format!(
+                "the model was fitted to {trained} of these {}, so those scores are in-sample, and overstate how well it \
+                 predicts",
+                counted(cohort.len(), "scan")
+            );
+            progress.tell(Note::new(NoteKind::Caveat, text));
         }
         self.check_cohort_scs(cohort, None, progress);
         let scores = cohort.scans().par_iter().enumerate().map(|(index, scan)| {

@@ -6,7 +6,7 @@ use super::split::Split;
 use super::{EvaluateOptions, Scheme};
 use crate::data::{Cohort, Column};
 use crate::error::ensure;
-use crate::stats::{code_count, k_folds, label_codes, ranks};
+use crate::stats::{code_count, items_by_code, k_folds, label_codes, ranks};
 use crate::{Error, Progress, Result, rng};
 
 const DEFAULT_FOLDS: usize = 5;
@@ -24,9 +24,6 @@ pub fn divide(
     if let Some(given) = &options.splits {
         return import(given, cohort, progress);
     }
-    let split_off = |index, held_out: &dyn Fn(usize) -> bool| {
-        Split::holding_out(index, (0..cohort.len()).filter(|&scan| held_out(scan)).collect())
-    };
     if let Some(test) = &options.test.0 {
         require_held_out(cohort, test)?;
         return Ok((Scheme::SecondCohort, vec![Split::holding_out(0, (0..test.len()).collect())]));
@@ -39,7 +36,7 @@ pub fn divide(
     );
     if let Some(train) = options.train {
         let people = cohort.people();
-        let split = split_off(0, &|scan| people[scan] >= train);
+        let split = Split::holding_out(0, (0..cohort.len()).filter(|&scan| people[scan] >= train).collect());
         let most = people.iter().max().unwrap_or(&0);
         ensure!(
             (1..=*most).contains(&train),
@@ -59,9 +56,10 @@ pub fn divide(
         return Ok((Scheme::FixedSplit, vec![split]));
     }
     if options.leave_one_out {
+        let splits = items_by_code(groups).into_iter().enumerate();
         return Ok((
             Scheme::LeaveOneOut,
-            (0..count).map(|group| split_off(group, &|scan| groups[scan] == group)).collect(),
+            splits.map(|(index, scans)| Split::holding_out(index, scans)).collect(),
         ));
     }
     let (folds, repeats) = (options.folds.unwrap_or(DEFAULT_FOLDS.min(count)), options.repeats);

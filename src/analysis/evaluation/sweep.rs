@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use super::plan::Estimator;
+use super::tasks::Estimator;
 use super::{EvaluateOptions, Evaluation, Plan};
 use crate::data::{Cohort, Column, Table};
 use crate::models::AnyModel;

@@ -15,6 +15,8 @@ mod group_study;
 mod individual;
 mod ladder;
 mod leakage;
+mod leave_one_out;
 mod phenotypes;
+mod scoring;
 mod sgfc;
 mod silent_errors;
