@@ -32,3 +32,25 @@ impl WithSimd for Dominant<'_> {
         Some((Array1::from(values) * unit, Array2::from_shape_fn((matrix.nrows(), count), entry)))
     }
 }
+
+/// All eigenvalues, ascending, by the same reduction.
+pub fn eigenvalues(matrix: ArrayView2<f64>) -> Vec<f64> {
+    Arch::new().dispatch(Values(matrix))
+}
+
+struct Values<'a>(ArrayView2<'a, f64>);
+
+impl WithSimd for Values<'_> {
+    type Output = Vec<f64>;
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) -> Self::Output {
+        let unit = super::peak(self.0).max(f64::MIN_POSITIVE);
+        let reduction = Reduction::new(simd, self.0, unit.recip());
+        Tridiagonal::new(&reduction.diagonal, &reduction.links)
+            .values()
+            .iter()
+            .map(|value| value * unit)
+            .collect()
+    }
+}

@@ -20,11 +20,6 @@ pub fn eigh_ascending(matrix: ArrayView2<f64>) -> Result<(Array1<f64>, Array2<f6
     Ok((eigen.S().column_vector().iter().copied().collect(), eigen.U().into_ndarray().to_owned()))
 }
 
-pub fn eigenvalues_ascending(matrix: ArrayView2<f64>) -> Result<Array1<f64>> {
-    (matrix.into_faer().self_adjoint_eigenvalues(Side::Lower).map(Array1::from))
-        .map_err(|_| Error::numerical("the eigenvalues did not converge"))
-}
-
 pub fn svd(matrix: ArrayView2<f64>) -> Result<Svd> {
     let svd = (matrix.into_faer().thin_svd())
         .map_err(|_| Error::numerical("the singular value decomposition did not converge"))?;

@@ -1,9 +1,7 @@
 //! Decompositions by ndarray-linalg on the system's OpenBLAS.
 
 use ndarray::{Array1, Array2, ArrayView2, ShapeBuilder};
-use ndarray_linalg::{
-    Determinant, EigValsh, Eigh, Factorize, FactorizeC, JobSvd, QR, SVDDC, Solve, SolveC, UPLO,
-};
+use ndarray_linalg::{Determinant, Eigh, Factorize, FactorizeC, JobSvd, QR, SVDDC, Solve, SolveC, UPLO};
 
 use super::Svd;
 use crate::{Error, Result};
@@ -36,10 +34,6 @@ fn row_major(matrix: ArrayView2<f64>) -> Array2<f64> {
 
 pub fn eigh_ascending(matrix: ArrayView2<f64>) -> Result<(Array1<f64>, Array2<f64>)> {
     prepared(matrix).eigh(UPLO::Lower).map_err(failure)
-}
-
-pub fn eigenvalues_ascending(matrix: ArrayView2<f64>) -> Result<Array1<f64>> {
-    prepared(matrix).eigvalsh(UPLO::Lower).map_err(failure)
 }
 
 pub fn svd(matrix: ArrayView2<f64>) -> Result<Svd> {

@@ -84,7 +84,7 @@ pub fn eigh(matrix: ArrayView2<f64>) -> Result<Eigen> {
 /// The eigenvalues of a symmetric matrix, from the largest.
 pub(crate) fn eigenvalues(matrix: ArrayView2<f64>) -> Result<Array1<f64>> {
     require_square(matrix)?;
-    Ok(backend::eigenvalues_ascending(matrix)?.iter().rev().copied().collect())
+    Ok(dominant::eigenvalues(matrix).into_iter().rev().collect())
 }
 
 /// The `count` eigenpairs of a symmetric matrix that have the largest |λ|, ordered by |λ|. For a small share of

@@ -58,6 +58,16 @@ impl Tridiagonal {
         Some((values.iter().map(|value| value * self.scale).collect(), groups))
     }
 
+    /// All eigenvalues, ascending.
+    #[inline(always)]
+    pub fn values(&self) -> Vec<f64> {
+        let mut values = Vec::new();
+        for ranks in Vec::from_iter(0..self.diagonal.len()).chunks(LANES) {
+            values.extend(self.bisect(ranks)[..ranks.len()].iter().map(|value| value * self.scale));
+        }
+        values
+    }
+
     /// Sturm's count of the eigenvalues below each of `points`: the negative pivots of T − x I.
     #[inline(always)]
     fn count_below<const N: usize>(&self, points: [f64; N]) -> [f64; N] {
