@@ -236,22 +236,3 @@ fn require_system(a: ArrayView2<f64>, b: ArrayView2<f64>) -> Result<()> {
     require_square(a)?;
     require_rows(a, b)
 }
-
-#[cfg(test)]
-mod tests {
-    use ndarray::{Array2, array};
-
-    use super::{determinant_sign, eigh, solve, solve_positive};
-
-    #[test]
-    fn linalg_refuses_what_it_cannot_do() {
-        assert!(eigh(array![[1.0, f64::NAN], [f64::NAN, 1.0]].view()).is_err());
-        assert!(solve(Array2::zeros((2, 2)).view(), Array2::eye(2).view()).is_err());
-        assert!(solve_positive(array![[1.0, 2.0], [2.0, 1.0]].view(), Array2::eye(2).view()).is_err());
-    }
-
-    #[test]
-    fn a_reflection_has_a_negative_determinant() {
-        assert_eq!(determinant_sign(array![[0.0, 1.0], [1.0, 0.0]].view()).unwrap(), -1.0);
-    }
-}

@@ -19,6 +19,18 @@ fn linalg_finds_the_spectrum_of_a_path() {
 }
 
 #[test]
+fn linalg_refuses_what_it_cannot_do() {
+    assert!(linalg::eigh(array![[1.0, f64::NAN], [f64::NAN, 1.0]].view()).is_err());
+    assert!(linalg::solve(Array2::zeros((2, 2)).view(), Array2::eye(2).view()).is_err());
+    assert!(linalg::solve_positive(array![[1.0, 2.0], [2.0, 1.0]].view(), Array2::eye(2).view()).is_err());
+}
+
+#[test]
+fn linalg_gives_a_reflection_a_negative_determinant() {
+    assert_eq!(linalg::determinant_sign(array![[0.0, 1.0], [1.0, 0.0]].view()).unwrap(), -1.0);
+}
+
+#[test]
 fn linalg_finds_dominant_eigenpairs_even_among_equal_eigenvalues() {
     let n = 60;
     let graph = |joined: fn(usize, usize) -> bool| {
