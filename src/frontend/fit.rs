@@ -160,7 +160,8 @@ impl Predict {
                     _ => scan.id.clone(),
                 };
                 let path = PathBuf::from(format!("{}.{}", io::safe_file_name(&name), self.format));
-                if !taken.insert(path.clone()) {
+                // On macOS and Windows, names that differ only in their letter case are one file.
+                if !taken.insert(path.as_os_str().to_ascii_lowercase()) {
                     return Err(Error::argument(format!("two predictions would be called `{name}`"))
                         .in_file(input)
                         .with_help("rename the input, or predict it into another folder"));

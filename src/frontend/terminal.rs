@@ -163,6 +163,11 @@ fn tell(bars: &MultiProgress, note: &Note) {
 
 /// Whether `stream` is a terminal whose user wants colour.
 pub(super) fn has_colour(stream: &impl IsTerminal) -> bool {
+    // An older console of Windows shows escape sequences as text, unless this call can switch them on.
+    #[cfg(windows)]
+    if !crossterm::ansi_support::supports_ansi() {
+        return false;
+    }
     let unset = |name| std::env::var_os(name).is_none_or(|value| value.is_empty());
     stream.is_terminal() && unset("NO_COLOR") && std::env::var_os("TERM").is_none_or(|term| term != "dumb")
 }

@@ -43,10 +43,20 @@ pub(super) fn require_replaceable(path: &Path) -> Result<()> {
         Ok(found) if found.permissions().readonly() => {
             ("it is read-only", "make it writable, or write to another place")
         }
+        Ok(_) if is_held_open(path) => {
+            ("another program has it open", "close it there, or write to another place")
+        }
         Err(cause) if cause.kind() != ErrorKind::NotFound => return Err(Error::io("write", path, cause)),
         _ => return Ok(()),
     };
     Err(Error::io("write", path, reason).with_help(help))
+}
+
+/// Whether a program, such as a spreadsheet, keeps others from replacing the file. Only Windows lets it.
+fn is_held_open(path: &Path) -> bool {
+    const SHARING_VIOLATION: i32 = 32;
+    let is_violation = |cause: io::Error| cause.raw_os_error() == Some(SHARING_VIOLATION);
+    cfg!(windows) && fs::File::options().write(true).open(path).is_err_and(is_violation)
 }
 
 /// Gives `new` the permissions of the file that it will replace, and on Unix the group to which they refer.

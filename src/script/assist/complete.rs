@@ -242,7 +242,7 @@ impl Completions {
 }
 
 fn paths(typed: &str) -> Candidates {
-    let (folder, stem) = typed.split_at(typed.rfind('/').map_or(0, |slash| slash + 1));
+    let (folder, stem) = typed.split_at(typed.rfind(std::path::is_separator).map_or(0, |slash| slash + 1));
     let listing = std::fs::read_dir(Path::new(".").join(expand_home(folder))).into_iter().flatten().flatten();
     let entry = |entry: std::fs::DirEntry| {
         let name = entry.file_name().into_string().ok()?;

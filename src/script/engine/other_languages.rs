@@ -45,6 +45,9 @@ pub(crate) fn syntax_hint(cause: &ParseErrorType, before: &str, after: &str) -> 
         {
             "a string is in double quotes, and a matrix is transposed with `.transpose()`"
         }
+        _ if matches!(cause, ParseErrorType::BadInput(LexError::MalformedEscapeSequence(_))) => {
+            "a backslash in a string is written twice; write a path with `/`, which Windows understands too"
+        }
         ('^', _) => "a power is `x ** 2`",
         ('*' | '/', _) if before.ends_with('.') => "`*`, `/` and `**` work entry by entry already",
         ('=', Some('(')) => {

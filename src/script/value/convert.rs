@@ -138,8 +138,8 @@ fn path(value: &Dynamic) -> Result<PathBuf> {
 
 /// A path with a leading `~/` replaced, as a shell would.
 pub(crate) fn expand_home(path: &str) -> PathBuf {
-    (path.strip_prefix("~/").zip(std::env::home_dir()))
-        .map_or_else(|| path.into(), |(rest, home)| home.join(rest))
+    let rest = path.strip_prefix('~').and_then(|rest| rest.strip_prefix(std::path::is_separator));
+    rest.zip(std::env::home_dir()).map_or_else(|| path.into(), |(rest, home)| home.join(rest))
 }
 
 impl<T: ScriptType> FromScript for Arc<T> {

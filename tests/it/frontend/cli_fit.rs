@@ -113,6 +113,8 @@ fn other_regions_are_refused_before_anything_is_written() {
     expect(&folder, "predict model.npz study renamed.csv --out fc", 1, "only to the atlas");
     expect(&folder, "predict model.npz study small.npy --out fc", 1, "15 regions");
     expect(&folder, "predict model.npz study study --out fc", 2, "two predictions");
+    cohort.sc(0).unwrap().save(folder.path().join("SUB-001.npy")).unwrap();
+    expect(&folder, "predict model.npz study SUB-001.npy --out fc", 2, "two predictions");
     expect(&folder, "predict small.npy study --out fc", 1, "not a saved `model`");
     assert!(!folder.path().join("fc").exists());
 

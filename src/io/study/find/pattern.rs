@@ -1,7 +1,7 @@
 //! Patterns of paths: `*`, `?`, `**`, and the placeholders `{id}` and `{session}`.
 
 use std::collections::{HashSet, VecDeque};
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 
 use crate::error::ensure;
 use crate::io::limits::{MAX_ITEMS, MAX_NESTING};
@@ -26,7 +26,9 @@ enum Token {
 }
 
 pub(crate) fn is_pattern(path: &Path) -> bool {
-    path.to_string_lossy().contains(['*', '?', '{'])
+    // The `?` that opens a long path on Windows is no wildcard.
+    let mut names = path.components().filter(|part| matches!(part, Component::Normal(_)));
+    names.any(|name| name.as_os_str().to_string_lossy().contains(['*', '?', '{']))
 }
 
 /// The files that fit `pattern`, which starts at `base`. `diagnostics` hears of the folders that cannot be searched.
@@ -37,7 +39,7 @@ pub(crate) fn expand(base: &Path, pattern: &Path, diagnostics: &mut Diagnostics)
         let text = component.as_os_str().to_string_lossy();
         let mut next = Vec::new();
         for Match { path, captures } in matches {
-            if !search.can_enter(&path) {
+            if component != Component::RootDir && !search.can_enter(&path) {
                 continue;
             }
             if text == "**" {

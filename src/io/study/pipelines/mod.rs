@@ -100,6 +100,8 @@ pub(crate) fn outputs(path: &Path, options: &CohortOptions) -> Option<Vec<Output
     let folder = path.ancestors().skip(1).find(|folder| is_subject(folder)).and_then(Path::parent);
     let root = options.path.as_deref().unwrap_or(Path::new(""));
     let folder = folder.map(|folder| folder.strip_prefix(root).unwrap_or(folder).to_string_lossy());
+    // A script that chooses by folder must do so on every system.
+    let folder = folder.map(|folder| folder.replace(std::path::MAIN_SEPARATOR, "/"));
     let folder = folder.as_deref().filter(|folder| !folder.is_empty()).unwrap_or(".");
     let name = pipeline.name();
     let signed = |output| {
