@@ -34,7 +34,7 @@ def execute(path: Path, write: bool) -> None:
     )
     client.execute()
     # evcxr prints an error that `?` returns, and carries on.
-    is_rust = notebook.metadata.kernelspec.name == "rust"
+    is_rust = notebook.metadata.kernelspec.language == "rust"
     for output in (output for cell in notebook.cells for output in cell.get("outputs", [])):
         if is_rust and output.get("name") == "stderr" and is_lasting(output):
             raise SystemExit(f"{path.name}: {output.text}")

@@ -6,7 +6,9 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser, Subcommand};
 
 use super::reading::setting;
-use super::{data, evaluate, fit, kernel, merge, output, papers, repl, runner, splits, terminal, workflow};
+use super::{
+    data, evaluate, evcxr, fit, kernel, merge, output, papers, repl, runner, splits, terminal, workflow,
+};
 use crate::script::{Diagnostic, Source};
 use crate::{Error, ErrorKind};
 
@@ -45,7 +47,7 @@ enum Command {
     Merge(merge::Merge),
     /// Write the Snakemake workflow that runs shards on a cluster
     Workflow(workflow::Workflow),
-    /// The Jupyter kernel for Rhai
+    /// The Jupyter kernels for Rhai and for Rust
     #[command(subcommand)]
     Kernel(Kernel),
     /// Fit a model to a whole cohort, and save it
@@ -66,17 +68,29 @@ enum Command {
 
 #[derive(Subcommand)]
 enum Kernel {
-    /// Register the kernel with Jupyter
+    /// Register the Rhai kernel with Jupyter
     Install,
+    /// Set up Rust notebooks: check the tools, compile the library for evcxr, and register the kernel
+    InstallRust(evcxr::InstallRust),
     /// Serve a notebook. Jupyter calls this
     Run {
         /// The file in which Jupyter gives the addresses and the key
         connection_file: PathBuf,
     },
+    /// Serve a Rust notebook. Jupyter calls this
+    RunRust(evcxr::RunRust),
 }
 
 /// Runs the command. The exit status is 0, 1 for a failed job, or 2 for a wrong call.
 pub fn main() -> ExitCode {
+    // The limits on a script's depth count on Linux's 8 MiB of stack, and Windows gives the first thread only 1.
+    match std::thread::Builder::new().name("main".into()).stack_size(16 << 20).spawn(parse_and_run) {
+        Ok(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+        Err(_) => parse_and_run(),
+    }
+}
+
+fn parse_and_run() -> ExitCode {
     let status = match Arguments::try_parse() {
         Ok(arguments) => status_of(arguments),
         Err(refusal) if refusal.use_stderr() => refusal.exit(),
@@ -133,6 +147,8 @@ fn run(command: Command) -> Result<(), Diagnostic> {
             Ok(())
         }
         Command::Kernel(Kernel::Run { connection_file }) => Ok(kernel::run(connection_file)?),
+        Command::Kernel(Kernel::InstallRust(install)) => Ok(install.run()?),
+        Command::Kernel(Kernel::RunRust(kernel)) => Ok(kernel.run()?),
         Command::Fit(fit) => fit.run(),
         Command::Predict(predict) => Ok(predict.run()?),
         Command::Check(check) => Ok(check.run()?),

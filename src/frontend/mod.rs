@@ -1,9 +1,10 @@
-//! The command line, the REPL and the Jupyter kernel. They only render what the library returns.
+//! The command line, the REPL and the Jupyter kernels. They only render what the library returns.
 
 pub mod cli;
 mod data;
 mod editor;
 mod evaluate;
+mod evcxr;
 mod fit;
 mod graphics;
 mod highlighting;

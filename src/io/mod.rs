@@ -20,6 +20,8 @@ pub use options::{
     Asymmetry, AxisEnd, CohortOptions, DuplicateIds, InvalidSubjects, MatchOptions, MissingValues,
     NegativeWeights, ReadOptions, Runs, TableOptions, TriangleOrder, UnlabelledOrder, Unpaired,
 };
+#[cfg(feature = "frontend")]
+pub(crate) use paths::user_caches;
 pub(crate) use read::{labelled_fc, labelled_sc};
 pub use read::{
     read_fc, read_fc_with, read_matrix, read_matrix_with, read_sc, read_sc_with, read_table, read_table_with,

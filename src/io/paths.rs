@@ -1,7 +1,7 @@
 //! The parts of a file's name, and what a folder holds.
 
-use std::fs;
 use std::path::{Path, PathBuf};
+use std::{env, fs};
 
 use super::names::{natural_key, some_of};
 use crate::{Error, Result};
@@ -40,6 +40,18 @@ fn is_litter(name: &str) -> bool {
 /// The empty path is the working folder.
 pub(super) fn or_here(folder: &Path) -> &Path {
     if folder.as_os_str().is_empty() { Path::new(".") } else { folder }
+}
+
+/// Where this system keeps the user's caches.
+pub(crate) fn user_caches() -> PathBuf {
+    let named = env::var_os(if cfg!(windows) { "LOCALAPPDATA" } else { "XDG_CACHE_HOME" });
+    let in_home =
+        || Some(env::home_dir()?.join(if cfg!(target_os = "macos") { "Library/Caches" } else { ".cache" }));
+    named
+        .filter(|folder| !folder.is_empty())
+        .map(PathBuf::from)
+        .or_else(in_home)
+        .unwrap_or_else(env::temp_dir)
 }
 
 /// What a folder holds, in natural order and without litter.

@@ -66,7 +66,7 @@ fn every_cell_of_the_rust_tour_is_compiled_here() {
     let mut code = String::new();
     for cell in notebook["cells"].as_array().unwrap().iter().filter(|cell| cell["cell_type"] == "code") {
         let lines = cell["source"].as_array().unwrap().iter().map(|line| line.as_str().unwrap());
-        code.extend(lines.filter(|line| !line.starts_with(":dep")).map(bare));
+        code.extend(lines.map(bare));
         code += if code.ends_with(';') { "" } else { ".evcxr_display();" };
     }
     assert!(code.starts_with("useconnectolab::prelude::*;let"), "the tour opens with one `use`");

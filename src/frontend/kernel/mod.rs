@@ -20,11 +20,8 @@ use crate::io::write_atomically;
 use crate::{Error, ErrorKind, Result};
 
 /// Registers this executable with the user's Jupyter as the kernel `connectolab`, and returns the kernel's folder.
-/// `JUPYTER_DATA_DIR` chooses another place, as it does for Jupyter.
 pub fn install() -> Result<PathBuf> {
-    let named = std::env::var_os("JUPYTER_DATA_DIR").filter(|folder| !folder.is_empty()).map(PathBuf::from);
-    let data = named.map_or_else(jupyter_zmq_client::user_data_dir, Ok).map_err(failed)?;
-    let folder = data.join("kernels").join("connectolab");
+    let folder = folder("connectolab")?;
     let executable = std::env::current_exe().map_err(failed)?;
     let specification = json!({
         "argv": [executable.to_string_lossy(), "kernel", "run", "{connection_file}"],
@@ -34,6 +31,13 @@ pub fn install() -> Result<PathBuf> {
     });
     write_atomically(folder.join("kernel.json"), |file| writeln!(file, "{specification:#}"))?;
     Ok(folder)
+}
+
+/// The folder of the user's kernel of this name. `JUPYTER_DATA_DIR` chooses another place, as it does for Jupyter.
+pub(super) fn folder(name: &str) -> Result<PathBuf> {
+    let named = std::env::var_os("JUPYTER_DATA_DIR").filter(|folder| !folder.is_empty()).map(PathBuf::from);
+    let data = named.map_or_else(jupyter_zmq_client::user_data_dir, Ok).map_err(failed)?;
+    Ok(data.join("kernels").join(name))
 }
 
 /// Serves at the addresses in a connection file, and nowhere else, until Jupyter asks for a shutdown.

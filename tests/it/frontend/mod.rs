@@ -5,3 +5,6 @@ mod cli_fit;
 mod lost_output;
 #[cfg(unix)]
 mod repl;
+#[cfg(unix)]
+mod rust_kernel;
+mod systems;

@@ -13,6 +13,7 @@ use ureq::tls::{TlsConfig, TlsProvider};
 use super::CatalogueEntry;
 use super::catalogue::downloadable;
 use crate::data::{Column, Table};
+use crate::io::paths::user_caches;
 use crate::io::write_atomically;
 use crate::{Error, ErrorKind, Progress, Result};
 
@@ -58,18 +59,9 @@ impl DataCache {
     /// folder is `connectolab` among the user's caches.
     pub fn from_env() -> Self {
         let variable = |name| env::var_os(name).filter(|value| !value.is_empty());
-        let in_home = || {
-            env::home_dir()
-                .map(|home| home.join(if cfg!(target_os = "macos") { "Library/Caches" } else { ".cache" }))
-        };
-        let caches = || {
-            variable(if cfg!(windows) { "LOCALAPPDATA" } else { "XDG_CACHE_HOME" })
-                .map(PathBuf::from)
-                .or_else(in_home)
-        };
         Self {
             folder: variable("CONNECTOLAB_DATA")
-                .map_or_else(|| caches().unwrap_or_else(env::temp_dir).join("connectolab"), PathBuf::from),
+                .map_or_else(|| user_caches().join("connectolab"), PathBuf::from),
             mirror: variable("CONNECTOLAB_MIRROR").map(|mirror| mirror.to_string_lossy().into_owned()),
             offline: variable("CONNECTOLAB_OFFLINE").is_some_and(|value| value != "0"),
         }
