@@ -109,7 +109,7 @@ class Workflow(unittest.TestCase):
         self.assertIn("\nsecond\t", (folder / "results/summary.tsv").read_text())
 
     def test_text_reaches_the_jobs_of_a_cluster_as_it_was_written(self) -> None:
-        cohort, out = "-it's {a} $HOME study", "1e3"
+        cohort, out = "-it's {a} $HOME study", "my results"
         self.write_cohort(cohort)
         model = """series(#{order: 2}).named("it's $HOME `b` {c}")"""
         arguments = ["--folds", "2", "--learning-curve=2,3", "--covariates", "", "--model", model]
@@ -120,7 +120,7 @@ class Workflow(unittest.TestCase):
         self.assertIn("it's $HOME `b` {c}", (self.folder / out / "learning_curve.tsv").read_text())
 
     def test_names_that_look_like_other_values_stay_names(self) -> None:
-        for cohort, out, is_in_file in [("True", "007", False), ("no", "1.10", True), ("2024_01", "0x1F", True)]:
+        for cohort, out, is_in_file in [("True", "1e3", False), ("no", "1.10", True), ("2024_01", "0x1F", True)]:
             with self.subTest(cohort):
                 self.write_cohort(cohort)
                 (self.folder / "config.yaml").write_text(f"cohort: {cohort}\nout: {out}\narguments: [--seed, 010]\n")
