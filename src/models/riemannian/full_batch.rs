@@ -6,9 +6,9 @@ use ndarray::{Array1, Array3};
 
 use super::example::Example;
 use super::fit::History;
-use super::landscape::{Landscape, Sample};
+use super::landscape::Landscape;
+use super::samples::{InnerSplit, Sample};
 use super::stack::{Stack, TiledRotations};
-use super::training::InnerSplit;
 use super::{Riemannian, RiemannianFit};
 use crate::optim::{ConjugateGradient, Stop};
 use crate::{Progress, Result};

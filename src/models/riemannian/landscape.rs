@@ -11,32 +11,16 @@ use super::Riemannian;
 use super::example::Example;
 use super::kernel::centred;
 use super::objective::Objective;
+use super::samples::Sample;
 use super::stack::{Stack, nearest_rotation, stacked};
 use super::start::{first_rotations, functional_modes, structures};
 use super::tiles::{self, Tiled, flat, flat_mut};
-use crate::data::{Cohort, Fc};
 use crate::linalg::Eigen;
 use crate::optim::Problem;
 use crate::{Progress, Result};
 
 /// The curvature that the preconditioner grants every direction, in units of the second eigenvalue.
 const DAMPING: f64 = 0.5;
-
-/// Some of the training subjects.
-pub struct Sample {
-    pub examples: Vec<Arc<Example>>,
-    pub mean_fc: Fc,
-}
-
-impl Sample {
-    pub fn new(cohort: &Cohort, examples: &[Arc<Example>], indices: &[usize]) -> Result<Self> {
-        Ok(Self { examples: select(examples, indices), mean_fc: cohort.select(indices)?.mean_fc()? })
-    }
-}
-
-pub fn select(examples: &[Arc<Example>], indices: &[usize]) -> Vec<Arc<Example>> {
-    indices.iter().map(|&index| Arc::clone(&examples[index])).collect()
-}
 
 struct Basis {
     /// U, and Uᵀ.

@@ -10,10 +10,10 @@ use rayon::prelude::*;
 
 use super::example::Example;
 use super::fit::History;
-use super::landscape::{Landscape, select};
+use super::landscape::Landscape;
+use super::samples::{InnerSplit, select};
 use super::stack::{Stack, TiledRotations};
 use super::tiles::{Tiled, flat_mut};
-use super::training::InnerSplit;
 use super::weights::NormalEquations;
 use super::{Riemannian, RiemannianFit};
 use crate::optim::{Coordinates, Manifold, Problem, Stop};

@@ -12,6 +12,7 @@ mod objective;
 mod pair_loops;
 #[doc(hidden)]
 pub mod plain;
+mod samples;
 mod stack;
 mod start;
 mod tiles;
