@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 use ndarray::{Array1, Array2, ArrayView2, CowArray, Ix2};
 
 use super::memo::Memo;
-use super::triangle::Triangle;
+use super::triangle::{Entry, Triangle};
 use crate::error::ensure;
 use crate::linalg::{Eigen, eigh, eigh_dominant, find, is_symmetric, pair_count, pairs, peak, symmetrise};
 use crate::options::choices;
@@ -26,13 +26,12 @@ const ROUNDING: f64 = 1e-5;
 struct Values {
     triangle: Triangle,
     square: OnceLock<Array2<f64>>,
-    peak: OnceLock<f64>,
     fingerprint: OnceLock<u64>,
 }
 
 impl Values {
     fn new(triangle: Triangle) -> Self {
-        Self { triangle, square: OnceLock::new(), peak: OnceLock::new(), fingerprint: OnceLock::new() }
+        Self { triangle, square: OnceLock::new(), fingerprint: OnceLock::new() }
     }
 
     fn matrix(&self) -> ArrayView2<'_, f64> {
@@ -70,6 +69,8 @@ struct Structure {
 pub(crate) struct Totals {
     /// Each row's sum.
     pub strengths: Array1<f64>,
+    /// How many entries of each row are not zero.
+    pub degrees: Vec<usize>,
     /// The sum of all entries.
     pub weight: f64,
     /// The sum of their squares.
@@ -78,10 +79,21 @@ pub(crate) struct Totals {
     pub entries: usize,
 }
 
+/// An eigendecomposition that an SC keeps once it has been computed.
+#[doc(hidden)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Decomposition {
+    /// [`Sc::spectrum`].
+    Weights,
+    /// [`Sc::normalised_spectrum`].
+    Normalised,
+}
+
 impl Sc {
     /// Checks a matrix of weights. Its diagonal is ignored.
     pub fn new(weights: Array2<f64>) -> Result<Self> {
-        Self::non_negative(Triangle::of(undirected(weights, "SC")?.view()))
+        Self::non_negative(folded(weights, "SC")?)
     }
 
     /// Checks the weights above the diagonal.
@@ -90,7 +102,7 @@ impl Sc {
     }
 
     fn non_negative(weights: Triangle) -> Result<Self> {
-        if let Some(((i, j), weight)) = weights.find(|weight| weight < 0.0) {
+        if let Some(((i, j), weight)) = weights.first_negative() {
             return Err(Error::data(format!(
                 "SC has a negative weight, {weight}, between regions {i} and {j}"
             )));
@@ -155,7 +167,7 @@ impl Sc {
 
     /// Each region's number of connections.
     pub fn degree(&self) -> Array1<f64> {
-        self.triangle().degrees().into_iter().map(f64::from).collect()
+        self.totals().degrees.iter().map(|&degree| degree as f64).collect()
     }
 
     /// The share of pairs that are connected.
@@ -190,15 +202,26 @@ impl Sc {
             .map_err(Error::clone)
     }
 
+    /// The bytes by which the SC will grow if it is asked for a decomposition.
+    pub(crate) fn bytes_to_keep(&self, decomposition: Decomposition) -> u64 {
+        let kept = match decomposition {
+            Decomposition::Weights => &self.0.spectrum,
+            Decomposition::Normalised => &self.0.normalised_spectrum,
+        };
+        let regions = self.n_regions() as u64;
+        if kept.get().is_some() { 0 } else { 8 * regions * (regions + 1) }
+    }
+
     /// The sums over the matrix, computed once.
     pub(crate) fn totals(&self) -> &Totals {
         self.0.totals.get_or_init(|| {
             let strengths: Array1<f64> = self.dense().rows().into_iter().map(|row| row.sum()).collect();
-            let edges = self.triangle().edges();
+            let (edges, degrees) = (self.triangle().edges(), self.triangle().degrees());
             Totals {
                 weight: strengths.sum(),
                 squares: 2.0 * edges.dot(&edges),
-                entries: 2 * edges.fold(0, |count, &weight| count + usize::from(weight > 0.0)),
+                entries: degrees.iter().sum(),
+                degrees,
                 strengths,
             }
         })
@@ -268,7 +291,7 @@ pub struct Fc {
 impl Fc {
     /// Checks a matrix of values on the given scale. Its diagonal is ignored.
     pub fn new(values: Array2<f64>, scale: FcScale) -> Result<Self> {
-        Ok(Self::unchecked(Triangle::of(undirected(values, "FC")?.view()), scale))
+        Ok(Self::unchecked(folded(values, "FC")?, scale))
     }
 
     /// Checks the values above the diagonal.
@@ -289,6 +312,9 @@ impl Fc {
 
     /// Like [`Fc::new`], for the mean of a matrix and its transpose.
     pub(crate) fn symmetrised(values: Array2<f64>, scale: FcScale) -> Result<Self> {
+        if let Some(triangle) = sound(values.view()) {
+            return Ok(Self::unchecked(triangle, scale));
+        }
         let mut values = square(values, "FC")?;
         symmetrise(&mut values);
         Ok(Self::unchecked(Triangle::of(values.view()), scale))
@@ -316,9 +342,9 @@ impl Fc {
         self.values.square.get().is_some()
     }
 
-    /// The largest absolute value, computed once.
+    /// The largest absolute value.
     pub(crate) fn peak(&self) -> f64 {
-        *self.values.peak.get_or_init(|| self.triangle().peak())
+        self.triangle().peak()
     }
 
     /// A hash of the values, computed once. Saved fits hold it, so it must never change.
@@ -363,7 +389,7 @@ impl Fc {
 
 impl fmt::Display for Fc {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mean = crate::stats::mean(self.triangle().edges());
+        let mean = self.triangle().mean();
         write!(f, "FC: {} regions · as {} · mean {mean:.3}", self.n_regions(), self.scale.label())
     }
 }
@@ -399,10 +425,21 @@ fn square(matrix: Array2<f64>, what: &str) -> Result<Array2<f64>> {
     require_none(find(matrix.view(), |x| !x.is_finite()), what).map(|()| matrix)
 }
 
+/// The triangle of a matrix that would pass every check as it is, which most do.
+fn sound(matrix: ArrayView2<f64>) -> Option<Triangle> {
+    let has_shape = matrix.is_square() && (2..=MAX_REGIONS).contains(&matrix.nrows());
+    has_shape.then(|| Triangle::of_sound(matrix)).flatten()
+}
+
+/// The triangle of a matrix that is [`undirected`].
+fn folded(matrix: Array2<f64>, what: &str) -> Result<Triangle> {
+    sound(matrix.view()).map_or_else(|| Ok(Triangle::of(undirected(matrix, what)?.view())), Ok)
+}
+
 /// Checks a triangle's size, and that it is finite.
 fn finite(triangle: Triangle, what: &str) -> Result<Triangle> {
     require_regions(triangle.n_regions(), what)?;
-    require_none(triangle.find(|x| !x.is_finite()), what).map(|()| triangle)
+    require_none(triangle.first_not_finite(), what).map(|()| triangle)
 }
 
 fn require_regions(n: usize, what: &str) -> Result<()> {
@@ -412,7 +449,7 @@ fn require_regions(n: usize, what: &str) -> Result<()> {
 }
 
 /// Refuses the entry that a check has found, if it has found one.
-fn require_none(entry: Option<((usize, usize), f64)>, what: &str) -> Result<()> {
+fn require_none(entry: Option<Entry>, what: &str) -> Result<()> {
     match entry {
         Some(((i, j), value)) => Err(Error::data(format!("{what} has {value} between regions {i} and {j}"))),
         None => Ok(()),

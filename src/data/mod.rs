@@ -38,6 +38,8 @@ pub use checksum::checksum;
 pub(crate) use checksum::{edges_checksum, values_checksum};
 pub use cohort::Cohort;
 pub(crate) use cohort::NoSubjects;
+#[doc(hidden)]
+pub use connectivity::Decomposition;
 pub(crate) use connectivity::undirected;
 pub use connectivity::{Fc, FcScale, MAX_REGIONS, Sc};
 pub(crate) use connectivity::{LARGEST_R, beyond_one, warn_of_mixed_scales};

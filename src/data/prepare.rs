@@ -177,7 +177,10 @@ impl Fc {
         if self.scale() == FcScale::Z {
             return Ok(self.clone());
         }
-        if let Some(((i, j), r)) = self.triangle().find(|r| r.abs() > 1.0 + 1e-6) {
+        let is_beyond = |r: f64| r.abs() > 1.0 + 1e-6;
+        if is_beyond(self.peak())
+            && let Some(((i, j), r)) = self.triangle().find(is_beyond)
+        {
             return Err(Error::data(format!(
                 "FC is {r} between regions {i} and {j}, which is no correlation"
             ))

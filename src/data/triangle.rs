@@ -1,28 +1,72 @@
 //! A symmetric matrix with a zero diagonal, in half the memory of its square.
 
+use std::array;
 use std::ops::Index;
 
-use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis};
+use ndarray::{Array1, Array2, ArrayView1, ArrayView2};
 
-use crate::linalg::{find, pair_count, pairs, peak, upper_triangle};
+use crate::linalg::{is_symmetric, pair_count, pairs, upper_triangle};
+
+/// A pair of regions and its value.
+pub(super) type Entry = ((usize, usize), f64);
 
 /// The values above the diagonal, row by row.
-#[derive(Debug, Clone, Default, PartialEq)]
+#[derive(Debug, Clone, Default)]
 pub(crate) struct Triangle {
     regions: usize,
     edges: Vec<f64>,
+    extent: Extent,
+}
+
+/// What the checks ask of every matrix. It is taken while the values are still in the cache, which spares a cohort
+/// several passes through its memory. The diagonal's zero counts.
+#[derive(Debug, Clone, Copy, Default)]
+struct Extent {
+    least: f64,
+    most: f64,
+    sum: f64,
+}
+
+impl Extent {
+    fn of(values: &[f64]) -> Self {
+        // A fixed number of lanes makes the sum the same with any vector instructions.
+        const LANES: usize = 8;
+        let (chunks, rest) = values.as_chunks::<LANES>();
+        let (mut least, mut most, mut sum) = ([0.0; LANES], [0.0; LANES], [0.0; LANES]);
+        for chunk in chunks {
+            least = array::from_fn(|k| if chunk[k] < least[k] { chunk[k] } else { least[k] });
+            most = array::from_fn(|k| if chunk[k] > most[k] { chunk[k] } else { most[k] });
+            sum = array::from_fn(|k| sum[k] + chunk[k]);
+        }
+        Self {
+            least: least.iter().chain(rest).copied().fold(0.0, f64::min),
+            most: most.iter().chain(rest).copied().fold(0.0, f64::max),
+            sum: sum.iter().chain(rest).sum(),
+        }
+    }
 }
 
 impl Triangle {
     /// The matrix with a value for each of the [`pairs`] of `regions`.
     pub fn new(regions: usize, edges: Array1<f64>) -> Self {
         assert_eq!(edges.len(), pair_count(regions), "a triangle has a value for each pair");
-        Self { regions, edges: edges.to_vec() }
+        Self::holding(regions, edges.to_vec())
+    }
+
+    fn holding(regions: usize, edges: Vec<f64>) -> Self {
+        Self { regions, extent: Extent::of(&edges), edges }
     }
 
     /// The upper triangle of a square matrix.
     pub fn of(matrix: ArrayView2<f64>) -> Self {
-        Self { regions: matrix.nrows(), edges: upper_triangle(matrix).into_raw_vec_and_offset().0 }
+        Self::holding(matrix.nrows(), upper_triangle(matrix).into_raw_vec_and_offset().0)
+    }
+
+    /// The upper triangle of a square matrix, if that is exactly symmetric and finite beside its diagonal.
+    pub fn of_sound(matrix: ArrayView2<f64>) -> Option<Self> {
+        is_symmetric(matrix)
+            .then(|| Self::of(matrix))
+            .filter(|triangle| triangle.first_not_finite().is_none())
     }
 
     /// The matrix with `value(i, j)` for each i < j.
@@ -31,17 +75,14 @@ impl Triangle {
         for i in 0..regions {
             edges.extend((i + 1..regions).map(|j| value(i, j)));
         }
-        Self { regions, edges }
+        Self::holding(regions, edges)
     }
 
     /// The matrix that is zero but for these values between distinct regions.
-    pub fn from_entries(regions: usize, entries: impl Iterator<Item = ((usize, usize), f64)>) -> Self {
-        let mut triangle = Self { regions, edges: vec![0.0; pair_count(regions)] };
-        for (pair, value) in entries {
-            let at = triangle.position(pair);
-            triangle.edges[at] = value;
-        }
-        triangle
+    pub fn from_entries(regions: usize, entries: impl Iterator<Item = Entry>) -> Self {
+        let mut edges = vec![0.0; pair_count(regions)];
+        entries.for_each(|(pair, value)| edges[position(regions, pair)] = value);
+        Self::holding(regions, edges)
     }
 
     /// The sum of matrices on so many `regions`, taken in their order.
@@ -50,7 +91,7 @@ impl Triangle {
         for term in terms {
             edges.iter_mut().zip(&term.edges).for_each(|(sum, value)| *sum += value);
         }
-        Self { regions, edges }
+        Self::holding(regions, edges)
     }
 
     pub fn n_regions(&self) -> usize {
@@ -82,13 +123,13 @@ impl Triangle {
     }
 
     /// How many values in each row are not zero.
-    pub fn degrees(&self) -> Vec<u32> {
+    pub fn degrees(&self) -> Vec<usize> {
         let mut degrees = vec![0; self.regions];
         for (region, tail) in self.tails().enumerate() {
             let mut own = 0;
             for (degree, &value) in degrees[region + 1..].iter_mut().zip(tail) {
-                *degree += u32::from(value != 0.0);
-                own += u32::from(value != 0.0);
+                *degree += usize::from(value != 0.0);
+                own += usize::from(value != 0.0);
             }
             degrees[region] += own;
         }
@@ -104,18 +145,33 @@ impl Triangle {
 
     /// The largest absolute value.
     pub fn peak(&self) -> f64 {
-        peak(self.edges().insert_axis(Axis(0)))
+        self.extent.most.max(self.extent.least.abs())
     }
 
-    /// The first pair whose value `is_wanted`. It is tuned for there being none, as in a check.
-    pub fn find(&self, is_wanted: impl Fn(f64) -> bool) -> Option<((usize, usize), f64)> {
-        let ((_, at), value) = find(self.edges().insert_axis(Axis(0)), is_wanted)?;
-        Some((pairs(self.regions).nth(at)?, value))
+    /// The mean of the values.
+    pub fn mean(&self) -> f64 {
+        self.extent.sum / self.edges.len() as f64
+    }
+
+    /// The first pair whose value `is_wanted`.
+    pub fn find(&self, is_wanted: impl Fn(f64) -> bool) -> Option<Entry> {
+        let at = self.edges.iter().position(|&value| is_wanted(value))?;
+        Some((pairs(self.regions).nth(at)?, self.edges[at]))
+    }
+
+    /// The first pair whose value is below zero.
+    pub fn first_negative(&self) -> Option<Entry> {
+        if self.extent.least < 0.0 { self.find(|value| value < 0.0) } else { None }
+    }
+
+    /// The first pair whose value is missing or infinite.
+    pub fn first_not_finite(&self) -> Option<Entry> {
+        if self.extent.sum.is_finite() { None } else { self.find(|value| !value.is_finite()) }
     }
 
     /// The matrix with `f` of each value. The diagonal stays zero.
     pub fn map(&self, f: impl Fn(f64) -> f64) -> Self {
-        Self { regions: self.regions, edges: self.edges.iter().map(|&value| f(value)).collect() }
+        Self::holding(self.regions, self.edges.iter().map(|&value| f(value)).collect())
     }
 
     /// The matrix among the regions at `indices`.
@@ -123,18 +179,9 @@ impl Triangle {
         Self::from_fn(indices.len(), |i, j| self[(indices[i], indices[j])])
     }
 
-    /// How many values lie in the rows above a region's.
-    fn start(&self, region: usize) -> usize {
-        region * (2 * self.regions - region - 1) / 2
-    }
-
-    fn position(&self, (i, j): (usize, usize)) -> usize {
-        self.start(i.min(j)) + i.abs_diff(j) - 1
-    }
-
     /// A region's row to the right of the diagonal.
     pub fn tail(&self, region: usize) -> &[f64] {
-        &self.edges[self.start(region)..][..self.regions - region - 1]
+        &self.edges[start(self.regions, region)..][..self.regions - region - 1]
     }
 
     fn append_row(&self, region: usize, out: &mut Vec<f64>) {
@@ -151,10 +198,25 @@ impl Triangle {
     }
 }
 
+/// How many values lie in the rows above a region's.
+fn start(regions: usize, region: usize) -> usize {
+    region * (2 * regions - region - 1) / 2
+}
+
+fn position(regions: usize, (i, j): (usize, usize)) -> usize {
+    start(regions, i.min(j)) + i.abs_diff(j) - 1
+}
+
+impl PartialEq for Triangle {
+    fn eq(&self, other: &Self) -> bool {
+        self.edges == other.edges
+    }
+}
+
 impl Index<(usize, usize)> for Triangle {
     type Output = f64;
 
     fn index(&self, (i, j): (usize, usize)) -> &f64 {
-        if i == j { &0.0 } else { &self.edges[self.position((i, j))] }
+        if i == j { &0.0 } else { &self.edges[position(self.regions, (i, j))] }
     }
 }

@@ -218,6 +218,10 @@ impl Evaluate {
                 let controls = job.controls(chosen, progress)?.run(progress)?;
                 deliver_with(&controls, out, terminal, |folder| controls.page().save_folder(folder))
             }
+            (None, None) if out.is_none() => {
+                let plan = Plan::unrecorded(&job.models, &job.cohort, &job.options, progress)?;
+                deliver(&plan.run(progress)?, None, terminal)
+            }
             (None, None) => deliver(&job.evaluation(progress)?.run(progress)?, out, terminal),
         }
     }

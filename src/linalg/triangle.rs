@@ -16,10 +16,9 @@ pub fn pairs(n: usize) -> impl Iterator<Item = (usize, usize)> + Clone {
 pub fn upper_triangle(matrix: ArrayView2<f64>) -> Array1<f64> {
     let mut values = Vec::with_capacity(pair_count(matrix.nrows()));
     for (i, row) in matrix.rows().into_iter().enumerate() {
-        let tail = row.slice_move(s![i + 1..]);
-        match tail.as_slice() {
-            Some(contiguous) => values.extend_from_slice(contiguous),
-            None => values.extend(tail),
+        match row.as_slice() {
+            Some(contiguous) => values.extend_from_slice(&contiguous[i + 1..]),
+            None => values.extend(row.slice(s![i + 1..])),
         }
     }
     values.into()

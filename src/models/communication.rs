@@ -4,7 +4,7 @@ use ndarray::{Array1, Array2, Array3, ArrayView2, Axis, Ix2, s};
 use rayon::prelude::*;
 
 use super::{Mapping, Model, Restore};
-use crate::data::{Cohort, Column, Sc, Scan, Table};
+use crate::data::{Cohort, Column, Decomposition, Sc, Scan, Table};
 use crate::error::ensure;
 use crate::graph::{FlowOptions, LengthTransform, Measure, PathOptions};
 use crate::io::Archive;
@@ -90,6 +90,10 @@ impl Model for Communication {
             );
         }
         Ok(())
+    }
+
+    fn decompositions(&self) -> Vec<Decomposition> {
+        vec![Decomposition::Normalised]
     }
 
     fn memory(&self, subjects: usize, regions: usize) -> u64 {

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::training_set::map_in_order;
 use super::{Hyperparameter, Mapping, Model, Restore, calibrate};
-use crate::data::{Cohort, Sc};
+use crate::data::{Cohort, Decomposition, Sc};
 use crate::error::ensure;
 use crate::io::Archive;
 use crate::linalg::upper_triangle;
@@ -76,6 +76,10 @@ macro_rules! linear_dynamics {
 
             fn check(&self) -> Result<()> {
                 self.coupling.map_or(Ok(()), check_coupling)
+            }
+
+            fn decompositions(&self) -> Vec<Decomposition> {
+                vec![Decomposition::Normalised]
             }
 
             fn memory(&self, subjects: usize, regions: usize) -> u64 {

@@ -8,7 +8,7 @@ use serde::Serialize;
 use serde_json::Value;
 
 use super::{Fitted, Mapping, Provenance};
-use crate::data::{Cohort, Prepared, Usage};
+use crate::data::{Cohort, Decomposition, Prepared, Usage};
 use crate::options::tell_all;
 use crate::{Note, Progress, Result};
 
@@ -59,6 +59,12 @@ pub trait Model: Serialize + Send + Sync + 'static {
     /// About how many bytes a fit needs beyond the cohort's own matrices, cached decompositions included.
     fn memory(&self, _subjects: usize, regions: usize) -> u64 {
         (32 * regions * regions) as u64
+    }
+
+    /// The eigendecompositions that it leaves with every SC that it meets.
+    #[doc(hidden)]
+    fn decompositions(&self) -> Vec<Decomposition> {
+        Vec::new()
     }
 
     /// Computes what the fits to all parts of `cohort` can share, and adds it to `prepared` unless it is there.
@@ -122,6 +128,7 @@ trait Erased: Any + Send + Sync {
     fn is_built_in(&self) -> bool;
     fn check(&self) -> Result<()>;
     fn memory(&self, subjects: usize, regions: usize) -> u64;
+    fn decompositions(&self) -> Vec<Decomposition>;
     fn ignored_options(&self) -> Vec<Note>;
     fn covariates(&self) -> Vec<String>;
     fn hyperparameters(&self) -> Vec<String>;
@@ -152,6 +159,9 @@ impl<M: Model> Erased for M {
     }
     fn memory(&self, subjects: usize, regions: usize) -> u64 {
         Model::memory(self, subjects, regions)
+    }
+    fn decompositions(&self) -> Vec<Decomposition> {
+        Model::decompositions(self)
     }
     fn fit(&self, training: &Cohort, progress: &Progress) -> Result<Fitted> {
         Model::fit(self, training, progress).map(Fitted::erased)
@@ -231,6 +241,10 @@ impl AnyModel {
     /// See [`Model::memory`].
     pub fn memory(&self, subjects: usize, regions: usize) -> u64 {
         self.model.memory(subjects, regions)
+    }
+
+    pub(crate) fn decompositions(&self) -> Vec<Decomposition> {
+        self.model.decompositions()
     }
 
     /// See [`Model::fit`].

@@ -6,7 +6,7 @@ use serde_json::{Map, Value, json};
 
 use super::training_set::{inner_folds, map_in_order};
 use super::{AnyModel, Fitted, Hyperparameter, Mapping, Model, Subject};
-use crate::data::{Cohort, Column, Prepared, Sc, Table};
+use crate::data::{Cohort, Column, Decomposition, Prepared, Sc, Table};
 use crate::error::ensure;
 use crate::io::Archive;
 use crate::options::options;
@@ -162,6 +162,10 @@ impl Model for Tune {
         self.candidates
             .iter()
             .try_for_each(|(words, model)| model.check().map_err(|error| error.about(words)))
+    }
+
+    fn decompositions(&self) -> Vec<Decomposition> {
+        self.models().flat_map(AnyModel::decompositions).collect()
     }
 
     fn memory(&self, subjects: usize, regions: usize) -> u64 {

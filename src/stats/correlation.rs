@@ -1,5 +1,7 @@
 //! Pearson's and Spearman's correlation.
 
+use std::borrow::Cow;
+
 use ndarray::{Array1, Array2, ArrayView1, ArrayView2, ArrayViewMut1, AsArray};
 
 use super::describe::ROUNDING;
@@ -20,18 +22,43 @@ pub fn spearman<'a, 'b>(x: impl AsArray<'a, f64>, y: impl AsArray<'b, f64>) -> f
 /// Ranks from 1. Ties share their mean rank, and missing values stay missing.
 pub fn ranks<'a>(values: impl AsArray<'a, f64>) -> Array1<f64> {
     let values = values.into();
-    let mut sorted: Vec<(f64, usize)> =
-        values.iter().copied().zip(0..).filter(|(x, _)| !x.is_nan()).collect();
-    sorted.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
-    let mut ranks = Array1::from_elem(values.len(), f64::NAN);
-    let mut before = 0;
-    for tie in sorted.chunk_by(|a, b| a.0 == b.0) {
-        for &(_, index) in tie {
-            ranks[index] = before as f64 + (tie.len() + 1) as f64 / 2.0;
-        }
-        before += tie.len();
+    let values = values.as_slice().map_or_else(|| Cow::Owned(values.to_vec()), Cow::Borrowed);
+    // Integers sort faster than pairs, so each key holds a value's leading bits, and its index in the rest.
+    // Zeros, which are most of an SC, need no sorting.
+    let index_bits = values.len().next_power_of_two() as u64 - 1;
+    let index = |key: u64| (key & index_bits) as usize;
+    let (mut keys, mut count, mut zeros) = (vec![0; values.len()], 0, 0);
+    for (&x, at) in values.iter().zip(0..) {
+        keys[count] = (ordered_bits(x) & !index_bits) | at;
+        count += usize::from(x.abs() > 0.0);
+        zeros += usize::from(x == 0.0);
     }
-    ranks
+    keys.truncate(count);
+    keys.sort_unstable();
+
+    let mean_rank = |before: usize, ties: usize| before as f64 + (ties + 1) as f64 / 2.0;
+    let negatives = keys.partition_point(|&key| key < ordered_bits(0.0));
+    let of_zero = mean_rank(negatives, zeros);
+    let mut ranks = Vec::from_iter(values.iter().map(|&x| if x == 0.0 { of_zero } else { f64::NAN }));
+    let (negative, positive) = keys.split_at_mut(negatives);
+    for (keys, mut before) in [(negative, 0), (positive, negatives + zeros)] {
+        for near in keys.chunk_by_mut(|a, b| (a ^ b) <= index_bits) {
+            if near.len() > 1 {
+                near.sort_unstable_by_key(|&key| ordered_bits(values[index(key)]));
+            }
+            for tie in near.chunk_by(|&a, &b| values[index(a)] == values[index(b)]) {
+                tie.iter().for_each(|&key| ranks[index(key)] = mean_rank(before, tie.len()));
+                before += tie.len();
+            }
+        }
+    }
+    ranks.into()
+}
+
+/// Integers in the order of the numbers that they stand for.
+fn ordered_bits(x: f64) -> u64 {
+    let bits = x.to_bits();
+    if bits >> 63 == 0 { bits | (1 << 63) } else { !bits }
 }
 
 /// Deviations from the mean, scaled to length 1, so that the dot product of two is their r.

@@ -76,6 +76,23 @@ fn a_permutation_p_is_never_zero() {
 }
 
 #[test]
+fn a_rank_counts_the_smaller_values_however_little_they_differ() {
+    let special = [0.0, -0.0, 5e-324, -5e-324, f64::INFINITY, f64::NEG_INFINITY, f64::NAN, 2.0, -2.0];
+    let near =
+        (0..40).map(|k| (1.0 + f64::from(k * 7 % 11) * f64::EPSILON) * if k % 2 == 0 { 1.0 } else { -1.0 });
+    let values =
+        Vec::from_iter(special.into_iter().chain(near).chain(special).chain(random_matrix(1, 70, 3)));
+    for length in 0..=values.len() {
+        let values = &values[..length];
+        let rank = |&x: &f64| {
+            let (below, tied) = (values.iter().filter(|&&y| y < x), values.iter().filter(|&&y| y == x));
+            if x.is_nan() { x } else { below.count() as f64 + (tied.count() + 1) as f64 / 2.0 }
+        };
+        assert_all_close(&stats::ranks(values), &Vec::from_iter(values.iter().map(rank)), 0.0);
+    }
+}
+
+#[test]
 fn ties_share_their_rank_and_a_constant_has_no_correlation() {
     assert_all_close(&stats::ranks(&[3.0, 1.0, f64::NAN, 3.0]), &[2.5, 1.0, f64::NAN, 2.5], 0.0);
     assert_close(stats::spearman(&[1.0, 2.0, 3.0, 4.0], &[1.0, 9.0, 4.0, 16.0]), 0.8, 1e-12);

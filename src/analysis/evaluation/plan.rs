@@ -1,5 +1,6 @@
 //! An evaluation as a list of tasks, which run here or as shards.
 
+use std::collections::{BTreeSet, HashSet};
 use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
@@ -47,12 +48,38 @@ impl Plan {
         options: &EvaluateOptions,
         progress: &Progress,
     ) -> Result<Self> {
+        Self::unrecorded(models, cohort, options, progress).map(Self::with_checksums)
+    }
+
+    /// [`Plan::new`] without the checksums, which only a result that is saved needs.
+    pub(crate) fn unrecorded(
+        models: &[AnyModel],
+        cohort: &Cohort,
+        options: &EvaluateOptions,
+        progress: &Progress,
+    ) -> Result<Self> {
         let others =
             models.iter().filter(|model| (model.label(), &*model.name()) != (GROUP_MEAN, GROUP_MEAN));
-        Self::of(others.cloned().map(Estimator::Model).collect(), cohort, options, progress)
+        Self::checked(others.cloned().map(Estimator::Model).collect(), cohort, options, progress)
     }
 
     pub(super) fn of(
+        estimators: Vec<Estimator>,
+        cohort: &Cohort,
+        options: &EvaluateOptions,
+        progress: &Progress,
+    ) -> Result<Self> {
+        Self::checked(estimators, cohort, options, progress).map(Self::with_checksums)
+    }
+
+    /// This plan with the checksums of its cohorts in its design.
+    fn with_checksums(mut self) -> Self {
+        self.design.checksums["cohort"] = checksums(&self.cohort);
+        self.design.checksums["test"] = self.options.test.0.as_ref().map(checksums).into();
+        self
+    }
+
+    fn checked(
         mut estimators: Vec<Estimator>,
         cohort: &Cohort,
         options: &EvaluateOptions,
@@ -91,7 +118,7 @@ impl Plan {
         let (scheme, splits) = splits::divide(cohort, &groups, options, progress)?;
         let covariates = Covariates::new(cohort, options, progress)?;
         let columns = models.iter().flat_map(AnyModel::covariates).chain(covariates.names.clone());
-        let columns = Vec::from_iter(std::collections::BTreeSet::from_iter(columns));
+        let columns = Vec::from_iter(BTreeSet::from_iter(columns));
         let usage = Usage::SC_AND_FC.columns(&columns);
         if options.test.0.is_some() {
             cohort.require_sound(&usage, progress)?;
@@ -135,7 +162,7 @@ impl Plan {
             splits,
             cohort_size: cohort.len(),
             sources: Vec::new(),
-            checksums: serde_json::json!({ "cohort": checksums(cohort), "test": options.test.0.as_ref().map(checksums) }),
+            checksums: serde_json::json!({ "cohort": null, "test": null }),
         };
         for (index, model) in models.iter().enumerate().filter(|(_, model)| !model.is_built_in()) {
             design.models[index].reads_held_out = reads_held_out(model, &design, [cohort, tested], progress)?;
@@ -233,7 +260,18 @@ impl Plan {
         let concurrency = (CONCURRENT_BYTES / each).clamp(1, rayon::current_num_threads() as u64);
         let results = self.design.models.len() * self.design.folds() * 32 * pair_count(regions);
         memory::require(concurrency * each + (self.prediction_bytes() + results) as u64, "this evaluation")?;
+        memory::require(self.decomposition_bytes(), "keeping every scan's eigendecompositions")?;
         Ok(concurrency as usize)
+    }
+
+    /// A decomposition outlasts the fit that asked for it, so those of all models and all scans add up.
+    fn decomposition_bytes(&self) -> u64 {
+        let models = self.estimators.iter().flat_map(Estimator::models);
+        let kinds = BTreeSet::from_iter(models.flat_map(|model| model.decompositions()));
+        let scans = [&self.cohort].into_iter().chain(&self.options.test.0).flat_map(Cohort::scans);
+        let mut seen = HashSet::new();
+        let scs = scans.filter_map(|scan| scan.sc.as_ref()).filter(|sc| seen.insert(sc.identity()));
+        scs.flat_map(|sc| kinds.iter().map(|&kind| sc.bytes_to_keep(kind))).sum()
     }
 
     /// The cohort with what the models prepare once for all splits.

@@ -15,12 +15,17 @@ const FEWEST_CONNECTIONS: usize = 45;
 /// How many earlier matrices along the random direction each is compared with.
 const NEIGHBOURS: usize = 20;
 
+/// Profiles that correlate at r lie √(2 − 2r) apart, so their first few values tell most of them from copies.
+fn begin_alike(a: &Array1<f64>, b: &Array1<f64>) -> bool {
+    a.iter().zip(b).take(128).map(|(a, b)| (a - b).powi(2)).sum::<f64>() < 2.0 - 2.0 * ALIKE
+}
+
 /// The sets of matrices that are copies of each other, each ascending. `profiles` have mean 0 and length 1.
 pub(super) fn copies(matrices: &[&Triangle], profiles: &[Array1<f64>]) -> Vec<Vec<usize>> {
     let connections = profiles[0].len();
     let are_copies = |a: usize, b: usize| match connections {
         ..FEWEST_CONNECTIONS => matrices[a] == matrices[b],
-        _ => profiles[a].dot(&profiles[b]) > ALIKE,
+        _ => begin_alike(&profiles[a], &profiles[b]) && profiles[a].dot(&profiles[b]) > ALIKE,
     };
     // Copies lie side by side along any direction.
     let mut random = rng::stream(0, "duplicates", 0);

@@ -137,8 +137,13 @@ impl Cohort {
 
     fn findings(&self, checks: &Checks, usage: &Usage, progress: &Progress) -> Result<Vec<Note>> {
         let mut notes = Vec::new();
-        if usage.sc {
-            notes.extend_from_slice(&once(&checks.sc, || scans::examine_sc(self, progress))?.notes);
+        // The check of the order is serial, so it runs beside the other.
+        let (sc, order) = rayon::join(
+            || usage.sc.then(|| once(&checks.sc, || scans::examine_sc(self, progress))),
+            || (usage.sc && usage.fc).then(|| once(&checks.order, || order::warning(self, progress))),
+        );
+        if let Some(findings) = sc {
+            notes.extend_from_slice(&findings?.notes);
         }
         if usage.fc {
             notes.extend_from_slice(&once(&checks.fc, || scans::examine_fc(self, progress))?.notes);
@@ -147,9 +152,7 @@ impl Cohort {
         notes.extend(
             usage.columns.iter().flat_map(|name| missing_value_codes(self.participants(), name, &ids)),
         );
-        if usage.sc && usage.fc {
-            notes.extend(once(&checks.order, || order::warning(self, progress))?.clone());
-        }
+        notes.extend(order.transpose()?.cloned().flatten());
         Ok(notes)
     }
 }

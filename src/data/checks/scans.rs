@@ -87,7 +87,7 @@ fn has_empty_row(matrix: &Triangle) -> bool {
 pub(super) fn examine_fc(cohort: &Cohort, progress: &Progress) -> Result<Findings> {
     let (scans, mut findings) = (cohort.scans(), Findings::default());
     let Ok(fcs) = cohort.fcs() else { return Ok(findings) };
-    let means: Vec<f64> = fcs.par_iter().map(|fc| fc.triangle().edges().mean().unwrap_or(f64::NAN)).collect();
+    let means: Vec<f64> = fcs.iter().map(|fc| fc.triangle().mean()).collect();
     findings.summary = Some(format!("Mean FC: median {:.3}", median(&means)));
     findings.constant = Vec::from_iter((0..fcs.len()).filter(|&at| is_constant(fcs[at])));
     let constant = findings.constant.clone().into_iter().map(|at| scans[at].label());
@@ -116,7 +116,7 @@ fn outliers(values: &[f64], least: f64) -> impl Iterator<Item = usize> {
 /// How many regions of each subject have no connection. Warns of those, and of graphs in several pieces.
 fn isolated_regions(cohort: &Cohort, scs: &[&Sc], findings: &mut Findings) -> Vec<usize> {
     let examine = |sc: &&Sc| {
-        let degrees = sc.triangle().degrees();
+        let degrees = &sc.totals().degrees;
         let alone = Vec::from_iter((0..degrees.len()).filter(|&region| degrees[region] == 0));
         let reached =
             degrees.iter().position(|&degree| degree > 0).map_or(0, |first| reach(sc.triangle(), first));
@@ -162,8 +162,13 @@ fn compare(
         .map(|&matrix| task.step().map(|()| profile(matrix)))
         .collect::<Result<Vec<_>>>()?;
     let sum = profiles.iter().fold(Array1::zeros(profiles[0].len()), |sum, profile| sum + profile);
-    let likeness: Vec<f64> =
-        profiles.par_iter().map(|profile| crate::stats::pearson(profile, &(&sum - profile))).collect();
+    // With the mean 0, the r of a profile p and the others' sum s − p follows from p·p, p·s and s·s.
+    let total = sum.dot(&sum);
+    let with_others = |profile: &Array1<f64>| {
+        let (own, shared) = (profile.dot(profile), profile.dot(&sum));
+        ((shared - own) / (own * (total - 2.0 * shared + own)).sqrt()).clamp(-1.0, 1.0)
+    };
+    let likeness: Vec<f64> = profiles.par_iter().map(with_others).collect();
     let usual = median(&likeness);
     let unlike = outliers(&likeness, 0.1)
         .filter(|&at| likeness[at] < usual)

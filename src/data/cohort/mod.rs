@@ -6,6 +6,8 @@ use std::collections::HashSet;
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
+use rayon::prelude::*;
+
 use super::connectivity::require_indices;
 use super::findings::Checks;
 use super::participants::rows_of;
@@ -375,7 +377,7 @@ impl fmt::Display for Cohort {
             write!(
                 f,
                 " · SC {:.0}% dense",
-                100.0 * mean(&Vec::from_iter(scs.iter().map(|sc| sc.density())))
+                100.0 * mean(&Vec::from_par_iter(scs.par_iter().map(|sc| sc.density())))
             )?;
         }
         if let Ok(scale) = self.fc_scale() {

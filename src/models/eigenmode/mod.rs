@@ -13,7 +13,7 @@ use self::projection::OwnProjections;
 use super::Model;
 use super::training_set::BATCH;
 use crate::citations;
-use crate::data::{Cohort, Prepared};
+use crate::data::{Cohort, Decomposition, Prepared};
 use crate::error::ensure;
 use crate::options::{choices, options};
 use crate::{Error, Progress, Result};
@@ -254,6 +254,14 @@ impl Model for Eigenmode {
         ensure!(self.rank != Some(0), argument, "`rank` must be at least 1");
         ensure!(self.rounds <= MAX_ROUNDS, argument, "`rounds` must be at most {MAX_ROUNDS}");
         Ok(())
+    }
+
+    fn decompositions(&self) -> Vec<Decomposition> {
+        match self.operator {
+            _ if self.weights == ModeWeights::Zero || self.modes == Modes::Shared => Vec::new(),
+            Operator::Sc => vec![Decomposition::Weights],
+            Operator::Laplacian => vec![Decomposition::Normalised],
+        }
     }
 
     fn memory(&self, subjects: usize, regions: usize) -> u64 {

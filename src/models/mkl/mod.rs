@@ -9,7 +9,7 @@ use self::kernels::Kernels;
 use self::regression::Moments;
 use super::training_set::{BATCH, inner_folds, map_in_order};
 use super::{Hyperparameter, Mapping, Model, Restore};
-use crate::data::{Cohort, Sc, Triangle};
+use crate::data::{Cohort, Decomposition, Sc, Triangle};
 use crate::error::ensure;
 use crate::io::Archive;
 use crate::linalg::{Real, matmul, matmul_into, scale_columns};
@@ -104,6 +104,10 @@ impl Model for Mkl {
         ensure!((0.0..1.0).contains(&self.tolerance), argument, "`tolerance` must be at least 0 and below 1");
         ensure!((2..=20).contains(&self.folds), argument, "`folds` must be from 2 to 20");
         Ok(())
+    }
+
+    fn decompositions(&self) -> Vec<Decomposition> {
+        vec![Decomposition::Normalised]
     }
 
     fn memory(&self, subjects: usize, regions: usize) -> u64 {

@@ -106,9 +106,15 @@ impl RegionMatrix {
         values.diag_mut().fill(0.0);
         let mut matrix = Self { names: names.map(Arc::from), diagonal, ..Self::default() };
         Self::fill_triangle(&mut values, options.asymmetry, notes);
-        matrix.settle_missing(&mut values, options.missing, notes)?;
-        matrix.symmetrise(&mut values, options.asymmetry, notes)?;
-        Ok(Self { values: Values::Connectivity(Triangle::of(values.view())), ..matrix })
+        let triangle = match Triangle::of_sound(values.view()) {
+            Some(triangle) => triangle,
+            None => {
+                matrix.settle_missing(&mut values, options.missing, notes)?;
+                matrix.symmetrise(&mut values, options.asymmetry, notes)?;
+                Triangle::of(values.view())
+            }
+        };
+        Ok(Self { values: Values::Connectivity(triangle), ..matrix })
     }
 
     /// The number of regions.
@@ -246,7 +252,7 @@ impl RegionMatrix {
     /// Settles negative weights.
     pub fn require_weights(&mut self, negative: NegativeWeights, notes: &mut Notes) -> Result<()> {
         let Values::Connectivity(weights) = &self.values else { return Ok(()) };
-        let Some((at, weight)) = weights.find(|x| x < 0.0) else { return Ok(()) };
+        let Some((at, weight)) = weights.first_negative() else { return Ok(()) };
         let (settle, note): (fn(f64) -> f64, _) = match negative {
             NegativeWeights::Zero => (|x| x.max(0.0), "set negative weights to zero"),
             NegativeWeights::Abs => (f64::abs, "dropped the sign of negative weights"),
