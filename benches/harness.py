@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
-BINARY = ROOT / "target" / "release" / "connectolab"
+BINARY = Path(os.environ.get("CONNECTOLAB_BINARY", ROOT / "target" / "release" / "connectolab"))
 DATA = Path(os.environ.get("CONNECTOLAB_TEST_DATA", ROOT.parent / "shared" / "data"))
 # Every job takes longer than this if it does its work.
 SHORTEST_SECONDS = 4e-4
