@@ -220,7 +220,7 @@ impl Evaluate {
             }
             (None, None) if out.is_none() => {
                 let plan = Plan::unrecorded(&job.models, &job.cohort, &job.options, progress)?;
-                deliver(&plan.run(progress)?, None, terminal)
+                deliver(&plan.with_sources(job.sources).run(progress)?, None, terminal)
             }
             (None, None) => deliver(&job.evaluation(progress)?.run(progress)?, out, terminal),
         }

@@ -99,7 +99,7 @@ impl Model for Direct {
 
 impl Mapping for DirectFit {
     fn apply(&self, sc: &Sc) -> Result<Array2<f64>> {
-        Ok(sc.matrix().mapv(|weight| self.line.at(weight)))
+        Ok(sc.dense().mapv(|weight| self.line.at(weight)))
     }
 
     fn store(&self, archive: &mut Archive) -> Result<&'static str> {

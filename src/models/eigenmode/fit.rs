@@ -73,7 +73,7 @@ impl Fitted {
 
 impl Mapping for EigenmodeFit {
     fn apply(&self, sc: &Sc) -> Result<Array2<f64>> {
-        let mut prediction = self.constant.clone().unwrap_or_else(|| Array2::zeros(sc.matrix().dim()));
+        let mut prediction = self.constant.clone().unwrap_or_else(|| Array2::zeros([sc.n_regions(); 2]));
         if self.model.weights != ModeWeights::Zero {
             let Spectrum { values, vectors } = Spectrum::new(&self.model, sc)?;
             let weights = self.weights(values.view());

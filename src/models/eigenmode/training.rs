@@ -92,7 +92,7 @@ impl Problem<'_> {
             match self.model.operator {
                 // One subject's decomposition is cached.
                 Operator::Sc if self.subjects.len() == 1 => return Ok(sc.spectrum()?.vectors.clone()),
-                Operator::Sc => sum += &sc.matrix(),
+                Operator::Sc => sum += &sc.dense(),
                 Operator::Laplacian => sum += &sc.normalised(),
             }
         }

@@ -3,4 +3,5 @@
 mod joins;
 mod matching;
 mod preparing;
+mod storage;
 mod tables;
