@@ -170,11 +170,14 @@ pub fn determinant_sign(matrix: ArrayView2<f64>) -> Result<f64> {
 
 /// A diag(weights). Plain slices vectorise in every build, which a broadcast product does not.
 pub(crate) fn scale_columns<T: Real>(matrix: ArrayView2<T>, weights: ArrayView1<T>) -> Array2<T> {
-    let (mut scaled, weights) = (matrix.as_standard_layout().into_owned(), weights.to_vec());
-    for row in scaled.as_slice_mut().unwrap_or_default().chunks_exact_mut(weights.len().max(1)) {
-        row.iter_mut().zip(&weights).for_each(|(x, &weight)| *x *= weight);
+    let (weights, mut scaled) = (weights.to_vec(), Vec::with_capacity(matrix.len()));
+    let rows =
+        if matrix.stride_of(Axis(1)) == 1 { matrix.view().into() } else { matrix.as_standard_layout() };
+    for row in rows.rows() {
+        scaled
+            .extend(row.as_slice().unwrap_or_default().iter().zip(&weights).map(|(&x, &weight)| x * weight));
     }
-    scaled
+    Array2::from_shape_vec(matrix.dim(), scaled).expect("there is a weight for each column")
 }
 
 /// Squared Euclidean distances between the rows of `points`.

@@ -42,7 +42,7 @@ impl Model for GroupMean {
     }
 
     fn train(&self, training: &Cohort, _: &Progress) -> Result<GroupMeanFit> {
-        Ok(GroupMeanFit { mean: training.mean_fc()?.matrix().to_owned() })
+        Ok(GroupMeanFit { mean: training.mean_fc()?.dense().into_owned() })
     }
 }
 

@@ -21,7 +21,7 @@ pub fn calibrate(
 
 /// The means over pairs of 1, x, y, x² and x y, summed over some scans. x is the score, and y the FC.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct LineSums(pub(super) [f64; 5]);
+pub(crate) struct LineSums([f64; 5]);
 
 impl LineSums {
     pub fn of_each(

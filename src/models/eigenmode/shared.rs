@@ -2,7 +2,7 @@
 //! which is half the work of a product Tₖ Q for each subject. Each target Tₖ is an FC with ones on its diagonal, less
 //! a common matrix.
 
-use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis, Zip, s};
+use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis, s};
 use rayon::prelude::*;
 
 use crate::data::Fc;
@@ -63,17 +63,23 @@ impl Targets<'_> {
         let mut pull = scale_columns(modes, weights.sum_axis(Axis(0)).view())
             * self.diagonal(regions).insert_axis(Axis(1));
         let weighted = |&region: &usize| Ok((region, matmul(self.tails(&self.fcs, region).t(), weights)));
+        let (count, flat) = (modes.ncols(), Vec::from_iter(modes.iter().copied()));
+        let sums = pull.as_slice_mut().unwrap_or_default();
         fold_in_order(&Vec::from_iter(0..regions - 1), progress, weighted, |(region, weighted)| {
-            let (mut own, mut later) = pull.multi_slice_mut((s![region, ..], s![region + 1.., ..]));
-            let others = later.outer_iter_mut().zip(modes.outer_iter().skip(region + 1));
-            for ((other, other_mode), entries) in others.zip(weighted.outer_iter()) {
-                Zip::from(&mut own).and(entries).and(other_mode).for_each(|sum, entry, q| *sum += entry * q);
-                Zip::from(other)
-                    .and(entries)
-                    .and(modes.row(region))
-                    .for_each(|sum, entry, q| *sum += entry * q);
+            let (own, later) = sums[region * count..].split_at_mut(count);
+            let (own_modes, later_modes) = flat[region * count..].split_at(count);
+            let others = later.chunks_exact_mut(count).zip(later_modes.chunks_exact(count));
+            for ((other, other_modes), entries) in
+                others.zip(weighted.as_slice().unwrap_or_default().chunks_exact(count))
+            {
+                add_products(own, entries, other_modes);
+                add_products(other, entries, own_modes);
             }
         })?;
         Ok(pull)
     }
+}
+
+fn add_products(sums: &mut [f64], a: &[f64], b: &[f64]) {
+    sums.iter_mut().zip(a).zip(b).for_each(|((sum, a), b)| *sum += a * b);
 }

@@ -9,7 +9,7 @@ use self::kernels::Kernels;
 use self::regression::Moments;
 use super::training_set::{BATCH, inner_folds, map_in_order};
 use super::{Hyperparameter, Mapping, Model, Restore};
-use crate::data::{Cohort, Decomposition, Sc, Triangle};
+use crate::data::{Cohort, Decomposition, Fc, Sc, Scan, Triangle};
 use crate::error::ensure;
 use crate::io::Archive;
 use crate::linalg::{Real, matmul, matmul_into, scale_columns};
@@ -150,10 +150,13 @@ impl Model for Mkl {
 }
 
 impl Mkl {
-    /// A Gram matrix for each inner fold, their sum, one fold's complement, its shifted copy and its factor.
+    /// A Gram matrix for each inner fold, their sum, one fold's complement, its shifted copy and its factor,
+    /// and the validators' modes.
     fn working_memory(&self, combinations: usize, regions: usize) -> u64 {
         let sparse = if self.l1_share > 0.0 { 5 * self.kernels.min(MAX_KERNELS) } else { 0 };
-        let blocks = (self.folds.min(20) + 4) * combinations * (combinations + 1) + sparse + 4 * BATCH;
+        let folds = self.folds.min(20);
+        let blocks =
+            (folds + 4) * combinations * (combinations + 1) + folds * VALIDATORS / 2 + sparse + 4 * BATCH;
         8 * (regions * regions) as u64 * blocks as u64
     }
 }
@@ -162,7 +165,28 @@ fn penalty_at(step: i32) -> f64 {
     TYPICAL_PENALTY * 10_f64.powf(f64::from(step) / 2.0)
 }
 
-/// Climbs the held-out r in half-decades of the penalty, until it falls. Single precision is enough to rank them.
+/// A subject who scores penalties. Single precision is enough to rank them.
+struct Validator {
+    vectors: Array2<f32>,
+    weights: Array2<f32>,
+    fc: Fc,
+}
+
+impl Validator {
+    fn new(kernels: &Kernels, scan: &Scan) -> Result<Self> {
+        let (sc, single) = (scan.sc()?, |matrix: &Array2<f64>| matrix.mapv(|x| x as f32));
+        let (vectors, weights) = (single(&sc.normalised_spectrum()?.vectors), single(&kernels.at(sc)?));
+        Ok(Self { vectors, weights, fc: scan.fc()?.clone() })
+    }
+
+    fn score(&self, coefficients: ArrayView2<f32>) -> f64 {
+        let mapped = predict(self.vectors.view(), self.weights.view(), coefficients);
+        let edges = Triangle::from_fn(mapped.nrows(), |i, j| f64::from(mapped[[i, j]] + mapped[[j, i]]));
+        pearson(edges.edges(), self.fc.triangle().edges())
+    }
+}
+
+/// Climbs the held-out r in half-decades of the penalty, until it falls.
 fn choose_penalty(
     kernels: &Kernels,
     training: &Cohort,
@@ -170,24 +194,20 @@ fn choose_penalty(
     parts: &[Moments],
     progress: &Progress,
 ) -> Result<f64> {
+    let validators = |fold: &Split| {
+        let subjects = Vec::from_iter(fold.test.iter().step_by(fold.test.len().div_ceil(VALIDATORS)));
+        map_in_order(&subjects, progress, |&&subject| Validator::new(kernels, training.scan(subject)?))
+    };
+    let validators = folds.iter().map(validators).collect::<Result<Vec<_>>>()?;
     let score = |step: i32| -> Result<f64> {
         let mut scores = Vec::new();
-        for (index, fold) in folds.iter().enumerate() {
+        for (index, validators) in validators.iter().enumerate() {
             progress.check()?;
             let Some(rest) = Moments::pooled(parts[..index].iter().chain(&parts[index + 1..])) else {
                 continue;
             };
             let coefficients = rest.ridge(penalty_at(step))?.mapv(|x| x as f32);
-            let validators = Vec::from_iter(fold.test.iter().step_by(fold.test.len().div_ceil(VALIDATORS)));
-            scores.extend(map_in_order(&validators, progress, |&&subject| {
-                let sc = training.sc(subject)?;
-                let [vectors, weights] =
-                    [&sc.normalised_spectrum()?.vectors, &kernels.at(sc)?].map(|x| x.mapv(|x| x as f32));
-                let mapped = predict(vectors.view(), weights.view(), coefficients.view());
-                let edges =
-                    Triangle::from_fn(sc.n_regions(), |i, j| f64::from(mapped[[i, j]] + mapped[[j, i]]));
-                Ok(pearson(edges.edges(), training.fc(subject)?.triangle().edges()))
-            })?);
+            scores.extend(map_in_order(validators, progress, |own| Ok(own.score(coefficients.view())))?);
         }
         Ok(mean(&scores))
     };

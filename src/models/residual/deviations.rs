@@ -78,7 +78,7 @@ impl<'a> Deviations<'a> {
             let subjects = block.concat();
             let mut rows = Array2::<f32>::zeros((subjects.len(), self.mean.len()));
             for (row, &subject) in rows.outer_iter_mut().zip(&subjects) {
-                self.write(subject, self.fcs[subject].triangle().edges().mean().unwrap_or(0.0) - level, row);
+                self.write(subject, self.fcs[subject].triangle().mean() - level, row);
             }
             let (mut within, mut rest) = (Vec::new(), rows.view());
             for scans in *block {

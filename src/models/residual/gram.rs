@@ -71,9 +71,8 @@ pub(super) fn levelled_products(
     origin: ArrayView1<f64>,
     progress: &Progress,
 ) -> Result<Array2<f64>> {
-    let level = |edges: ArrayView1<f64>| edges.mean().unwrap_or(0.0);
-    let common = level(origin);
-    let levels = Vec::from_par_iter(fcs.par_iter().map(|fc| level(fc.triangle().edges()) - common));
+    let common = origin.mean().unwrap_or(0.0);
+    let levels = Vec::from_iter(fcs.iter().map(|fc| fc.triangle().mean() - common));
     let mut products = Array2::zeros((fcs.len(), fcs.len()));
     let mut buffer = Array2::zeros((fcs.len(), STRIP.min(origin.len())));
     for (index, origin) in origin.axis_chunks_iter(Axis(0), STRIP).enumerate() {
