@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use ndarray::Array3;
+use ndarray::{Array1, Array3};
 use rayon::prelude::*;
 
 use super::example::Example;
@@ -36,6 +36,7 @@ fn batch_size(subjects: usize) -> usize {
 }
 
 /// Nesterov's momentum, on gradients that are divided by their running size.
+#[derive(Clone)]
 struct Momentum {
     velocity: Stack,
     mean_square: f64,
@@ -72,6 +73,16 @@ enum Phase {
     Cooling { pass: usize, passes: usize },
 }
 
+/// All that a descent needs in order to go on from where it once was.
+#[derive(Clone)]
+struct Checkpoint {
+    point: Stack,
+    momentum: Momentum,
+    equations: NormalEquations,
+    weights: Array1<f64>,
+    losses: Vec<f64>,
+}
+
 struct Descent {
     landscape: Landscape,
     point: Stack,
@@ -101,6 +112,26 @@ impl Descent {
             landscape,
             point,
         })
+    }
+
+    fn checkpoint(&self) -> Checkpoint {
+        Checkpoint {
+            point: self.point.clone(),
+            momentum: self.momentum.clone(),
+            equations: self.equations.clone(),
+            weights: self.landscape.objective.weights.clone(),
+            losses: self.losses.clone(),
+        }
+    }
+
+    fn return_to(&mut self, checkpoint: &Checkpoint) {
+        Checkpoint {
+            point: self.point,
+            momentum: self.momentum,
+            equations: self.equations,
+            weights: self.landscape.objective.weights,
+            losses: self.losses,
+        } = checkpoint.clone();
     }
 
     fn pass(&mut self, examples: &[Arc<Example>], phase: Phase) -> Result<()> {
@@ -148,14 +179,14 @@ pub fn fit(
     let task = progress.task("Fitting rotations", model.steps);
     let mut descent = Descent::new(model, split, inner_rotations.as_ref(), progress)?;
     let mut scores = vec![descent.score(&split.held_out)?];
-    let (mut best, mut best_point, mut last_gain, mut stop) = (0, descent.point.clone(), 0, Stop::StepLimit);
+    let (mut best, mut at_best, mut last_gain, mut stop) = (0, descent.checkpoint(), 0, Stop::StepLimit);
     // A third of the steps is left for cooling down.
     for pass in 1..=model.steps - model.steps.div_ceil(3) {
         descent.pass(&split.train.examples, Phase::Steady)?;
         scores.push(descent.score(&split.held_out)?);
         task.step()?;
         if scores[pass] > scores[best] {
-            (best, best_point) = (pass, descent.point.clone());
+            (best, at_best) = (pass, descent.checkpoint());
         }
         if scores[pass] > scores[last_gain] + LEAST_GAIN {
             last_gain = pass;
@@ -165,12 +196,21 @@ pub fn fit(
             break;
         }
     }
-    *inner_rotations = model.warm_start.then(|| descent.landscape.rotations(&best_point));
-    descent.point = best_point;
-    descent.losses.truncate(best + 1);
+    *inner_rotations = model.warm_start.then(|| descent.landscape.rotations(&at_best.point));
+    descent.return_to(&at_best);
 
     let everyone = [&split.train.examples[..], &split.held_out].concat();
-    let passes = (best / 2).max(FEWEST_COOLING_PASSES).min(model.steps - best);
+    let mut passes = (best / 2).max(FEWEST_COOLING_PASSES).min(model.steps - best);
+    // Steady passes may all fail by their noise alone, or because the descent does harm. A trial tells which.
+    if best == 0 && passes > 0 {
+        for pass in 0..passes {
+            descent.pass(&split.train.examples, Phase::Cooling { pass, passes })?;
+        }
+        if descent.score(&split.held_out)? <= scores[0] {
+            passes = 0;
+        }
+        descent.return_to(&at_best);
+    }
     for pass in 0..passes {
         descent.pass(&everyone, Phase::Cooling { pass, passes })?;
         task.step()?;

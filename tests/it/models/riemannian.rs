@@ -217,7 +217,7 @@ fn mini_batches_do_as_well_on_a_large_cohort_as_many_more_steps_on_everyone() {
 
 #[test]
 fn a_fit_by_mini_batches_keeps_to_its_steps_and_cools_down_from_its_best_pass() {
-    let (cohort, quiet) = (demo(15, 30), Progress::default());
+    let (cohort, quiet) = (demo(25, 30), Progress::default());
     let fit = Riemannian::default().fit(&cohort, &quiet).unwrap();
     for rotation in fit.rotations().outer_iter() {
         assert_all_close(&rotation.t().dot(&rotation), &Array2::eye(30), 1e-10);
@@ -230,6 +230,26 @@ fn a_fit_by_mini_batches_keeps_to_its_steps_and_cools_down_from_its_best_pass() 
         let short = Riemannian { steps, ..Default::default() }.fit(&cohort, &quiet).unwrap();
         assert!(short.steps() <= steps && short.stopped() == Stop::StepLimit);
     }
+}
+
+#[test]
+fn passes_after_the_best_one_leave_no_trace_in_the_fit() {
+    let cohort = demo(30, 30);
+    let [brief, patient] = [10, 20].map(|patience| {
+        Riemannian { patience, ..Default::default() }.fit(&cohort, &Progress::default()).unwrap()
+    });
+    assert!(brief.steps() > 0 && brief.steps() == patient.steps());
+    assert!(brief.validation().len() < patient.validation().len());
+    assert_eq!(brief.rotations(), patient.rotations());
+}
+
+#[test]
+fn a_descent_that_only_does_harm_keeps_its_start() {
+    // So strong a penalty holds the weights far below what the FC needs, and the rotations go astray to make up for it.
+    let (cohort, model) = (demo(60, 60), Riemannian { mu1: 100.0, ..Default::default() });
+    let start = held_out_r(Riemannian { steps: 0, ..model.clone() }, &cohort, 40);
+    let fitted = held_out_r(model, &cohort, 40);
+    assert!(fitted >= start - 1e-6, "{fitted} against {start}");
 }
 
 #[test]
