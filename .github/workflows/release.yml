@@ -1,4 +1,4 @@
-# Builds a wheel on each system, and tries it there. For a tag such as v0.1.0, the wheels go into a draft release.
+# Builds a wheel on each system, and tries it there. For a tag such as v0.1.1, the wheels go into a draft release.
 name: Release
 
 on:
