@@ -133,7 +133,7 @@ def sized(regions: int) -> Iterator[Job]:
         f"{tools} with numba",
         partial(degree, regions),
         ensemble("#{ n: 100 }"),
-        3,
+        15,
         units=100,
         peer_units=20,
     )
@@ -149,7 +149,7 @@ def sized(regions: int) -> Iterator[Job]:
     nearest, vasa = partial(spins, regions, "original", 500), partial(spins, regions, "vasa", 30)
     # Spins are drawn only when there is a map to turn.
     spun = "spins(a, #{ n: 2000 }).surrogates(x)"
-    yield job("Nearest spin", "neuromaps", nearest, spun, 10, units=2000, peer_units=500)
+    yield job("Nearest spin", "neuromaps", nearest, spun, 40 if regions == 200 else 25, units=2000, peer_units=500)
     spun = 'spins(a, #{ method: "vasa" }).surrogates(x)'
     yield job("Váša spin", "neuromaps", vasa, spun, 10, units=1000, peer_units=30)
     surrogates = "variogram(a).surrogates(x)"

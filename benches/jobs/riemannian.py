@@ -21,7 +21,7 @@ def baseline() -> Callable[[], None]:
 def jobs() -> list[Job]:
     peer, schedule = "NumPy and Pymanopt", "#{ early_stopping: false, steps_per_round: 5 }"
     return [
-        Job("Riemannian, whole job", peer, baseline, "", whole_job(), target=50, peer_repeats=1),
+        Job("Riemannian, whole job", peer, baseline, "", whole_job(), target=60, peer_repeats=1),
         Job("Riemannian, 100 steps", peer, baseline, "", whole_job("#{ early_stopping: false }"), 8, peer_repeats=1),
         Job("Riemannian, 20 × 5 steps", peer, baseline, "", whole_job(schedule), target=8, peer_repeats=1),
     ]
