@@ -45,6 +45,7 @@ let usable = complete.filter(complete[site].is_in(sizes.filter(sizes["count"] >=
 let combat = harmonise(c.select(unique(usable.participant_id)), site, #{ keep: usual });
 let affected = combat.affected.map(|share| format_number(100 * share, 0));
 report.paragraph("The results above are from the original FC. ComBat and its exclusions concern only this section.");
+print("ComBat is applied to a copy of the cohort. A warning that follows is about that copy, not the main result.");
 report.paragraph(`The sites differ in ${affected[0]}% of the edges, and after ComBat in ${affected[1]}%.`);
 report.figure("sites", combat.plot(), "Each scan's mean FC by site, before (a) and after (b) ComBat.");
 report.reference("Fortin J-P, et al. (2018). NeuroImage 167, 104–120.");

@@ -117,7 +117,9 @@ impl fmt::Display for Table {
 fn spelt(values: &[f64]) -> Vec<String> {
     let largest = values.iter().filter(|x| x.abs() < 1e9).fold(0.0, |peak: f64, x| peak.max(x.abs()));
     let most = if largest <= 1.0 { 4 } else { (3.0 - largest.log10().floor()).max(0.0) as i32 };
-    let is_plain = |x: f64| x == 0.0 || (10_f64.powi(-most)..1e9).contains(&x.abs());
+    // Beside a large number, such as an age beside a head motion, one digit would be too few.
+    let least = 10_f64.powi(if most > 2 { -most } else { 1 - most });
+    let is_plain = |x: f64| x == 0.0 || (least..1e9).contains(&x.abs());
     let plain = values.iter().filter(|&&x| is_plain(x)).map(|x| (x * 10_f64.powi(most)).round());
     let spare = (1..=most).take_while(|&zeros| plain.clone().all(|x| x % 10_f64.powi(zeros) == 0.0)).count();
     // Adding zero turns -0 into 0.

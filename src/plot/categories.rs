@@ -3,17 +3,18 @@
 use ndarray::{Array1, AsArray};
 
 use super::Figure;
-use super::canvas::{Area, Point};
+use super::canvas::{Align, Area, Label, Point};
 use super::chart::{
     Axis, Chart, Key, Legend, Mark, chart_options, is_present, require_count, require_series,
 };
-use super::colour::{self, FAINT, INK, WHITE};
+use super::colour::{self, Colour, FAINT, INK, WHITE};
 use super::font::{self, BODY};
 use super::scale::Scale;
 use super::sheet::{COLUMN, Sheet};
 use crate::Result;
 use crate::error::ensure;
 use crate::stats::quantile;
+use crate::text::number;
 
 /// The most categories in one chart.
 const MAX_CATEGORIES: usize = 1000;
@@ -145,6 +146,24 @@ impl Slots {
     fn reference(&mut self, value: Option<f64>) {
         if self.horizontal { self.chart.upright_reference(value) } else { self.chart.level_reference(value) }
     }
+
+    /// Stands for a `value` beyond the axis's `end`: an arrowhead there, and the number if there is room.
+    fn point_beyond(&mut self, place: f64, value: f64, end: f64, colour: Colour, has_room: bool) {
+        let (tip, middle) = (self.at(place, end), self.at(place, self.values().value(0.5)));
+        let length = (middle.0 - tip.0).hypot(middle.1 - tip.1);
+        let (dx, dy) = ((middle.0 - tip.0) / length, (middle.1 - tip.1) / length);
+        let at =
+            |inwards: f64, aside: f64| (tip.0 + inwards * dx + aside * dy, tip.1 + inwards * dy - aside * dx);
+        self.chart.canvas().polygon([at(1.5, 0.0), at(7.0, 2.7), at(7.0, -2.7)], colour, 1.0);
+        if has_room {
+            let (spot, align) = match (self.horizontal, dx > 0.0) {
+                (true, true) => (at(9.5, 0.0), Align::Start),
+                (true, false) => (at(9.5, 0.0), Align::End),
+                (false, _) => (at(13.0, 0.0), Align::Middle),
+            };
+            self.chart.canvas().text(Label::new(number(value).replace('-', "−"), spot, align));
+        }
+    }
 }
 
 /// Bars from zero, one for each series in each category, with error bars.
@@ -152,7 +171,8 @@ pub fn bar(categories: &[impl AsRef<str>], series: &[Estimates], options: &BarOp
     estimates(&owned(categories), series, options, Mark::Block)
 }
 
-/// A point and its interval for each series in each category. Unlike bars, the axis need not reach zero.
+/// A point and its interval for each series in each category. Unlike bars, the axis need not reach zero. An arrow
+/// stands for a point beyond the `y_limits`.
 pub fn intervals(
     categories: &[impl AsRef<str>],
     series: &[Estimates],
@@ -206,6 +226,11 @@ fn estimates(names: &[String], series: &[Estimates], options: &BarOptions, mark:
             let (foot, head) = (slots.at(centre - 0.46 * step, base), slots.at(centre + 0.46 * step, value));
             if is_present(head) && is_bar {
                 slots.chart.canvas().rectangle(Area::between(foot, head), colour(index, category), 1.0);
+            } else if is_present(head)
+                && options.y_limits.is_some_and(|[from, to]| value < from || value > to)
+            {
+                let end = value.clamp(lowest, highest);
+                slots.point_beyond(centre, value, end, colour(index, category), series.len() == 1);
             } else if is_present(head) {
                 let at = slots.at(centre, value);
                 slots.chart.canvas().disc(

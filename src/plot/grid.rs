@@ -21,7 +21,7 @@ options! {
         /// The width in millimetres, to which the whole is scaled, text included. By default the panels keep their
         /// size.
         pub width: Option<f64> = None,
-        /// Whether the panels are lettered a, b, c…
+        /// Whether the panels are lettered a, b, c… A lone panel is not.
         pub letters: bool = true,
         /// The title.
         pub title: String = String::new(),
@@ -80,7 +80,7 @@ pub fn grid(panels: &[Figure], options: &GridOptions) -> Result<Figure> {
             Some(_) => format!("<g transform=\"scale({scale:.5})\">\n{}</g>\n", whole.elements).into(),
             None => Arc::clone(&whole.elements),
         },
-        letters: letters(&corners)?.into(),
+        letters: letters(if corners.len() > 1 { &corners[..] } else { &[] })?.into(),
         corners,
         ..whole
     })

@@ -220,7 +220,7 @@ fn draw(cells: &Array2<f64>, order: &Order, options: &HeatmapOptions) -> Result<
     let colours = ColourScale::new(cells.iter().copied(), options.palette, options.limits, options.log)?;
     let mut sheet = options.sheet()?;
     if colours.scale.hidden > 0 {
-        sheet.remark("grey: not above 0".to_owned());
+        sheet.remark("grey: 0 or less".to_owned());
     }
 
     let strip = if order.blocks.is_empty() { 0.0 } else { STRIP + 2.0 };

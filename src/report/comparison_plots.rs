@@ -11,6 +11,10 @@ use crate::{Error, Result};
 
 /// In a figure narrower than this, in millimetres, two panels go one above the other.
 const TWO_PANELS: f64 = 140.0;
+/// A loss leaves the axis of the gains if it is so many times what the best model's interval needs, and at least so
+/// large.
+const FAR: f64 = 10.0;
+const LEAST_FAR_LOSS: f64 = 0.05;
 
 choices! {
     /// What [`Evaluation::plot_models`] shows.
@@ -64,7 +68,8 @@ comparison_options! {
         /// The label of the axis of the gain.
         pub gain_label: String = String::new()
             => only "with the `panels` \"both\" or \"gain\"" if |o| o.panels != ModelPanels::R,
-        /// The lower and upper end of that axis. By default it spans all the data.
+        /// The lower and upper end of that axis. By default it leaves out a loss that would dwarf the best model's
+        /// interval, and an arrow with its number stands for it.
         pub gain_limits: Option<[f64; 2]> = None
             => only "with the `panels` \"both\" or \"gain\"" if |o| o.panels != ModelPanels::R,
         /// Whether every subject is shown as a dot. If not, only the outliers are.
@@ -146,9 +151,13 @@ impl Evaluation {
     }
 
     fn gain_panel(&self, rows: &[usize], names: &[String], options: ModelPlotOptions) -> Result<Figure> {
+        let gains = with_interval("", &self.summary.take(rows)?, "gain")?;
+        let contenders =
+            (0..rows.len()).filter(|&at| rows[at] > 0 && self.models()[rows[at]] != COVARIATES_ONLY);
+        let best = contenders.max_by(|&a, &b| gains.values[a].total_cmp(&gains.values[b]));
         let options = BarOptions {
             y_label: or(&options.gain_label, "Gain in r, with 95% interval"),
-            y_limits: options.gain_limits,
+            y_limits: options.gain_limits.or_else(|| without_far_losses(&gains, best?)),
             colours: options.colours,
             reference: Some(0.0),
             reference_label: "group mean".into(),
@@ -159,7 +168,7 @@ impl Evaluation {
             height: options.height,
             ..Default::default()
         };
-        plot::intervals(names, &[with_interval("", &self.summary.take(rows)?, "gain")?], &options)
+        plot::intervals(names, &[gains], &options)
     }
 
     /// Each model's regional error in each network, with its 95% interval over subjects. The row of the
@@ -225,6 +234,20 @@ impl Evaluation {
             }
         }
     }
+}
+
+/// The limits within which the interval of the `best` gain can be read. None if it can beside all the others.
+fn without_far_losses(gains: &Estimates, best: usize) -> Option<[f64; 2]> {
+    let [low, high] = gains.interval.as_ref()?;
+    let need = high[best].max(0.0) - low[best].min(0.0);
+    let is_far = |at: &usize| *at != best && gains.values[*at] < -(FAR * need).max(LEAST_FAR_LOSS);
+    let (far, near): (Vec<_>, Vec<_>) = (0..gains.values.len()).partition(is_far);
+    let ends = || near.iter().flat_map(|&at| [low[at], high[at]]);
+    let top = ends().fold(0.0, f64::max);
+    // The arrows need room on the side of the losses.
+    let bottom = ends().fold(-top, f64::min);
+    let margin = 0.05 * (top - bottom);
+    (!far.is_empty() && need > 0.0).then_some([bottom - margin, top + margin])
 }
 
 /// A table's column `name`, with the interval in `name_low` and `name_high`.

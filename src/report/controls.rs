@@ -15,8 +15,8 @@ use crate::{Note, Result};
 fn removes(control: Control) -> &'static str {
     match control {
         Control::Swapped => "each person's own SC",
-        Control::Relabelled => "which region of the SC is which",
-        Control::Rewired => "the connections beyond their number at each region",
+        Control::Relabelled => "which region of the SC is which region of the FC",
+        Control::Rewired => "more of the wiring than each region's degree",
         Control::Distance => "more than the distances between regions",
     }
 }

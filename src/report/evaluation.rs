@@ -57,7 +57,8 @@ impl Evaluation {
                 "gradient",
                 self.plot_gradient(None, &Default::default(), &progress.nested()),
                 format!(
-                    "Regional error of {best} against the principal gradient of the held-out subjects' mean FC: of the first two, the one that better sets the default network apart, if the atlas has one."
+                    "Regional error of {best} against a gradient of the held-out subjects' mean FC. It is the principal \
+                     gradient, or the second if that better sets the default network apart."
                 ),
             ),
         ];
@@ -104,7 +105,8 @@ impl Evaluation {
         page.figure(
             "models",
             &self.plot_models(&Default::default())?,
-            "Each held-out subject's r, and each model's gain over the group mean.",
+            "Each held-out subject's r, and each model's gain over the group mean. A box marks the median and the \
+             quartiles, and the dashed line the group mean's average r.",
         );
         if let Ok(ladder) = self.ladder() {
             page.heading("Beyond the covariates").table(

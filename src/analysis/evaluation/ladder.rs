@@ -10,7 +10,7 @@ pub fn rungs(design: &Design) -> Option<Vec<usize>> {
     Some([0, design.covariates_row()?].into_iter().chain(design.requested_models()).collect())
 }
 
-/// One sentence on the models against the covariates. It speaks of what SC adds only from a model that includes
+/// The verdict on the models against the covariates. It speaks of what SC adds only from a model that includes
 /// them, since any other differs from the covariates-only row in more than SC.
 pub fn verdict(design: &Design, rows: &[Row]) -> Option<String> {
     let baseline = format!("covariates_only (r = {:.3})", rows[design.covariates_row()?].r);
@@ -39,7 +39,7 @@ pub fn verdict(design: &Design, rows: &[Row]) -> Option<String> {
         _ => format!("The covariates ({covariates}) are beaten by {}", labels(&winners)),
     };
     Some(format!(
-        "{finding}: {label} differs from {baseline} by {numbers}; the part of SC itself is tested only by a model \
-         that includes the same covariates in the same way."
+        "{finding}: {label} differs from {baseline} by {numbers}. To test what SC itself adds, give residual the \
+         same covariates."
     ))
 }

@@ -48,12 +48,11 @@ pub(super) fn examine_sc(cohort: &Cohort, progress: &Progress) -> Result<Finding
     let density: Vec<f64> = scs.par_iter().map(|sc| sc.density()).collect();
     let (low, high) =
         (density.iter().copied().fold(1.0, f64::min), density.iter().copied().fold(0.0, f64::max));
-    findings.summary = Some(format!(
-        "SC density: median {:.1}%, from {:.1}% to {:.1}%",
-        100.0 * median(&density),
-        100.0 * low,
-        100.0 * high
-    ));
+    let [middle, low, high] = [median(&density), low, high].map(|share| format!("{:.1}%", 100.0 * share));
+    findings.summary = Some(match scs.len() {
+        1 => format!("SC density: {middle}"),
+        _ => format!("SC density: median {middle}, from {low} to {high}"),
+    });
     let odd = outliers(&density, 0.25 * median(&density))
         .map(|at| format!("{} ({:.1}%)", scans[at].label(), 100.0 * density[at]));
     findings.warn("outlying SC density", odd);

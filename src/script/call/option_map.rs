@@ -63,7 +63,7 @@ fn fits(value: &Dynamic) -> Option<Fit> {
 fn read_next(call: &mut Call, schema: Schema) -> Result<(Json, Map)> {
     let given = call.next_raw().as_map_ref().map(|map| map.clone()).unwrap_or_default();
     let extras: Vec<&str> = call.binding.extras().map(|extra| extra.0).collect();
-    Ok((schema.read(&given, &extras)?, given))
+    Ok((schema.read(call.binding.name(), &given, &extras)?, given))
 }
 
 fn refused(cause: serde_json::Error) -> Error {

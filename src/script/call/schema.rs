@@ -35,12 +35,12 @@ impl Schema {
     }
 
     /// The options as JSON that the struct accepts, or an error that names the one at fault.
-    pub fn read(&self, given: &Map, extras: &[&str]) -> Result<Json> {
+    pub fn read(&self, function: &str, given: &Map, extras: &[&str]) -> Result<Json> {
         let known = || self.fields.iter().map(|field| field.0).chain(extras.iter().copied());
         let mut read = serde_json::Map::new();
         for (key, value) in given.iter().filter(|(key, _)| !extras.contains(&key.as_str())) {
             if !known().any(|known| known == key) {
-                return Err(Error::unknown("option", key, known()));
+                return Err(Error::unknown("option", key, known()).about(format!("`{function}`")));
             }
             if value.as_float().is_ok_and(|x| !x.is_finite()) {
                 return Err(about_option(

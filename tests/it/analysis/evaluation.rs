@@ -503,6 +503,17 @@ fn figures_show_the_chosen_models_under_their_names_at_the_width_asked_for() {
 }
 
 #[test]
+fn a_large_loss_does_not_hide_the_interval_of_the_best_gain() {
+    let models = [Direct::default().into(), connectolab::models::Residual::default().into()];
+    let evaluation = run(&models, &demo(40), EvaluateOptions::default());
+    let loss = format!("−{:.3}", -cell(&evaluation, "direct", "gain"));
+    let has_arrow =
+        |options: &_| evaluation.plot_models(options).unwrap().svg().contains(&loss[..loss.len() - 1]);
+    assert!(has_arrow(with!("panels": "gain")));
+    assert!(!has_arrow(with!("panels": "gain", "gain_limits": [-1.0, 1.0])));
+}
+
+#[test]
 fn a_sweeps_figure_takes_options_whether_or_not_its_values_are_numbers() {
     for grid in [json!({ "x": [1, 2] }), json!({ "x": ["a", "b"] })] {
         let build =

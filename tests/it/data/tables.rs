@@ -231,3 +231,9 @@ fn a_filter_without_an_answer_is_refused_though_other_columns_have_gaps() {
     assert_refused(&mut session, &cases);
     assert_numbers(&mut session, &[("u.filter(|row| row.b).a", &[2.0][..])]);
 }
+
+#[test]
+fn a_small_number_keeps_its_digits_beside_a_large_one() {
+    let text = Table::new([("mean", vec![104.25, 0.137].into())]).unwrap().to_string();
+    assert!(text.contains("104.2") && text.contains("0.137"), "{text}");
+}

@@ -87,6 +87,13 @@ fn regions_in_different_orders_are_warned_of() {
 }
 
 #[test]
+fn a_cohort_without_sc_gets_a_note_and_no_warning() {
+    let found = check(&small_cohort(6).map_scans(|scan| Ok(Scan { sc: None, ..scan.clone() })).unwrap());
+    assert_says(&found.notes.join("\n"), &["the cohort has no SC"]);
+    assert!(found.warnings.iter().all(|warning| !warning.contains("no SC")), "{found}");
+}
+
+#[test]
 fn a_single_file_is_described_as_what_it_is() {
     let folder = Scratch::new();
     let text = csv(&sc(0));

@@ -95,5 +95,5 @@ fn the_guides_model_in_python_is_scored() {
     let (guide, folder) = (Page::read("docs/guides/own-model.md"), folder_with_study());
     fs::write(folder.path().join("my_model.py"), guide.blocks("python").concat()).unwrap();
     shell(&guide.blocks("sh,ignore").concat(), folder.path()).unwrap();
-    assert!(fs::read_to_string(folder.path().join("results/summary.tsv")).unwrap().contains("\nmine\t"));
+    assert!(fs::read_to_string(folder.path().join("my_results/summary.tsv")).unwrap().contains("\nmine\t"));
 }

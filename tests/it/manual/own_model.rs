@@ -12,5 +12,5 @@ fn main() -> connectolab::Result<()> {
     let models = [mine(), Residual::default().into()];
     let evaluation = evaluate(&models, &cohort, &EvaluateOptions::default(), &progress)?;
     println!("{evaluation}");
-    evaluation.report("results", &progress)
+    evaluation.report("my_results", &progress)
 }

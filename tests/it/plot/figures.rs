@@ -221,6 +221,27 @@ fn a_grid_within_a_grid_is_lettered_once() {
 }
 
 #[test]
+fn a_lone_panel_has_no_letter() {
+    let lone = grid(&[histogram(&[1.0], with!()).unwrap()], with!()).unwrap();
+    assert!(texts(&lone).0.iter().all(|(text, _)| text != "a"));
+}
+
+#[test]
+fn an_estimate_beyond_the_limits_is_given_as_a_number() {
+    let estimates = [Estimates::new("", &[-37.5, 0.5, 81.25]).with_error(&[1.0, 0.1, 1.0])];
+    for horizontal in [true, false] {
+        let options = with!("y_limits": [0, 1], "horizontal": horizontal);
+        let figure = intervals(&["below", "within", "above"], &estimates, options).unwrap();
+        let shown = Vec::from_iter(texts(&figure).0.into_iter().map(|(text, _)| text));
+        assert!(
+            ["−37.5", "81.25"].iter().all(|&number| shown.iter().any(|text| text == number)),
+            "{shown:?}"
+        );
+        assert_legible("beyond", &figure);
+    }
+}
+
+#[test]
 fn the_gallery_shows_what_its_script_draws_and_all_of_it_is_legible() {
     let (root, scratch) = (std::path::Path::new(env!("CARGO_MANIFEST_DIR")), tempfile::tempdir().unwrap());
     let mut session = connectolab::script::Session::new();

@@ -121,6 +121,7 @@ fn errors_speak_the_users_language() {
         ("demo_cohort(#{ subject: 3 })", "did you mean `subjects`?"),
         ("demo_cohort(#{ subjects: 2.5 })", "the option `subjects`: expected a whole number"),
         ("fc([[0, 1], [1, 0]], \"t\")", "choose from r, z"),
+        ("residual(#{ repeats: 3 })", "`residual`: there is no option `repeats`"),
         ("c.mean_fcc()", "did you mean `.mean_fc()`?"),
         ("c.atlass", "did you mean `.atlas`?"),
         ("c.mean_fc", "it is a method"),

@@ -8,9 +8,10 @@ use std::path::Path;
 use super::cohort::read;
 use super::diagnostics::Diagnostics;
 use super::find::locate::names_files;
-use crate::data::{NoSubjects, Table};
+use crate::data::{Cohort, NoSubjects, Scan, Table};
 use crate::io::CohortOptions;
 use crate::io::names::counted;
+use crate::text::some_of;
 use crate::{Error, ErrorKind, Note, Progress, Result, Severity};
 
 /// The findings of [`check`].
@@ -34,6 +35,17 @@ impl Check {
         let lines =
             |severity| notes.iter().filter(|note| note.severity == severity).map(Note::to_string).collect();
         Self { notes: lines(Severity::Note), warnings: lines(Severity::Warning), ..Self::default() }
+    }
+
+    /// Notes a cohort that has no `matrix` at all, and warns if only some scans lack it.
+    fn tell_missing(&mut self, matrix: &str, cohort: &Cohort, lacks: fn(&&Scan) -> bool) {
+        let lacking = Vec::from_iter(cohort.scans().iter().filter(lacks).map(Scan::label));
+        if lacking.len() == cohort.len() {
+            self.notes.push(format!("the cohort has no {matrix}, which predicting FC from SC needs"));
+        } else if !lacking.is_empty() {
+            let whom = some_of(lacking);
+            self.warnings.push(format!("there is no {matrix} of {whom}, which predicting FC from SC needs"));
+        }
     }
 
     /// Whether the data can be used as they are.
@@ -76,10 +88,9 @@ fn check_cohort(options: &CohortOptions, expects_both: bool, progress: &Progress
             let Check { notes, warnings, .. } = Check::noting(examination.notes);
             check.notes.extend(notes);
             check.warnings.extend(warnings);
-            for (label, lacking) in [("SC", cohort.scs().is_err()), ("FC", cohort.fcs().is_err())] {
-                check.warnings.extend((lacking && expects_both).then(|| {
-                    format!("some or all subjects have no {label}, which predicting FC from SC needs")
-                }));
+            if expects_both {
+                check.tell_missing("SC", &cohort, |scan| scan.sc.is_none());
+                check.tell_missing("FC", &cohort, |scan| scan.fc.is_none());
             }
         }
         Err(error) if error.kind() == ErrorKind::Cancelled => return Err(error),
