@@ -37,7 +37,7 @@ fn a_connectome_gives_back_the_matrix_that_made_it() {
         assert_eq!(sc.strength(), square.sum_axis(Axis(1)));
         assert_eq!(sc.degree(), square.mapv(|weight| f64::from(weight > 0.0)).sum_axis(Axis(1)));
         let scale = sc.strength().mapv(|q| if q > 0.0 { q.powf(-0.5) } else { 0.0 });
-        assert_all_close(&sc.normalised(), &(&square * &scale * &scale.view().insert_axis(Axis(1))), 1e-14);
+        assert_all_close(&sc.normalised(), &(&square * &scale * scale.view().insert_axis(Axis(1))), 1e-14);
         assert!(!sc.keeps_square());
 
         let chosen = [regions - 1, 0, 1, 0];
