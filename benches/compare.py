@@ -44,7 +44,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("areas", nargs="*", default=areas, help=f"any of: {', '.join(areas)}")
     parser.add_argument("--only", default="", help="run the jobs whose name contains this")
-    parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--repeats", type=int, default=5)
     arguments = parser.parse_args()
 
     print("| Job | Ours | Peer | Its time | Ratio | Spread | Target |\n|---|--:|---|--:|--:|--:|--:|")
